@@ -1,0 +1,19 @@
+//! Graph algorithms that several components share.
+
+mod bottleneck;
+mod dijkstra;
+mod heap;
+mod left_rooted;
+mod nearest;
+mod table;
+mod union_find;
+mod walk;
+
+pub use bottleneck::Bottlenecks;
+pub use dijkstra::Dijkstra;
+pub use heap::MinHeap;
+pub use left_rooted::LeftRooted;
+pub use nearest::{Near, nearest_sources};
+pub use table::VertexTable;
+pub use union_find::UnionFind;
+pub use walk::{Arrival, WalkLimits, WalkSearch};

@@ -1,0 +1,82 @@
+//! One declaration drives a component's parsing, validation, listing and reference page.
+
+use super::{Parameter, Value};
+
+/// A name, a description and parameters. Implemented by [`component!`](crate::component!).
+pub trait Component: Send + Sized + 'static {
+    /// The name in pipelines.
+    const NAME: &'static str;
+    /// What it does, in one sentence.
+    const DESCRIPTION: &'static str;
+
+    /// Its parameters.
+    fn parameters() -> Vec<Parameter>;
+
+    /// An instance, given a valid value for each parameter.
+    fn configured(values: &[Value]) -> Self;
+}
+
+/// Declares a struct as a [`Component`].
+///
+/// The doc comments become the descriptions. A parameter is a `usize`, `f64`, `bool` or `String`
+/// with a default and its valid values. Scratch fields start as their `Default`.
+///
+/// ```
+/// # use prizecut_core::{component, component::Component, algorithms::Dijkstra};
+/// component! {
+///     /// Deletes an edge that a detour undercuts.
+///     pub struct Detour("detour") {
+///         /// Arcs scanned in one search.
+///         max_arcs: usize = 400, in 1..=100_000;
+///         /// Whether a tie is enough.
+///         ties: bool = true, in [false, true];
+///     }
+///     scratch { paths: Dijkstra }
+/// }
+/// assert_eq!(Detour::parameters()[0].name, "max_arcs");
+/// ```
+#[macro_export]
+macro_rules! component {
+    (
+        $(#[doc = $doc:literal])+
+        $visibility:vis struct $name:ident($label:literal) {
+            $(
+                $(#[doc = $parameter_doc:literal])+
+                $parameter_visibility:vis $parameter:ident: $type:ty = $default:expr, in $domain:expr;
+            )*
+        }
+        $(scratch { $($(#[$scratch_doc:meta])* $scratch:ident: $scratch_type:ty),* $(,)? })?
+    ) => {
+        $(#[doc = $doc])+
+        $visibility struct $name {
+            $($(#[doc = $parameter_doc])+ $parameter_visibility $parameter: $type,)*
+            $($($(#[$scratch_doc])* $scratch: $scratch_type,)*)?
+        }
+
+        impl $crate::component::Component for $name {
+            const NAME: &'static str = $label;
+            const DESCRIPTION: &'static str = concat!($($doc),+).trim_ascii();
+
+            fn parameters() -> Vec<$crate::component::Parameter> {
+                vec![$($crate::component::Parameter::new(
+                    stringify!($parameter),
+                    concat!($($parameter_doc),+).trim_ascii(),
+                    $default,
+                    $domain,
+                )),*]
+            }
+
+            #[allow(unused_mut, unused_variables)]
+            fn configured(values: &[$crate::component::Value]) -> Self {
+                let mut values = values.iter();
+                Self {
+                    $($parameter: values
+                        .next()
+                        .and_then(<$type as $crate::component::FromValue>::from_value)
+                        .expect(concat!("`", stringify!($parameter), "` has values of another type")),)*
+                    $($($scratch: Default::default(),)*)?
+                }
+            }
+        }
+    };
+}

@@ -1,0 +1,24 @@
+//! The seven kinds of component, how one is declared, and the registry that knows them by name.
+//!
+//! To add a component:
+//!
+//! 1. Declare its name, description and parameters with [`component!`](crate::component!).
+//! 2. Implement the trait of its kind.
+//! 3. Add it to a [`Registry`], and name it in a pipeline.
+//! 4. Run it through [`conformance`](crate::conformance).
+//!
+//! Each worker has its own instances. They hold scratch memory only: a result must not depend on
+//! what an instance was called on before.
+
+mod declare;
+mod parameter;
+mod registry;
+mod traits;
+
+pub use declare::Component;
+pub use parameter::{Domain, FromValue, Parameter, Value};
+pub use registry::{Entry, Kind, Registry};
+pub use traits::{
+    BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,
+    PrimalHeuristic, ReductionTest, Role, Separator, Timing,
+};

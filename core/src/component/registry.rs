@@ -1,0 +1,127 @@
+//! The components and built-in pipelines that a program knows.
+
+use std::any::Any;
+use std::fmt;
+
+use super::{
+    BoundHeuristic, BranchingRule, Component, LpBackend, NodeSelection, Parameter, PrimalHeuristic,
+    ReductionTest, Separator, Value,
+};
+
+/// A registered component.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its name in pipelines.
+    pub name: &'static str,
+    /// Its trait.
+    pub kind: Kind,
+    /// What it does.
+    pub description: &'static str,
+    /// Its parameters.
+    pub parameters: Vec<Parameter>,
+    /// Makes a `Box<dyn Trait>`, boxed once more.
+    pub(crate) create: fn(&[Value]) -> Box<dyn Any + Send>,
+}
+
+/// Components and pipelines by name. Adding one under a name that is taken replaces the old one.
+#[derive(Clone, Debug, Default)]
+pub struct Registry {
+    entries: Vec<Entry>,
+    pipelines: Vec<(&'static str, &'static str)>,
+    absent: Vec<(&'static str, &'static str)>,
+}
+
+macro_rules! kinds {
+    ($($variant:ident, $trait:ident, $add:ident, $key:literal, $words:literal;)*) => {
+        /// Which trait a component implements. It displays in words.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Kind {
+            $(#[doc = concat!("See [`", stringify!($trait), "`].")] $variant,)*
+        }
+
+        impl Kind {
+            /// The one word that stands for this kind in JSON.
+            pub const fn key(self) -> &'static str {
+                match self { $(Self::$variant => $key,)* }
+            }
+        }
+
+        impl fmt::Display for Kind {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $words,)* })
+            }
+        }
+
+        impl Registry {$(
+            #[doc = concat!("Adds one ", $words, ".")]
+            pub fn $add<T: Component + $trait>(&mut self) -> &mut Self {
+                self.add::<T>(Kind::$variant, |values| {
+                    Box::new(Box::new(T::configured(values)) as Box<dyn $trait>)
+                })
+            }
+        )*}
+    };
+}
+
+kinds! {
+    Reduction, ReductionTest, add_reduction, "reduction", "reduction test";
+    Bound, BoundHeuristic, add_bound, "bound", "bound heuristic";
+    Heuristic, PrimalHeuristic, add_heuristic, "heuristic", "primal heuristic";
+    Backend, LpBackend, add_backend, "backend", "LP backend";
+    Separator, Separator, add_separator, "separator", "separator";
+    Branching, BranchingRule, add_branching, "branching", "branching rule";
+    Selection, NodeSelection, add_selection, "selection", "node selection";
+}
+
+impl Registry {
+    fn add<T: Component>(
+        &mut self,
+        kind: Kind,
+        create: fn(&[Value]) -> Box<dyn Any + Send>,
+    ) -> &mut Self {
+        let (name, description, parameters) = (T::NAME, T::DESCRIPTION, T::parameters());
+        let entry = Entry { name, kind, description, parameters, create };
+        match self.position(name) {
+            Some(position) => self.entries[position] = entry,
+            None => self.entries.push(entry),
+        }
+        self
+    }
+
+    /// Adds a built-in pipeline, given as TOML.
+    pub fn add_pipeline(&mut self, name: &'static str, toml: &'static str) -> &mut Self {
+        self.pipelines.retain(|pipeline| pipeline.0 != name);
+        self.pipelines.push((name, toml));
+        self
+    }
+
+    /// Explains, to whoever asks for it, why this build lacks a component.
+    pub fn note_absent(&mut self, name: &'static str, reason: &'static str) -> &mut Self {
+        self.absent.push((name, reason));
+        self
+    }
+
+    /// The components, in the order in which they were added.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The names of the built-in pipelines.
+    pub fn pipeline_names(&self) -> impl Iterator<Item = &'static str> {
+        self.pipelines.iter().map(|pipeline| pipeline.0)
+    }
+
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.name == name)
+    }
+
+    pub(crate) fn pipeline(&self, name: &str) -> Option<&'static str> {
+        self.pipelines.iter().find(|pipeline| pipeline.0 == name).map(|pipeline| pipeline.1)
+    }
+
+    pub(crate) fn why_absent(&self, name: &str) -> Option<&'static str> {
+        self.absent.iter().find(|absent| absent.0 == name).map(|absent| absent.1)
+    }
+}

@@ -1,0 +1,336 @@
+//! One component on one instance.
+
+use std::num::NonZeroUsize;
+use std::time::Instant;
+
+use super::brute_force::{Candidate, optimum, trees};
+use crate::component::{Kind, ReductionTest};
+use crate::engine::{Run, StageKind, Stop};
+use crate::normalise::normalise;
+use crate::pipeline::Pipeline;
+use crate::prelude::*;
+use crate::solve::acyclic;
+use crate::{Instance, KnownTree, Options, Rng, Status, solve};
+
+/// Whether the component fired, or what it got wrong.
+type Verdict = Result<bool, String>;
+
+pub(super) struct Subject {
+    pipeline: Pipeline,
+    name: &'static str,
+    kind: Kind,
+    slot: usize,
+}
+
+impl Subject {
+    pub fn new(pipeline: &Pipeline, name: &str) -> Result<Self, String> {
+        let found = pipeline.entries().iter().enumerate().find(|entry| entry.1.name == name);
+        let (slot, entry) = found.ok_or_else(|| format!("there is no component `{name}`"))?;
+        let mut subject =
+            Self { pipeline: pipeline.clone(), name: entry.name, kind: entry.kind, slot };
+        // Small instances reach the search only if nothing else solves them.
+        let bare = ["presolve.bounds=", "search.enabled=true"];
+        let settings = match entry.kind {
+            Kind::Backend => vec![format!("lp.backend={name}")],
+            Kind::Branching => vec![format!("search.branching={name}"), "search.bounds=".into()],
+            Kind::Selection => vec![format!("search.selection={name}"), "search.bounds=".into()],
+            _ => return Ok(subject),
+        };
+        let pipeline = &mut subject.pipeline;
+        (bare.into_iter().chain(settings.iter().map(String::as_str)))
+            .try_for_each(|setting| pipeline.set(setting))
+            .and_then(|()| pipeline.without("reductions"))
+            .and_then(|()| pipeline.without("heuristics"))
+            .map_err(|error| error.to_string())?;
+        Ok(subject)
+    }
+
+    pub fn trial(&self, instance: &Instance, seed: u64) -> Verdict {
+        let options = Options { threads: NonZeroUsize::new(1), seed, ..Options::default() };
+        if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection) {
+            return self.whole_search(instance, &options);
+        }
+        let Some((graph, scale)) = normalise(instance) else { return Ok(false) };
+        let run = Run::new(&self.pipeline, &options, scale, Instant::now());
+        let knowledge = run.new_knowledge();
+        let verdict = run.with_toolbox(|toolbox| {
+            let context = Context::new(&run, toolbox, &knowledge, StageKind::Search, seed);
+            let mut trial = Trial::new(instance, &run, graph, context, seed);
+            match self.kind {
+                Kind::Reduction => trial.reduction(self.slot),
+                Kind::Bound => trial.bound(self.slot),
+                Kind::Heuristic => trial.heuristic(self.slot),
+                _ => trial.separator(self.slot),
+            }
+        });
+        match run.stop_reason() {
+            Some(Stop::Panic { component, message }) => {
+                Err(format!("`{component}` panicked: {message}"))
+            }
+            _ => verdict.unwrap_or(Ok(false)),
+        }
+    }
+
+    fn whole_search(&self, instance: &Instance, options: &Options) -> Verdict {
+        let solution =
+            solve(instance, &self.pipeline, options).map_err(|error| error.to_string())?;
+        let (found, expected) = (solution.objective, optimum(instance));
+        if found != expected || !matches!(solution.status, Status::Optimal | Status::Infeasible) {
+            return Err(format!(
+                "the search ends {} at {found:?}, not {expected:?}",
+                solution.status
+            ));
+        }
+        Ok(solution.components.get(self.name).is_some_and(|own| own.calls > own.failures))
+    }
+}
+
+struct Trial<'a> {
+    instance: &'a Instance,
+    run: &'a Run<'a>,
+    graph: Graph,
+    context: Context<'a>,
+    rng: Rng,
+    /// The trees of the graph as it was given.
+    trees: Vec<Candidate<Cost>>,
+}
+
+impl<'a> Trial<'a> {
+    fn new(
+        instance: &'a Instance,
+        run: &'a Run<'a>,
+        mut graph: Graph,
+        mut context: Context<'a>,
+        seed: u64,
+    ) -> Self {
+        let mut rng = Rng::new(seed);
+        let trees = trees(&graph, &mut rng);
+        context.synchronise(&mut graph);
+        // Bound-based tests are at their boldest when the cutoff is just above the optimum.
+        let best = trees.iter().map(|tree| tree.cost).min().unwrap_or(Cost::INFINITE);
+        if rng.chance(0.8) {
+            graph.lower_cutoff(best + graph.unit().scaled([1.0, 1.0, 2.0, 5.0][rng.below(4)]));
+        }
+        Self { instance, run, graph, context, rng, trees }
+    }
+
+    /// The optimal trees, if they are below the cutoff.
+    fn optimal_trees(&self) -> Vec<Candidate<Cost>> {
+        let best = self.trees.iter().map(|tree| tree.cost).fold(self.graph.cutoff(), Cost::min);
+        let optimal = |tree: &&Candidate<Cost>| tree.cost == best && best < self.graph.cutoff();
+        self.trees.iter().filter(optimal).cloned().collect()
+    }
+
+    /// The least cost of a tree that is known or that the graph still has.
+    fn value(&mut self, graph: &Graph) -> Cost {
+        let remaining = if graph.is_closed() { Vec::new() } else { trees(graph, &mut self.rng) };
+        let known = graph.cutoff().min(self.run.best.best_cost());
+        remaining.iter().map(|tree| tree.cost).fold(known, Cost::min)
+    }
+
+    fn expect_value(&self, value: Cost, expected: Cost) -> Result<(), String> {
+        let show = |cost: Cost| match cost.is_finite() {
+            true => self.run.scale.decimal(cost).to_string(),
+            false => "infinity".into(),
+        };
+        match value == expected {
+            true => Ok(()),
+            false => Err(format!("the optimum went from {} to {}", show(expected), show(value))),
+        }
+    }
+
+    /// Checks that a tree is valid in the instance, and costs no more than it claims.
+    fn expect_valid(&self, known: &KnownTree) -> Result<(), String> {
+        let (vertices, edges) = acyclic(self.instance, known);
+        let actual = self.instance.evaluate(&vertices, &edges);
+        let claimed = self.run.scale.decimal(known.cost());
+        match actual.map_err(|error| format!("a tree expands to no tree: {error}"))? {
+            actual if actual <= claimed => Ok(()),
+            actual => Err(format!("a tree of {claimed} expands to one of {actual}")),
+        }
+    }
+
+    fn provide_dual(&mut self) {
+        let bounds = &self.run.plan.stage(StageKind::Search).bounds;
+        if let Some(&(slot, _)) = bounds.get(self.rng.below(bounds.len())) {
+            let request = BoundRequest { round: self.rng.below(3), ..BoundRequest::default() };
+            self.context.bound(&self.graph, slot, request);
+        }
+    }
+
+    fn reduction(&mut self, slot: usize) -> Verdict {
+        let test = self.run.pipeline.create::<Box<dyn ReductionTest>>(slot);
+        let expected = self.value(&self.graph.clone());
+        if test.propagates() {
+            self.propagation(slot, expected)?;
+        }
+        self.graph.set_frozen(self.rng.chance(0.1));
+        let keep_all = test.can_keep_all_optima() && self.rng.chance(0.3);
+        let optimal = if keep_all { self.optimal_trees() } else { Vec::new() };
+        self.context.keep_all_optima = keep_all;
+
+        // A second call meets what the first has left.
+        let mut fired = false;
+        for _ in 0..2 {
+            if self.graph.is_closed() {
+                break;
+            }
+            if test.timing() == Timing::Dual {
+                self.provide_dual();
+            }
+            let before = (self.graph.size(), self.graph.shape());
+            self.context.run_test(&mut self.graph, slot);
+            fired |= before != (self.graph.size(), self.graph.shape());
+            let value = self.value(&self.graph.clone());
+            self.expect_value(value, expected)?;
+        }
+
+        let graph = &self.graph;
+        let survives = |tree: &Candidate<Cost>| {
+            tree.edges.iter().all(|&edge| graph.has_edge(edge))
+                && graph.fixed_vertices().all(|v| tree.vertices.contains(&v))
+        };
+        if !optimal.iter().all(survives) {
+            return Err("an optimal tree was lost although all were to be kept".into());
+        }
+        let remaining = if graph.is_closed() { Vec::new() } else { trees(graph, &mut self.rng) };
+        for tree in remaining {
+            self.expect_valid(&KnownTree::new(
+                tree.cost,
+                &graph.expand(&tree.vertices, &tree.edges),
+            ))?;
+        }
+        self.run.best.best().iter().try_for_each(|known| self.expect_valid(known))?;
+        Ok(fired)
+    }
+
+    fn propagation(&mut self, slot: usize, expected: Cost) -> Result<(), String> {
+        let free: Vec<VertexId> =
+            self.graph.vertices().filter(|&v| !self.graph.is_fixed(v)).collect();
+        let Some(&v) = free.get(self.rng.below(free.len())) else { return Ok(()) };
+        let values = [true, false].map(|include| {
+            let (mut side, decision) = (self.graph.clone(), Decision::new(v, include));
+            self.context.call::<dyn ReductionTest, _>(slot, |test, context| {
+                test.propagate(&mut side, decision, context);
+            });
+            decision.apply(&mut side);
+            self.value(&side)
+        });
+        self.expect_value(values[0].min(values[1]), expected)
+            .map_err(|e| format!("on branching, {e}"))
+    }
+
+    fn bound(&mut self, slot: usize) -> Verdict {
+        let request =
+            BoundRequest { round: self.rng.below(3), wants_cuts: true, ..Default::default() };
+        let Some(dual) = self.context.bound(&self.graph, slot, request) else { return Ok(false) };
+        for tree in self.optimal_trees() {
+            let extra = |root: VertexId| {
+                let arcs = orient(&self.graph, &tree, root).into_iter().map(|arc| dual.arcs[arc]);
+                let absent = self.graph.vertices().filter(|v| !tree.vertices.contains(v));
+                let start = if dual.root.is_some() { Cost::ZERO } else { dual.root_arcs[root] };
+                arcs.chain(absent.map(|v| dual.absences[v])).chain([start]).sum::<Cost>()
+            };
+            let roots = tree.vertices.iter().filter(|&&v| dual.root.is_none_or(|root| root == v));
+            let extra = dual.has_reduced_costs().then(|| roots.map(|&root| extra(root)).min());
+            if dual.lower > tree.cost {
+                return Err("the bound exceeds the optimum".into());
+            } else if extra
+                .is_some_and(|extra| extra.is_none_or(|extra| dual.lower + extra > tree.cost))
+            {
+                return Err("the bound and the reduced costs exceed an optimal tree's cost".into());
+            }
+        }
+        if [&dual.arcs, &dual.absences, &dual.root_arcs]
+            .into_iter()
+            .flatten()
+            .any(|&r| r < Cost::ZERO)
+        {
+            return Err("a reduced cost is negative".into());
+        }
+        self.expect_cuts_hold(
+            &Arborescence::new(&self.graph, dual.root),
+            &dual.cuts,
+            dual.has_reduced_costs(),
+        )?;
+        Ok(dual.lower > Cost::ZERO)
+    }
+
+    fn heuristic(&mut self, slot: usize) -> Verdict {
+        let mut start = None;
+        for _ in 0..3 {
+            let vertices = &self.trees[self.rng.below(self.trees.len())].vertices;
+            start = Tree::spanning(&self.graph, vertices.iter().copied());
+            start.iter().for_each(|tree| self.context.offer(&mut self.graph, tree));
+        }
+        if self.rng.chance(0.8) {
+            self.provide_dual();
+        }
+        let improves =
+            self.run.pipeline.create::<Box<dyn PrimalHeuristic>>(slot).role() == Role::Improve;
+        let start = start.filter(|_| improves);
+        let Some(tree) = self.context.find(slot, &self.graph, start.as_ref()) else {
+            return Ok(false);
+        };
+        self.expect_valid(&KnownTree::new(
+            tree.cost(),
+            &self.graph.expand(tree.vertices(), tree.edges()),
+        ))?;
+        Ok(start.is_none_or(|start| tree.cost() < start.cost()))
+    }
+
+    fn separator(&mut self, slot: usize) -> Verdict {
+        let graph = &self.graph;
+        let root = graph.fixed_vertices().nth(self.rng.below(graph.fixed_count()));
+        let arborescence = Arborescence::new(graph, root);
+        let mut point = Point::zero(graph);
+        let mut value = || [0.0, 0.0, 0.0, 0.25, 0.5, 1.0][self.rng.below(6)];
+        for v in graph.vertices() {
+            let entering = graph.links(v).iter().filter(|_| Some(v) != root);
+            entering.for_each(|link| point.arcs[link.arc.reversed()] = value());
+            point.vertices[v] = if graph.is_fixed(v) { 1.0 } else { value().max(value()) };
+            point.root_arcs[v] = if arborescence.has_root_arc(v) { value() } else { 0.0 };
+        }
+        let mut cuts = Vec::new();
+        self.context.call::<dyn Separator, _>(slot, |separator, context| {
+            separator.separate(graph, &arborescence, &point, &mut cuts, context);
+        });
+        self.expect_cuts_hold(&arborescence, &cuts, true)?;
+        Ok(!cuts.is_empty())
+    }
+
+    fn expect_cuts_hold(
+        &self,
+        arborescence: &Arborescence,
+        cuts: &[Cut],
+        rooted_so: bool,
+    ) -> Result<(), String> {
+        for tree in self.optimal_trees().iter().filter(|_| rooted_so) {
+            let mut starts =
+                arborescence.root().into_iter().chain(arborescence.terminals().iter().copied());
+            let root =
+                starts.find(|v| tree.vertices.contains(v)).ok_or("an optimal tree has no root")?;
+            let mut point = Point::zero(&self.graph);
+            tree.vertices.iter().for_each(|&v| point.vertices[v] = 1.0);
+            orient(&self.graph, tree, root).into_iter().for_each(|arc| point.arcs[arc] = 1.0);
+            point.root_arcs[root] = f64::from(arborescence.root().is_none());
+            if let Some(cut) = cuts.iter().find(|cut| cut.violation(&self.graph, &point) > 0.0) {
+                return Err(format!("an optimal tree violates {cut:?}"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A tree's arcs, directed away from one of its vertices.
+fn orient(graph: &Graph, tree: &Candidate<Cost>, root: VertexId) -> Vec<ArcId> {
+    let (mut arcs, mut stack) = (Vec::new(), vec![(root, EdgeId::NONE)]);
+    while let Some((v, above)) = stack.pop() {
+        let down = |link: &&Link| link.edge() != above && tree.edges.contains(&link.edge());
+        for link in graph.links(v).iter().filter(down) {
+            arcs.push(link.arc);
+            stack.push((link.head, link.edge()));
+        }
+    }
+    arcs
+}

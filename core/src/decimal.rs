@@ -1,0 +1,295 @@
+//! Decimal numbers as users write them, never passed through a float.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::iter::Sum;
+use std::str::FromStr;
+
+const MAX_DIGITS: u32 = 18;
+const DIGITS_LIMIT: i64 = 10i64.pow(MAX_DIGITS);
+/// Keeps every value, and any sum of them, within the range of `f64`.
+const MAX_MAGNITUDE: i64 = 290;
+
+/// A decimal number with up to 18 significant digits. Further digits are cut off.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Decimal {
+    /// Never a multiple of ten, unless the number is zero; then the exponent is zero too.
+    digits: i64,
+    exponent: i32,
+}
+
+/// Why some text is not a [`Decimal`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseDecimalError {
+    /// The text is no decimal number. `NaN` and `inf` are not.
+    #[error("is not a number")]
+    Syntax,
+    /// The number is 1e290 or more in magnitude.
+    #[error("is too large: numbers must be below 1e290")]
+    TooLarge,
+}
+
+impl Decimal {
+    /// Zero.
+    pub const ZERO: Self = Self { digits: 0, exponent: 0 };
+
+    /// The number `digits` × 10^`exponent`.
+    #[inline]
+    pub(crate) fn new(mut digits: i64, mut exponent: i32) -> Self {
+        if digits == 0 {
+            return Self::ZERO;
+        }
+        while digits % 10 == 0 || digits.unsigned_abs() >= DIGITS_LIMIT as u64 {
+            digits /= 10;
+            exponent += 1;
+        }
+        Self { digits, exponent }
+    }
+
+    /// Parses `12`, `-0.5`, `.5`, `3.` or `1.2e-7`.
+    #[inline]
+    pub(crate) fn parse(text: &[u8]) -> Result<Self, ParseDecimalError> {
+        let (negative, mut rest) = split_sign(text);
+        let (mut digits, mut exponent) = (0i64, 0i64);
+        let (mut seen_digit, mut seen_point) = (false, false);
+        while let [byte, tail @ ..] = rest {
+            rest = tail;
+            match byte {
+                b'0'..=b'9' => {
+                    seen_digit = true;
+                    if digits < DIGITS_LIMIT / 10 {
+                        digits = digits * 10 + i64::from(byte - b'0');
+                        exponent -= i64::from(seen_point);
+                    } else {
+                        exponent += i64::from(!seen_point);
+                    }
+                }
+                b'.' if !seen_point => seen_point = true,
+                b'e' | b'E' => {
+                    exponent += parse_exponent(rest)?;
+                    break;
+                }
+                _ => return Err(ParseDecimalError::Syntax),
+            }
+        }
+        if !seen_digit {
+            return Err(ParseDecimalError::Syntax);
+        }
+        if digits == 0 || exponent < -2 * MAX_MAGNITUDE {
+            return Ok(Self::ZERO);
+        }
+        if exponent > 0 && exponent + i64::from(digits.ilog10()) >= MAX_MAGNITUDE {
+            return Err(ParseDecimalError::TooLarge);
+        }
+        Ok(Self::new(if negative { -digits } else { digits }, exponent as i32))
+    }
+
+    /// Whether the number is below zero.
+    pub const fn is_negative(self) -> bool {
+        self.digits < 0
+    }
+
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        // Both operands are exact here, so the one rounding is correct.
+        if self.digits.abs() < 1 << 53 && (-18..=0).contains(&self.exponent) {
+            return self.digits as f64 / 10i64.pow(self.exponent.unsigned_abs()) as f64;
+        }
+        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+    }
+
+    /// The power of ten of the last significant digit. Zero has none.
+    #[inline]
+    pub(crate) fn last_place(self) -> Option<i32> {
+        (self.digits != 0).then_some(self.exponent)
+    }
+
+    /// How many whole times 10^`place` fits in this number, saturating.
+    #[inline]
+    pub(crate) fn count_of(self, place: i32) -> i64 {
+        let power = 10i64.checked_pow(self.exponent.abs_diff(place));
+        if self.exponent >= place {
+            self.digits.saturating_mul(power.unwrap_or(i64::MAX))
+        } else {
+            power.map_or(0, |power| self.digits / power)
+        }
+    }
+
+    /// The power of ten of the first significant digit.
+    fn first_place(self) -> i32 {
+        self.exponent + self.digits.unsigned_abs().checked_ilog10().unwrap_or(0) as i32
+    }
+}
+
+#[inline]
+fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        [b'-', rest @ ..] => (true, rest),
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, text),
+    }
+}
+
+fn parse_exponent(text: &[u8]) -> Result<i64, ParseDecimalError> {
+    let (negative, digits) = split_sign(text);
+    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+        return Err(ParseDecimalError::Syntax);
+    }
+    let value = digits.iter().fold(0, |sum, byte| (sum * 10 + i64::from(byte - b'0')).min(1 << 40));
+    Ok(if negative { -value } else { value })
+}
+
+impl FromStr for Decimal {
+    type Err = ParseDecimalError;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::parse(text.as_bytes())
+    }
+}
+
+impl From<i64> for Decimal {
+    fn from(value: i64) -> Self {
+        Self::new(value, 0)
+    }
+}
+
+impl From<i32> for Decimal {
+    fn from(value: i32) -> Self {
+        Self::new(value.into(), 0)
+    }
+}
+
+/// The shortest decimal that reads back as the float: `0.1` is one tenth.
+impl TryFrom<f64> for Decimal {
+    type Error = ParseDecimalError;
+    fn try_from(value: f64) -> Result<Self, Self::Error> {
+        format!("{value:e}").parse()
+    }
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.digits.signum() != other.digits.signum() {
+            return self.digits.cmp(&other.digits);
+        }
+        let place = self.first_place().max(other.first_place()) + 1 - MAX_DIGITS as i32;
+        self.count_of(place).cmp(&other.count_of(place))
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Adds up with 36 digits, then cuts the total to 18.
+impl Sum for Decimal {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        const ROOM: i128 = 10i128.pow(36);
+        let (mut total, mut place) = (0i128, 0);
+        for term in terms.filter(|term| term.digits != 0) {
+            let mut term = (i128::from(term.digits), term.exponent);
+            let mut sum = (total, if total == 0 { term.1 } else { place });
+            let (coarse, fine) =
+                if sum.1 > term.1 { (&mut sum, &mut term) } else { (&mut term, &mut sum) };
+            while coarse.1 > fine.1 {
+                if coarse.0.abs() < ROOM {
+                    *coarse = (coarse.0 * 10, coarse.1 - 1);
+                } else {
+                    *fine = (fine.0 / 10, fine.1 + 1);
+                }
+            }
+            (total, place) = (sum.0 + term.0, sum.1);
+            if total.abs() >= 10 * ROOM {
+                (total, place) = (total / 10, place + 1);
+            }
+        }
+        while total.abs() >= i128::from(DIGITS_LIMIT) {
+            (total, place) = (total / 10, place + 1);
+        }
+        Self::new(total as i64, place)
+    }
+}
+
+/// Every digit, in a form that is also a JSON number.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = self.digits.unsigned_abs().to_string();
+        let whole = self.first_place() + 1;
+        let text = if !(-9..=24).contains(&whole) {
+            format!("{digits}e{}", self.exponent)
+        } else if self.exponent >= 0 {
+            digits + &"0".repeat(self.exponent as usize)
+        } else if whole > 0 {
+            let (before, after) = digits.split_at(whole as usize);
+            format!("{before}.{after}")
+        } else {
+            format!("0.{}{digits}", "0".repeat(whole.unsigned_abs() as usize))
+        };
+        f.pad_integral(self.digits >= 0, "", &text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Decimal {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn prints_what_it_parsed() {
+        for (text, shown) in [
+            ("35203.000000", "35203"),
+            ("+.50", "0.5"),
+            ("3.", "3"),
+            ("-0.054195", "-0.054195"),
+            ("8e19", "80000000000000000000"),
+            ("1.5E-3", "0.0015"),
+            ("25e-40", "25e-40"),
+            ("-0", "0"),
+            ("0.1234567890123456789", "0.123456789012345678"),
+            ("1234567890123456789012", "1234567890123456780000"),
+        ] {
+            assert_eq!(number(text).to_string(), shown);
+        }
+    }
+
+    #[test]
+    fn rejects_what_is_no_number() {
+        for text in ["", ".", "-", "e5", "1e", "1.2.3", "1,5", "NaN", "inf", "0x10", "1e5.0"] {
+            assert_eq!(text.parse::<Decimal>(), Err(ParseDecimalError::Syntax), "{text}");
+        }
+        assert_eq!("1e999999999999999999999".parse::<Decimal>(), Err(ParseDecimalError::TooLarge));
+        assert_eq!(Decimal::try_from(f64::NAN), Err(ParseDecimalError::Syntax));
+    }
+
+    #[test]
+    fn sums_exactly() {
+        let sum = |terms: &[&str]| terms.iter().map(|term| number(term)).sum::<Decimal>();
+        assert_eq!(sum(&["0.1", "0.2"]), number("0.3"));
+        assert_eq!(sum(&["1e20", "0.001", "-1e20"]), number("0.001"));
+        assert_eq!(sum(&["1e-200", "1e200"]), number("1e200"));
+        assert_eq!(sum(&[]), Decimal::ZERO);
+    }
+
+    #[test]
+    fn orders_by_value() {
+        let sorted = ["-1e9", "-2", "0", "1e-200", "1e-30", "0.999999999999999999", "1", "1e100"]
+            .map(number);
+        for (i, a) in sorted.iter().enumerate() {
+            for (j, b) in sorted.iter().enumerate() {
+                assert_eq!(a.cmp(b), i.cmp(&j), "{a} and {b}");
+            }
+        }
+    }
+
+    #[test]
+    fn floats_round_trip() {
+        for value in [0.1, 1.0 / 3.0, 1e20, 5e-324, 105.260786] {
+            assert_eq!(Decimal::try_from(value).unwrap().to_f64(), value);
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! A component's window on the solver, and the one place where components are called.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::plan::StagePlan;
+use super::{Control, Finding, Knowledge, KnownTree, NodeState, Run, StageKind, Toolbox, lock};
+use crate::relaxation::Dual;
+use crate::{Cost, Graph, Rng, Tree, VertexId};
+
+/// Less work than this is not worth waking other threads for.
+pub(super) const PARALLEL_WORK: usize = 40_000;
+
+/// How a graph relates to the problem being solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// It is the whole problem, so its bounds are the run's.
+    Whole,
+    /// It is a node of the search.
+    Node,
+    /// It is a trial copy of another graph.
+    Probe,
+    /// It is a problem of its own, whose trees only its maker can use.
+    Subproblem,
+}
+
+/// What a component may ask of the solver.
+///
+/// A component that needs another asks here, and gets what the pipeline configured. So a component
+/// that is switched off is off everywhere.
+pub struct Context<'a> {
+    pub(super) run: &'a Run<'a>,
+    pub(super) toolbox: &'a mut Toolbox,
+    pub(super) knowledge: &'a Knowledge,
+    pub(super) stage: StageKind,
+    pub(super) scope: Scope,
+    /// Findings wait here if the knowledge must not change under other workers.
+    pub(crate) outbox: Option<Vec<Finding>>,
+    pub(crate) state: NodeState,
+    pub(crate) worker: usize,
+    /// Whether the other threads are free to help.
+    pub(super) parallel: bool,
+    pub(crate) keep_all_optima: bool,
+    /// The last dual, and the shape of the graph that it holds for.
+    pub(super) dual: Option<(Arc<Dual>, u32)>,
+    pub(super) rng: Rng,
+    /// All work so far, and the part of it and of the time that some call has been charged for.
+    pub(crate) work: u64,
+    pub(super) charged: (u64, Duration),
+    pub(super) last_visit: u32,
+}
+
+/// Scratch memory for [`Context::map`]: one `S` for each thread at work.
+#[derive(Debug, Default)]
+pub struct Scratch<S>(Mutex<Vec<S>>);
+
+impl<S: Default> Scratch<S> {
+    fn lend<R>(&self, work: impl FnOnce(&mut S) -> R) -> R {
+        let mut scratch = lock(&self.0).pop().unwrap_or_default();
+        let result = work(&mut scratch);
+        lock(&self.0).push(scratch);
+        result
+    }
+}
+
+impl<'a> Context<'a> {
+    /// A context for a node of the search.
+    pub(crate) fn new(
+        run: &'a Run<'a>,
+        toolbox: &'a mut Toolbox,
+        knowledge: &'a Knowledge,
+        stage: StageKind,
+        seed: u64,
+    ) -> Self {
+        Self {
+            run,
+            toolbox,
+            knowledge,
+            stage,
+            scope: Scope::Node,
+            outbox: None,
+            state: NodeState::default(),
+            worker: 0,
+            parallel: false,
+            keep_all_optima: false,
+            dual: None,
+            rng: Rng::new(seed),
+            work: 0,
+            charged: (0, Duration::ZERO),
+            last_visit: 0,
+        }
+    }
+
+    /// Makes this the context of the whole problem, with all threads at its disposal.
+    pub(crate) fn at_root(self) -> Self {
+        Self { scope: Scope::Whole, parallel: true, ..self }
+    }
+
+    /// Counts effort, in arcs scanned or the like.
+    #[inline]
+    pub fn add_work(&mut self, work: usize) {
+        self.work += work as u64;
+    }
+
+    /// The only source of chance that keeps runs repeatable.
+    pub fn rng(&mut self) -> &mut Rng {
+        &mut self.rng
+    }
+
+    /// The run's stop signal.
+    pub fn control(&self) -> &'a Control {
+        &self.run.control
+    }
+
+    /// Whether to return as soon as possible. See [`Control::should_stop`].
+    pub fn should_stop(&self) -> bool {
+        self.run.control.should_stop()
+    }
+
+    /// The number of branchings above this graph.
+    pub fn depth(&self) -> usize {
+        self.state.depth
+    }
+
+    /// Whether this graph is part of a component's own work: a subproblem or a probe.
+    pub fn is_nested(&self) -> bool {
+        matches!(self.scope, Scope::Probe | Scope::Subproblem)
+    }
+
+    /// The best lower bound on this graph so far.
+    pub fn lower_bound(&self) -> Cost {
+        self.state.lower
+    }
+
+    /// The result of the last bound, if it has reduced costs and they still hold.
+    pub fn dual(&self, graph: &Graph) -> Option<Arc<Dual>> {
+        self.dual.as_ref().filter(|dual| dual.1 == graph.shape()).map(|dual| Arc::clone(&dual.0))
+    }
+
+    /// The last bound with reduced costs, which may no longer hold and may lack the newest edges.
+    pub fn dual_hint(&self) -> Option<Arc<Dual>> {
+        self.dual.as_ref().map(|dual| Arc::clone(&dual.0))
+    }
+
+    /// See [`ReductionTest::can_keep_all_optima`](crate::component::ReductionTest).
+    pub fn must_keep_all_optima(&self) -> bool {
+        self.keep_all_optima
+    }
+
+    /// Whether a vertex or one of its edges has changed since the present reduction test last
+    /// began on this graph.
+    #[inline]
+    pub fn is_fresh(&self, graph: &Graph, v: VertexId) -> bool {
+        graph.changed_since(v, self.last_visit)
+    }
+
+    /// The best trees found so far, best first.
+    pub fn known_trees(&self) -> Vec<Arc<KnownTree>> {
+        self.knowledge.trees.trees()
+    }
+
+    /// What is left of the last tree built at this node or above it. Empty if there was none.
+    pub fn recent_vertices(&self, graph: &Graph) -> Vec<VertexId> {
+        self.state.recent.as_ref().map(|recent| recent.project(graph)).unwrap_or_default()
+    }
+
+    /// Offers a tree as a solution, and lowers the graph's cutoff if it is the best so far.
+    pub fn offer(&mut self, graph: &mut Graph, tree: &Tree) {
+        if tree.cost() < graph.cutoff() || self.knowledge.trees.admits(tree.cost()) {
+            let expansion = graph.expand(tree.vertices(), tree.edges());
+            self.publish(Finding::Tree(Arc::new(KnownTree::new(tree.cost(), &expansion))));
+            graph.lower_cutoff(tree.cost());
+        }
+    }
+
+    /// Runs `task` for `0..count` and returns the results in order. At the root the tasks are
+    /// spread over the threads, if their total `work` (an estimate) makes that worthwhile.
+    pub fn map<S: Default + Send, R: Send>(
+        &self,
+        count: usize,
+        work: usize,
+        scratch: &Scratch<S>,
+        task: impl Fn(&mut S, usize) -> R + Sync,
+    ) -> Vec<R> {
+        match self.thread_pool(count, work) {
+            Some(pool) => pool.install(|| {
+                (0..count).into_par_iter().map(|i| scratch.lend(|own| task(own, i))).collect()
+            }),
+            None => scratch.lend(|own| (0..count).map(|i| task(own, i)).collect()),
+        }
+    }
+
+    pub(super) fn thread_pool(&self, tasks: usize, work: usize) -> Option<&'a rayon::ThreadPool> {
+        (self.parallel && tasks > 1 && work >= PARALLEL_WORK).then(|| self.run.thread_pool())?
+    }
+
+    pub(super) fn plan(&self) -> &'a StagePlan {
+        self.run.plan.stage(self.stage)
+    }
+
+    pub(crate) fn publish(&mut self, finding: Finding) {
+        if let Finding::Tree(tree) = &finding
+            && self.scope != Scope::Subproblem
+        {
+            self.run.record_tree(tree);
+        }
+        match &mut self.outbox {
+            Some(outbox) => outbox.push(finding),
+            None => self.knowledge.add(&finding, self.worker),
+        }
+    }
+
+    /// Exchanges best trees between the graph and the knowledge, and closes the graph if its bound
+    /// has reached the cutoff.
+    pub(crate) fn synchronise(&mut self, graph: &mut Graph) {
+        if let Some((cost, expansion)) = graph.take_candidate() {
+            self.publish(Finding::Tree(Arc::new(KnownTree::new(cost, &expansion))));
+        }
+        graph.lower_cutoff(self.knowledge.incumbent.best_cost());
+        self.state.lower = self.state.lower.max(graph.offset());
+        if graph.edge_count() == 0 || graph.slack(self.state.lower) < Cost::ZERO {
+            graph.close();
+        }
+        if self.scope == Scope::Whole {
+            self.run.raise_bound(self.state.lower);
+            self.run.check_limits();
+        }
+    }
+
+    /// Calls the component in a slot, which must be a `K`, and keeps its account.
+    pub(crate) fn call<K: ?Sized + Send + 'static, R>(
+        &mut self,
+        slot: usize,
+        action: impl FnOnce(&mut K, &mut Self) -> R,
+    ) -> R {
+        let mut instance = self.toolbox.take::<Box<K>>(self.run.pipeline, slot);
+        let result = self.account(slot, |context| action(&mut **instance, context));
+        self.toolbox.put_back(slot, instance);
+        result
+    }
+
+    pub(super) fn account<R>(&mut self, slot: usize, action: impl FnOnce(&mut Self) -> R) -> R {
+        let name = self.run.pipeline.entries()[slot].name;
+        let _span = tracing::trace_span!("component", name).entered();
+        let caller = self.toolbox.running.replace(slot);
+        let (start, work, charged) = (Instant::now(), self.work, self.charged);
+        let result = action(self);
+        let (time, work) = (start.elapsed(), self.work - work);
+
+        let statistics = &mut self.toolbox.statistics[slot];
+        statistics.calls += 1;
+        statistics.work += work - (self.charged.0 - charged.0);
+        statistics.seconds += time.saturating_sub(self.charged.1 - charged.1).as_secs_f64();
+        self.charged = (charged.0 + work, charged.1 + time);
+        self.toolbox.running = caller;
+        result
+    }
+}

@@ -1,0 +1,73 @@
+//! What a node hands down to its children, besides its graph.
+
+use std::sync::Arc;
+
+use super::Bits;
+use crate::Cost;
+use crate::relaxation::Memory;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct BackOff {
+    /// Calls in a row that achieved nothing.
+    misses: u8,
+    /// Calls still to be skipped.
+    skips: u16,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NodeState {
+    /// At most the optimum, if this node holds an optimal tree that beats the incumbent.
+    pub lower: Cost,
+    pub depth: usize,
+    /// The origins of the vertices of the last tree built here or above.
+    pub recent: Option<Arc<Bits>>,
+    /// The graph's size when it was frozen, and whether it was rooted.
+    pub frozen_at: (usize, bool),
+    /// The version of the global fixings that the graph reflects.
+    pub fixings_seen: usize,
+    /// By bound.
+    memories: Vec<(usize, Memory)>,
+    /// By slot.
+    back_offs: Vec<BackOff>,
+}
+
+impl NodeState {
+    pub fn with_bound(lower: Cost, depth: usize) -> Self {
+        Self { lower, depth, ..Self::default() }
+    }
+
+    pub fn memory(&self, slot: usize) -> Option<Memory> {
+        self.memories.iter().find(|entry| entry.0 == slot).map(|entry| Arc::clone(&entry.1))
+    }
+
+    pub fn remember(&mut self, slot: usize, memory: Memory) {
+        self.memories.retain(|entry| entry.0 != slot);
+        self.memories.push((slot, memory));
+    }
+
+    /// Whether a component is to be called, as opposed to sitting this call out.
+    pub fn takes_turn(&mut self, slot: usize) -> bool {
+        match self.back_offs.get_mut(slot) {
+            Some(BackOff { skips: skips @ 1.., .. }) => {
+                *skips -= 1;
+                false
+            }
+            _ => true,
+        }
+    }
+
+    /// Gives every component its next turn.
+    pub fn forget_misses(&mut self) {
+        self.back_offs.clear();
+    }
+
+    /// Notes whether a call achieved anything.
+    pub fn judge(&mut self, slot: usize, useful: bool, max_misses: usize) {
+        if self.back_offs.len() <= slot {
+            self.back_offs.resize(slot + 1, BackOff::default());
+        }
+        let misses =
+            if useful { 0 } else { (self.back_offs[slot].misses + 1).min(max_misses as u8) };
+        self.back_offs[slot] = BackOff { misses, skips: (1 << misses) - 1 };
+    }
+}

@@ -1,0 +1,167 @@
+//! What all workers of one solve have in common.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
+
+use super::plan::Plan;
+use super::tree_pool::TreePool;
+use super::{Control, Knowledge, KnownTree, Statistics, Stop, Toolbox, lock};
+use crate::normalise::Scale;
+use crate::pipeline::Pipeline;
+use crate::{Cost, Options, Phase, Progress, SearchStatistics, Status};
+
+pub(crate) struct Run<'a> {
+    pub pipeline: &'a Pipeline,
+    pub options: &'a Options,
+    pub plan: Plan,
+    pub control: Control,
+    pub scale: Scale,
+    pub start: Instant,
+    /// The best tree of any worker, whatever the workers share among themselves.
+    pub best: TreePool,
+    pub nodes: AtomicU64,
+    pub open_nodes: AtomicUsize,
+    pub search_statistics: Mutex<SearchStatistics>,
+    bound: AtomicI64,
+    phase: Mutex<Phase>,
+    panic: OnceLock<Stop>,
+    threads: OnceLock<usize>,
+    thread_pool: OnceLock<Option<rayon::ThreadPool>>,
+    toolboxes: Mutex<Vec<Toolbox>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(pipeline: &'a Pipeline, options: &'a Options, scale: Scale, start: Instant) -> Self {
+        let deadline = options.time_limit.and_then(|limit| start.checked_add(limit));
+        Self {
+            pipeline,
+            options,
+            plan: Plan::new(pipeline),
+            control: Control::new(deadline, options.interrupt.clone()),
+            scale,
+            start,
+            best: TreePool::new(1),
+            nodes: AtomicU64::new(0),
+            open_nodes: AtomicUsize::new(0),
+            search_statistics: Mutex::default(),
+            bound: AtomicI64::new(0),
+            phase: Mutex::new(Phase::Presolve),
+            panic: OnceLock::new(),
+            threads: OnceLock::new(),
+            thread_pool: OnceLock::new(),
+            toolboxes: Mutex::default(),
+        }
+    }
+
+    pub fn new_knowledge(&self) -> Knowledge {
+        Knowledge::new(self.plan.sharing.max_trees, self.plan.sharing.max_cuts)
+    }
+
+    pub fn has_panicked(&self) -> bool {
+        self.panic.get().is_some()
+    }
+
+    pub fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| self.options.thread_count())
+    }
+
+    /// The threads for data-parallel work at the root, started when first needed.
+    pub fn thread_pool(&self) -> Option<&rayon::ThreadPool> {
+        let build = || {
+            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
+            (self.threads() > 1).then(|| builder.num_threads(self.threads()).build().ok())?
+        };
+        self.thread_pool.get_or_init(build).as_ref()
+    }
+
+    /// Lends a toolbox to `work`. If a component panics, the run stops and there is no result.
+    pub fn with_toolbox<R>(&self, work: impl FnOnce(&mut Toolbox) -> R) -> Option<R> {
+        let spare = lock(&self.toolboxes).pop();
+        let mut toolbox = spare.unwrap_or_else(|| Toolbox::new(self.pipeline));
+        let result = catch_unwind(AssertUnwindSafe(|| work(&mut toolbox)));
+        if let Err(payload) = &result {
+            let slot = toolbox.running.take();
+            let component = slot.map_or("engine", |slot| self.pipeline.entries()[slot].name);
+            let text = payload.downcast_ref::<&str>().copied();
+            let message = text.or(payload.downcast_ref::<String>().map(String::as_str));
+            let stop = Stop::Panic { component, message: message.unwrap_or_default().into() };
+            let _ = self.panic.set(stop.clone());
+            self.control.stop(stop);
+        }
+        lock(&self.toolboxes).push(toolbox);
+        result.ok()
+    }
+
+    /// Why the run stopped, if it did. A panic outranks whatever came first.
+    pub fn stop_reason(&self) -> Option<&Stop> {
+        self.panic.get().or(self.control.reason())
+    }
+
+    /// The accounts of all toolboxes that are not lent out, by slot.
+    pub fn statistics(&self) -> Vec<Statistics> {
+        let mut totals = vec![Statistics::default(); self.pipeline.entries().len()];
+        for toolbox in lock(&self.toolboxes).iter() {
+            totals.iter_mut().zip(&toolbox.statistics).for_each(|(total, own)| total.absorb(own));
+        }
+        totals
+    }
+
+    pub fn record_tree(&self, tree: &Arc<KnownTree>) {
+        if self.best.add(tree) {
+            self.report();
+        }
+    }
+
+    /// The best lower bound on the optimum.
+    pub fn bound(&self) -> Cost {
+        Cost::new(self.bound.load(Relaxed)).min(self.best.best_cost())
+    }
+
+    /// Takes note of a bound on all trees that are cheaper than the best.
+    pub fn raise_bound(&self, bound: Cost) {
+        let bound = self.scale.round_up(bound.min(Cost::INFINITE)).ticks();
+        if bound > self.bound.load(Relaxed) && bound > self.bound.fetch_max(bound, Relaxed) {
+            self.report();
+        }
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        *lock(&self.phase) = phase;
+        self.report();
+    }
+
+    /// Tells the observer how things stand.
+    pub fn report(&self) {
+        let Some(observer) = &self.options.observer else { return };
+        // Under the lock, so that the observer never sees time or the bounds go back.
+        let phase = lock(&self.phase);
+        let (best, bound) = (self.best.best_cost(), self.bound());
+        observer(&Progress {
+            phase: *phase,
+            elapsed: self.start.elapsed(),
+            objective: best.is_finite().then(|| self.scale.decimal(best)),
+            bound: self.scale.decimal(bound.min(Cost::LIMIT)),
+            nodes: self.nodes.load(Relaxed),
+            open_nodes: self.open_nodes.load(Relaxed),
+        });
+    }
+
+    /// Whether another node may follow so many. If not, the run is stopping.
+    pub fn allows_node(&self, count: u64) -> bool {
+        if self.options.node_limit.is_some_and(|limit| count >= limit) {
+            self.control.stop(Stop::Limit(Status::NodeLimit));
+        }
+        !self.control.should_stop()
+    }
+
+    /// Stops the run if the gap limit is reached.
+    pub fn check_limits(&self) {
+        let (best, options) = (self.best.best_cost(), self.options);
+        let gap = (best - self.bound()).as_f64();
+        if best.is_finite() && gap > 0.0 && gap <= options.gap_limit * best.as_f64() {
+            self.control.stop(Stop::Limit(Status::Feasible));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Seeded instance generators. A shape and a seed give the same instance in every release.
+
+use crate::{Instance, InstanceError, Rng};
+
+/// The kind of graph, and its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A square grid with this many vertices a side, and costs from 10 to 30.
+    Grid(usize),
+    /// So many random points in a square, each joined to its five nearest at their distance.
+    Geometric(usize),
+    /// A hypercube of this dimension, with costs from 100 to 110 and every other vertex a
+    /// terminal. Hard from dimension 7 on.
+    Hypercube(usize),
+    /// A random graph on so many vertices, with six edges a vertex that cost about 100 more for
+    /// each terminal at their ends. That defeats the reductions based on detours.
+    Incidence(usize),
+}
+
+/// A prize-collecting instance of some shape.
+pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
+    let rng = &mut Rng::new(seed);
+    match shape {
+        Shape::Grid(side) => grid(side, rng),
+        Shape::Geometric(count) => geometric(count, rng),
+        Shape::Hypercube(dimension) => hypercube(dimension, rng),
+        Shape::Incidence(count) => incidence(count, rng),
+    }
+}
+
+fn between(rng: &mut Rng, low: usize, high: usize) -> i64 {
+    (low + rng.below(high - low + 1)) as i64
+}
+
+/// Gives a share of the vertices a prize up to `most`.
+fn sprinkle(
+    instance: &mut Instance,
+    rng: &mut Rng,
+    share: f64,
+    most: usize,
+) -> Result<(), InstanceError> {
+    for v in 0..instance.vertex_count() {
+        if rng.chance(share) {
+            instance.set_prize(v, between(rng, 1, most))?;
+        }
+    }
+    Ok(())
+}
+
+fn grid(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    let mut instance = Instance::new(side.saturating_mul(side))?;
+    for v in 0..side * side {
+        if v % side + 1 < side {
+            instance.add_edge(v, v + 1, between(rng, 10, 30))?;
+        }
+        if v / side + 1 < side {
+            instance.add_edge(v, v + side, between(rng, 10, 30))?;
+        }
+    }
+    sprinkle(&mut instance, rng, 0.2, 100)?;
+    Ok(instance)
+}
+
+fn geometric(count: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    const NEIGHBOURS: usize = 5;
+    let mut instance = Instance::new(count)?;
+    let side = 100 * count.isqrt().max(1);
+    let mut points: Vec<[i64; 2]> =
+        (0..count).map(|_| [0; 2].map(|_| between(rng, 0, side))).collect();
+    points.sort_unstable();
+    let mut pairs = Vec::new();
+    for (v, [x, y]) in points.iter().enumerate() {
+        // The nearest points lie in a window of the sorted order.
+        let window =
+            v.saturating_sub(side / 25 + NEIGHBOURS)..count.min(v + side / 25 + NEIGHBOURS);
+        let squared = |u: usize| (points[u][0] - x).pow(2) + (points[u][1] - y).pow(2);
+        let mut near: Vec<_> = window.filter(|&u| u != v).map(|u| (squared(u), u)).collect();
+        near.sort_unstable();
+        pairs.extend(near.iter().take(NEIGHBOURS).map(|&(d, u)| (u.min(v), u.max(v), d.isqrt())));
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    for (u, v, distance) in pairs {
+        instance.add_edge(u, v, distance)?;
+    }
+    sprinkle(&mut instance, rng, 0.3, 400)?;
+    Ok(instance)
+}
+
+fn hypercube(dimension: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    let mut instance = Instance::new(1 << dimension.min(31))?;
+    for v in 0..instance.vertex_count() {
+        for u in (0..dimension).map(|bit| v ^ 1 << bit).filter(|&u| u > v) {
+            instance.add_edge(v, u, between(rng, 100, 110))?;
+        }
+        if v.count_ones() % 2 == 0 {
+            instance.set_prize(v, between(rng, 50, 250))?;
+        }
+    }
+    Ok(instance)
+}
+
+fn incidence(count: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    let mut instance = Instance::new(count)?;
+    let terminals = count / 5;
+    for v in 1..count {
+        for i in 0..6 {
+            // The first edge of each vertex keeps the graph connected.
+            let u = rng.below(if i == 0 { v } else { count });
+            let level = 100 * (1 + usize::from(u < terminals) + usize::from(v < terminals));
+            if u != v {
+                instance.add_edge(u, v, between(rng, level - 10, level + 10))?;
+            }
+        }
+    }
+    for v in 0..terminals {
+        instance.set_prize(v, between(rng, 100, 1000))?;
+    }
+    Ok(instance)
+}

@@ -1,0 +1,91 @@
+//! Stores a graph as an ancestor plus the edits since, so that an open node is not a copy.
+
+use std::sync::Arc;
+
+use super::Graph;
+use crate::{ArcId, EdgeId, VertexId};
+
+/// A graph with fewer than one in so many of its ancestor's edges becomes an ancestor itself,
+/// so that restoring it does not cost much more than working on it.
+const REBASE_RATIO: usize = 4;
+
+/// An edit, with enough to repeat it on an identical graph.
+#[derive(Clone, Debug)]
+pub(crate) enum Edit {
+    DeleteEdge(EdgeId),
+    DeleteVertex(VertexId),
+    Fix(VertexId),
+    Contract(EdgeId),
+    ContractPathEnd(Box<[ArcId]>),
+    Replace(VertexId, Box<[[ArcId; 2]]>),
+    Freeze(bool),
+    Compact,
+}
+
+#[derive(Debug)]
+struct Page {
+    previous: Option<Arc<Page>>,
+    edits: Box<[Edit]>,
+}
+
+impl Drop for Page {
+    /// Unlinks in a loop: a deep search would overflow the stack.
+    fn drop(&mut self) {
+        while let Some(mut page) = self.previous.take().and_then(Arc::into_inner) {
+            self.previous = page.previous.take();
+        }
+    }
+}
+
+/// A graph at one moment, cheap to keep and to share.
+#[derive(Clone, Debug)]
+pub(crate) struct Snapshot {
+    ancestor: Arc<Graph>,
+    last: Option<Arc<Page>>,
+}
+
+impl Snapshot {
+    /// Copies the graph, and has it keep a journal from now on.
+    pub fn new(graph: &mut Graph) -> Self {
+        graph.journal = Some(Vec::new());
+        Self { ancestor: Arc::new(graph.clone()), last: None }
+    }
+
+    /// The snapshot of a graph that was last in the state of this one.
+    pub fn advance(&self, graph: &mut Graph) -> Self {
+        if graph.edge_slots() * REBASE_RATIO < self.ancestor.edge_slots() {
+            return Self::new(graph);
+        }
+        let edits = graph.journal.replace(Vec::new()).unwrap_or_default().into();
+        let page = Page { previous: self.last.clone(), edits };
+        Self { ancestor: Arc::clone(&self.ancestor), last: Some(Arc::new(page)) }
+    }
+
+    /// The graph again, with the same ids.
+    pub fn restore(&self) -> Graph {
+        let mut graph = self.ancestor.copy();
+        let pages: Vec<&Page> =
+            std::iter::successors(self.last.as_deref(), |page| page.previous.as_deref()).collect();
+        for edit in pages.into_iter().rev().flat_map(|page| &page.edits) {
+            match *edit {
+                Edit::DeleteEdge(edge) => graph.delete_edge(edge),
+                Edit::DeleteVertex(v) => graph.delete_vertex(v),
+                Edit::Fix(v) => graph.fix(v),
+                Edit::Contract(edge) => drop(graph.contract(edge)),
+                Edit::ContractPathEnd(ref path) => drop(graph.contract_path_end(path)),
+                Edit::Replace(v, ref pairs) => graph.replace_by_pairs(v, pairs),
+                Edit::Freeze(frozen) => graph.set_frozen(frozen),
+                Edit::Compact => graph.compact(),
+            }
+        }
+        graph.journal = Some(Vec::new());
+        graph
+    }
+}
+
+impl Graph {
+    /// A copy that keeps no journal.
+    pub(crate) fn copy(&self) -> Self {
+        Self { journal: None, ..self.clone() }
+    }
+}

@@ -1,0 +1,58 @@
+//! The framework of prizecut: instances and their files, the working graph, the component traits,
+//! pipelines and the search. The `prizecut` crate adds the standard components.
+
+pub mod algorithms;
+pub mod component;
+pub mod conformance;
+pub mod generate;
+pub mod pipeline;
+pub mod relaxation;
+pub mod stp;
+
+mod atomic_file;
+mod branching;
+mod cost;
+mod decimal;
+mod engine;
+mod graph;
+mod ids;
+mod instance;
+mod normalise;
+mod rng;
+mod search;
+mod selection;
+mod solve;
+mod tree;
+
+pub use atomic_file::AtomicFile;
+pub use cost::Cost;
+pub use decimal::{Decimal, ParseDecimalError};
+pub use engine::{
+    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics,
+};
+pub use graph::{Graph, Link};
+pub use ids::{ArcId, EdgeId, VertexId};
+pub use instance::{Instance, InstanceError, MAX_EDGES, MAX_VERTICES, TreeError};
+pub use rng::Rng;
+pub use solve::{
+    Interrupt, Options, Phase, Progress, Reduced, SearchStatistics, Solution, SolveError, Status,
+    reduce, solve,
+};
+pub use tree::{Branch, Tree, spanning_forest};
+
+/// Adds the branching rules and node selections.
+pub fn register(registry: &mut component::Registry) {
+    branching::register(registry);
+    selection::register(registry);
+}
+
+/// What a component's file needs.
+pub mod prelude {
+    pub use crate::component;
+    pub use crate::component::{
+        BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,
+        PrimalHeuristic, ReductionTest, Registry, Role, Separator, Timing,
+    };
+    pub use crate::relaxation::{Arborescence, Cut, Dual, Point, Variable};
+    pub use crate::{ArcId, Context, Cost, Decision, EdgeId, Graph, Link, Scratch, Tree, VertexId};
+}

@@ -1,0 +1,98 @@
+//! The sections of a pipeline that configure the engine.
+
+use super::Section;
+use crate::component;
+use crate::component::{Component, Domain, Kind};
+
+component! {
+    /// What one stage of the solver runs.
+    pub(crate) struct Stage("stage") {
+        /// The reduction tests. Those of the same timing run in this order.
+        pub reductions: Vec<String> = Vec::new(), in Domain::Components(Kind::Reduction);
+        /// The bounds. Each runs once the reductions and the bounds before it have stalled.
+        pub bounds: Vec<String> = Vec::new(), in Domain::Components(Kind::Bound);
+        /// The primal heuristics. Those of the same role run in this order.
+        pub heuristics: Vec<String> = Vec::new(), in Domain::Components(Kind::Heuristic);
+        /// The share of the graph that a round must remove for another round to follow.
+        pub min_progress: f64 = 0.02, in 0.0..=1.0;
+        /// The share of the graph whose removal by a bound starts the next round at once.
+        pub restart_progress: f64 = 0.25, in 0.0..=1.0;
+        /// The most rounds on one graph.
+        pub max_rounds: usize = 200, in 1..=1_000_000;
+        /// The most attempts of one bound that run side by side at the root.
+        pub max_parallel_attempts: usize = 8, in 1..=1024;
+        /// A tree is given to local search if it exceeds the best by at most this many gaps.
+        pub improve_within: f64 = 2.0, in 0.0..=1e9;
+    }
+}
+
+component! {
+    /// How the search tree grows.
+    pub(crate) struct Search("search") {
+        /// Whether to search at all. If not, the run ends after presolve.
+        pub enabled: bool = true, in [false, true];
+        /// The branching rule.
+        pub branching: String = "", in Domain::Component(Kind::Branching);
+        /// The node selection.
+        pub selection: String = "", in Domain::Component(Kind::Selection);
+        /// A component that keeps achieving nothing below the root skips 1, 3, 7, … calls, up to
+        /// two to this power.
+        pub back_off: usize = 6, in 0..=15;
+        /// The share of a frozen graph that must go before it is contracted and its LP rebuilt.
+        pub rebuild_progress: f64 = 0.3, in 0.0..=1.0;
+        /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
+        pub idle_attempts: usize = 20, in 0..=1_000_000;
+        /// The number of dives between two exchanges of a deterministic run, which bounds the
+        /// number of threads that it can use.
+        pub batch: usize = 64, in 1..=1_000_000;
+        /// The work after which a dive of a deterministic run returns to the pool.
+        pub batch_work: usize = 1_000_000, in 1..=1_000_000_000;
+    }
+}
+
+component! {
+    /// What joins every stage once all terminals are fixed.
+    pub(crate) struct Steiner("steiner") {
+        /// Reduction tests for plain Steiner tree problems. They run before the stage's own.
+        pub reductions: Vec<String> = Vec::new(), in Domain::Components(Kind::Reduction);
+    }
+}
+
+component! {
+    /// How linear programs are solved and strengthened.
+    pub(crate) struct Lp("lp") {
+        /// The LP backend.
+        pub backend: String = "", in Domain::Component(Kind::Backend);
+        /// The separators.
+        pub separators: Vec<String> = Vec::new(), in Domain::Components(Kind::Separator);
+    }
+}
+
+component! {
+    /// What the workers of a search tell each other.
+    pub(crate) struct Sharing("sharing") {
+        /// Whether a worker prunes with the best tree of any worker, not only with its own.
+        pub incumbent: bool = true, in [false, true];
+        /// Whether workers share one pool of good trees.
+        pub trees: bool = true, in [false, true];
+        /// Whether workers share one pool of directed cuts.
+        pub cuts: bool = true, in [false, true];
+        /// Whether a better tree repeats the root's reduced-cost tests for all open nodes.
+        pub fixings: bool = true, in [false, true];
+        /// The most trees in a pool.
+        pub max_trees: usize = 20, in 1..=10_000;
+        /// The most cuts in a pool.
+        pub max_cuts: usize = 5000, in 0..=10_000_000;
+    }
+}
+
+pub(super) fn sections() -> Vec<Section> {
+    vec![
+        Section::new("presolve", Stage::parameters()),
+        Section::new("search", [Stage::parameters(), Search::parameters()].concat()),
+        Section::new("subproblem", Stage::parameters()),
+        Section::new("steiner", Steiner::parameters()),
+        Section::new("lp", Lp::parameters()),
+        Section::new("sharing", Sharing::parameters()),
+    ]
+}

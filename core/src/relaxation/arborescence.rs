@@ -1,0 +1,80 @@
+//! Transformations 1 and 2 of Rehfeldt and Koch, with their auxiliary vertices left implicit.
+//!
+//! Both direct every edge in both ways, and give each terminal t a twin t′ that must be reached:
+//! for free from t, or over a *penalty arc* that costs its prize. A twin has no other arcs, so it
+//! is one number here, [`Arborescence::penalty`]. Transformation 2 roots the graph at a fixed
+//! vertex. Transformation 1 adds an artificial root with an arc to each terminal, of which a
+//! solution uses exactly one; that rule takes the place of the article's large constant.
+//!
+//! A terminal that is not proper is never needed as a root or a leaf. It gets no twin: its prize
+//! is paid up front and refunded on the arcs that enter it.
+
+use crate::{Cost, Graph, Link, VertexId};
+
+/// The Steiner arborescence problem that is equivalent to a graph.
+#[derive(Clone, Debug)]
+pub struct Arborescence {
+    root: Option<VertexId>,
+    terminals: Vec<VertexId>,
+    refunds: Vec<Cost>,
+    penalties: Vec<Cost>,
+    offset: Cost,
+}
+
+impl Arborescence {
+    /// Transformation 2 if `root` is given, which must be a fixed vertex; else Transformation 1.
+    pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
+        debug_assert!(root.is_none_or(|root| graph.is_fixed(root)));
+        let mut refunds = vec![Cost::ZERO; graph.vertex_slots()];
+        let mut penalties = refunds.clone();
+        let mut terminals = Vec::new();
+        let mut offset = graph.offset();
+        for v in graph.terminals().filter(|&v| Some(v) != root) {
+            if graph.is_proper(v) {
+                penalties[v] = graph.prize(v);
+                terminals.push(v);
+            } else {
+                refunds[v] = graph.prize(v);
+                offset += graph.prize(v);
+            }
+        }
+        if root.is_none() {
+            terminals.sort_by_key(|&v| -graph.prize(v));
+        }
+        Self { root, terminals, refunds, penalties, offset }
+    }
+
+    /// The root; `None` for the artificial one.
+    pub fn root(&self) -> Option<VertexId> {
+        self.root
+    }
+
+    /// The proper terminals other than the root. Under an artificial root they are sorted by
+    /// falling prize, and a tree is taken to start at the first of them that it contains.
+    pub fn terminals(&self) -> &[VertexId] {
+        &self.terminals
+    }
+
+    /// Whether the artificial root has an arc to this vertex.
+    #[inline]
+    pub fn has_root_arc(&self, v: VertexId) -> bool {
+        self.root.is_none() && self.penalties[v] > Cost::ZERO
+    }
+
+    /// The cost of entering `v` over the reverse of one of its links.
+    #[inline]
+    pub fn entering_cost(&self, v: VertexId, link: &Link) -> Cost {
+        link.cost - self.refunds[v]
+    }
+
+    /// The cost of leaving out a vertex: infinite if it is fixed, zero if it has no twin.
+    #[inline]
+    pub fn penalty(&self, v: VertexId) -> Cost {
+        self.penalties[v]
+    }
+
+    /// What a tree costs beyond its arcs and penalties.
+    pub fn offset(&self) -> Cost {
+        self.offset
+    }
+}

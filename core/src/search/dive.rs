@@ -1,0 +1,99 @@
+//! Processes one node.
+
+use super::node::Step;
+use super::{Node, Search};
+use crate::engine::{Finding, Knowledge, StageKind, Toolbox, lock};
+use crate::{Context, Cost, Graph};
+
+/// Where a worker keeps what it learns.
+pub(super) struct Desk<'a> {
+    pub worker: usize,
+    pub knowledge: &'a Knowledge,
+    /// In a deterministic run, the findings that wait for the end of the epoch.
+    pub outbox: Option<Vec<Finding>>,
+    /// The cost of the best tree in the outbox.
+    pub cutoff: Cost,
+    pub work: u64,
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(worker: usize, knowledge: &'a Knowledge) -> Self {
+        Self { worker, knowledge, outbox: None, cutoff: Cost::INFINITE, work: 0 }
+    }
+}
+
+pub(super) enum Outcome {
+    /// The node has no better tree.
+    Closed,
+    /// The run is stopping, and the node stays open with this bound.
+    Unfinished(Cost),
+    /// Its children, the preferred one first, and the graph that both start from.
+    Branched(Box<([Node; 2], Graph)>),
+}
+
+impl Search<'_> {
+    /// Whether a node can be dropped without a look at its graph.
+    pub(super) fn is_hopeless(&self, node: &Node, knowledge: &Knowledge) -> bool {
+        self.run.scale.round_up(node.state.lower) >= knowledge.incumbent.best_cost()
+    }
+
+    /// `graph` is that of the node's snapshot, if the worker still has it.
+    pub(super) fn process(
+        &self,
+        toolbox: &mut Toolbox,
+        desk: &mut Desk<'_>,
+        node: &Node,
+        graph: Option<Graph>,
+    ) -> Outcome {
+        let _span = tracing::debug_span!("node", depth = node.state.depth).entered();
+        let mut graph = graph.unwrap_or_else(|| node.snapshot.restore());
+        graph.lower_cutoff(desk.cutoff);
+        let seed = node.seed ^ self.run.options.seed;
+        let mut context = Context::new(self.run, toolbox, desk.knowledge, StageKind::Search, seed);
+        (context.worker, context.outbox) = (desk.worker, desk.outbox.take());
+        context.state = node.state.clone();
+
+        match node.steps[..] {
+            [Step::Decide(decision)] => context.decide(&mut graph, decision),
+            _ => node.steps.iter().for_each(|step| step.apply(&mut graph)),
+        }
+        let removed = self.fixings.apply(&mut graph, &mut context.state.fixings_seen);
+        if removed > 0 {
+            lock(&self.run.search_statistics).fixings_applied += removed as u64;
+        }
+        context.tighten(&mut graph);
+
+        let stopped = !graph.is_closed() && context.should_stop();
+        let decision = if stopped { None } else { context.choose_branch(&mut graph) };
+        if let Some(last) = node.path.last_decision().filter(|_| !stopped) {
+            let gain = (context.state.lower - node.state.lower).as_f64();
+            let gap = (graph.cutoff() - node.state.lower).as_f64();
+            context.publish(Finding::Gain(last, if graph.is_closed() { 1.0 } else { gain / gap }));
+        }
+        desk.outbox = context.outbox.take();
+        desk.work += context.work;
+        if desk.outbox.is_some() {
+            desk.cutoff = graph.cutoff();
+        }
+        match decision {
+            Some(decision) => {
+                let snapshot = node.snapshot.advance(&mut graph);
+                let children = [decision, decision.opposite()].map(|side| {
+                    node.child(snapshot.clone(), &context.state, Step::Decide(side), &graph)
+                });
+                Outcome::Branched(Box::new((children, graph)))
+            }
+            None if stopped => Outcome::Unfinished(context.state.lower),
+            None => Outcome::Closed,
+        }
+    }
+
+    /// Repeats the root's tests if the incumbent has improved since they last ran.
+    pub(super) fn update_fixings(&self, toolbox: &mut Toolbox, knowledge: &Knowledge) {
+        if self.fixings.are_behind(knowledge.incumbent.best_cost()) {
+            let mut context = Context::new(self.run, toolbox, knowledge, StageKind::Search, 0);
+            let found = self.fixings.update(&mut context);
+            lock(&self.run.search_statistics).fixings_found += found as u64;
+        }
+    }
+}

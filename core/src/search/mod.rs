@@ -1,0 +1,162 @@
+//! Branch-and-cut over a pool of open nodes.
+//!
+//! One thread reduces and bounds the root, with the others helping inside the components. From
+//! then on each worker takes a node from the pool and dives from it, leaving the siblings behind.
+
+mod dive;
+mod epochs;
+mod fixings;
+mod node;
+mod pool;
+mod workers;
+
+mod sync {
+    pub(super) use std::sync::{Condvar, Mutex, MutexGuard};
+}
+
+use std::sync::atomic::Ordering::Relaxed;
+
+pub(crate) use node::Node;
+
+use crate::algorithms::UnionFind;
+use crate::component::{NodeSelection, NodeSummary};
+use crate::engine::{Knowledge, NodeState, Run, StageKind, Toolbox};
+use crate::graph::Snapshot;
+use crate::{Context, Cost, Graph, Phase, VertexId};
+use fixings::Fixings;
+use node::Step;
+use pool::Pool;
+
+/// A search below a reduced root.
+pub(crate) struct Search<'a> {
+    run: &'a Run<'a>,
+    knowledge: &'a Knowledge,
+    /// The graph that the paths of all nodes start from.
+    root: Snapshot,
+    root_state: NodeState,
+    pool: Pool<Cost, Node>,
+    fixings: Fixings,
+}
+
+impl<'a> Search<'a> {
+    /// Processes the root node. `None` if that settles the problem or the run stops.
+    pub fn start(
+        run: &'a Run<'a>,
+        knowledge: &'a Knowledge,
+        graph: &mut Graph,
+        state: NodeState,
+    ) -> Option<Self> {
+        let _span = tracing::info_span!("phase", name = "root").entered();
+        run.enter(Phase::Root);
+        run.with_toolbox(|toolbox| {
+            let seed = run.options.seed.wrapping_add(1);
+            let mut context =
+                Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
+            context.state = state;
+            run.nodes.fetch_add(1, Relaxed);
+            let parts = if graph.is_rooted() { Vec::new() } else { components(graph) };
+            let steps: Vec<Step> = if parts.len() > 1 {
+                parts.into_iter().map(Step::Confine).collect()
+            } else {
+                context.tighten(graph);
+                if context.should_stop() {
+                    return None;
+                }
+                let decision = context.choose_branch(graph)?;
+                [decision.opposite(), decision].map(Step::Decide).into()
+            };
+            let (dual, state) = (context.dual(graph), context.state.clone());
+            let search = Self::new(run, knowledge, graph, state, dual);
+            for step in steps {
+                let node =
+                    search.root_node().child(search.root.clone(), &search.root_state, step, graph);
+                search.pool.push(search.rank(toolbox, &node), node.state.lower, node);
+            }
+            Some(search)
+        })?
+    }
+
+    fn new(
+        run: &'a Run<'a>,
+        knowledge: &'a Knowledge,
+        graph: &mut Graph,
+        root_state: NodeState,
+        dual: Option<std::sync::Arc<crate::relaxation::Dual>>,
+    ) -> Self {
+        graph.label_edges();
+        let fixings = Fixings::new(graph, dual.filter(|_| run.plan.sharing.fixings));
+        let root = Snapshot::new(graph);
+        let places = if run.options.deterministic { run.plan.search.batch } else { run.threads() };
+        Self { run, knowledge, root, root_state, pool: Pool::new(places), fixings }
+    }
+
+    fn root_node(&self) -> Node {
+        Node::root(self.root.clone(), self.root_state.clone())
+    }
+
+    /// Searches until the pool is empty or the run stops. Returns whether it is empty.
+    pub fn finish(&self) -> bool {
+        let _span = tracing::info_span!("phase", name = "search").entered();
+        self.run.enter(Phase::Search);
+        if self.run.options.deterministic {
+            self.run_epochs();
+        } else {
+            self.run_workers();
+        }
+        self.report_pool();
+        self.pool.status().bound.is_none()
+    }
+
+    fn report_pool(&self) {
+        let status = self.pool.status();
+        self.run.open_nodes.store(status.open, Relaxed);
+        self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
+        self.run.check_limits();
+    }
+
+    fn summary(&self, node: &Node) -> NodeSummary {
+        let bound = node.state.lower;
+        let gain = node.path.last_decision().and_then(|d| self.knowledge.record(d).mean_gain());
+        let gap = (self.knowledge.incumbent.best_cost() - bound).min(Cost::LIMIT);
+        NodeSummary {
+            bound,
+            estimate: bound + gap.scaled(gain.unwrap_or(0.0)),
+            depth: node.state.depth,
+        }
+    }
+
+    fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
+        self.select(toolbox, node, |selection, summary| selection.rank(summary)).unwrap_or(0)
+    }
+
+    fn dives_into(&self, toolbox: &mut Toolbox, child: &Node) -> bool {
+        self.select(toolbox, child, |selection, summary| selection.dives_into(summary))
+            .unwrap_or(true)
+    }
+
+    fn select<R>(
+        &self,
+        toolbox: &mut Toolbox,
+        node: &Node,
+        ask: impl FnOnce(&dyn NodeSelection, &NodeSummary) -> R,
+    ) -> Option<R> {
+        let summary = self.summary(node);
+        let mut context = Context::new(self.run, toolbox, self.knowledge, StageKind::Search, 0);
+        let slot = self.run.plan.selection?;
+        Some(context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection, &summary)))
+    }
+}
+
+fn connected_parts(graph: &Graph) -> UnionFind {
+    let mut parts = UnionFind::new(graph.vertex_slots());
+    for [u, v] in graph.edges().map(|edge| graph.ends(edge)) {
+        parts.unite(u, v);
+    }
+    parts
+}
+
+/// One vertex of each component that has an edge.
+fn components(graph: &Graph) -> Vec<VertexId> {
+    let mut parts = connected_parts(graph);
+    graph.vertices().filter(|&v| graph.degree(v) > 0 && parts.find(v) == v).collect()
+}

@@ -1,0 +1,109 @@
+//! Open nodes: a shared snapshot of the parent's graph, and one more step.
+
+use std::sync::Arc;
+
+use super::connected_parts;
+use crate::engine::NodeState;
+use crate::graph::Snapshot;
+use crate::{Decision, Graph, Rng, VertexId};
+
+/// What sets a node apart from its parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Decide(Decision),
+    /// Only the component of this vertex is kept.
+    Confine(VertexId),
+}
+
+impl Step {
+    pub fn vertex(self) -> VertexId {
+        match self {
+            Self::Decide(decision) => decision.vertex,
+            Self::Confine(v) => v,
+        }
+    }
+
+    /// The same step on another name for the vertex.
+    pub fn on(self, v: VertexId) -> Self {
+        match self {
+            Self::Decide(decision) => Self::Decide(Decision::new(v, decision.include)),
+            Self::Confine(_) => Self::Confine(v),
+        }
+    }
+
+    /// Applies the step and nothing that follows from it.
+    pub fn apply(self, graph: &mut Graph) {
+        match self {
+            Self::Decide(decision) => decision.apply(graph),
+            Self::Confine(kept) => {
+                let mut parts = connected_parts(graph);
+                let others: Vec<_> =
+                    graph.vertices().filter(|&v| parts.find(v) != parts.find(kept)).collect();
+                others.into_iter().for_each(|v| graph.delete_vertex(v));
+            }
+        }
+    }
+}
+
+/// The steps from the root to a node, on origins. Siblings share all but the last.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path(Option<Arc<(Step, Path)>>);
+
+impl Path {
+    pub fn then(&self, step: Step) -> Self {
+        Self(Some(Arc::new((step, self.clone()))))
+    }
+
+    /// The steps, last first.
+    pub fn steps(&self) -> impl Iterator<Item = Step> {
+        std::iter::successors(self.0.as_deref(), |link| link.1.0.as_deref()).map(|link| link.0)
+    }
+
+    pub fn last_decision(&self) -> Option<Decision> {
+        match self.steps().next()? {
+            Step::Decide(decision) => Some(decision),
+            Step::Confine(_) => None,
+        }
+    }
+}
+
+impl Drop for Path {
+    /// Unlinks in a loop: a deep search would overflow the stack.
+    fn drop(&mut self) {
+        while let Some((_, mut rest)) = self.0.take().and_then(Arc::into_inner) {
+            self.0 = rest.0.take();
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub snapshot: Snapshot,
+    /// What to do to the snapshot's graph, in its ids.
+    pub steps: Vec<Step>,
+    pub path: Path,
+    pub state: NodeState,
+    /// Depends on the path alone, so that a node is processed alike on any worker.
+    pub seed: u64,
+}
+
+impl Node {
+    pub fn root(snapshot: Snapshot, state: NodeState) -> Self {
+        Self { snapshot, steps: Vec::new(), path: Path::default(), state, seed: 0 }
+    }
+
+    /// A child of this node, whose graph and state are now as given.
+    pub fn child(&self, snapshot: Snapshot, state: &NodeState, step: Step, graph: &Graph) -> Self {
+        let origin = graph.origin(step.vertex());
+        let side = matches!(step, Step::Decide(Decision { include: true, .. }));
+        let mut state = state.clone();
+        state.depth += usize::from(matches!(step, Step::Decide(_)));
+        Self {
+            snapshot,
+            steps: vec![step],
+            path: self.path.then(step.on(origin)),
+            state,
+            seed: Rng::new(self.seed ^ (2 * origin.index() as u64 + u64::from(side))).bits(),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The open nodes, who works on which, and the least bound among them all.
+//!
+//! A node is always either open or held by one worker, and goes from one to the other under the
+//! lock. So the bound covers the nodes being worked on, and an abort loses none.
+//!
+//! This file depends on nothing but `sync`, so that a model checker can be put in its place.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BTreeMap, BinaryHeap};
+use std::sync::PoisonError;
+
+use super::sync::{Condvar, Mutex, MutexGuard};
+
+/// The answer to a worker that asks for a node.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Request<N> {
+    /// This node is now the worker's, until it calls [`Pool::advance`] without a successor.
+    Work(N),
+    /// Nothing is open, but other workers may still add something.
+    Starved,
+    /// No node is left anywhere.
+    Done,
+    /// The search was stopped.
+    Aborted,
+}
+
+/// How things stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Status<B> {
+    /// The least bound of any node, open or held; `None` if there is no node.
+    pub bound: Option<B>,
+    /// The number of open nodes.
+    pub open: usize,
+}
+
+struct Entry<B, N> {
+    /// The least rank first, and then the newest.
+    priority: (Reverse<i64>, u64),
+    bound: B,
+    node: N,
+}
+
+impl<B, N> Ord for Entry<B, N> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.priority.cmp(&other.priority)
+    }
+}
+
+impl<B, N> PartialOrd for Entry<B, N> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<B, N> PartialEq for Entry<B, N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.priority == other.priority
+    }
+}
+
+impl<B, N> Eq for Entry<B, N> {}
+
+struct State<B, N> {
+    open: BinaryHeap<Entry<B, N>>,
+    /// By worker.
+    held: Vec<Option<(B, N)>>,
+    /// How many nodes, open or held, have each bound.
+    bounds: BTreeMap<B, usize>,
+    pushed: u64,
+    sleepers: usize,
+    aborted: bool,
+}
+
+/// Nodes `N` with bounds `B`.
+pub struct Pool<B, N> {
+    state: Mutex<State<B, N>>,
+    change: Condvar,
+}
+
+impl<B: Ord + Copy, N: Clone> State<B, N> {
+    fn push(&mut self, rank: i64, bound: B, node: N) {
+        self.pushed += 1;
+        *self.bounds.entry(bound).or_default() += 1;
+        self.open.push(Entry { priority: (Reverse(rank), self.pushed), bound, node });
+    }
+
+    fn status(&self) -> Status<B> {
+        Status { bound: self.bounds.keys().next().copied(), open: self.open.len() }
+    }
+}
+
+impl<B: Ord + Copy, N: Clone> Pool<B, N> {
+    /// An empty pool for workers `0..workers`.
+    pub fn new(workers: usize) -> Self {
+        let (open, held, bounds) = (BinaryHeap::new(), vec![None; workers], BTreeMap::new());
+        let state = State { open, held, bounds, pushed: 0, sleepers: 0, aborted: false };
+        Self { state: Mutex::new(state), change: Condvar::new() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State<B, N>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds a node before the workers start.
+    pub fn push(&self, rank: i64, bound: B, node: N) {
+        self.lock().push(rank, bound, node);
+    }
+
+    /// Hands a worker that holds nothing the best open node. If `wait`, it is never starved.
+    pub fn request(&self, worker: usize, wait: bool) -> Request<N> {
+        let mut state = self.lock();
+        loop {
+            if state.bounds.is_empty() {
+                return Request::Done;
+            } else if state.aborted {
+                return Request::Aborted;
+            } else if let Some(Entry { bound, node, .. }) = state.open.pop() {
+                state.held[worker] = Some((bound, node.clone()));
+                return Request::Work(node);
+            } else if !wait {
+                return Request::Starved;
+            }
+            state.sleepers += 1;
+            state = self.change.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.sleepers -= 1;
+        }
+    }
+
+    /// Replaces the node that a worker holds by its children: those that it `opens`, with their
+    /// ranks, and the one that it `keeps`.
+    pub fn advance(
+        &self,
+        worker: usize,
+        opens: impl IntoIterator<Item = (i64, B, N)>,
+        keeps: Option<(B, N)>,
+    ) -> Status<B> {
+        let mut state = self.lock();
+        for (rank, bound, node) in opens {
+            state.push(rank, bound, node);
+            if state.sleepers > 0 {
+                self.change.notify_one();
+            }
+        }
+        if let Some((bound, _)) = &keeps {
+            *state.bounds.entry(*bound).or_default() += 1;
+        }
+        let parent = std::mem::replace(&mut state.held[worker], keeps);
+        if let Some((bound, _)) = &parent {
+            match state.bounds.get_mut(bound) {
+                Some(count @ 2..) => *count -= 1,
+                _ => drop(state.bounds.remove(bound)),
+            }
+        }
+        if state.bounds.is_empty() {
+            self.change.notify_all();
+        }
+        let status = state.status();
+        // The parent's memory is freed outside the lock.
+        drop(state);
+        status
+    }
+
+    /// Ends the search. Every node stays where it is.
+    pub fn abort(&self) {
+        self.lock().aborted = true;
+        self.change.notify_all();
+    }
+
+    /// How things stand.
+    pub fn status(&self) -> Status<B> {
+        self.lock().status()
+    }
+
+    /// Something of every node, open or held, at one moment.
+    pub fn collect<T>(&self, extract: impl Fn(&N) -> T) -> Vec<T> {
+        let state = self.lock();
+        let held = state.held.iter().flatten().map(|(_, node)| node);
+        held.chain(state.open.iter().map(|entry| &entry.node)).map(extract).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! The free-running search: each worker dives as fast as it can and shares at once.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use super::dive::{Desk, Outcome};
+use super::pool::Request;
+use super::{Node, Search};
+use crate::engine::{NodeState, StageKind, Stop, Toolbox, lock};
+use crate::{Context, Cost, Graph, Rng};
+
+/// The observer hears of every so many nodes, besides every new tree and bound.
+const REPORT_EVERY: u64 = 16;
+
+impl Search<'_> {
+    pub(super) fn run_workers(&self) {
+        let work = |worker: usize| {
+            self.run.with_toolbox(|toolbox| self.work(toolbox, worker));
+            // Whatever ended this worker ends the others.
+            self.run.control.stop(Stop::Done);
+            self.pool.abort();
+        };
+        let finished = crossbeam::scope(|scope| {
+            for worker in 1..self.run.threads() {
+                // The search is right with however many threads the system grants.
+                let builder = scope.builder().name(format!("worker-{worker}"));
+                let _ = builder.spawn(move |_| work(worker));
+            }
+            work(0);
+        });
+        finished.expect("workers catch their panics");
+    }
+
+    fn work(&self, toolbox: &mut Toolbox, worker: usize) {
+        let knowledge = self.knowledge.for_worker(&self.run.plan.sharing);
+        let mut desk = Desk::new(worker, &knowledge);
+        let mut idler = Idler { graph: None, rounds: 0, misses: 0 };
+        while !self.run.control.should_stop() {
+            let start = Instant::now();
+            let wait = idler.misses >= self.run.plan.search.idle_attempts;
+            match self.pool.request(worker, wait) {
+                Request::Work(node) => {
+                    if wait {
+                        lock(&self.run.search_statistics).idle_seconds +=
+                            start.elapsed().as_secs_f64();
+                    }
+                    self.dive(toolbox, &mut desk, node);
+                }
+                Request::Starved => self.improve_incumbent(toolbox, &desk, &mut idler),
+                Request::Done | Request::Aborted => break,
+            }
+        }
+    }
+
+    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node) {
+        let mut next = Some((node, None));
+        while let Some((mut node, graph)) = next.take() {
+            let outcome = if self.is_hopeless(&node, desk.knowledge) {
+                Outcome::Closed
+            } else if self.count_node() {
+                self.update_fixings(toolbox, desk.knowledge);
+                self.process(toolbox, desk, &node, graph)
+            } else {
+                Outcome::Unfinished(node.state.lower)
+            };
+            let mut opens = Vec::new();
+            match outcome {
+                Outcome::Closed => {}
+                Outcome::Unfinished(lower) => {
+                    node.state.lower = lower;
+                    opens.push(node);
+                }
+                Outcome::Branched(branching) => {
+                    let ([first, second], graph) = *branching;
+                    opens.push(second);
+                    match self.dives_into(toolbox, &first) {
+                        true => next = Some((first, Some(graph))),
+                        false => opens.push(first),
+                    }
+                }
+            }
+            let opens: Vec<_> =
+                opens.into_iter().map(|n| (self.rank(toolbox, &n), n.state.lower, n)).collect();
+            let keeps = next.as_ref().map(|(node, _)| (node.state.lower, node.clone()));
+            let status = self.pool.advance(desk.worker, opens, keeps);
+            self.run.open_nodes.store(status.open, Relaxed);
+            self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
+            self.run.check_limits();
+        }
+    }
+
+    /// Counts a node, or returns false if the run may not process another.
+    fn count_node(&self) -> bool {
+        let allowed = |count| self.run.allows_node(count).then_some(count + 1);
+        let count = self.run.nodes.fetch_update(Relaxed, Relaxed, allowed);
+        if count.is_ok_and(|count| count % REPORT_EVERY == 0) {
+            self.run.report();
+        }
+        count.is_ok()
+    }
+
+    fn improve_incumbent(&self, toolbox: &mut Toolbox, desk: &Desk<'_>, idler: &mut Idler) {
+        let _span = tracing::debug_span!("idle").entered();
+        let graph = idler.graph.get_or_insert_with(|| self.root.restore());
+        idler.rounds += 1;
+        let seed =
+            Rng::new(self.run.options.seed ^ (desk.worker << 32 | idler.rounds) as u64).bits();
+        let mut context =
+            Context::new(self.run, toolbox, desk.knowledge, StageKind::Presolve, seed);
+        context.state = NodeState::with_bound(self.root_state.lower, 0);
+        let better = context.seek_tree(graph, idler.rounds * self.run.threads() + desk.worker);
+        idler.misses = if better { 0 } else { idler.misses + 1 };
+        lock(&self.run.search_statistics).trees_from_idle_workers += u64::from(better);
+    }
+}
+
+/// A worker's attempts at a better tree while it has no node.
+struct Idler {
+    graph: Option<Graph>,
+    rounds: usize,
+    /// Attempts since the last success.
+    misses: usize,
+}

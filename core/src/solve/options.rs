@@ -1,0 +1,106 @@
+//! How to run a pipeline: threads, limits and observers.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::Decimal;
+
+type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+/// The settings of one solve that are not part of the method. Start from the default.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most threads to keep busy. By default, the cores that the process may use.
+    pub threads: Option<NonZeroUsize>,
+    /// Seeds all random choices.
+    pub seed: u64,
+    /// Whether the tree, bound and node count must not depend on the number or timing of threads.
+    pub deterministic: bool,
+    /// Stop after this long.
+    pub time_limit: Option<Duration>,
+    /// Stop after so many nodes.
+    pub node_limit: Option<u64>,
+    /// Stop once the bound is within this share of the objective.
+    pub gap_limit: f64,
+    /// Stop when this is raised.
+    pub interrupt: Interrupt,
+    /// Called on every new tree, bound and phase, and every few nodes. It holds up the solver.
+    pub observer: Option<Observer>,
+}
+
+impl Options {
+    /// The number of threads that these options stand for.
+    pub fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .field("deterministic", &self.deterministic)
+            .field("time_limit", &self.time_limit)
+            .field("node_limit", &self.node_limit)
+            .field("gap_limit", &self.gap_limit)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Asks a running solve to report what it has. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the solve to stop.
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether that was asked.
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// An interrupt that is raised by setting the flag, as a signal handler can.
+impl From<Arc<AtomicBool>> for Interrupt {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+/// What a solve is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Reducing the instance.
+    Presolve,
+    /// Bounding the root of the search.
+    Root,
+    /// Branching.
+    Search,
+}
+
+/// How a solve stands.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub phase: Phase,
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// The objective of the best tree, once there is one.
+    pub objective: Option<Decimal>,
+    /// No tree has a smaller objective.
+    pub bound: Decimal,
+    /// The nodes processed.
+    pub nodes: u64,
+    /// The nodes waiting.
+    pub open_nodes: usize,
+}

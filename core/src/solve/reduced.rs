@@ -1,0 +1,74 @@
+//! Presolve on its own, for those who want the reduced instance.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use super::{Options, Solution, SolveError, answer, presolve};
+use crate::engine::Run;
+use crate::normalise::{Scale, normalise};
+use crate::pipeline::Pipeline;
+use crate::{Decimal, Graph, Instance, VertexId};
+
+/// What presolve leaves of an instance.
+///
+/// Presolve keeps only trees that beat the best one that it found. So the optimum is the smaller of
+/// that tree's objective and `offset` plus the optimum of `instance`, if that has any vertex.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reduced {
+    /// The reduced instance. It is empty if presolve settled the problem.
+    pub instance: Instance,
+    /// What to add to the objective of a tree of the reduced instance.
+    pub offset: Decimal,
+    /// For each reduced vertex, one of the input's vertices that it stands for.
+    pub origins: Vec<VertexId>,
+    /// The best tree of the input that presolve found, its bound, and its statistics.
+    pub solution: Solution,
+}
+
+/// Runs a pipeline's presolve stage.
+pub fn reduce(
+    instance: &Instance,
+    pipeline: &Pipeline,
+    options: &Options,
+) -> Result<Reduced, SolveError> {
+    let start = Instant::now();
+    let settled = |solution| Reduced {
+        instance: Instance::default(),
+        offset: Decimal::ZERO,
+        origins: Vec::new(),
+        solution,
+    };
+    let Some((mut graph, scale)) = normalise(instance) else {
+        return Ok(settled(answer::infeasible(start)));
+    };
+    let run = Run::new(pipeline, options, scale, start);
+    let knowledge = run.new_knowledge();
+    if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {
+        run.raise_bound(crate::Cost::INFINITE);
+    }
+    let solution = answer::conclude(instance, &run, &knowledge)?;
+    if graph.is_closed() {
+        return Ok(settled(solution));
+    }
+    let origins = graph.vertices().map(|v| graph.origin(v)).collect();
+    let instance =
+        restate(&graph, scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
+    Ok(Reduced { instance, offset: scale.decimal(graph.offset()), origins, solution })
+}
+
+fn restate(graph: &Graph, scale: Scale) -> Result<Instance, crate::InstanceError> {
+    let index: BTreeMap<VertexId, usize> = graph.vertices().zip(0..).collect();
+    let mut instance = Instance::new(index.len())?;
+    for (&v, &i) in &index {
+        match graph.is_fixed(v) {
+            true => instance.fix(i)?,
+            false => instance.set_prize(i, scale.decimal(graph.prize(v)))?,
+        }
+    }
+    for edge in graph.edges() {
+        let [u, v] = graph.ends(edge);
+        instance.add_edge(index[&u], index[&v], scale.decimal(graph.cost(edge)))?;
+    }
+    Ok(instance)
+}

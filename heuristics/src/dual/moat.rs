@@ -1,0 +1,175 @@
+//! The reduced costs of an ascent, and one nested family of cuts growing in them.
+//!
+//! Raising the cut around a terminal again and again is Dijkstra's algorithm run backwards from it:
+//! a vertex joins the cut's inside at the *level* that is its distance. So the family is grown by
+//! that search, and the reduced costs are lowered once, when it ends.
+
+use prizecut_core::algorithms::MinHeap;
+use prizecut_core::prelude::*;
+
+#[derive(Clone, Copy)]
+struct Entering {
+    tail: VertexId,
+    reduced: Cost,
+}
+
+#[derive(Default)]
+pub(super) struct Moat {
+    /// The arcs that enter vertex `v` are `entering[starts[v]..starts[v + 1]]`, in link order.
+    starts: Vec<u32>,
+    entering: Vec<Entering>,
+    /// The level at which each vertex joins; infinite if it is not even adjacent.
+    joins: Vec<Cost>,
+    /// The vertices inside, in the order of joining.
+    inside: Vec<VertexId>,
+    /// How many of them have had their saturated arcs followed, and their others queued.
+    flooded: usize,
+    queued: usize,
+    adjacent: Vec<VertexId>,
+    heap: MinHeap<Cost, VertexId>,
+    level: Cost,
+    pub work: usize,
+}
+
+impl Moat {
+    /// Starts with the arborescence's own costs.
+    pub fn load(&mut self, graph: &Graph, arborescence: &Arborescence) {
+        self.starts.clear();
+        self.entering.clear();
+        for v in (0..graph.vertex_slots()).map(VertexId::new) {
+            self.starts.push(self.entering.len() as u32);
+            self.entering.extend(graph.links(v).iter().map(|link| Entering {
+                tail: link.head,
+                reduced: arborescence.entering_cost(v, link),
+            }));
+        }
+        self.starts.push(self.entering.len() as u32);
+        self.joins.clear();
+        self.joins.resize(graph.vertex_slots(), Cost::INFINITE);
+        self.inside.clear();
+        self.adjacent.clear();
+        self.work = self.entering.len();
+    }
+
+    /// The reduced costs by arc. No tree enters the root.
+    pub fn reduced_costs(&self, graph: &Graph, root: Option<VertexId>) -> Vec<Cost> {
+        let mut arcs = vec![Cost::LIMIT; graph.arc_slots()];
+        for v in graph.vertices().filter(|&v| Some(v) != root) {
+            for (link, entering) in graph.links(v).iter().zip(&self.entering[self.range(v)]) {
+                arcs[link.arc.reversed()] = entering.reduced;
+            }
+        }
+        arcs
+    }
+
+    /// Starts a new family around a terminal.
+    pub fn open(&mut self, terminal: VertexId) {
+        for v in self.inside.drain(..).chain(self.adjacent.drain(..)) {
+            self.joins[v] = Cost::INFINITE;
+        }
+        self.heap.clear();
+        (self.flooded, self.queued, self.level) = (0, 0, Cost::ZERO);
+        self.joins[terminal] = Cost::ZERO;
+        self.inside.push(terminal);
+    }
+
+    /// Takes in everything that reaches the inside over saturated arcs. Ends at once with a vertex
+    /// that `halts`, and otherwise shows `visit` each vertex that it scans.
+    #[inline]
+    pub fn flood(
+        &mut self,
+        halts: impl Fn(VertexId) -> bool,
+        mut visit: impl FnMut(VertexId, usize),
+    ) -> Option<VertexId> {
+        if let Some(&v) = self.inside[self.flooded.max(1)..].iter().find(|&&v| halts(v)) {
+            return Some(v);
+        }
+        while let Some(&v) = self.inside.get(self.flooded) {
+            self.flooded += 1;
+            let arcs = &self.entering[self.range(v)];
+            self.work += arcs.len();
+            visit(v, arcs.len());
+            for &Entering { tail, .. } in arcs.iter().filter(|arc| arc.reduced == Cost::ZERO) {
+                if self.joins[tail] > self.level {
+                    self.joins[tail] = self.level;
+                    self.inside.push(tail);
+                    if halts(tail) {
+                        return Some(tail);
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// The level at which the next arc is saturated; infinite if no arc enters.
+    #[inline]
+    pub fn next_level(&mut self) -> Cost {
+        let first = self.adjacent.len();
+        let fresh = self.queued == 0;
+        for &v in &self.inside[self.queued..] {
+            for &Entering { tail, reduced } in &self.entering[self.range(v)] {
+                let (level, joins) = (self.level + reduced, &mut self.joins[tail]);
+                if level < *joins {
+                    if *joins == Cost::INFINITE {
+                        self.adjacent.push(tail);
+                    }
+                    *joins = level;
+                    if !fresh {
+                        self.heap.push(level, tail);
+                    }
+                }
+            }
+        }
+        if fresh {
+            self.heap.refill(self.adjacent[first..].iter().map(|&v| (self.joins[v], v)));
+        }
+        self.queued = self.inside.len();
+        while let Some((level, &v)) = self.heap.peek() {
+            if self.joins[v] == level && level > self.level {
+                return level;
+            }
+            self.heap.pop();
+        }
+        Cost::INFINITE
+    }
+
+    /// Raises the present cut up to a level, which must not be beyond the next.
+    #[inline]
+    pub fn rise_to(&mut self, level: Cost) {
+        self.level = level;
+        while self.heap.least().is_some_and(|least| least <= level)
+            && let Some((key, v)) = self.heap.pop()
+        {
+            if key == level && self.joins[v] == level {
+                self.inside.push(v);
+            }
+        }
+    }
+
+    /// Charges the arcs for all cuts of the family. Shows `charge` each vertex inside, and the sum
+    /// of the cuts that contain it.
+    pub fn settle(&mut self, mut charge: impl FnMut(VertexId, Cost)) {
+        for &v in self.inside.iter().take_while(|&&v| self.joins[v] < self.level) {
+            let (joined, range) = (self.joins[v], self.range(v));
+            self.work += range.len();
+            charge(v, self.level - joined);
+            for arc in &mut self.entering[range] {
+                arc.reduced -= (self.joins[arc.tail].min(self.level) - joined).max(Cost::ZERO);
+            }
+        }
+    }
+
+    pub fn level(&self) -> Cost {
+        self.level
+    }
+
+    pub fn inside(&self) -> &[VertexId] {
+        &self.inside
+    }
+
+    #[inline]
+    fn range(&self, v: VertexId) -> std::ops::Range<usize> {
+        self.starts[v.index()] as usize..self.starts[v.index() + 1] as usize
+    }
+}

@@ -1,0 +1,11 @@
+//! Heuristics that bound the optimum from below.
+
+mod ascent;
+mod dual_ascent;
+mod moat;
+
+use prizecut_core::component::Registry;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add_bound::<dual_ascent::DualAscent>();
+}

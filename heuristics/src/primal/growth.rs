@@ -1,0 +1,70 @@
+//! Grows a tree by shortest paths, in one continuing search: the core of the constructions.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+/// Starting from `seeds`, attaches each vertex that `wanted` accepts at its distance, nearest
+/// first and as far as `limit`. Returns the best subtree on the vertices gathered.
+///
+/// Arcs are as long as `length` says, less the prize of their tail if that is not yet in the tree.
+pub(super) fn grow(
+    graph: &Graph,
+    paths: &mut Dijkstra,
+    seeds: &[VertexId],
+    limit: Cost,
+    length: impl Fn(&Link) -> Cost,
+    wanted: impl Fn(VertexId, Cost) -> bool,
+) -> Option<Tree> {
+    let mut vertices = seeds.to_vec();
+    let mut inside = vec![false; graph.vertex_slots()];
+    paths.reset(graph);
+    for &v in seeds {
+        inside[v] = true;
+        paths.add_source(v, Cost::ZERO);
+    }
+    while let Some((v, distance)) = paths.settle() {
+        if !inside[v] && wanted(v, distance) {
+            let known = vertices.len();
+            let heads = paths.path_to(graph, v).map(|arc| graph.head(arc));
+            vertices.extend(heads.take_while(|&head| !std::mem::replace(&mut inside[head], true)));
+            vertices[known..].iter().for_each(|&new| paths.add_source(new, Cost::ZERO));
+        } else {
+            let credit = if inside[v] { Cost::ZERO } else { graph.prize(v).min(Cost::LIMIT) };
+            paths.scan(graph, v, limit, |link| match length(link) {
+                Cost::INFINITE => Cost::INFINITE,
+                length => (length - credit).max(Cost::ZERO),
+            });
+        }
+    }
+    Tree::spanning(graph, vertices)
+}
+
+/// Up to `count` vertices to grow from: random fixed ones, or else those of the largest prizes.
+pub(super) fn starts(graph: &Graph, count: usize, context: &mut Context<'_>) -> Vec<VertexId> {
+    let mut starts: Vec<VertexId>;
+    if graph.is_rooted() {
+        starts = graph.fixed_vertices().collect();
+        context.rng().shuffle(&mut starts);
+    } else {
+        starts = graph.terminals().filter(|&t| graph.is_proper(t)).collect();
+        starts.sort_by_key(|&t| -graph.prize(t));
+    }
+    starts.truncate(count);
+    starts
+}
+
+/// The best of the trees that `build` makes from each start. At the root they grow side by side.
+pub(super) fn best_of(
+    graph: &Graph,
+    starts: &[VertexId],
+    searches: &Scratch<Dijkstra>,
+    context: &mut Context<'_>,
+    build: impl Fn(&mut Dijkstra, VertexId) -> Option<Tree> + Sync,
+) -> Option<Tree> {
+    let (work, control) = (4 * starts.len() * graph.edge_count(), context.control());
+    let results = context.map(starts.len(), work, searches, |paths, i| {
+        ((!control.should_stop()).then(|| build(paths, starts[i])).flatten(), paths.take_work())
+    });
+    context.add_work(results.iter().map(|result| result.1).sum());
+    results.into_iter().filter_map(|result| result.0).min_by_key(Tree::cost)
+}

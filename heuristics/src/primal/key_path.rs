@@ -1,0 +1,43 @@
+//! Key-path exchange (Verhoeven, Severens and Aarts).
+
+use prizecut_core::prelude::*;
+
+use super::rewiring::Rewiring;
+
+component! {
+    /// Replaces a path between two key vertices of a tree by a cheaper connection.
+    pub struct KeyPath("key-path") {
+        /// The most passes over the tree.
+        max_passes: usize = 3, in 1..=10_000;
+        /// A path is skipped if both its sides have more vertices than this.
+        max_piece: usize = 200, in 1..=100_000_000;
+    }
+    scratch { rewiring: Rewiring }
+}
+
+impl PrimalHeuristic for KeyPath {
+    fn role(&self) -> Role {
+        Role::Improve
+    }
+
+    fn find(
+        &mut self,
+        graph: &Graph,
+        start: Option<&Tree>,
+        context: &mut Context<'_>,
+    ) -> Option<Tree> {
+        self.rewiring.improve(graph, start?, self.max_passes, context, |tree, v| {
+            let mut improved = false;
+            for link in tree.links(v).to_vec() {
+                // Each path is tried from its lower end, unless an earlier move took it.
+                if tree.is_key(v)
+                    && (!improved || tree.links(v).contains(&link))
+                    && tree.far_end(link) > v
+                {
+                    improved |= tree.exchange(graph, v, &[link], self.max_piece);
+                }
+            }
+            improved
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! Key-vertex removal (Uchoa and Werneck).
+
+use prizecut_core::prelude::*;
+
+use super::rewiring::Rewiring;
+
+component! {
+    /// Removes a branching vertex of a tree with its key paths, and joins the pieces more cheaply.
+    pub struct KeyVertex("key-vertex") {
+        /// The most passes over the tree.
+        max_passes: usize = 3, in 1..=10_000;
+        /// A vertex is skipped if two of its pieces have more vertices than this.
+        max_piece: usize = 200, in 1..=100_000_000;
+    }
+    scratch { rewiring: Rewiring }
+}
+
+impl PrimalHeuristic for KeyVertex {
+    fn role(&self) -> Role {
+        Role::Improve
+    }
+
+    fn find(
+        &mut self,
+        graph: &Graph,
+        start: Option<&Tree>,
+        context: &mut Context<'_>,
+    ) -> Option<Tree> {
+        self.rewiring.improve(graph, start?, self.max_passes, context, |tree, v| {
+            let removable = tree.links(v).len() >= 2 && tree.is_key(v) && !graph.is_fixed(v);
+            removable && {
+                let links = tree.links(v).to_vec();
+                tree.exchange(graph, v, &links, self.max_piece)
+            }
+        })
+    }
+}

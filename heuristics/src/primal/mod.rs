@@ -1,0 +1,28 @@
+//! Heuristics that find trees.
+
+mod ascend_and_prune;
+mod extension;
+mod growth;
+mod key_path;
+mod key_vertex;
+mod left_rooted;
+mod lp_guided;
+mod recombination;
+mod rewiring;
+mod shortest_path;
+mod vertex_insertion;
+
+use prizecut_core::component::Registry;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry
+        .add_heuristic::<shortest_path::ShortestPath>()
+        .add_heuristic::<left_rooted::LeftRootedConstruction>()
+        .add_heuristic::<lp_guided::LpGuided>()
+        .add_heuristic::<extension::Extension>()
+        .add_heuristic::<vertex_insertion::VertexInsertion>()
+        .add_heuristic::<key_path::KeyPath>()
+        .add_heuristic::<key_vertex::KeyVertex>()
+        .add_heuristic::<ascend_and_prune::AscendAndPrune>()
+        .add_heuristic::<recombination::Recombination>();
+}

@@ -1,0 +1,214 @@
+//! Takes a piece out of a tree and tries to join the rest more cheaply: the common part of the
+//! key-path and key-vertex moves.
+//!
+//! A *key vertex* is a proper terminal or has other than two edges in the tree. A *key path* joins
+//! two of them and has none inside.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+/// Not in the tree.
+const OUT: u32 = u32::MAX;
+/// In the tree, and in its largest piece if it is split.
+const MAIN: u32 = 0;
+
+/// A tree that can be changed in place.
+#[derive(Default)]
+pub(super) struct Rewiring {
+    /// The tree's edges at each vertex.
+    links: Vec<Vec<Link>>,
+    /// `OUT`, `MAIN` or the number of a smaller piece.
+    pieces: Vec<u32>,
+    proper: Vec<bool>,
+    /// The vertices of piece `i + 1`.
+    members: Vec<Vec<VertexId>>,
+    /// The edges added (true) and removed by the present move.
+    changes: Vec<(EdgeId, bool)>,
+    paths: Dijkstra,
+}
+
+impl Rewiring {
+    /// Calls `attempt` on each vertex of the tree, in passes, as long as that improves it.
+    pub fn improve(
+        &mut self,
+        graph: &Graph,
+        start: &Tree,
+        max_passes: usize,
+        context: &mut Context<'_>,
+        attempt: impl Fn(&mut Self, VertexId) -> bool,
+    ) -> Option<Tree> {
+        self.proper = vec![false; graph.vertex_slots()];
+        graph.terminals().for_each(|t| self.proper[t] = graph.is_proper(t));
+        let mut best = None;
+        for _ in 0..max_passes {
+            let tree = best.as_ref().unwrap_or(start);
+            self.load(graph, tree);
+            let mut improved = false;
+            for vertices in tree.vertices().chunks(64).take_while(|_| !context.should_stop()) {
+                vertices.iter().for_each(|&v| improved |= attempt(self, v));
+            }
+            context.add_work(self.paths.take_work() + tree.vertices().len());
+            let vertices = graph.vertices().filter(|&v| self.pieces[v] != OUT);
+            match improved.then(|| Tree::spanning(graph, vertices)).flatten() {
+                Some(better) => best = Some(better),
+                None => break,
+            }
+        }
+        best
+    }
+
+    fn load(&mut self, graph: &Graph, tree: &Tree) {
+        self.links.resize_with(self.links.len().max(graph.vertex_slots()), Vec::new);
+        self.links[..graph.vertex_slots()].iter_mut().for_each(Vec::clear);
+        self.pieces = vec![OUT; graph.vertex_slots()];
+        tree.vertices().iter().for_each(|&v| self.pieces[v] = MAIN);
+        tree.edges().iter().for_each(|&edge| self.switch(graph, edge, true));
+    }
+
+    /// The tree's edges at a vertex.
+    pub fn links(&self, v: VertexId) -> &[Link] {
+        &self.links[v]
+    }
+
+    pub fn is_key(&self, v: VertexId) -> bool {
+        self.proper[v] || self.links[v].len() != 2
+    }
+
+    /// The key vertex at the other end of the key path that starts with a link.
+    pub fn far_end(&self, link: Link) -> VertexId {
+        self.key_path(link).last().map_or(link.head, |last| last.head)
+    }
+
+    fn key_path(&self, first: Link) -> impl Iterator<Item = Link> {
+        std::iter::successors(Some(first), |link| {
+            let onward = self.links[link.head].iter().find(|next| next.edge() != link.edge());
+            onward.filter(|_| !self.is_key(link.head)).copied()
+        })
+    }
+
+    /// Removes the key paths that start at `v` with the given links, and `v` too if that is all its
+    /// links and more than one. Keeps the change if the pieces can be joined for less, unless two
+    /// of them exceed `max_piece` vertices.
+    pub fn exchange(
+        &mut self,
+        graph: &Graph,
+        v: VertexId,
+        first: &[Link],
+        max_piece: usize,
+    ) -> bool {
+        let (mut dropped, mut stubs, mut saving) = (Vec::new(), Vec::new(), Cost::ZERO);
+        if first.len() > 1 {
+            dropped.push(v)
+        } else {
+            stubs.push(v)
+        }
+        self.changes.clear();
+        for &link in first {
+            let path: Vec<Link> = self.key_path(link).collect();
+            saving += path.iter().map(|link| link.cost).sum();
+            self.changes.extend(path.iter().map(|link| (link.edge(), false)));
+            dropped.extend(path.iter().map(|link| link.head));
+            stubs.extend(dropped.pop());
+        }
+        saving -= dropped.iter().map(|&v| graph.prize(v)).sum();
+        if saving <= Cost::ZERO {
+            return false;
+        }
+        for i in 0..self.changes.len() {
+            self.switch(graph, self.changes[i].0, false);
+        }
+        dropped.iter().for_each(|&v| self.pieces[v] = OUT);
+
+        let mut added = Vec::new();
+        let joined = self.split(&stubs, max_piece) && self.join(graph, saving, &mut added);
+        self.members
+            .iter_mut()
+            .flat_map(|piece| piece.drain(..))
+            .for_each(|v| self.pieces[v] = MAIN);
+        if !joined {
+            while let Some((edge, was_added)) = self.changes.pop() {
+                self.switch(graph, edge, !was_added);
+            }
+            added.into_iter().for_each(|v| self.pieces[v] = OUT);
+            dropped.into_iter().for_each(|v| self.pieces[v] = MAIN);
+        }
+        joined
+    }
+
+    /// Numbers the pieces at the stubs, exploring them in turn until only the largest is left.
+    fn split(&mut self, stubs: &[VertexId], max_piece: usize) -> bool {
+        self.members.resize_with(stubs.len(), Vec::new);
+        for (i, &stub) in stubs.iter().enumerate() {
+            self.pieces[stub] = i as u32 + 1;
+            self.members[i].push(stub);
+        }
+        for step in 0..=max_piece {
+            let mut unfinished =
+                self.members.iter().enumerate().filter(|piece| piece.1.len() > step);
+            match (unfinished.next(), unfinished.next()) {
+                (last, None) => {
+                    let largest = last.map_or(0, |piece| piece.0);
+                    self.members[largest].drain(..).for_each(|v| self.pieces[v] = MAIN);
+                    return true;
+                }
+                _ => {
+                    for (members, piece) in self.members.iter_mut().zip(1..) {
+                        let Some(&v) = members.get(step) else { continue };
+                        let heads = self.links[v].iter().map(|link| link.head);
+                        members.extend(heads.filter(|&head| {
+                            std::mem::replace(&mut self.pieces[head], piece) != piece
+                        }));
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Joins each smaller piece to its nearest other piece, for less than `budget` in all.
+    fn join(&mut self, graph: &Graph, mut budget: Cost, added: &mut Vec<VertexId>) -> bool {
+        for i in 0..self.members.len() {
+            if self.members[i].is_empty() {
+                continue;
+            }
+            let Some((end, distance)) = self.nearest_piece(graph, i, budget) else { return false };
+            budget -= distance;
+            for arc in self.paths.path_to(graph, end).collect::<Vec<_>>() {
+                self.switch(graph, arc.edge(), true);
+                self.changes.push((arc.edge(), true));
+                if self.pieces[graph.tail(arc)] == OUT {
+                    added.push(graph.tail(arc));
+                    self.members[i].push(graph.tail(arc));
+                }
+            }
+            let (members, piece) = (std::mem::take(&mut self.members[i]), self.pieces[end]);
+            members.iter().for_each(|&v| self.pieces[v] = piece);
+            if piece != MAIN {
+                self.members[piece as usize - 1].extend(members);
+            }
+        }
+        true
+    }
+
+    fn nearest_piece(&mut self, graph: &Graph, i: usize, budget: Cost) -> Option<(VertexId, Cost)> {
+        let Self { paths, pieces, members, .. } = self;
+        paths.reset(graph);
+        members[i].iter().for_each(|&v| paths.add_source(v, Cost::ZERO));
+        while let Some((v, distance)) = paths.settle() {
+            if pieces[v] != OUT && pieces[v] != i as u32 + 1 {
+                return Some((v, distance));
+            }
+            let credit = if pieces[v] == OUT { graph.prize(v) } else { Cost::ZERO };
+            paths
+                .scan(graph, v, budget - Cost::new(1), |link| (link.cost - credit).max(Cost::ZERO));
+        }
+        None
+    }
+
+    fn switch(&mut self, graph: &Graph, edge: EdgeId, on: bool) {
+        for arc in edge.arcs() {
+            let links = &mut self.links[graph.tail(arc)];
+            if on { links.push(graph.link(arc)) } else { links.retain(|link| link.arc != arc) }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The shortest-path construction (Takahashi and Matsuyama), with strong pruning.
+//!
+//! It connects every proper terminal that it can reach, and leaves it to pruning to drop those
+//! that do not pay. After a bound it keeps to the arcs without reduced cost, where optimal trees
+//! mostly lie.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+use super::growth::{best_of, grow, starts};
+
+component! {
+    /// Connects all terminals by shortest paths, over the last bound's tight arcs, and prunes.
+    pub struct ShortestPath("shortest-path") {
+        /// How many starts are tried when there is no bound to go by.
+        starts: usize = 4, in 1..=10_000;
+    }
+    scratch { searches: Scratch<Dijkstra> }
+}
+
+impl PrimalHeuristic for ShortestPath {
+    fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
+        let dual = context.dual(graph);
+        let starts = match &dual {
+            Some(dual) if dual.root.is_some() => dual.root.into_iter().collect(),
+            Some(dual) => {
+                let best = graph.terminals().min_by_key(|&t| (dual.root_arcs[t], -graph.prize(t)));
+                best.into_iter().chain(starts(graph, 1, context)).collect()
+            }
+            None => starts(graph, self.starts, context),
+        };
+        // An LP's reduced costs are rounded, and seldom exactly zero.
+        let tolerance = graph.unit().scaled(1e-3);
+        let length = |link: &Link| match &dual {
+            Some(dual) if dual.arcs[link.arc] > tolerance => Cost::INFINITE,
+            _ => link.cost,
+        };
+        best_of(graph, &starts, &self.searches, context, |paths, start| {
+            grow(graph, paths, &[start], Cost::LIMIT, length, |v, _| graph.is_proper(v))
+        })
+    }
+}

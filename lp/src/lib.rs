@@ -1,0 +1,20 @@
+//! The LP relaxation of prizecut: its formulations, separators and backends.
+
+mod backends;
+mod cutting_planes;
+mod formulation;
+mod max_flow;
+mod program;
+mod safe_bound;
+mod separators;
+
+use prizecut_core::component::Registry;
+
+pub use max_flow::{FlowNetwork, MaxFlow};
+
+/// Adds the LP bound, the backends of this build and the separators.
+pub fn register(registry: &mut Registry) {
+    registry.add_bound::<cutting_planes::CuttingPlanes>();
+    backends::register(registry);
+    separators::register(registry);
+}

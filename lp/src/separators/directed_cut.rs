@@ -1,0 +1,137 @@
+//! Directed cuts, by maximum flows from the root to each terminal.
+//!
+//! The cut taken is the one nearest the terminal. Moving the tails of its arcs to the terminal's
+//! side and going on with the same flow gives a *nested* cut that shares no arc with it. A little
+//! *creep* capacity on every arc makes the cut with the fewest arcs the least.
+
+use prizecut_core::prelude::*;
+
+use super::TOLERANCE;
+use crate::{FlowNetwork, MaxFlow};
+
+/// The capacity of an arc whose value is one.
+const ONE: f64 = 1e9;
+/// Terminals in one task. Within it, each that is found connected serves the next as a source.
+const TASK: usize = 32;
+
+component! {
+    /// Finds the sets around a terminal that the solution does not enter enough.
+    pub struct DirectedCut("directed-cut") {
+        /// The most nested cuts for one terminal.
+        nested: usize = 3, in 1..=1000;
+        /// The capacity added to every arc. If that hides all cuts, they are sought without it.
+        creep: f64 = 1e-6, in 0.0..=0.01;
+    }
+    scratch { flows: Scratch<MaxFlow> }
+}
+
+impl Separator for DirectedCut {
+    fn separate(
+        &mut self,
+        graph: &Graph,
+        arborescence: &Arborescence,
+        point: &Point,
+        cuts: &mut Vec<Cut>,
+        context: &mut Context<'_>,
+    ) {
+        let before = cuts.len();
+        self.sweep(graph, arborescence, point, self.creep, cuts, context);
+        if cuts.len() == before && self.creep > 0.0 {
+            self.sweep(graph, arborescence, point, 0.0, cuts, context);
+        }
+    }
+}
+
+impl DirectedCut {
+    fn sweep(
+        &self,
+        graph: &Graph,
+        arborescence: &Arborescence,
+        point: &Point,
+        creep: f64,
+        cuts: &mut Vec<Cut>,
+        context: &mut Context<'_>,
+    ) {
+        let network = network(graph, point, creep);
+        let root = arborescence.root().map_or(graph.vertex_slots(), VertexId::index);
+        let connected = fully_connected(graph, arborescence, point);
+        let targets: Vec<VertexId> =
+            graph.terminals().filter(|&t| point.vertices[t] > TOLERANCE && !connected[t]).collect();
+        let (tasks, control) = (targets.chunks(TASK).collect::<Vec<_>>(), context.control());
+        let nested = self.nested;
+        let found =
+            context.map(tasks.len(), targets.len() * graph.edge_count(), &self.flows, |flow, i| {
+                flow.load(&network);
+                flow.add_source(root);
+                graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
+                let mut cuts = Vec::new();
+                for &target in tasks[i].iter().take_while(|_| !control.should_stop()) {
+                    let (before, value) = (cuts.len(), point.vertices[target]);
+                    flow.restart(&network);
+                    nested_cuts(graph, &network, flow, (target, value), nested, &mut cuts);
+                    if cuts.len() == before && value > 1.0 - TOLERANCE {
+                        flow.add_source(target.index());
+                    }
+                }
+                (cuts, flow.take_work())
+            });
+        for (own, work) in found {
+            cuts.extend(own);
+            context.add_work(work);
+        }
+    }
+}
+
+/// The graph's vertices and one more node, the artificial root.
+fn network(graph: &Graph, point: &Point, creep: f64) -> FlowNetwork {
+    let capacity = |value: f64| ((value + creep) * ONE) as i64;
+    let edges = graph.edges().map(|edge| {
+        (graph.ends(edge).map(VertexId::index), edge.arcs().map(|arc| capacity(point.arcs[arc])))
+    });
+    let starts = graph.vertices().filter(|&v| point.root_arcs[v] > 0.0);
+    let starts =
+        starts.map(|v| ([graph.vertex_slots(), v.index()], [capacity(point.root_arcs[v]), 0]));
+    let pairs: Vec<_> = edges.chain(starts).filter(|pair| pair.1 != [0, 0]).collect();
+    FlowNetwork::new(graph.vertex_slots() + 1, &pairs)
+}
+
+/// The vertices that the root reaches over arcs of value one.
+fn fully_connected(graph: &Graph, arborescence: &Arborescence, point: &Point) -> Vec<bool> {
+    let full = |value: f64| value > 1.0 - TOLERANCE / 10.0;
+    let starts = graph.vertices().filter(|&v| full(point.root_arcs[v]));
+    let mut stack: Vec<VertexId> = starts.chain(arborescence.root()).collect();
+    let mut connected = vec![false; graph.vertex_slots()];
+    while let Some(v) = stack.pop() {
+        if !std::mem::replace(&mut connected[v], true) {
+            stack.extend(graph.links(v).iter().filter(|l| full(point.arcs[l.arc])).map(|l| l.head));
+        }
+    }
+    connected
+}
+
+fn nested_cuts(
+    graph: &Graph,
+    network: &FlowNetwork,
+    flow: &mut MaxFlow,
+    (target, value): (VertexId, f64),
+    count: usize,
+    cuts: &mut Vec<Cut>,
+) {
+    let enough = ((value - TOLERANCE) * ONE) as i64;
+    flow.add_sink(target.index());
+    for _ in 0..count {
+        if flow.augment(network, enough) >= enough {
+            return;
+        }
+        let set: Vec<VertexId> = flow.sink_side().iter().map(|&v| VertexId::new(v)).collect();
+        let tails = set.iter().flat_map(|&v| graph.links(v)).map(|link| link.head.index());
+        let open = !tails.clone().any(|v| flow.is_source(v));
+        if open {
+            set.iter().map(|v| v.index()).chain(tails).for_each(|v| flow.add_sink(v));
+        }
+        cuts.push(Cut::Directed { set, target });
+        if !open {
+            return;
+        }
+    }
+}

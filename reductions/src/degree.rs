@@ -1,0 +1,96 @@
+//! The tests that look at one vertex and its edges.
+//!
+//! A vertex that is not a proper terminal is never needed as a leaf: with one edge it goes, with
+//! two it becomes an edge. A vertex whose prize covers its cheapest edge is merged with that
+//! neighbour if the neighbour's prize covers the edge too, or if the vertex has no other way to
+//! pay for itself. All of this ignores trees of one vertex, which the graph records by itself.
+
+use std::collections::VecDeque;
+
+use prizecut_core::prelude::*;
+
+component! {
+    /// Removes vertices with up to two edges, and merges adjacent terminals.
+    pub struct Degree("degree") {}
+    scratch { queue: VecDeque<VertexId>, queued: Vec<bool> }
+}
+
+impl ReductionTest for Degree {
+    fn timing(&self) -> Timing {
+        Timing::Eager
+    }
+
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        self.queue.clear();
+        self.queued.clear();
+        self.queued.resize(graph.vertex_slots(), false);
+        for v in graph.vertices().filter(|&v| context.is_fresh(graph, v)) {
+            if graph.degree(v) <= 2 || graph.is_terminal(v) || !graph.is_frozen() {
+                self.enqueue(v);
+            }
+        }
+        let mut tested = 0usize;
+        while let Some(v) = self.queue.pop_front() {
+            self.queued[v] = false;
+            tested += 1;
+            if graph.is_closed() || (tested.is_multiple_of(4096) && context.should_stop()) {
+                break;
+            }
+            if graph.has_vertex(v) {
+                context.add_work(1 + graph.degree(v));
+                self.test(graph, v);
+            }
+        }
+    }
+}
+
+impl Degree {
+    fn test(&mut self, graph: &mut Graph, v: VertexId) {
+        let Some((cheapest, second)) = graph.cheapest_links(v) else {
+            return graph.delete_vertex(v);
+        };
+        let (prize, degree) = (graph.prize(v), graph.degree(v));
+        if degree <= 2 && prize <= cheapest.cost {
+            if degree == 1 || !graph.is_frozen() {
+                self.enqueue_neighbours(graph, v);
+                graph.replace_vertex(v, |_, _| true);
+            }
+            if degree == 1 {
+                graph.delete_vertex(v);
+            }
+        } else if degree == 1 || (degree == 2 && prize <= second) {
+            self.merge(graph, v, cheapest);
+        } else if prize >= cheapest.cost {
+            let covered =
+                |link: &&Link| link.cost == cheapest.cost && graph.prize(link.head) >= link.cost;
+            if let Some(&link) = graph.links(v).iter().find(covered) {
+                self.merge(graph, v, link);
+            }
+        }
+    }
+
+    /// Some optimal tree has both ends of the link or neither.
+    fn merge(&mut self, graph: &mut Graph, v: VertexId, link: Link) {
+        let ends = [v, link.head];
+        if !graph.is_frozen() {
+            let smaller = if graph.degree(v) <= graph.degree(link.head) { v } else { link.head };
+            self.enqueue_neighbours(graph, smaller);
+            graph.contract(link.edge()).into_iter().for_each(|merged| self.enqueue(merged));
+        } else if graph.is_fixed(v) != graph.is_fixed(link.head) {
+            for end in ends {
+                graph.fix(end);
+                self.enqueue(end);
+            }
+        }
+    }
+
+    fn enqueue_neighbours(&mut self, graph: &Graph, v: VertexId) {
+        graph.links(v).iter().for_each(|link| self.enqueue(link.head));
+    }
+
+    fn enqueue(&mut self, v: VertexId) {
+        if !std::mem::replace(&mut self.queued[v], true) {
+            self.queue.push_back(v);
+        }
+    }
+}

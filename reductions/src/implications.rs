@@ -1,0 +1,65 @@
+//! Implications from the left-rooted distance (Rehfeldt and Koch, Proposition 5).
+//!
+//! If a terminal's prize pays for its way to a vertex, then a tree with that vertex may as well
+//! have the terminal. So a terminal that can pay its way to a fixed vertex is fixed too; and on the
+//! side of a branching that deletes a terminal, every vertex that implies it goes with it.
+
+use prizecut_core::algorithms::LeftRooted;
+use prizecut_core::prelude::*;
+
+component! {
+    /// Fixes a terminal whose prize pays for its way to a fixed vertex.
+    pub struct Implications("implications") {
+        /// The most arcs that one search scans.
+        max_arcs: usize = 1500, in 1..=100_000_000;
+    }
+    scratch { search: LeftRooted }
+}
+
+impl ReductionTest for Implications {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        if !graph.is_rooted() {
+            return;
+        }
+        let hopeful = |&t: &VertexId| !graph.is_fixed(t) && graph.can_be_leaf(t);
+        let mut open: Vec<VertexId> = graph.terminals().filter(hopeful).collect();
+        open.sort_by_key(|&t| -graph.prize(t));
+        loop {
+            let before = open.len();
+            open.retain(|&t| context.should_stop() || !self.fix_if_implied(graph, t));
+            // Each fixing can lead to others, but a pass for a few is left to the next round.
+            if 10 * (before - open.len()) <= open.len() {
+                break;
+            }
+        }
+        context.add_work(self.search.take_work());
+    }
+
+    fn propagates(&self) -> bool {
+        true
+    }
+
+    fn propagate(&mut self, graph: &mut Graph, decision: Decision, context: &mut Context<'_>) {
+        let v = decision.vertex;
+        if decision.include {
+            graph.fix(v);
+            self.reduce(graph, context);
+        } else if graph.is_terminal(v) && !graph.is_fixed(v) {
+            for &other in self.search.implying(graph, v, false, self.max_arcs) {
+                graph.delete_vertex(other);
+            }
+            context.add_work(self.search.take_work());
+        }
+    }
+}
+
+impl Implications {
+    fn fix_if_implied(&mut self, graph: &mut Graph, t: VertexId) -> bool {
+        let implying = self.search.implying(graph, t, false, self.max_arcs);
+        let implied = implying.last().is_some_and(|&v| graph.is_fixed(v));
+        if implied {
+            graph.fix(t);
+        }
+        implied
+    }
+}

@@ -1,0 +1,38 @@
+//! The reduction tests of prizecut, one a file.
+
+mod bottleneck;
+mod degree;
+mod degree_k;
+mod detours;
+mod implications;
+mod nearest_vertex;
+mod probing;
+mod reachability;
+mod reduced_cost;
+mod regions;
+mod rooting;
+mod short_links;
+mod special_distance;
+mod terminal_links;
+mod walk;
+
+use prizecut_core::component::Registry;
+
+/// Adds the reduction tests.
+pub fn register(registry: &mut Registry) {
+    registry
+        .add_reduction::<degree::Degree>()
+        .add_reduction::<reachability::Reachability>()
+        .add_reduction::<walk::Walk>()
+        .add_reduction::<special_distance::SpecialDistance>()
+        .add_reduction::<degree_k::DegreeK>()
+        .add_reduction::<nearest_vertex::NearestVertex>()
+        .add_reduction::<short_links::ShortLinks>()
+        .add_reduction::<regions::Regions>()
+        .add_reduction::<implications::Implications>()
+        .add_reduction::<reduced_cost::ReducedCost>()
+        .add_reduction::<rooting::Rooting>()
+        .add_reduction::<probing::Probing>()
+        .add_reduction::<bottleneck::Bottleneck>()
+        .add_reduction::<terminal_links::TerminalLinks>();
+}

@@ -1,0 +1,51 @@
+//! Nearest vertex, with left-rooted walks.
+//!
+//! Let the prize of t cover its cheapest edge tv, so that a tree with v may as well have t. Suppose
+//! that a walk from t through v ends in profit, and that its balance never exceeds t's second
+//! cheapest edge. A tree with t but not v then either meets the walk, and can trade an edge at t
+//! for it, or does not, and can add it. So the edge can be contracted.
+
+use std::ops::ControlFlow;
+
+use prizecut_core::algorithms::LeftRooted;
+use prizecut_core::prelude::*;
+
+component! {
+    /// Contracts a terminal's cheapest edge if it leads on to a prize that pays for the way.
+    pub struct NearestVertex("nearest-vertex") {
+        /// The most arcs that one search scans.
+        max_arcs: usize = 200, in 1..=100_000_000;
+    }
+    scratch { search: LeftRooted }
+}
+
+impl ReductionTest for NearestVertex {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        if graph.is_frozen() {
+            return;
+        }
+        let terminals: Vec<VertexId> = graph.terminals().filter(|&t| graph.is_proper(t)).collect();
+        for terminal in terminals {
+            if context.should_stop() {
+                break;
+            }
+            let mut next = Some(terminal);
+            while let Some(t) = next.take()
+                && let Some((link, second)) = graph.cheapest_links(t)
+                && link.cost <= graph.prize(t)
+            {
+                context.add_work(graph.degree(t));
+                let profit = |_, balance: Cost| match balance <= Cost::ZERO {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                };
+                if self.search.run(graph, (t, &[link]), second, self.max_arcs, profit) {
+                    // A hub is left for the next round: scanning it again and again is quadratic.
+                    next =
+                        graph.contract(link.edge()).filter(|&v| graph.degree(v) <= self.max_arcs);
+                }
+            }
+        }
+        context.add_work(self.search.take_work());
+    }
+}

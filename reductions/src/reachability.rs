@@ -1,0 +1,36 @@
+//! A tree lies within one connected component. So a component can go if it lacks a fixed vertex,
+//! or if even all its prizes together would not beat the cutoff.
+
+use prizecut_core::prelude::*;
+
+component! {
+    /// Deletes the connected components that cannot hold a better tree.
+    pub struct Reachability("reachability") {}
+}
+
+impl ReductionTest for Reachability {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        context.add_work(2 * graph.edge_count());
+        let mut seen = vec![false; graph.vertex_slots()];
+        let mut members = Vec::new();
+        for start in (0..graph.vertex_slots()).map(VertexId::new) {
+            if !graph.has_vertex(start) || std::mem::replace(&mut seen[start], true) {
+                continue;
+            }
+            members.clear();
+            members.push(start);
+            let mut next = 0;
+            while let Some(&v) = members.get(next) {
+                next += 1;
+                let heads = graph.links(v).iter().map(|link| link.head);
+                members.extend(heads.filter(|&head| !std::mem::replace(&mut seen[head], true)));
+            }
+            let fixed = members.iter().filter(|&&v| graph.is_fixed(v)).count();
+            let prizes: Cost =
+                members.iter().map(|&v| graph.prize(v)).filter(|p| p.is_finite()).sum();
+            if fixed < graph.fixed_count() || graph.slack(graph.baseline() - prizes) < Cost::ZERO {
+                members.iter().for_each(|&v| graph.delete_vertex(v));
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The reduced-cost tests, on the duals of any bound.
+//!
+//! A tree that uses an arc has a path to it from the root and a path from it to a leaf. It costs at
+//! least the bound plus the reduced costs of all three. An edge goes if that reaches the cutoff in
+//! both directions, and a vertex likewise. A vertex is fixed if leaving it out would.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+component! {
+    /// Deletes and fixes whatever the last bound's reduced costs show a better tree cannot afford.
+    pub struct ReducedCost("reduced-cost") {}
+    scratch { from_root: Dijkstra, to_leaf: Dijkstra, doomed: Vec<EdgeId> }
+}
+
+impl ReductionTest for ReducedCost {
+    fn timing(&self) -> Timing {
+        Timing::Dual
+    }
+
+    fn can_keep_all_optima(&self) -> bool {
+        true
+    }
+
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let Some(dual) = context.dual(graph) else { return };
+        let Self { from_root, to_leaf, doomed } = self;
+        let slack = graph.slack(dual.lower);
+        dual.search_from_root(graph, slack, from_root);
+
+        let keep_ties = context.must_keep_all_optima();
+        let is_leaf = |v| if keep_ties { graph.can_be_leaf(v) } else { graph.is_proper(v) };
+        to_leaf.reset(graph);
+        for v in graph.vertices().filter(|&v| Some(v) != dual.root && is_leaf(v)) {
+            to_leaf.add_source(v, Cost::ZERO);
+        }
+        while let Some((v, distance)) = to_leaf.settle() {
+            if from_root.distance(v) + distance <= slack {
+                to_leaf.scan(graph, v, slack, |link| dual.arcs[link.arc.reversed()]);
+            }
+        }
+        context.add_work(from_root.take_work() + to_leaf.take_work() + graph.edge_count());
+
+        for v in (0..graph.vertex_slots()).map(VertexId::new) {
+            if graph.has_vertex(v) && from_root.distance(v) + to_leaf.distance(v) > slack {
+                graph.delete_vertex(v);
+            }
+        }
+        let through = |tail, arc: ArcId, head| {
+            from_root.distance(tail) + dual.arcs[arc] + to_leaf.distance(head)
+        };
+        doomed.extend(graph.edges().filter(|&edge| {
+            let ([u, v], [forward, backward]) = (graph.ends(edge), edge.arcs());
+            through(u, forward, v).min(through(v, backward, u)) > slack
+        }));
+        doomed.drain(..).for_each(|edge| graph.delete_edge(edge));
+
+        for v in (0..graph.vertex_slots()).map(VertexId::new) {
+            if dual.absences[v] > slack && graph.has_vertex(v) {
+                graph.fix(v);
+            }
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The arguments that several subcommands share.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::component::Registry;
+use crate::{Options, Pipeline, PipelineError};
+
+/// Changes to a pipeline.
+#[derive(clap::Args)]
+pub(super) struct Overrides {
+    /// Change a setting, as in search.branching=strong or components.walk.max_arcs=800
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Pipeline")]
+    set: Vec<String>,
+    /// Switch a component off everywhere; or all reductions, bounds, heuristics or separators
+    #[arg(long, value_name = "COMPONENT", value_delimiter = ',', help_heading = "Pipeline")]
+    without: Vec<String>,
+}
+
+impl Overrides {
+    pub fn load(&self, registry: &Registry, name_or_path: &str) -> Result<Pipeline, PipelineError> {
+        let mut pipeline = Pipeline::load(registry, name_or_path)?;
+        self.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
+        self.without.iter().try_for_each(|name| pipeline.without(name))?;
+        Ok(pipeline)
+    }
+}
+
+/// Which pipeline to run, and on what resources.
+#[derive(clap::Args)]
+pub(super) struct Method {
+    /// The pipeline: default, paper, dual-ascent, clarabel, heuristic, or a TOML file
+    #[arg(long, value_name = "NAME|PATH", default_value = "default", help_heading = "Pipeline")]
+    config: String,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// The most threads to keep busy [default: the cores that this process may use]
+    #[arg(long, value_name = "N", value_parser = threads, help_heading = "Running")]
+    threads: Option<NonZeroUsize>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Running")]
+    seed: u64,
+    /// Give the same tree, bound and node count on any number of threads
+    #[arg(long, help_heading = "Running")]
+    deterministic: bool,
+    /// Stop after this long, reading included
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Limits")]
+    time_limit: Option<Duration>,
+}
+
+impl Method {
+    pub fn pipeline(&self, registry: &Registry) -> Result<Pipeline, PipelineError> {
+        self.overrides.load(registry, &self.config)
+    }
+
+    /// The options of a solve that begins now, in a command that began at `start`. From here on,
+    /// SIGINT and SIGTERM interrupt the solve; a second signal ends the process.
+    pub fn options(&self, start: Instant) -> Options {
+        let raised = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the signal still ends the process, only with no result.
+            let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&raised));
+            let _ = signal_hook::flag::register(signal, Arc::clone(&raised));
+        }
+        let mut options = Options::default();
+        options.threads = self.threads;
+        options.seed = self.seed;
+        options.deterministic = self.deterministic;
+        options.time_limit = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        options.interrupt = raised.into();
+        options
+    }
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    let count = text.parse().ok().filter(|count: &NonZeroUsize| count.get() <= 4096);
+    count.ok_or("expected a whole number from 1 to 4096")
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds, not negative")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

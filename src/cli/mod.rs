@@ -1,0 +1,63 @@
+//! The command line, as a function of a registry: call [`run`] from your own `main` with your own
+//! components added, and every subcommand knows them.
+
+mod arguments;
+mod components;
+mod config;
+mod failure;
+mod generate;
+mod json;
+mod output;
+mod progress;
+mod reduce;
+mod solve;
+mod summary;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::component::Registry;
+
+/// An exact solver for the prize-collecting Steiner tree problem.
+#[derive(Parser)]
+#[command(name = "prizecut", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find an optimal tree
+    Solve(solve::Arguments),
+    /// Run presolve alone, and show what each test removed
+    Reduce(reduce::Arguments),
+    /// List the components and their parameters
+    Components(components::Arguments),
+    /// Print a pipeline, fully resolved
+    Config(config::Arguments),
+    /// Write a random instance
+    Generate(generate::Arguments),
+}
+
+/// Runs the subcommand that the process's arguments name.
+///
+/// The exit status is 0 if a result was reported, 2 for bad input or usage, and 1 for anything else.
+pub fn run(registry: &Registry) -> ExitCode {
+    let outcome = match CommandLine::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments, registry),
+        Command::Reduce(arguments) => reduce::run(&arguments, registry),
+        Command::Components(arguments) => components::run(&arguments, registry),
+        Command::Config(arguments) => config::run(&arguments, registry),
+        Command::Generate(arguments) => generate::run(&arguments),
+    };
+    outcome.map_or_else(
+        |failure| {
+            let _ = writeln!(std::io::stderr(), "error: {failure}");
+            failure.exit_code()
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

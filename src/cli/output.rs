@@ -1,0 +1,49 @@
+//! Where results go: standard output, or a file that is written whole or not at all.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use prizecut_core::AtomicFile;
+
+use super::failure::Failure;
+
+/// Prints a result. A reader that has gone away, as `head` does, is no error.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Output(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A file to be written later.
+pub(super) struct OutputFile(AtomicFile, PathBuf);
+
+impl OutputFile {
+    /// Checks now that the file can be written, and that it is not the input.
+    pub fn prepare(path: &Path, input: Option<&Path>) -> Result<Self, Failure> {
+        let real = path.canonicalize().ok();
+        if real.is_some() && real == input.and_then(|input| input.canonicalize().ok()) {
+            return Err(Failure::Usage(format!(
+                "{} is the input: not overwriting it",
+                path.display()
+            )));
+        }
+        let file =
+            AtomicFile::new(path).map_err(|error| Failure::Usage(unwritable(path, &error)))?;
+        Ok(Self(file, path.into()))
+    }
+
+    pub fn write(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        self.0.write(write).map_err(|error| Failure::Output(unwritable(&self.1, &error)))
+    }
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> String {
+    format!("cannot write {}: {error}", path.display())
+}

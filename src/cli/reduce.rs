@@ -1,0 +1,68 @@
+//! `prizecut reduce`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::arguments::Method;
+use super::failure::Failure;
+use super::output::{OutputFile, print};
+use super::progress::ProgressLine;
+use super::summary;
+use crate::component::Registry;
+use crate::{Instance, Reduced, stp};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The instance: an STP file, plain or gzipped
+    file: PathBuf,
+    /// Write the reduced instance to this STP file
+    #[arg(short, long, value_name = "REDUCED")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    method: Method,
+}
+
+pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
+    let start = Instant::now();
+    let pipeline = arguments.method.pipeline(registry)?;
+    let prepare = |path: &PathBuf| OutputFile::prepare(path, Some(&arguments.file));
+    let output = arguments.output.as_ref().map(prepare).transpose()?;
+    let instance = stp::read(&arguments.file)?;
+
+    let mut options = arguments.method.options(start);
+    let progress = ProgressLine::attach(&mut options);
+    let reduced = crate::reduce(&instance, &pipeline, &options)?;
+    drop(progress);
+
+    let verdict = verdict(&reduced);
+    let saved = output
+        .map_or(Ok(()), |file| file.write(|out| stp::write(&reduced.instance, &verdict, out)));
+    print(|out| report(out, &instance, &reduced, &verdict))?;
+    saved
+}
+
+/// How the reduced instance relates to the input.
+fn verdict(reduced: &Reduced) -> String {
+    match reduced.solution.objective {
+        None => "The input is infeasible.".into(),
+        Some(best) if reduced.instance.vertex_count() == 0 => {
+            format!("Presolve solved the input. Its optimum is {best}.")
+        }
+        Some(best) => format!(
+            "The input's optimum is the smaller of {best} and {} plus the reduced optimum.",
+            reduced.offset
+        ),
+    }
+}
+
+fn report(
+    out: &mut dyn Write,
+    input: &Instance,
+    reduced: &Reduced,
+    verdict: &str,
+) -> io::Result<()> {
+    summary::write_components(out, &reduced.solution)?;
+    let size = |instance: &Instance| summary::size(instance.vertex_count(), instance.edge_count());
+    writeln!(out, "\ninput    {}\nreduced  {}\n{verdict}", size(input), size(&reduced.instance))
+}

@@ -1,0 +1,163 @@
+//! Every standard component against brute force, and proof that the check catches faults.
+
+use prizecut::component::Kind;
+use prizecut::conformance::{Effort, check};
+use prizecut::prelude::*;
+use prizecut::{Pipeline, stp};
+
+fn effort(cases: u64) -> Effort {
+    let mut effort = Effort::default();
+    let scale = std::env::var("PRIZECUT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    effort.cases = cases * scale;
+    effort
+}
+
+fn check_kind(kind: Kind, cases: u64) {
+    let pipeline = prizecut::pipeline("paper").unwrap();
+    let registry = prizecut::registry();
+    let entries: Vec<_> = registry.entries().iter().filter(|entry| entry.kind == kind).collect();
+    assert!(!entries.is_empty());
+    let failures: Vec<_> = entries
+        .iter()
+        .filter_map(|entry| check(&pipeline, entry.name, &effort(cases)).err())
+        .collect();
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn reductions_keep_the_optimum() {
+    check_kind(Kind::Reduction, 4000);
+}
+
+#[test]
+fn bounds_never_exceed_it() {
+    check_kind(Kind::Bound, 4000);
+}
+
+#[test]
+fn heuristics_return_trees() {
+    check_kind(Kind::Heuristic, 2000);
+}
+
+#[test]
+fn cuts_keep_every_optimal_tree() {
+    check_kind(Kind::Separator, 4000);
+}
+
+#[test]
+fn searches_find_it_with_any_backend_rule_or_selection() {
+    for kind in [Kind::Backend, Kind::Branching, Kind::Selection] {
+        check_kind(kind, 1000);
+    }
+}
+
+#[test]
+fn other_parameters_conform_too() {
+    for (component, setting) in [
+        ("walk", "ties=false"),
+        ("walk", "max_arcs=3"),
+        ("degree-k", "max_degree=6"),
+        ("regions", "decomposition=voronoi"),
+        ("regions", "max_degree=6"),
+        ("dual-ascent", "growth=100"),
+        ("directed-cut", "creep=0"),
+    ] {
+        let mut pipeline = prizecut::pipeline("paper").unwrap();
+        pipeline.set("components.regions.max_terminal_share=1").unwrap();
+        pipeline.set(&format!("components.{component}.{setting}")).unwrap();
+        check(&pipeline, component, &effort(4000)).unwrap();
+    }
+}
+
+component! {
+    /// Deletes every edge that ties with a path of two, all at once.
+    struct GreedyTies("greedy-ties") {}
+}
+
+impl ReductionTest for GreedyTies {
+    fn reduce(&mut self, graph: &mut Graph, _: &mut Context<'_>) {
+        let tied = |&edge: &EdgeId| {
+            let [u, v] = graph.ends(edge);
+            graph.links(u).iter().any(|first| {
+                let second = graph.edge_between(first.head, v);
+                second.is_some_and(|second| first.cost + graph.cost(second) <= graph.cost(edge))
+            })
+        };
+        for edge in graph.edges().filter(tied).collect::<Vec<_>>() {
+            graph.delete_edge(edge);
+        }
+    }
+}
+
+component! {
+    /// Does nothing.
+    struct Idle("idle") {}
+}
+
+impl ReductionTest for Idle {
+    fn reduce(&mut self, _: &mut Graph, _: &mut Context<'_>) {}
+}
+
+component! {
+    /// Charges every terminal its cheapest edge, although a tree has one edge fewer.
+    struct Overeager("overeager") {}
+}
+
+impl BoundHeuristic for Overeager {
+    fn bound(&mut self, graph: &Graph, _: &BoundRequest, _: &mut Context<'_>) -> Option<Dual> {
+        let charge = |t| Some(graph.cheapest_links(t)?.0.cost.min(graph.prize(t)));
+        Some(Dual::new(graph.terminals().filter_map(charge).sum()))
+    }
+}
+
+component! {
+    /// Flow balance for every vertex that is not proper, ties included.
+    struct TiedBalance("tied-balance") {}
+}
+
+impl Separator for TiedBalance {
+    fn separate(
+        &mut self,
+        graph: &Graph,
+        _: &Arborescence,
+        _: &Point,
+        cuts: &mut Vec<Cut>,
+        _: &mut Context<'_>,
+    ) {
+        for v in graph.vertices().filter(|&v| !graph.is_proper(v)) {
+            let arcs = graph.links(v).iter().map(|link| (Variable::Arc(link.arc), 1));
+            let terms = arcs.chain([(Variable::Vertex(v), -1)]).collect();
+            cuts.push(Cut::Linear { terms, at_least: 0 });
+        }
+    }
+}
+
+fn faulty_pipeline() -> Pipeline {
+    let mut registry = prizecut::registry();
+    registry.add_reduction::<GreedyTies>().add_reduction::<Idle>();
+    registry.add_bound::<Overeager>().add_separator::<TiedBalance>();
+    Pipeline::load(&registry, "paper").unwrap()
+}
+
+#[test]
+fn an_unsound_reduction_is_caught_and_shrunk_to_a_small_file() {
+    let failure = check(&faulty_pipeline(), "greedy-ties", &Effort::default()).unwrap_err();
+    assert!(failure.cause.contains("the optimum went from"), "{failure}");
+    let shown = failure.to_string();
+    let file = &shown[shown.find("33D32945").unwrap()..];
+    let instance = stp::parse(file.as_bytes(), "failure").unwrap();
+    assert!(instance.vertex_count() <= 4 && instance.edge_count() <= 4, "{failure}");
+}
+
+#[test]
+fn unsound_bounds_and_cuts_are_caught() {
+    let cause = |name| check(&faulty_pipeline(), name, &Effort::default()).unwrap_err().cause;
+    assert!(cause("overeager").contains("the bound exceeds the optimum"));
+    assert!(cause("tied-balance").contains("an optimal tree violates"));
+}
+
+#[test]
+fn a_component_that_never_fires_does_not_pass() {
+    let failure = check(&faulty_pipeline(), "idle", &Effort::default()).unwrap_err();
+    assert!(failure.cause.contains("fired in only 0 of"), "{failure}");
+}
