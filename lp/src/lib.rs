@@ -1,5 +1,7 @@
 //! The LP relaxation of prizecut: its formulations, separators and backends.
 
+#[cfg(test)]
+mod article_tests;
 mod backends;
 mod cutting_planes;
 mod formulation;

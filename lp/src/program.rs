@@ -25,7 +25,7 @@ pub(crate) struct Program {
     /// Each with the number of solves in a row in which it was idle.
     constraints: Vec<(Arc<Constraint>, u8)>,
     basis: Option<Basis>,
-    /// The last bound, and for how many rounds it has hardly moved.
+    /// The best bound, and for how many rounds it has hardly moved.
     pub bound: Cost,
     pub stalled: usize,
 }

@@ -40,3 +40,20 @@ impl ReductionTest for Bottleneck {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn only_the_longest_stretch_counts() {
+        assert_eq!(
+            after::<Bottleneck>("0-1:2 1-2:2 2-3:2 0-3:3 0! 1! 2! 3!"),
+            "0-1:2 1-2:2 2-3:2 0! 1! 2! 3!"
+        );
+        let graph = "0-1:2 0-3:3 1-2:2 2-3:2 0! 1! 3!";
+        assert_eq!(after::<Bottleneck>(graph), graph);
+    }
+}

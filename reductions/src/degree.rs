@@ -94,3 +94,26 @@ impl Degree {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn a_poor_leaf_goes_and_a_rich_one_merges() {
+        assert_eq!(
+            after::<Degree>("0-1:5 0-2:5 0-3:5 1-2:5 1-3:5 2-3:5 0-4:2 1-5:2 4=1 5=9"),
+            "0-2:5 0-3:5 0-5:5 2-3:5 2-5:5 3-5:5 5=7"
+        );
+    }
+
+    #[test]
+    fn a_path_becomes_an_edge_less_its_prize() {
+        assert_eq!(
+            after::<Degree>("0-1:5 0-2:5 0-3:5 1-2:5 1-3:5 2-3:5 0-4:2 4-1:3 4=1"),
+            "0-1:4 0-2:5 0-3:5 1-2:5 1-3:5 2-3:5"
+        );
+    }
+}

@@ -124,3 +124,20 @@ fn replace(graph: &mut Graph, v: VertexId, distances: &Distances) {
         graph.replace_vertex(v, needed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn a_star_goes_if_its_rim_is_no_costlier() {
+        assert_eq!(
+            after::<DegreeK>("0-1:2 0-2:2 0-3:2 1-2:3 2-3:3 1! 2! 3!"),
+            "1-2:3 2-3:3 1! 2! 3!"
+        );
+        let graph = "0-1:2 0-2:2 0-3:2 1-2:3 2-3:4 1! 2! 3!";
+        assert_eq!(after::<DegreeK>(graph), graph);
+    }
+}

@@ -63,3 +63,21 @@ impl Implications {
         implied
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn prizes_along_the_way_help_to_pay() {
+        assert_eq!(after::<Implications>("0-1:3 1-2:3 0! 1=2 2=4"), "0-1:3 1-2:3 0! 1=2 2!");
+    }
+
+    #[test]
+    fn no_prize_counts_twice() {
+        let graph = "0-1:1 1-2:1 2-3:5 0=3 1=3 3!";
+        assert_eq!(after::<Implications>(graph), graph);
+    }
+}

@@ -49,3 +49,21 @@ impl ReductionTest for NearestVertex {
         context.add_work(self.search.take_work());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn the_way_on_must_cost_no_more_than_the_second_edge() {
+        let graph = "0-1:2 0-3:4 1-2:2 2-3:2 0! 2=3";
+        assert_eq!(after::<NearestVertex>(graph), graph);
+    }
+
+    #[test]
+    fn an_edge_towards_a_prize_that_pays_is_contracted() {
+        assert_eq!(after::<NearestVertex>("0-1:1 0-3:4 1-2:2 2-3:2 0! 2=3"), "0-3:2 0!");
+    }
+}

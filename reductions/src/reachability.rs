@@ -34,3 +34,15 @@ impl ReductionTest for Reachability {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn components_without_the_root_go() {
+        assert_eq!(after::<Reachability>("0-1:1 2-3:1 0! 1=2 2=9 3=9"), "0-1:1 0! 1=2");
+    }
+}

@@ -153,3 +153,45 @@ fn grown_radii(graph: &Graph, voronoi: &Dijkstra) -> Vec<Cost> {
     }
     graph.terminals().map(|t| caps[t]).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::component::Component;
+    use prizecut_core::conformance::{inspect, optimum, sketch, small_instance};
+    use prizecut_core::pipeline::Pipeline;
+
+    use super::*;
+
+    #[test]
+    fn figure_1_of_the_article_has_the_bounds_10_and_11() {
+        let figure =
+            sketch("0-1:3 0-2:3 5-1:3 6-2:3 0-5:2 0-6:3 5-3:1 6-4:3 3-4:1 0=5 1=5 2=5 3=5 4=5");
+        assert_eq!(optimum(&figure), Some(10.into()));
+        inspect(&figure, &Pipeline::empty(&Registry::default()), |graph, _| {
+            for (decomposition, expected) in [("voronoi", 10), ("grown", 11)] {
+                let mut test =
+                    Regions { decomposition: decomposition.into(), ..Regions::with_defaults() };
+                let bound = test.bounds(graph).through_vertex(VertexId::new(6));
+                assert_eq!(bound.ticks(), expected * graph.unit().ticks(), "{decomposition}");
+            }
+        });
+    }
+
+    #[test]
+    fn no_grown_radius_is_smaller_than_voronois() {
+        let (pipeline, mut paths, mut gains) =
+            (Pipeline::empty(&Registry::default()), Dijkstra::default(), 0);
+        for seed in (0..5000).filter(|&seed| optimum(&small_instance(seed)).is_some()) {
+            inspect(&small_instance(seed), &pipeline, |graph, _| {
+                let voronoi = voronoi_radii(graph, &mut paths);
+                let grown = grown_radii(graph, &paths);
+                assert!(
+                    grown.iter().zip(&voronoi).all(|(grown, voronoi)| grown >= voronoi),
+                    "seed {seed}"
+                );
+                gains += usize::from(grown != voronoi);
+            });
+        }
+        assert!(gains > 100, "{gains}");
+    }
+}

@@ -69,3 +69,17 @@ impl ReductionTest for ShortLinks {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn the_terminal_pays_for_the_link_out_of_its_region() {
+        assert_eq!(after::<ShortLinks>("0-1:1 1-2:3 2-3:1 0=9 3=8"), "0-1:1 1-3:1 0=6 3=8");
+        let graph = "0-1:1 1-2:3 2-3:1 0=9 3=4";
+        assert_eq!(after::<ShortLinks>(graph), graph);
+    }
+}

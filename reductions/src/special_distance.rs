@@ -24,3 +24,21 @@ impl ReductionTest for SpecialDistance {
         delete_undercut_edges(graph, context, &self.searchers, rule);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn a_prize_on_the_way_shortens_a_path() {
+        assert_eq!(after::<SpecialDistance>("0-1:3 0-2:2 1-2:2 2=1"), "0-2:2 1-2:2 2=1");
+    }
+
+    #[test]
+    fn a_side_trip_is_beyond_it() {
+        let graph = "0-1:5 0-2:3 1-2:3 2-3:1 3=9";
+        assert_eq!(after::<SpecialDistance>(graph), graph);
+    }
+}

@@ -35,3 +35,17 @@ impl ReductionTest for TerminalLinks {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn only_spanning_tree_edges_between_fixed_vertices_are_contracted() {
+        let graph = "0-1:3 0-2:1 1-2:2 0! 1!";
+        assert_eq!(after::<TerminalLinks>(graph), graph);
+        assert_eq!(after::<TerminalLinks>("0-1:2 0-2:1 1-2:3 0! 1!"), "0-2:1 0!");
+    }
+}

@@ -25,3 +25,31 @@ impl ReductionTest for Walk {
         delete_undercut_edges(graph, context, &self.searchers, rule);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn a_prize_on_the_way_shortens_a_walk() {
+        assert_eq!(after::<Walk>("0-1:3 0-2:2 1-2:2 2=1"), "0-2:2 1-2:2 2=1");
+    }
+
+    #[test]
+    fn a_side_trip_collects_a_prize() {
+        // 0 to 1 by way of 2, 3 and 2 again: no stretch costs more than 4.
+        assert_eq!(after::<Walk>("0-1:5 0-2:3 1-2:3 2-3:1 3=9"), "0-2:3 1-2:3 2-3:1 3=9");
+    }
+
+    #[test]
+    fn the_far_prize_does_not_pay_for_reaching_it() {
+        assert_eq!(after::<Walk>("0-1:2 0-2:1 1-2:3 0=5 1=7 2=3"), "0-1:2 0-2:1 0=5 1=7 2=3");
+    }
+
+    #[test]
+    fn a_tied_triangle_loses_one_edge() {
+        assert_eq!(after::<Walk>("0-1:1 0-2:1 1-2:1 0=5 1=5 2=5").matches('-').count(), 2);
+    }
+}

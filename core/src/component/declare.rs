@@ -14,6 +14,11 @@ pub trait Component: Send + Sized + 'static {
 
     /// An instance, given a valid value for each parameter.
     fn configured(values: &[Value]) -> Self;
+
+    /// An instance with every parameter at its default.
+    fn with_defaults() -> Self {
+        Self::configured(&Self::parameters().into_iter().map(|p| p.default).collect::<Vec<_>>())
+    }
 }
 
 /// Declares a struct as a [`Component`].

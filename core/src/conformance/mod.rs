@@ -14,12 +14,14 @@
 mod brute_force;
 mod instances;
 mod shrink;
+mod sketch;
 mod trial;
 
 use std::fmt;
 
 pub use brute_force::optimum;
 pub use instances::small_instance;
+pub use sketch::{after, inspect, sketch};
 
 use crate::pipeline::Pipeline;
 use crate::{Instance, stp};

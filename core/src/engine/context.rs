@@ -50,6 +50,8 @@ pub struct Context<'a> {
     pub(crate) work: u64,
     pub(super) charged: (u64, Duration),
     pub(super) last_visit: u32,
+    /// The work at which the intensive heuristics may next interrupt a bound.
+    pub(super) next_intensification: u64,
 }
 
 /// Scratch memory for [`Context::map`]: one `S` for each thread at work.
@@ -90,6 +92,7 @@ impl<'a> Context<'a> {
             work: 0,
             charged: (0, Duration::ZERO),
             last_visit: 0,
+            next_intensification: 0,
         }
     }
 

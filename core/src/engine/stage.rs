@@ -74,8 +74,18 @@ impl Context<'_> {
             return progressed(graph);
         }
 
+        if self.intensify(graph) {
+            return true;
+        }
         let cutoff = graph.cutoff();
-        for slot in plan.heuristics(Role::Intensify) {
+        self.run_tests(graph, Timing::Stalled);
+        progressed(graph) || graph.cutoff() < cutoff
+    }
+
+    /// Runs the intensive heuristics, and returns whether they found the best tree so far.
+    fn intensify(&mut self, graph: &mut Graph) -> bool {
+        let (cutoff, start) = (graph.cutoff(), self.work);
+        for slot in self.plan().heuristics(Role::Intensify) {
             if !self.is_over(graph) && self.takes_turn(slot) {
                 let found =
                     self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
@@ -83,11 +93,9 @@ impl Context<'_> {
                 self.judge(slot, better);
             }
         }
-        if graph.cutoff() < cutoff {
-            return true;
-        }
-        self.run_tests(graph, Timing::Stalled);
-        progressed(graph) || graph.cutoff() < cutoff
+        let pause = (self.work - start) as f64 / self.plan().settings.intensify_share;
+        self.next_intensification = self.work.saturating_add(pause as u64);
+        graph.cutoff() < cutoff
     }
 
     fn run_bound(&mut self, graph: &mut Graph, slot: usize, independent: bool, round: usize) {
@@ -119,6 +127,10 @@ impl Context<'_> {
             let shape = graph.shape();
             for dual in duals {
                 self.use_dual(graph, slot, dual, shape);
+            }
+            // A bound that builds on itself can go on for long, and gains from a better tree.
+            if !independent && more && !self.is_nested() && self.work >= self.next_intensification {
+                self.intensify(graph);
             }
             self.run_tests(graph, Timing::Eager);
             if !more
@@ -340,12 +352,7 @@ impl Context<'_> {
             Some(&(slot, _)) => self.attempt(graph, slot, request).1,
             None => self.construct(graph),
         };
-        let mut better = self.accept(graph, found);
-        for slot in self.plan().heuristics(Role::Intensify) {
-            let found = self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
-            better |= self.accept(graph, found);
-        }
-        better
+        self.accept(graph, found) | self.intensify(graph)
     }
 
     fn is_over(&self, graph: &Graph) -> bool {

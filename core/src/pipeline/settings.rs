@@ -21,6 +21,8 @@ component! {
         pub max_rounds: usize = 200, in 1..=1_000_000;
         /// The most attempts of one bound that run side by side at the root.
         pub max_parallel_attempts: usize = 8, in 1..=1024;
+        /// During a long LP, the intensive heuristics get about this much work for each unit of its.
+        pub intensify_share: f64 = 0.1, in 1e-9..=100.0;
         /// A tree is given to local search if it exceeds the best by at most this many gaps.
         pub improve_within: f64 = 2.0, in 0.0..=1e9;
     }

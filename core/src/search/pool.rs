@@ -172,6 +172,7 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     }
 
     /// Something of every node, open or held, at one moment.
+    #[allow(dead_code)]
     pub fn collect<T>(&self, extract: impl Fn(&N) -> T) -> Vec<T> {
         let state = self.lock();
         let held = state.held.iter().flatten().map(|(_, node)| node);

@@ -9,7 +9,7 @@ component! {
     /// Solves LPs with the dual simplex method of HiGHS.
     pub struct Highs("highs") {
         /// The dual pricing rule.
-        pricing: String = "devex", in ["dantzig", "devex", "steepest-edge"];
+        pricing: String = "steepest-edge", in ["dantzig", "devex", "steepest-edge"];
         /// The factor on HiGHS's perturbation of the costs against degeneracy.
         perturbation: f64 = 1.0, in 0.0..=100.0;
     }

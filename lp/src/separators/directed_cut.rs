@@ -18,9 +18,9 @@ component! {
     /// Finds the sets around a terminal that the solution does not enter enough.
     pub struct DirectedCut("directed-cut") {
         /// The most nested cuts for one terminal.
-        nested: usize = 3, in 1..=1000;
+        nested: usize = 1, in 1..=1000;
         /// The capacity added to every arc. If that hides all cuts, they are sought without it.
-        creep: f64 = 1e-6, in 0.0..=0.01;
+        creep: f64 = 0.0, in 0.0..=0.01;
     }
     scratch { flows: Scratch<MaxFlow> }
 }

@@ -7,8 +7,7 @@ use prizecut::{Pipeline, stp};
 
 fn effort(cases: u64) -> Effort {
     let mut effort = Effort::default();
-    let scale = std::env::var("PRIZECUT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    effort.cases = cases * scale;
+    effort.cases = crate::helpers::cases(cases);
     effort
 }
 

@@ -1,0 +1,63 @@
+//! The solver's hot loops, on generated instances: `./cargow bench`.
+
+use std::hint::black_box;
+
+use criterion::{Criterion, Throughput};
+use prizecut::algorithms::Dijkstra;
+use prizecut::conformance::inspect;
+use prizecut::generate::{Shape, generate};
+use prizecut::{Cost, Instance, Pipeline, Rng, VertexId, stp};
+use prizecut_lp::{FlowNetwork, MaxFlow};
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    let ascent_only = "search.bounds = ['dual-ascent']\ncomponents.dual-ascent.attempts = 1";
+    let pipeline = Pipeline::parse(&prizecut::registry(), ascent_only).unwrap();
+    for (name, shape) in [("grid", Shape::Grid(200)), ("incidence", Shape::Incidence(5000))] {
+        let instance = generate(shape, 1).unwrap();
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Elements(instance.edge_count() as u64));
+
+        let mut file = Vec::new();
+        stp::write(&instance, "", &mut file).unwrap();
+        group
+            .bench_function("read", |b| b.iter(|| stp::parse(black_box(&file[..]), name).unwrap()));
+
+        inspect(&instance, &pipeline, |graph, _| {
+            let mut paths = Dijkstra::default();
+            group.bench_function("dijkstra", |b| {
+                b.iter(|| {
+                    paths.reset(graph);
+                    paths.add_source(VertexId::new(0), Cost::ZERO);
+                    paths.run(graph, Cost::LIMIT, |link| link.cost);
+                    paths.take_work()
+                });
+            });
+        });
+
+        inspect(&instance, &pipeline, |graph, context| {
+            group.bench_function("dual-ascent", |b| b.iter(|| context.tighten(black_box(graph))));
+        });
+
+        let network = network(&instance);
+        let mut flow = MaxFlow::default();
+        group.bench_function("max-flow", |b| {
+            b.iter(|| {
+                flow.load(&network);
+                flow.add_source(0);
+                flow.add_sink(instance.vertex_count() - 1);
+                flow.augment(&network, i64::MAX)
+            });
+        });
+        group.finish();
+    }
+    criterion.final_summary();
+}
+
+fn network(instance: &Instance) -> FlowNetwork {
+    let mut rng = Rng::new(1);
+    let ends = instance.edges().map(|edge| instance.ends(edge).map(VertexId::index));
+    let pairs: Vec<_> =
+        ends.map(|ends| (ends, [0; 2].map(|_| 1 + rng.below(1000) as i64))).collect();
+    FlowNetwork::new(instance.vertex_count(), &pairs)
+}

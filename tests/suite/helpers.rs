@@ -1,0 +1,41 @@
+use prizecut::generate::{Shape, generate};
+use prizecut::{Instance, Options, Pipeline, Solution, Status};
+
+pub fn cases(count: u64) -> u64 {
+    count * std::env::var("PRIZECUT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+pub fn options(threads: usize, seed: u64) -> Options {
+    let mut options = Options::default();
+    options.threads = threads.try_into().ok();
+    options.seed = seed;
+    options
+}
+
+pub fn pipeline(name: &str, settings: &[&str], without: &[&str]) -> Pipeline {
+    let mut pipeline = prizecut::pipeline(name).unwrap();
+    settings.iter().for_each(|setting| pipeline.set(setting).unwrap());
+    without.iter().for_each(|name| pipeline.without(name).unwrap());
+    pipeline
+}
+
+/// Solves to the end, and checks the tree once more.
+#[track_caller]
+pub fn prove(instance: &Instance, pipeline: &Pipeline, options: &Options) -> Solution {
+    let solution = prizecut::solve(instance, pipeline, options).unwrap();
+    if solution.status != Status::Infeasible {
+        assert_eq!(solution.status, Status::Optimal);
+        assert_eq!(instance.evaluate(&solution.vertices, &solution.edges).ok(), solution.objective);
+    }
+    solution
+}
+
+/// Too large for brute force, and often hard enough to need a search. A third have fixed vertices.
+pub fn mid_sized_instance(seed: u64) -> Instance {
+    let shapes = [Shape::Grid(7), Shape::Geometric(50), Shape::Hypercube(5), Shape::Incidence(50)];
+    let mut instance = generate(shapes[seed as usize % 4], seed).unwrap();
+    if seed.is_multiple_of(3) {
+        (0..=seed as usize % 9).for_each(|i| instance.fix(3 * i).unwrap());
+    }
+    instance
+}

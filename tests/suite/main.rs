@@ -1,0 +1,11 @@
+//! The tests of the solver as a whole, in one binary so that HiGHS is linked once.
+//!
+//! `PRIZECUT_TEST_SCALE=10` runs ten times as many seeded cases.
+
+mod cli;
+mod conformance;
+mod exactness;
+mod helpers;
+mod numbers;
+mod pipelines;
+mod reading;

@@ -1,0 +1,76 @@
+//! Values that do not fit one scale.
+
+use prizecut::conformance::{optimum, sketch, small_instance};
+use prizecut::{Decimal, Instance, Rng, Status};
+
+use crate::helpers::{cases, options, pipeline, prove};
+
+fn objective(words: &str) -> String {
+    let solution = prove(&sketch(words), &pipeline("default", &[], &[]), &options(1, 0));
+    assert!(!solution.rounded);
+    assert_eq!(solution.bound, solution.objective);
+    solution.objective.unwrap().to_string()
+}
+
+#[test]
+fn huge_values_mean_must_and_never() {
+    assert_eq!(objective("0-1:0.001 1-2:0.002 2-3:0.7 0=1e30 2=1e25 3=0.6"), "0.603");
+    assert_eq!(objective("0-1:9e40 0-2:0.25 1-2:7 2! 0=1 1=1"), "1.25");
+    assert_eq!(objective("0-1:3e30 1-2:1e30 0=9e30 2=5e30"), "4e30");
+}
+
+#[test]
+fn tenths_add_up_exactly() {
+    assert_eq!(objective("0-1:0.1 1-2:0.2 0! 2!"), "0.3");
+}
+
+#[test]
+fn unconnected_fixed_vertices_are_infeasible() {
+    let solution =
+        prove(&sketch("0-1:1 2-3:1 0! 3!"), &pipeline("default", &[], &[]), &options(1, 0));
+    assert_eq!((solution.status, solution.objective), (Status::Infeasible, None));
+}
+
+#[test]
+fn where_nothing_is_worth_taking_the_tree_is_empty() {
+    for words in ["", "0-1:1 1-2:0"] {
+        let solution = prove(&sketch(words), &pipeline("default", &[], &[]), &options(1, 0));
+        assert_eq!((solution.objective, solution.vertices.len()), (Some(Decimal::ZERO), 0));
+    }
+}
+
+/// The instance with every value times a random float, of up to `spread` orders of magnitude.
+fn blurred(instance: &Instance, spread: f64, rng: &mut Rng) -> Instance {
+    let mut blur = |value: Decimal| {
+        Decimal::try_from(value.to_f64() * 10f64.powf(spread * (rng.fraction() - 0.5))).unwrap()
+    };
+    let mut blurred = Instance::new(instance.vertex_count()).unwrap();
+    for edge in instance.edges() {
+        let [u, v] = instance.ends(edge);
+        blurred.add_edge(u.index(), v.index(), blur(instance.cost(edge))).unwrap();
+    }
+    for v in instance.vertices() {
+        blurred.set_prize(v.index(), blur(instance.prize(v))).unwrap();
+        if instance.is_fixed(v) {
+            blurred.fix(v.index()).unwrap();
+        }
+    }
+    blurred
+}
+
+#[test]
+fn arbitrary_floats_get_a_true_bound_and_a_tree_within_the_rounding() {
+    let pipelines =
+        [pipeline("default", &[], &[]), pipeline("paper", &[], &["reductions", "dual-ascent"])];
+    let mut rounded = 0;
+    for seed in 0..cases(1500) {
+        let spread = [0.1, 6.0, 100.0][seed as usize % 3];
+        let instance = blurred(&small_instance(seed), spread, &mut Rng::new(seed));
+        let solution = prove(&instance, &pipelines[seed as usize % 2], &options(1, seed));
+        let optimum = optimum(&instance);
+        assert!(solution.bound <= optimum && optimum <= solution.objective, "seed {seed}");
+        assert!(solution.gap().is_none_or(|gap| gap < 1e-12), "seed {seed}: {:?}", solution.gap());
+        rounded += u64::from(solution.rounded);
+    }
+    assert!(rounded > cases(500), "{rounded}");
+}

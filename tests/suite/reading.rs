@@ -1,0 +1,136 @@
+//! STP files, good and bad.
+
+use std::io::Write;
+
+use prizecut::conformance::{sketch, small_instance};
+use prizecut::{Instance, Rng, stp};
+
+const FILE: &str = "33D32945 STP File, STP Format Version 1.0
+
+SECTION Comment
+Name \"example\"
+END
+
+SECTION Graph
+Nodes 3
+Edges 2
+E 1 2 1.5
+E 2 3 2
+END
+
+SECTION Terminals
+Terminals 3
+RootP 1
+T 2
+TP 3 4e-1
+END
+
+EOF
+";
+
+fn parse(bytes: impl AsRef<[u8]>) -> Result<Instance, String> {
+    stp::parse(bytes.as_ref(), "file").map_err(|error| error.to_string())
+}
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn dialects_give_the_same_instance() {
+    let variants = [
+        FILE.into(),
+        FILE.to_lowercase(),
+        FILE.replace('\n', "\r\n"),
+        FILE.replace('\n', "\r"),
+        FILE.replace('\n', "  \n\n").replace("E ", " E\t\t"),
+        format!("\u{feff}{FILE}"),
+        FILE.replace("33D32945 ", ""),
+        FILE.split_once('\n').unwrap().1.into(),
+        FILE.replace("\nEOF\n", "").trim_end().into(),
+        FILE.replace("EOF", "SECTION Coordinates\nDD 1 0 0\nEND\nEOF\ntrailing words"),
+        FILE.replace("E 2 3 2", "# a note\nE 2 3 2 # another"),
+    ];
+    for text in variants {
+        let expected = Ok(sketch("0-1:1.5 1-2:2 0! 1! 2=0.4"));
+        assert_eq!(parse(&text), expected, "{text}");
+        assert_eq!(parse(gzip(&text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    for (old, new, message) in [
+        ("E 2 3 2", "E 2 4 2", "file:11: vertex 4 is out of range: `Nodes` allows 1 to 3"),
+        ("E 2 3 2", "E 0 3 2", "file:11: vertex 0 is out of range"),
+        ("E 2 3 2", "E 2 3 -2", "file:11: the edge cost -2 is negative"),
+        ("E 2 3 2", "E 2 3 NaN", "file:11: the edge cost `NaN` is not a number"),
+        ("E 2 3 2", "E 2 3 2,5", "file:11: the edge cost `2,5` is not a number"),
+        ("E 2 3 2", "E 2 3", "file:11: the edge cost is missing"),
+        ("E 2 3 2", "E 2 3 2 7", "file:11: unexpected `7`"),
+        ("E 2 3 2", "A 2 3 2", "file:11: directed arcs are not supported"),
+        ("E 2 3 2", "F 2 3 \u{1b}", "file:11: unknown keyword `F`"),
+        ("E 2 3 2", "E 2 \u{7f} 2", "file:11: the vertex `\\u{7f}` is not a natural number"),
+        ("E 2 3 2\n", "", "file:11: `Edges` announces 2 edges, but the section has 1"),
+        ("Nodes 3\n", "", "file:9: a vertex is used before the `Nodes` line"),
+        ("Nodes 3", "Nodes 99999999999999999999999", "file:8: an instance can have at most"),
+        ("TP 3 4e-1", "TP 3 -1", "file:18: the prize -1 is negative"),
+        ("TP 3 4e-1", "TP 3 1e400", "file:18: the prize `1e400` is too large"),
+        ("4e-1\nEND\n\nEOF\n", "4", "file:18: the file is cut short"),
+        ("2\nEND\n", "2\n", "file:13: `SECTION` comes before the section's `END`"),
+    ] {
+        for newline in ["\n", "\r\n"] {
+            let error = parse(FILE.replace(old, new).replace('\n', newline)).unwrap_err();
+            assert!(error.starts_with(message), "{error}");
+        }
+    }
+    assert_eq!(parse(""), Err("file: there is no `SECTION Graph`".into()));
+    assert!(parse("x".repeat(100_000)).unwrap_err().contains("a line is longer than"));
+}
+
+#[test]
+fn no_prefix_of_a_file_reads_as_another_instance() {
+    let (whole, compressed) = (parse(FILE), gzip(FILE));
+    for length in 0..FILE.len() {
+        let cut = parse(&FILE[..length]);
+        assert!(cut.is_err() || cut == whole, "{length}");
+    }
+    assert!((0..compressed.len()).all(|length| parse(&compressed[..length]).is_err()));
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_with_a_place() {
+    let mut refused = 0;
+    for seed in 0..3000 {
+        let (rng, mut bytes) = (&mut Rng::new(seed), FILE.as_bytes().to_vec());
+        for _ in 0..=rng.below(3) {
+            let place = rng.below(bytes.len());
+            bytes[place] = if rng.chance(0.8) {
+                b"0123456789 -.eE\n"[rng.below(16)]
+            } else {
+                rng.bits() as u8
+            };
+        }
+        if let Err(error) = parse(&bytes) {
+            assert!(error.starts_with("file:") && !error.contains(char::is_control), "{error}");
+            refused += 1;
+        }
+    }
+    assert!(refused > 1000);
+}
+
+#[test]
+fn written_files_read_back() {
+    for instance in (0..300).map(small_instance) {
+        let mut file = Vec::new();
+        stp::write(&instance, "a \"remark\"\nEND", &mut file).unwrap();
+        let mut expected = instance.clone();
+        instance
+            .vertices()
+            .filter(|&v| instance.is_fixed(v))
+            .for_each(|v| expected.set_prize(v.index(), 0).unwrap());
+        assert_eq!(parse(file), Ok(expected));
+    }
+}
