@@ -22,11 +22,12 @@ pub mod cli;
 
 pub use prizecut_core::pipeline::{Pipeline, PipelineError};
 pub use prizecut_core::{
-    ArcId, Backend, Branch, BranchRecord, Context, Control, Cost, Decimal, Decision, EdgeId, Graph,
-    Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES, MAX_VERTICES, Options,
-    ParseDecimalError, Phase, Probe, Progress, Reduced, Rng, Scratch, SearchStatistics, Solution,
-    SolveError, Statistics, Status, Tree, TreeError, VertexId, algorithms, component, conformance,
-    generate, prelude, reduce, relaxation, solve, spanning_forest, stp,
+    ArcId, Backend, Branch, BranchRecord, CheckpointError, Context, Control, Cost, Decimal,
+    Decision, EdgeId, Graph, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
+    MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Reduced, Rng, Scratch,
+    SearchStatistics, Solution, SolveError, Statistics, Status, Tree, TreeError, VertexId,
+    algorithms, component, conformance, generate, prelude, reduce, relaxation, solve,
+    spanning_forest, stp,
 };
 
 /// The standard components and the built-in pipelines.

@@ -11,6 +11,7 @@ pub mod stp;
 
 mod atomic_file;
 mod branching;
+mod checkpoint;
 mod cost;
 mod decimal;
 mod engine;
@@ -25,6 +26,7 @@ mod solve;
 mod tree;
 
 pub use atomic_file::AtomicFile;
+pub use checkpoint::CheckpointError;
 pub use cost::Cost;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use engine::{

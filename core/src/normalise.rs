@@ -14,10 +14,10 @@ const MAX_SUBDIVISION: i64 = 1 << 20;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scale {
     /// 10^`place` is `subdivision` ticks.
-    place: i32,
-    subdivision: i64,
+    pub place: i32,
+    pub subdivision: i64,
     /// Every tree costs a multiple of this.
-    unit: Cost,
+    pub unit: Cost,
     /// Whether some value lost digits.
     pub rounded: bool,
 }

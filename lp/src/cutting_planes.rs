@@ -68,7 +68,7 @@ impl BoundHeuristic for CuttingPlanes {
             let gap = (graph.cutoff() - program.bound).min(dual.lower).as_f64();
             program.stalled = if gain <= self.min_gain * gap { program.stalled + 1 } else { 0 };
             // The best, not the last: dropping and finding the same rows must count as stalling.
-program.bound = program.bound.max(dual.lower);
+            program.bound = program.bound.max(dual.lower);
             if let Some(values) = values.filter(|_| graph.slack(dual.lower) >= Cost::ZERO) {
                 solver.age(&mut program, &values, self.max_age);
                 let point = program.formulation.point(graph, &values);

@@ -86,3 +86,30 @@ pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = seconds.ok_or("expected a number of seconds, not negative")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
+
+pub(super) fn share(text: &str) -> Result<f64, &'static str> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let share = number.parse::<f64>().ok().map(|number| number / whole);
+    share
+        .filter(|share| (0.0..1.0).contains(share))
+        .ok_or("expected a share below one, such as 0.01 or 1%")
+}
+
+pub(super) fn bytes(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let number = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit = &text[number.len()..];
+    let power = ["K", "M", "G", "T"].iter().position(|letter| {
+        unit.strip_prefix(letter).is_some_and(|rest| matches!(rest, "" | "B" | "IB"))
+    });
+    let size = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(n, power)| n * 1024f64.powi(power as i32 + 1));
+    let size = size
+        .filter(|size| *size >= 1.0)
+        .ok_or("expected a size with its unit, such as 500M or 16G")?;
+    Ok(size as u64)
+}

@@ -23,6 +23,7 @@ pub(super) enum Failure {
 impl Failure {
     pub fn exit_code(&self) -> ExitCode {
         match self {
+            Self::Solve(SolveError::Checkpoint(_)) => ExitCode::from(2),
             Self::Solve(_) | Self::Output(_) => ExitCode::from(1),
             _ => ExitCode::from(2),
         }

@@ -12,6 +12,7 @@ mod progress;
 mod reduce;
 mod solve;
 mod summary;
+mod trace;
 
 use std::io::Write;
 use std::process::ExitCode;

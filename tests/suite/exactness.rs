@@ -126,7 +126,7 @@ fn random_pipelines_agree_on_mid_sized_graphs() {
         let bounds = ["dual-ascent", "dual-ascent,lp"][seed as usize % 2];
         pipeline.set(&format!("search.bounds={bounds}")).unwrap();
         let mut limited = options(1 + seed as usize % 3, seed);
-        limited.node_limit = Some(100);
+        limited.node_limit = Some(30);
         let found = prizecut::solve(&instance, &pipeline, &limited).unwrap();
         let optimum = prove(&instance, &reference, &options(1, seed)).objective;
         assert!(

@@ -39,3 +39,22 @@ pub fn mid_sized_instance(seed: u64) -> Instance {
     }
     instance
 }
+
+/// Dual ascent and little else, so that mid-sized instances need a real search.
+pub fn weak_pipeline(settings: &[&str]) -> Pipeline {
+    let without =
+        ["probing", "ascend-and-prune", "recombination", "key-path", "key-vertex", "extension"];
+    let weak =
+        ["presolve.bounds=", "search.bounds=dual-ascent", "components.dual-ascent.attempts=1"];
+    pipeline("paper", &[&weak, settings].concat(), &without)
+}
+
+/// Takes the weak pipeline some dozens of nodes.
+pub fn branching_instance(seed: u64) -> Instance {
+    let mut instance =
+        generate([Shape::Hypercube(6), Shape::Incidence(120)][seed as usize % 2], seed).unwrap();
+    if seed.is_multiple_of(3) {
+        instance.fix(0).unwrap();
+    }
+    instance
+}

@@ -2,10 +2,13 @@
 //!
 //! `PRIZECUT_TEST_SCALE=10` runs ten times as many seeded cases.
 
+mod checkpoints;
 mod cli;
 mod conformance;
 mod exactness;
 mod helpers;
+mod limits;
 mod numbers;
+mod parallel;
 mod pipelines;
 mod reading;

@@ -13,6 +13,9 @@ use crate::{Cost, Graph, Rng, Tree, VertexId};
 /// Less work than this is not worth waking other threads for.
 pub(super) const PARALLEL_WORK: usize = 40_000;
 
+/// Stands for the worker until the search has any.
+pub(super) const NO_WORKER: usize = usize::MAX;
+
 /// How a graph relates to the problem being solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scope {
@@ -84,7 +87,7 @@ impl<'a> Context<'a> {
             scope: Scope::Node,
             outbox: None,
             state: NodeState::default(),
-            worker: 0,
+            worker: NO_WORKER,
             parallel: false,
             keep_all_optima: false,
             dual: None,
@@ -208,6 +211,7 @@ impl<'a> Context<'a> {
             && self.scope != Scope::Subproblem
         {
             self.run.record_tree(tree);
+            lock(&self.run.search_statistics).trees_pooled += 1;
         }
         match &mut self.outbox {
             Some(outbox) => outbox.push(finding),

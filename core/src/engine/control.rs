@@ -1,9 +1,16 @@
 //! Tells every part of a run when to stop.
 
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use crate::{Interrupt, Status};
+use crate::{Interrupt, Options, Status};
+
+/// The process's memory is looked at no more often than this.
+const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
+/// The shares of the memory limit at which the search turns depth-first, and at which it stops.
+const MEMORY_TIGHT: f64 = 0.8;
+const MEMORY_FULL: f64 = 0.95;
 
 /// Why a run stops.
 #[derive(Clone, Debug)]
@@ -17,37 +24,80 @@ pub(crate) enum Stop {
 }
 
 /// A run's stop signal. Clones share it.
-#[derive(Clone, Debug, Default)]
-pub struct Control {
-    reason: Arc<OnceLock<Stop>>,
-    deadline: Option<Instant>,
+#[derive(Clone, Debug)]
+pub struct Control(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    reason: OnceLock<Stop>,
+    start: Instant,
+    time_limit: Option<Duration>,
     interrupt: Interrupt,
+    memory_limit: Option<u64>,
+    /// The number of intervals from the start to the last look at the memory.
+    memory_checked: AtomicU64,
+    memory_is_tight: AtomicBool,
 }
 
 impl Control {
-    pub(crate) fn new(deadline: Option<Instant>, interrupt: Interrupt) -> Self {
-        Self { reason: Arc::default(), deadline, interrupt }
+    pub(crate) fn new(options: &Options, start: Instant) -> Self {
+        Self(Arc::new(Shared {
+            reason: OnceLock::new(),
+            start,
+            time_limit: options.time_limit,
+            interrupt: options.interrupt.clone(),
+            memory_limit: options.memory_limit,
+            memory_checked: AtomicU64::new(0),
+            memory_is_tight: AtomicBool::new(false),
+        }))
     }
 
     /// Whether to return as soon as possible. It reads the clock: ask once a search, not once
     /// an arc.
     pub fn should_stop(&self) -> bool {
-        if self.reason.get().is_none() {
-            if self.interrupt.is_raised() {
-                self.stop(Stop::Limit(Status::Interrupted));
-            } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        let shared = &*self.0;
+        if shared.reason.get().is_some() {
+            return true;
+        }
+        if shared.interrupt.is_raised() {
+            self.stop(Stop::Limit(Status::Interrupted));
+        } else if shared.time_limit.is_some() || shared.memory_limit.is_some() {
+            let elapsed = shared.start.elapsed();
+            if shared.time_limit.is_some_and(|limit| elapsed >= limit) {
                 self.stop(Stop::Limit(Status::TimeLimit));
+            } else if let Some(limit) = shared.memory_limit {
+                self.check_memory(limit, elapsed);
             }
         }
-        self.reason.get().is_some()
+        shared.reason.get().is_some()
+    }
+
+    fn check_memory(&self, limit: u64, elapsed: Duration) {
+        let (checked, now) =
+            (&self.0.memory_checked, 1 + elapsed.div_duration_f64(MEMORY_INTERVAL) as u64);
+        if checked.load(Relaxed) < now
+            && checked.fetch_max(now, Relaxed) < now
+            && let Some(memory) = memory_stats::memory_stats()
+        {
+            let share = memory.physical_mem as f64 / limit as f64;
+            self.0.memory_is_tight.store(share >= MEMORY_TIGHT, Relaxed);
+            if share >= MEMORY_FULL {
+                self.stop(Stop::Limit(Status::MemoryLimit));
+            }
+        }
+    }
+
+    /// Whether the pool of open nodes should stop growing.
+    pub(crate) fn memory_is_tight(&self) -> bool {
+        self.0.memory_is_tight.load(Relaxed)
     }
 
     /// Stops the run. The first reason stands.
     pub(crate) fn stop(&self, reason: Stop) {
-        let _ = self.reason.set(reason);
+        let _ = self.0.reason.set(reason);
     }
 
     pub(crate) fn reason(&self) -> Option<&Stop> {
-        self.reason.get()
+        self.0.reason.get()
     }
 }

@@ -8,6 +8,7 @@ use std::time::Instant;
 use super::plan::Plan;
 use super::tree_pool::TreePool;
 use super::{Control, Knowledge, KnownTree, Statistics, Stop, Toolbox, lock};
+use crate::checkpoint::Checkpoint;
 use crate::normalise::Scale;
 use crate::pipeline::Pipeline;
 use crate::{Cost, Options, Phase, Progress, SearchStatistics, Status};
@@ -21,7 +22,10 @@ pub(crate) struct Run<'a> {
     pub start: Instant,
     /// The best tree of any worker, whatever the workers share among themselves.
     pub best: TreePool,
+    pub checkpoint: Option<Checkpoint>,
+    /// The nodes processed, and those of them that an earlier run left in its checkpoint.
     pub nodes: AtomicU64,
+    pub nodes_before: u64,
     pub open_nodes: AtomicUsize,
     pub search_statistics: Mutex<SearchStatistics>,
     bound: AtomicI64,
@@ -34,12 +38,13 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(pipeline: &'a Pipeline, options: &'a Options, scale: Scale, start: Instant) -> Self {
-        let deadline = options.time_limit.and_then(|limit| start.checked_add(limit));
         Self {
             pipeline,
             options,
             plan: Plan::new(pipeline),
-            control: Control::new(deadline, options.interrupt.clone()),
+            control: Control::new(options, start),
+            checkpoint: None,
+            nodes_before: 0,
             scale,
             start,
             best: TreePool::new(1),
@@ -148,9 +153,16 @@ impl<'a> Run<'a> {
         });
     }
 
+    /// How many nodes the limit allows after so many.
+    pub fn nodes_left(&self, count: u64) -> u64 {
+        self.options
+            .node_limit
+            .map_or(u64::MAX, |limit| limit.saturating_sub(count - self.nodes_before))
+    }
+
     /// Whether another node may follow so many. If not, the run is stopping.
     pub fn allows_node(&self, count: u64) -> bool {
-        if self.options.node_limit.is_some_and(|limit| count >= limit) {
+        if self.nodes_left(count) == 0 {
             self.control.stop(Stop::Limit(Status::NodeLimit));
         }
         !self.control.should_stop()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::context::NO_WORKER;
 use super::cut_pool::PooledCut;
 use super::{BranchRecord, Context, Decision, Finding, lock};
 use crate::component::{BoundHeuristic, BoundRequest, LpBackend, Separator};
@@ -109,7 +110,7 @@ impl Context<'_> {
             self.add_work(cut.set.len());
             if let Some(target) = local(&cut.target).filter(|&target| wanted(&set, target)) {
                 cuts.push(Cut::Directed { set: set.clone(), target });
-                foreign += u64::from(finder != self.worker);
+                foreign += u64::from(finder != self.worker && finder != NO_WORKER);
             }
         }
         if !cuts.is_empty() {

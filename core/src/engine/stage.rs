@@ -241,6 +241,16 @@ impl Context<'_> {
         })
     }
 
+    /// Reduced costs that hold for the graph as it is: the last, or else new ones from a bound that
+    /// needs no memory.
+    pub(crate) fn lasting_dual(&mut self, graph: &Graph) -> Option<Arc<Dual>> {
+        self.dual(graph).or_else(|| {
+            let &(slot, _) = self.plan().bounds.iter().find(|bound| bound.1)?;
+            self.bound(graph, slot, BoundRequest::default());
+            self.dual(graph)
+        })
+    }
+
     /// Runs the reduced-cost tests that can keep every optimal tree, so that they do.
     pub(crate) fn run_global_tests(&mut self, graph: &mut Graph, dual: Arc<Dual>) {
         (self.keep_all_optima, self.dual) = (true, Some((dual, graph.shape())));

@@ -74,7 +74,7 @@ impl Graph {
         graph
     }
 
-    fn lay_out(
+    pub(super) fn lay_out(
         prizes: Vec<Cost>,
         edges: &[([VertexId; 2], Cost)],
         offset: Cost,

@@ -18,19 +18,19 @@ pub(super) enum Step {
 
 /// The steps taken under one numbering, and how the next numbering maps to it.
 #[derive(Debug)]
-struct Segment {
-    before: History,
-    vertex_slots: usize,
-    edge_slots: usize,
-    vertices: Vec<VertexId>,
-    edges: Vec<EdgeId>,
+pub(super) struct Segment {
+    pub before: History,
+    pub vertex_slots: usize,
+    pub edge_slots: usize,
+    pub vertices: Vec<VertexId>,
+    pub edges: Vec<EdgeId>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct History {
-    earlier: Option<Arc<Segment>>,
+    pub earlier: Option<Arc<Segment>>,
     renumberings: usize,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
 }
 
 /// A moment in a graph's history. The default is its creation.

@@ -61,6 +61,11 @@ impl Snapshot {
         Self { ancestor: Arc::clone(&self.ancestor), last: Some(Arc::new(page)) }
     }
 
+    /// The graph that the edits start from.
+    pub fn ancestor(&self) -> &Graph {
+        &self.ancestor
+    }
+
     /// The graph again, with the same ids.
     pub fn restore(&self) -> Graph {
         let mut graph = self.ancestor.copy();

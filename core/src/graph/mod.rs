@@ -10,9 +10,11 @@ mod edit;
 mod history;
 mod journal;
 mod storage;
+mod stored;
 
 pub(crate) use history::{Expansion, Position};
 pub(crate) use journal::{Edit, Snapshot};
+pub(crate) use stored::StoredGraph;
 
 use crate::{ArcId, Cost, EdgeId, VertexId};
 use history::History;

@@ -3,7 +3,7 @@
 use super::node::Step;
 use super::{Node, Search};
 use crate::engine::{Finding, Knowledge, StageKind, Toolbox, lock};
-use crate::{Context, Cost, Graph};
+use crate::{Context, Cost, Graph, SearchStatistics};
 
 /// Where a worker keeps what it learns.
 pub(super) struct Desk<'a> {
@@ -14,11 +14,15 @@ pub(super) struct Desk<'a> {
     /// The cost of the best tree in the outbox.
     pub cutoff: Cost,
     pub work: u64,
+    /// The best cost that this worker has seen.
+    pub seen: Cost,
+    pub tally: SearchStatistics,
 }
 
 impl<'a> Desk<'a> {
     pub fn new(worker: usize, knowledge: &'a Knowledge) -> Self {
-        Self { worker, knowledge, outbox: None, cutoff: Cost::INFINITE, work: 0 }
+        let (seen, tally) = (knowledge.incumbent.best_cost(), SearchStatistics::default());
+        Self { worker, knowledge, outbox: None, cutoff: Cost::INFINITE, work: 0, seen, tally }
     }
 }
 
@@ -45,7 +49,9 @@ impl Search<'_> {
         node: &Node,
         graph: Option<Graph>,
     ) -> Outcome {
-        let _span = tracing::debug_span!("node", depth = node.state.depth).entered();
+        let (id, parent, depth, bound) =
+            (node.seed, node.parent, node.state.depth, node.state.lower.ticks());
+        let _span = tracing::debug_span!("node", id, parent, depth, bound).entered();
         let mut graph = graph.unwrap_or_else(|| node.snapshot.restore());
         graph.lower_cutoff(desk.cutoff);
         let seed = node.seed ^ self.run.options.seed;
@@ -57,10 +63,10 @@ impl Search<'_> {
             [Step::Decide(decision)] => context.decide(&mut graph, decision),
             _ => node.steps.iter().for_each(|step| step.apply(&mut graph)),
         }
-        let removed = self.fixings.apply(&mut graph, &mut context.state.fixings_seen);
-        if removed > 0 {
-            lock(&self.run.search_statistics).fixings_applied += removed as u64;
-        }
+        desk.tally.fixings_applied +=
+            self.fixings.apply(&mut graph, &mut context.state.fixings_seen) as u64;
+        desk.tally.incumbents_received +=
+            u64::from(desk.knowledge.incumbent.best_cost() < desk.seen);
         context.tighten(&mut graph);
 
         let stopped = !graph.is_closed() && context.should_stop();
@@ -72,6 +78,7 @@ impl Search<'_> {
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;
+        desk.seen = desk.seen.min(graph.cutoff());
         if desk.outbox.is_some() {
             desk.cutoff = graph.cutoff();
         }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
 use super::{Node, Search};
-use crate::engine::{Finding, StageKind, Toolbox};
+use crate::engine::{Finding, StageKind, Toolbox, lock};
 
 /// What a dive leaves behind.
 struct Harvest {
@@ -34,7 +34,7 @@ impl Search<'_> {
         }
         self.update_fixings(toolbox, self.knowledge);
 
-        let allowance = run.options.node_limit.map_or(u64::MAX, |limit| limit - done);
+        let allowance = run.nodes_left(done);
         let width = run.plan.search.batch.min(allowance.try_into().unwrap_or(usize::MAX));
         let mut starts = Vec::new();
         while starts.len() < width
@@ -65,8 +65,9 @@ impl Search<'_> {
                 open.into_iter().map(|n| (self.rank(toolbox, &n), n.state.lower, n)).collect();
             self.pool.advance(place, open, None);
         }
-        self.report_pool();
+        self.report_pool(self.pool.status());
         run.report();
+        self.save_if_due();
         true
     }
 
@@ -100,6 +101,7 @@ impl Search<'_> {
                 }
             }
         }
+        lock(&self.run.search_statistics).absorb(&desk.tally);
         Harvest { open, findings: desk.outbox.unwrap_or_default(), nodes }
     }
 }

@@ -14,18 +14,23 @@ mod sync {
     pub(super) use std::sync::{Condvar, Mutex, MutexGuard};
 }
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-pub(crate) use node::Node;
+pub(crate) use node::{OpenNode, Path, Step};
 
 use crate::algorithms::UnionFind;
+use crate::checkpoint::Frontier;
 use crate::component::{NodeSelection, NodeSummary};
-use crate::engine::{Knowledge, NodeState, Run, StageKind, Toolbox};
+use crate::engine::{Knowledge, NodeState, Run, StageKind, Toolbox, lock};
 use crate::graph::Snapshot;
+use crate::relaxation::Dual;
 use crate::{Context, Cost, Graph, Phase, VertexId};
 use fixings::Fixings;
-use node::Step;
+use node::Node;
 use pool::Pool;
+
+const MANY_NODES: usize = 10_000;
 
 /// A search below a reduced root.
 pub(crate) struct Search<'a> {
@@ -65,7 +70,7 @@ impl<'a> Search<'a> {
                 let decision = context.choose_branch(graph)?;
                 [decision.opposite(), decision].map(Step::Decide).into()
             };
-            let (dual, state) = (context.dual(graph), context.state.clone());
+            let (dual, state) = (context.lasting_dual(graph), context.state.clone());
             let search = Self::new(run, knowledge, graph, state, dual);
             for step in steps {
                 let node =
@@ -76,12 +81,34 @@ impl<'a> Search<'a> {
         })?
     }
 
+    /// Takes up the open nodes of a checkpoint. `None` only if a component panics.
+    pub fn resume(
+        run: &'a Run<'a>,
+        knowledge: &'a Knowledge,
+        graph: &mut Graph,
+        open: Vec<OpenNode>,
+    ) -> Option<Self> {
+        run.with_toolbox(|toolbox| {
+            let mut context =
+                Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed);
+            context.synchronise(graph);
+            let (dual, state) = (context.lasting_dual(graph), context.state.clone());
+            let (search, by_origin) =
+                (Self::new(run, knowledge, graph, state, dual), graph.by_origin());
+            for saved in open {
+                let node = Node::resumed(saved, search.root.clone(), &by_origin);
+                search.pool.push(search.rank(toolbox, &node), node.state.lower, node);
+            }
+            search
+        })
+    }
+
     fn new(
         run: &'a Run<'a>,
         knowledge: &'a Knowledge,
         graph: &mut Graph,
         root_state: NodeState,
-        dual: Option<std::sync::Arc<crate::relaxation::Dual>>,
+        dual: Option<Arc<Dual>>,
     ) -> Self {
         graph.label_edges();
         let fixings = Fixings::new(graph, dual.filter(|_| run.plan.sharing.fixings));
@@ -94,8 +121,8 @@ impl<'a> Search<'a> {
         Node::root(self.root.clone(), self.root_state.clone())
     }
 
-    /// Searches until the pool is empty or the run stops. Returns whether it is empty.
-    pub fn finish(&self) -> bool {
+    /// Searches until the pool is empty or the run stops, and returns whether it is empty.
+    pub fn explore(&self) -> bool {
         let _span = tracing::info_span!("phase", name = "search").entered();
         self.run.enter(Phase::Search);
         if self.run.options.deterministic {
@@ -103,12 +130,32 @@ impl<'a> Search<'a> {
         } else {
             self.run_workers();
         }
-        self.report_pool();
+        self.report_pool(self.pool.status());
+        lock(&self.run.search_statistics).max_open_nodes = self.pool.status().max_open as u64;
         self.pool.status().bound.is_none()
     }
 
-    fn report_pool(&self) {
-        let status = self.pool.status();
+    /// Frees the open nodes. Millions of them take seconds, which no result should wait for.
+    pub fn discard(self) {
+        let pool = self.pool;
+        if pool.status().open > MANY_NODES {
+            let _ = std::thread::Builder::new().name("discard".into()).spawn(move || drop(pool));
+        }
+    }
+
+    pub fn frontier(&self) -> Frontier<'_> {
+        let nodes =
+            self.pool.collect(|node| OpenNode { path: node.path.clone(), bound: node.state.lower });
+        Frontier::Open(self.root.ancestor(), nodes)
+    }
+
+    fn save_if_due(&self) {
+        if let Some(checkpoint) = &self.run.checkpoint {
+            checkpoint.save_if_due(self.run, || self.frontier());
+        }
+    }
+
+    fn report_pool(&self, status: pool::Status<Cost>) {
         self.run.open_nodes.store(status.open, Relaxed);
         self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
         self.run.check_limits();
@@ -126,6 +173,10 @@ impl<'a> Search<'a> {
     }
 
     fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
+        if self.run.control.memory_is_tight() {
+            // Ahead of all older nodes, and the deepest first.
+            return i64::MIN / 2 - node.state.depth as i64;
+        }
         self.select(toolbox, node, |selection, summary| selection.rank(summary)).unwrap_or(0)
     }
 

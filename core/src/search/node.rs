@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::connected_parts;
 use crate::engine::NodeState;
 use crate::graph::Snapshot;
-use crate::{Decision, Graph, Rng, VertexId};
+use crate::{Cost, Decision, Graph, Rng, VertexId};
 
 /// What sets a node apart from its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +31,11 @@ impl Step {
         }
     }
 
+    fn mixed_into(self, seed: u64) -> u64 {
+        let side = matches!(self, Self::Decide(Decision { include: true, .. }));
+        Rng::new(seed ^ (2 * self.vertex().index() as u64 + u64::from(side))).bits()
+    }
+
     /// Applies the step and nothing that follows from it.
     pub fn apply(self, graph: &mut Graph) {
         match self {
@@ -54,13 +59,14 @@ impl Path {
         Self(Some(Arc::new((step, self.clone()))))
     }
 
-    /// The steps, last first.
-    pub fn steps(&self) -> impl Iterator<Item = Step> {
-        std::iter::successors(self.0.as_deref(), |link| link.1.0.as_deref()).map(|link| link.0)
+    /// The steps, last first, each with a number that only paths sharing that step have.
+    pub fn links(&self) -> impl Iterator<Item = (usize, Step)> {
+        let links = std::iter::successors(self.0.as_ref(), |link| link.1.0.as_ref());
+        links.map(|link| (Arc::as_ptr(link).addr(), link.0))
     }
 
     pub fn last_decision(&self) -> Option<Decision> {
-        match self.steps().next()? {
+        match self.links().next()?.1 {
             Step::Decide(decision) => Some(decision),
             Step::Confine(_) => None,
         }
@@ -76,6 +82,12 @@ impl Drop for Path {
     }
 }
 
+/// What a checkpoint keeps of a node.
+pub(crate) struct OpenNode {
+    pub path: Path,
+    pub bound: Cost,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub snapshot: Snapshot,
@@ -85,25 +97,48 @@ pub(crate) struct Node {
     pub state: NodeState,
     /// Depends on the path alone, so that a node is processed alike on any worker.
     pub seed: u64,
+    /// The parent's seed, which names it in a trace.
+    pub parent: u64,
 }
 
 impl Node {
     pub fn root(snapshot: Snapshot, state: NodeState) -> Self {
-        Self { snapshot, steps: Vec::new(), path: Path::default(), state, seed: 0 }
+        Self { snapshot, steps: Vec::new(), path: Path::default(), state, seed: 0, parent: 0 }
+    }
+
+    /// A saved node, given the root and a look-up of its vertices by origin.
+    pub fn resumed(
+        saved: OpenNode,
+        root: Snapshot,
+        by_origin: impl Fn(VertexId) -> Option<VertexId>,
+    ) -> Self {
+        let OpenNode { path, bound } = saved;
+        let mut steps: Vec<Step> =
+            path.links().filter_map(|(_, step)| Some(step.on(by_origin(step.vertex())?))).collect();
+        steps.reverse();
+        let seed = steps.iter().fold(0, |seed, step| step.mixed_into(seed));
+        Self {
+            snapshot: root,
+            state: NodeState::with_bound(bound, steps.len()),
+            steps,
+            path,
+            seed,
+            parent: 0,
+        }
     }
 
     /// A child of this node, whose graph and state are now as given.
     pub fn child(&self, snapshot: Snapshot, state: &NodeState, step: Step, graph: &Graph) -> Self {
-        let origin = graph.origin(step.vertex());
-        let side = matches!(step, Step::Decide(Decision { include: true, .. }));
+        let lasting = step.on(graph.origin(step.vertex()));
         let mut state = state.clone();
         state.depth += usize::from(matches!(step, Step::Decide(_)));
         Self {
             snapshot,
             steps: vec![step],
-            path: self.path.then(step.on(origin)),
+            path: self.path.then(lasting),
             state,
-            seed: Rng::new(self.seed ^ (2 * origin.index() as u64 + u64::from(side))).bits(),
+            seed: lasting.mixed_into(self.seed),
+            parent: self.seed,
         }
     }
 }

@@ -31,6 +31,8 @@ pub struct Status<B> {
     pub bound: Option<B>,
     /// The number of open nodes.
     pub open: usize,
+    /// The most that there ever were.
+    pub max_open: usize,
 }
 
 struct Entry<B, N> {
@@ -67,6 +69,7 @@ struct State<B, N> {
     /// How many nodes, open or held, have each bound.
     bounds: BTreeMap<B, usize>,
     pushed: u64,
+    max_open: usize,
     sleepers: usize,
     aborted: bool,
 }
@@ -82,10 +85,15 @@ impl<B: Ord + Copy, N: Clone> State<B, N> {
         self.pushed += 1;
         *self.bounds.entry(bound).or_default() += 1;
         self.open.push(Entry { priority: (Reverse(rank), self.pushed), bound, node });
+        self.max_open = self.max_open.max(self.open.len());
     }
 
     fn status(&self) -> Status<B> {
-        Status { bound: self.bounds.keys().next().copied(), open: self.open.len() }
+        Status {
+            bound: self.bounds.keys().next().copied(),
+            open: self.open.len(),
+            max_open: self.max_open,
+        }
     }
 }
 
@@ -93,7 +101,8 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     /// An empty pool for workers `0..workers`.
     pub fn new(workers: usize) -> Self {
         let (open, held, bounds) = (BinaryHeap::new(), vec![None; workers], BTreeMap::new());
-        let state = State { open, held, bounds, pushed: 0, sleepers: 0, aborted: false };
+        let state =
+            State { open, held, bounds, pushed: 0, max_open: 0, sleepers: 0, aborted: false };
         Self { state: Mutex::new(state), change: Condvar::new() }
     }
 
@@ -172,7 +181,6 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     }
 
     /// Something of every node, open or held, at one moment.
-    #[allow(dead_code)]
     pub fn collect<T>(&self, extract: impl Fn(&N) -> T) -> Vec<T> {
         let state = self.lock();
         let held = state.held.iter().flatten().map(|(_, node)| node);

@@ -1,23 +1,24 @@
 //! The free-running search: each worker dives as fast as it can and shares at once.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
 use super::{Node, Search};
 use crate::engine::{NodeState, StageKind, Stop, Toolbox, lock};
-use crate::{Context, Cost, Graph, Rng};
+use crate::{Context, Graph, Rng};
 
 /// The observer hears of every so many nodes, besides every new tree and bound.
 const REPORT_EVERY: u64 = 16;
+/// A request that takes longer than this has slept, rather than worked the pool.
+const SLEEP: Duration = Duration::from_micros(50);
 
 impl Search<'_> {
     pub(super) fn run_workers(&self) {
         let work = |worker: usize| {
             self.run.with_toolbox(|toolbox| self.work(toolbox, worker));
-            // Whatever ended this worker ends the others.
-            self.run.control.stop(Stop::Done);
+            // Whatever ended this worker ends the others, once they have finished their nodes.
             self.pool.abort();
         };
         let finished = crossbeam::scope(|scope| {
@@ -29,6 +30,8 @@ impl Search<'_> {
             work(0);
         });
         finished.expect("workers catch their panics");
+        // Names the node limit as the reason, if it was.
+        self.run.allows_node(self.run.nodes.load(Relaxed));
     }
 
     fn work(&self, toolbox: &mut Toolbox, worker: usize) {
@@ -38,18 +41,21 @@ impl Search<'_> {
         while !self.run.control.should_stop() {
             let start = Instant::now();
             let wait = idler.misses >= self.run.plan.search.idle_attempts;
-            match self.pool.request(worker, wait) {
-                Request::Work(node) => {
-                    if wait {
-                        lock(&self.run.search_statistics).idle_seconds +=
-                            start.elapsed().as_secs_f64();
-                    }
-                    self.dive(toolbox, &mut desk, node);
-                }
-                Request::Starved => self.improve_incumbent(toolbox, &desk, &mut idler),
-                Request::Done | Request::Aborted => break,
+            let request = self.pool.request(worker, wait);
+            let waited = start.elapsed();
+            *if waited > SLEEP {
+                &mut desk.tally.idle_seconds
+            } else {
+                &mut desk.tally.pool_seconds
+            } += waited.as_secs_f64();
+            match request {
+                Request::Work(node) => self.dive(toolbox, &mut desk, node),
+                Request::Starved => self.improve_incumbent(toolbox, &mut desk, &mut idler),
+                Request::Done => self.run.control.stop(Stop::Done),
+                Request::Aborted => break,
             }
         }
+        lock(&self.run.search_statistics).absorb(&desk.tally);
     }
 
     fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node) {
@@ -57,10 +63,11 @@ impl Search<'_> {
         while let Some((mut node, graph)) = next.take() {
             let outcome = if self.is_hopeless(&node, desk.knowledge) {
                 Outcome::Closed
-            } else if self.count_node() {
+            } else if !self.run.control.should_stop() && self.count_node() {
                 self.update_fixings(toolbox, desk.knowledge);
                 self.process(toolbox, desk, &node, graph)
             } else {
+                self.pool.abort();
                 Outcome::Unfinished(node.state.lower)
             };
             let mut opens = Vec::new();
@@ -82,16 +89,17 @@ impl Search<'_> {
             let opens: Vec<_> =
                 opens.into_iter().map(|n| (self.rank(toolbox, &n), n.state.lower, n)).collect();
             let keeps = next.as_ref().map(|(node, _)| (node.state.lower, node.clone()));
+            let start = Instant::now();
             let status = self.pool.advance(desk.worker, opens, keeps);
-            self.run.open_nodes.store(status.open, Relaxed);
-            self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
-            self.run.check_limits();
+            desk.tally.pool_seconds += start.elapsed().as_secs_f64();
+            self.report_pool(status);
+            self.save_if_due();
         }
     }
 
     /// Counts a node, or returns false if the run may not process another.
     fn count_node(&self) -> bool {
-        let allowed = |count| self.run.allows_node(count).then_some(count + 1);
+        let allowed = |count| (self.run.nodes_left(count) > 0).then_some(count + 1);
         let count = self.run.nodes.fetch_update(Relaxed, Relaxed, allowed);
         if count.is_ok_and(|count| count % REPORT_EVERY == 0) {
             self.run.report();
@@ -99,7 +107,7 @@ impl Search<'_> {
         count.is_ok()
     }
 
-    fn improve_incumbent(&self, toolbox: &mut Toolbox, desk: &Desk<'_>, idler: &mut Idler) {
+    fn improve_incumbent(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, idler: &mut Idler) {
         let _span = tracing::debug_span!("idle").entered();
         let graph = idler.graph.get_or_insert_with(|| self.root.restore());
         idler.rounds += 1;
@@ -110,7 +118,7 @@ impl Search<'_> {
         context.state = NodeState::with_bound(self.root_state.lower, 0);
         let better = context.seek_tree(graph, idler.rounds * self.run.threads() + desk.worker);
         idler.misses = if better { 0 } else { idler.misses + 1 };
-        lock(&self.run.search_statistics).trees_from_idle_workers += u64::from(better);
+        desk.tally.trees_from_idle_workers += u64::from(better);
     }
 }
 

@@ -5,6 +5,7 @@ mod options;
 mod reduced;
 mod solution;
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 pub(crate) use answer::acyclic;
@@ -12,10 +13,11 @@ pub use options::{Interrupt, Options, Phase, Progress};
 pub use reduced::{Reduced, reduce};
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
-use crate::engine::{Knowledge, NodeState, Run, StageKind};
+use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
+use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::pipeline::Pipeline;
-use crate::search::Search;
+use crate::search::{OpenNode, Search};
 use crate::{Context, Cost, Graph, Instance};
 
 /// Solves an instance with a pipeline.
@@ -25,38 +27,96 @@ pub fn solve(
     options: &Options,
 ) -> Result<Solution, SolveError> {
     let start = Instant::now();
-    let Some((mut graph, scale)) = normalise(instance) else {
+    let open = |path| Checkpoint::open(path, options.checkpoint_interval, instance);
+    let (checkpoint, resumed) = options.checkpoint.as_deref().map(open).transpose()?.unzip();
+    let fresh = || {
+        let _span = tracing::info_span!("phase", name = "normalise").entered();
+        let (graph, scale) = normalise(instance)?;
+        Some(Resumed {
+            scale,
+            bound: Cost::ZERO,
+            nodes: 0,
+            best: None,
+            root: Some(graph),
+            open: None,
+        })
+    };
+    let Some(from) = resumed.flatten().or_else(fresh) else {
         return Ok(answer::infeasible(start));
     };
-    let run = Run::new(pipeline, options, scale, start);
+
+    let mut run = Run::new(pipeline, options, from.scale, start);
+    run.checkpoint = checkpoint;
+    run.nodes_before = from.nodes;
+    run.nodes.store(from.nodes, Relaxed);
     let knowledge = run.new_knowledge();
-    let mut solved = false;
-    if let Some(state) = presolve(&run, &knowledge, &mut graph) {
-        solved = graph.is_closed();
-        if !solved && run.plan.search.enabled && run.allows_node(0) {
-            solved = match Search::start(&run, &knowledge, &mut graph, state) {
-                Some(search) => search.finish(),
-                None => graph.is_closed() && !run.has_panicked(),
-            };
+    if let Some(best) = from.best {
+        run.record_tree(&best);
+        knowledge.add(&Finding::Tree(best), 0);
+    }
+    run.raise_bound(from.bound);
+
+    let saved = match from.root {
+        Some(graph) => pursue(&run, &knowledge, graph, from.open),
+        None => solved(&run),
+    };
+    let solution = answer::conclude(instance, &run, &knowledge)?;
+    match saved {
+        Ok(()) => Ok(solution),
+        Err(error) => Err(SolveError::Unsaved { error, best: solution.into() }),
+    }
+}
+
+/// Works on a graph, or on the `open` nodes below it, until it is solved or the run stops.
+fn pursue(
+    run: &Run<'_>,
+    knowledge: &Knowledge,
+    mut graph: Graph,
+    open: Option<Vec<OpenNode>>,
+) -> Result<(), CheckpointError> {
+    let search = match open {
+        Some(open) => Search::resume(run, knowledge, &mut graph, open),
+        None => presolve(run, knowledge, &mut graph)
+            .filter(|_| {
+                !graph.is_closed() && run.plan.search.enabled && run.allows_node(run.nodes_before)
+            })
+            .and_then(|state| Search::start(run, knowledge, &mut graph, state)),
+    };
+    match search {
+        Some(search) => {
+            let saved =
+                if search.explore() { solved(run) } else { save(run, || search.frontier()) };
+            search.discard();
+            saved
         }
+        // The graph may be half edited.
+        None if run.has_panicked() => Ok(()),
+        None if graph.is_closed() => solved(run),
+        None => save(run, || Frontier::Whole(&graph)),
     }
-    if solved {
-        run.raise_bound(Cost::INFINITE);
-    }
-    answer::conclude(instance, &run, &knowledge)
+}
+
+fn solved(run: &Run<'_>) -> Result<(), CheckpointError> {
+    run.raise_bound(Cost::INFINITE);
+    save(run, || Frontier::Solved)
+}
+
+fn save<'a>(run: &Run<'_>, frontier: impl FnOnce() -> Frontier<'a>) -> Result<(), CheckpointError> {
+    run.checkpoint.as_ref().map_or(Ok(()), |checkpoint| checkpoint.save(run, frontier()))
 }
 
 /// Runs the presolve stage. `None` if a component panicked, which leaves the graph unusable.
 fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<NodeState> {
     let _span = tracing::info_span!("phase", name = "presolve").entered();
-    run.with_toolbox(|toolbox| {
+    let state = run.with_toolbox(|toolbox| {
         let seed = run.options.seed;
         let mut context =
             Context::new(run, toolbox, knowledge, StageKind::Presolve, seed).at_root();
         context.tighten(graph);
-        if !graph.is_closed() && !graph.is_frozen() {
+        if !graph.is_closed() && !graph.is_frozen() && !context.should_stop() {
             graph.compact();
         }
         context.state
-    })
+    });
+    state.filter(|_| !run.has_panicked())
 }

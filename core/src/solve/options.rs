@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -11,7 +12,7 @@ use crate::Decimal;
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
 /// The settings of one solve that are not part of the method. Start from the default.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
     /// The most threads to keep busy. By default, the cores that the process may use.
@@ -26,10 +27,34 @@ pub struct Options {
     pub node_limit: Option<u64>,
     /// Stop once the bound is within this share of the objective.
     pub gap_limit: f64,
+    /// Search depth-first once the process holds 80% of so many bytes, and stop at 95%.
+    pub memory_limit: Option<u64>,
+    /// Resume from this file if it exists, and save the search to it.
+    pub checkpoint: Option<PathBuf>,
+    /// How often to save it, besides when the solve ends. Five minutes by default.
+    pub checkpoint_interval: Duration,
     /// Stop when this is raised.
     pub interrupt: Interrupt,
     /// Called on every new tree, bound and phase, and every few nodes. It holds up the solver.
     pub observer: Option<Observer>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            threads: None,
+            seed: 0,
+            deterministic: false,
+            time_limit: None,
+            node_limit: None,
+            gap_limit: 0.0,
+            memory_limit: None,
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(300),
+            interrupt: Interrupt::default(),
+            observer: None,
+        }
+    }
 }
 
 impl Options {
@@ -48,6 +73,8 @@ impl fmt::Debug for Options {
             .field("time_limit", &self.time_limit)
             .field("node_limit", &self.node_limit)
             .field("gap_limit", &self.gap_limit)
+            .field("memory_limit", &self.memory_limit)
+            .field("checkpoint", &self.checkpoint)
             .finish_non_exhaustive()
     }
 }

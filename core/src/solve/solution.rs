@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use crate::{Decimal, EdgeId, Statistics, VertexId};
+use crate::{CheckpointError, Decimal, EdgeId, Statistics, VertexId};
 
 /// How a solve ended. It displays as in JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,10 +89,29 @@ pub struct SearchStatistics {
     pub fixings_found: u64,
     /// Edges and vertices that this settled at nodes.
     pub fixings_applied: u64,
+    /// Trees offered to a pool of good trees.
+    pub trees_pooled: u64,
+    /// Times that a worker began a node with a better tree than it had last seen or found.
+    pub incumbents_received: u64,
     /// Best trees found by workers that had no node.
     pub trees_from_idle_workers: u64,
     /// The time that workers slept for want of a node.
     pub idle_seconds: f64,
+    /// The time that workers spent in the node pool's lock, or waiting for it.
+    pub pool_seconds: f64,
+    /// The most nodes that were open at once.
+    pub max_open_nodes: u64,
+}
+
+impl SearchStatistics {
+    /// Adds the counts that each worker keeps for itself.
+    pub(crate) fn absorb(&mut self, worker: &Self) {
+        self.fixings_applied += worker.fixings_applied;
+        self.incumbents_received += worker.incumbents_received;
+        self.trees_from_idle_workers += worker.trees_from_idle_workers;
+        self.idle_seconds += worker.idle_seconds;
+        self.pool_seconds += worker.pool_seconds;
+    }
 }
 
 /// Why a solve has no proper result.
@@ -110,7 +129,29 @@ pub enum SolveError {
         /// The best tree and bound before the panic.
         best: Box<Solution>,
     },
+    /// The checkpoint cannot be used, so nothing was solved.
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
+    /// The solve ended as it should, but its last checkpoint could not be written.
+    #[error("{error}")]
+    #[non_exhaustive]
+    Unsaved {
+        /// Why not.
+        error: CheckpointError,
+        /// The result.
+        best: Box<Solution>,
+    },
     /// The final check of the tree failed, so some component is unsound.
     #[error("the result failed its check, so a component is unsound: {0}")]
     Unsound(String),
+}
+
+impl SolveError {
+    /// The best tree and a valid bound, if the solve got far enough to have them.
+    pub fn best(&self) -> Option<&Solution> {
+        match self {
+            Self::Panic { best, .. } | Self::Unsaved { best, .. } => Some(best),
+            Self::Checkpoint(_) | Self::Unsound(_) => None,
+        }
+    }
 }

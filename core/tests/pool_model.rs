@@ -1,0 +1,104 @@
+//! The node pool under loom, which tries the interleavings of its workers: all with up to four
+//! preemptions for two workers, and up to two for three.
+
+#[path = "../src/search/pool.rs"]
+mod pool;
+
+mod sync {
+    pub use loom::sync::{Condvar, Mutex, MutexGuard};
+}
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+
+use pool::{Pool, Request};
+
+/// Node `n` has the bound `n`, and the children `2n` and `2n + 1` if they are below this.
+const NODES: u32 = 6;
+const ALL: u32 = (1 << NODES) - 2;
+
+/// Marks each node in `finished` just before the pool learns of it. With `abort_at`, gives that
+/// node back and aborts. Returns how it ended.
+fn work(
+    pool: &Pool<u32, u32>,
+    worker: usize,
+    finished: &AtomicU32,
+    abort_at: Option<u32>,
+) -> Request<u32> {
+    let mut wait = false;
+    loop {
+        let mut next = match pool.request(worker, wait) {
+            Request::Work(node) => Some(node),
+            Request::Starved => {
+                wait = true;
+                continue;
+            }
+            end => return end,
+        };
+        while let Some(node) = next {
+            assert!(
+                pool.status().bound.is_some_and(|bound| bound <= node),
+                "a held node is not in the bound"
+            );
+            if abort_at == Some(node) {
+                pool.advance(worker, [(0, node, node)], None);
+                pool.abort();
+                return Request::Aborted;
+            }
+            assert_eq!(
+                finished.fetch_or(1 << node, SeqCst) >> node & 1,
+                0,
+                "a node was processed twice"
+            );
+            next = Some(2 * node).filter(|&child| child < NODES);
+            let sibling = next.map(|child| (i64::from(child), child + 1, child + 1));
+            pool.advance(worker, sibling, next.map(|child| (child, child)));
+        }
+    }
+}
+
+fn model(workers: usize, abort_at: Option<u32>, check: fn(&Pool<u32, u32>, u32)) {
+    let mut model = loom::model::Builder::new();
+    model.preemption_bound = Some(if workers > 2 { 2 } else { 4 });
+    model.check(move || {
+        let (pool, finished) = (Arc::new(Pool::new(workers)), Arc::new(AtomicU32::new(0)));
+        pool.push(0, 1, 1);
+        let run = |worker| {
+            let (pool, finished) = (Arc::clone(&pool), Arc::clone(&finished));
+            move || {
+                let end = work(&pool, worker, &finished, abort_at);
+                assert_eq!(end == Request::Done, abort_at.is_none());
+                assert!(end != Request::Done || finished.load(SeqCst) == ALL, "done too early");
+            }
+        };
+        let others: Vec<_> = (1..workers).map(|worker| loom::thread::spawn(run(worker))).collect();
+        run(0)();
+        others.into_iter().for_each(|thread| thread.join().unwrap());
+        check(&pool, finished.load(SeqCst));
+    });
+}
+
+#[test]
+fn every_node_is_processed_once_and_every_worker_ends() {
+    for workers in [2, 3] {
+        model(workers, None, |pool, _| {
+            assert_eq!((pool.status().bound, pool.status().open), (None, 0))
+        });
+    }
+}
+
+#[test]
+fn an_abort_wakes_everyone_and_loses_no_node() {
+    for (workers, abort_at) in [(2, 2), (2, 3), (3, 4)] {
+        model(workers, Some(abort_at), |pool, finished| {
+            let has = |node: u32| finished >> node & 1 == 1;
+            let frontier: Vec<u32> =
+                (2..NODES).filter(|&node| has(node / 2) && !has(node)).collect();
+            let mut left = pool.collect(|&node| node);
+            left.sort_unstable();
+            assert_eq!(left, frontier);
+            assert_eq!(pool.status().bound, frontier.first().copied());
+            assert!(pool.status().max_open >= left.len());
+        });
+    }
+}

@@ -1,0 +1,86 @@
+//! Runs that stop early report a valid tree and a true bound. How promptly is a benchmark's matter.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use prizecut::{Decimal, Instance, Options, Rng, Solution, Status};
+
+use crate::cli::{command, json};
+use crate::helpers::{branching_instance, cases, options, pipeline, prove, weak_pipeline};
+
+#[track_caller]
+fn assert_brackets(instance: &Instance, solution: &Solution, optimum: Option<Decimal>) {
+    assert!(solution.bound <= optimum && optimum <= solution.objective, "{solution:?}");
+    assert_eq!(instance.evaluate(&solution.vertices, &solution.edges).ok(), solution.objective);
+    assert_eq!(solution.status == Status::Optimal, solution.bound == solution.objective);
+}
+
+#[test]
+fn interrupts_at_random_moments_never_give_a_bound_above_the_optimum() {
+    let pipelines =
+        [weak_pipeline(&[]), pipeline("paper", &[], &[]), pipeline("default", &[], &[])];
+    let mut interrupted = 0;
+    for seed in 0..cases(12) {
+        let (instance, rng) = (branching_instance(seed), &mut Rng::new(seed));
+        let optimum = prove(&instance, &pipelines[0], &options(1, 0)).objective;
+        for attempt in 0..12 {
+            let mut options = options([1, 2, 8][rng.below(3)], seed);
+            options.deterministic = rng.chance(0.2);
+            let (interrupt, events) = (options.interrupt.clone(), AtomicUsize::new(0));
+            let moment = rng.below(60);
+            options.observer = Some(Arc::new(move |progress| {
+                assert!(Some(progress.bound) <= optimum);
+                if events.fetch_add(1, Relaxed) == moment {
+                    interrupt.raise();
+                }
+            }));
+            // The clock also strikes inside components, where no event does.
+            options.time_limit = Some(Duration::from_micros(rng.below(30_000) as u64));
+            let solution = prizecut::solve(&instance, &pipelines[attempt % 3], &options).unwrap();
+            assert_brackets(&instance, &solution, optimum);
+            interrupted +=
+                u64::from(matches!(solution.status, Status::Interrupted | Status::TimeLimit));
+        }
+    }
+    assert!(interrupted > cases(40), "{interrupted}");
+}
+
+#[test]
+fn each_limit_gives_its_status() {
+    let (instance, pipeline) = (branching_instance(6), weak_pipeline(&[]));
+    let optimum = prove(&instance, &pipeline, &options(1, 0)).objective;
+    let stop = |status, limit: &dyn Fn(&mut Options)| {
+        let mut options = options(3, 0);
+        limit(&mut options);
+        let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+        assert_eq!(solution.status, status);
+        assert_brackets(&instance, &solution, optimum);
+        solution
+    };
+    stop(Status::TimeLimit, &|options| options.time_limit = Some(Duration::ZERO));
+    stop(Status::Interrupted, &|options| options.interrupt.raise());
+    stop(Status::MemoryLimit, &|options| options.memory_limit = Some(1 << 16));
+    assert!(stop(Status::Feasible, &|options| options.gap_limit = 0.1).gap() <= Some(0.1));
+    for (limit, deterministic) in [(0, false), (1, false), (9, false), (9, true)] {
+        let set = |options: &mut Options| {
+            (options.node_limit, options.deterministic) = (Some(limit), deterministic)
+        };
+        assert_eq!(stop(Status::NodeLimit, &set).nodes, limit);
+    }
+}
+
+#[test]
+fn limits_are_parsed_from_the_command_line() {
+    for (flag, status) in [
+        ("--time-limit 0", "time_limit"),
+        ("--node-limit 2", "node_limit"),
+        ("--gap-limit 20%", "feasible"),
+        ("--memory-limit 0.5MiB", "memory_limit"),
+    ] {
+        assert_eq!(
+            json(&mut command(&format!("solve examples/hypercube.stp --json {flag}")))["status"],
+            status
+        );
+    }
+}
