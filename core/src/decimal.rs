@@ -16,6 +16,8 @@ pub struct Decimal {
     /// Never a multiple of ten, unless the number is zero; then the exponent is zero too.
     digits: i64,
     exponent: i32,
+    /// Whether the number that was given had more digits, and so was slightly larger in magnitude.
+    cut: bool,
 }
 
 /// Why some text is not a [`Decimal`].
@@ -32,7 +34,7 @@ pub enum ParseDecimalError {
 
 impl Decimal {
     /// Zero.
-    pub const ZERO: Self = Self { digits: 0, exponent: 0 };
+    pub const ZERO: Self = Self { digits: 0, exponent: 0, cut: false };
 
     /// The number `digits` × 10^`exponent`.
     #[inline]
@@ -40,11 +42,12 @@ impl Decimal {
         if digits == 0 {
             return Self::ZERO;
         }
+        let cut = digits.unsigned_abs() >= DIGITS_LIMIT as u64 && digits % 10 != 0;
         while digits % 10 == 0 || digits.unsigned_abs() >= DIGITS_LIMIT as u64 {
             digits /= 10;
             exponent += 1;
         }
-        Self { digits, exponent }
+        Self { digits, exponent, cut }
     }
 
     /// Parses `12`, `-0.5`, `.5`, `3.` or `1.2e-7`.
@@ -52,7 +55,7 @@ impl Decimal {
     pub(crate) fn parse(text: &[u8]) -> Result<Self, ParseDecimalError> {
         let (negative, mut rest) = split_sign(text);
         let (mut digits, mut exponent) = (0i64, 0i64);
-        let (mut seen_digit, mut seen_point) = (false, false);
+        let (mut seen_digit, mut seen_point, mut cut) = (false, false, false);
         while let [byte, tail @ ..] = rest {
             rest = tail;
             match byte {
@@ -63,6 +66,7 @@ impl Decimal {
                         exponent -= i64::from(seen_point);
                     } else {
                         exponent += i64::from(!seen_point);
+                        cut |= *byte != b'0';
                     }
                 }
                 b'.' if !seen_point => seen_point = true,
@@ -77,17 +81,27 @@ impl Decimal {
             return Err(ParseDecimalError::Syntax);
         }
         if digits == 0 || exponent < -2 * MAX_MAGNITUDE {
-            return Ok(Self::ZERO);
+            return Ok(Self { cut: digits != 0, ..Self::ZERO });
         }
         if exponent > 0 && exponent + i64::from(digits.ilog10()) >= MAX_MAGNITUDE {
             return Err(ParseDecimalError::TooLarge);
         }
-        Ok(Self::new(if negative { -digits } else { digits }, exponent as i32))
+        Ok(Self { cut, ..Self::new(if negative { -digits } else { digits }, exponent as i32) })
     }
 
     /// Whether the number is below zero.
     pub const fn is_negative(self) -> bool {
         self.digits < 0
+    }
+
+    /// Whether digits were cut off when it was made.
+    pub(crate) const fn was_cut(self) -> bool {
+        self.cut
+    }
+
+    /// This number times 10^`places`.
+    pub(crate) fn shifted(self, places: i32) -> Self {
+        Self::new(self.digits, self.exponent + places)
     }
 
     /// The nearest float.
@@ -117,7 +131,7 @@ impl Decimal {
     }
 
     /// The power of ten of the first significant digit.
-    fn first_place(self) -> i32 {
+    pub(crate) fn first_place(self) -> i32 {
         self.exponent + self.digits.unsigned_abs().checked_ilog10().unwrap_or(0) as i32
     }
 }
@@ -173,7 +187,8 @@ impl Ord for Decimal {
             return self.digits.cmp(&other.digits);
         }
         let place = self.first_place().max(other.first_place()) + 1 - MAX_DIGITS as i32;
-        self.count_of(place).cmp(&other.count_of(place))
+        let key = |x: &Self| (x.count_of(place), x.cut != x.is_negative());
+        key(self).cmp(&key(other))
     }
 }
 

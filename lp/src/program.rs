@@ -28,6 +28,8 @@ pub(crate) struct Program {
     /// The best bound, and for how many rounds it has hardly moved.
     pub bound: Cost,
     pub stalled: usize,
+    /// The bound before there was any LP.
+    pub baseline: Cost,
 }
 
 impl Program {
@@ -37,7 +39,7 @@ impl Program {
         let equations = formulation.equations(graph).into_iter();
         let constraints =
             equations.map(|row| (Arc::new(Constraint { row, cut: None }), 0)).collect();
-        Self { formulation, constraints, basis: None, bound: Cost::ZERO, stalled: 0 }
+        Self { formulation, constraints, basis: None, bound: Cost::ZERO, stalled: 0, baseline: Cost::ZERO }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {

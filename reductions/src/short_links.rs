@@ -59,7 +59,8 @@ impl ReductionTest for ShortLinks {
             }
             let x = graph.tail(link.arc);
             let length = regions.distance(x) + link.cost + regions.distance(link.head);
-            if length <= second.min(graph.prize(t)).min(graph.prize(u)) {
+            let margin = Cost::new((x != t).into());
+            if length <= second.min(graph.prize(t) - margin).min(graph.prize(u)) {
                 let mut path: Vec<ArcId> = regions.path_to(graph, x).collect();
                 path.reverse();
                 path.push(link.arc);

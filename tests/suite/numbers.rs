@@ -20,6 +20,26 @@ fn huge_values_mean_must_and_never() {
 }
 
 #[test]
+fn a_huge_value_that_must_be_paid_does_not_hide_the_others() {
+    let tree = |words| {
+        let solution = prove(&sketch(words), &pipeline("default", &[], &[]), &options(1, 0));
+        assert!(!solution.rounded);
+        solution.vertices.iter().map(|v| v.index()).collect::<Vec<_>>()
+    };
+    assert_eq!(tree("0-1:1 1-2:1 0-3:900 0=1e20 1=500 2=500 3=1 4=1e20"), [0, 1, 2]);
+    assert_eq!(tree("0-1:8e40 1-2:0.5 1-3:0.5 0! 1! 2=0.6 3=0.4"), [0, 1, 2]);
+    assert_eq!(objective("0-1:2 0! 1=1 2=1e17"), "100000000000000001");
+}
+
+#[test]
+fn digits_that_are_cut_off_count_as_rounding() {
+    let rounded =
+        |words| prove(&sketch(words), &pipeline("default", &[], &[]), &options(1, 0)).rounded;
+    assert!(rounded("0-1:1000000000000000009 0! 1!"));
+    assert!(!rounded("0-1:0.50000000000000000000000 0! 1!"));
+}
+
+#[test]
 fn tenths_add_up_exactly() {
     assert_eq!(objective("0-1:0.1 1-2:0.2 0! 2!"), "0.3");
 }

@@ -192,9 +192,38 @@ impl LpBackend for Liar {
     }
 }
 
+component! {
+    /// Freezes the graph before the LP does.
+    struct Freezer("freezer") {}
+}
+
+impl BoundHeuristic for Freezer {
+    fn bound(&mut self, _: &Graph, _: &BoundRequest, _: &mut Context<'_>) -> Option<Dual> {
+        let mut dual = Dual::new(Cost::ZERO);
+        dual.freeze = true;
+        Some(dual)
+    }
+}
+
+#[test]
+fn an_lp_is_not_reused_after_another_bound_froze_a_changed_graph() {
+    let pipeline = with_test_components(
+        "presolve.bounds = []\n[search]\nbounds = ['freezer', 'lp']\nrebuild_progress = 0.01",
+    );
+    for seed in 0..cases(20) {
+        let instance = mid_sized_instance(4 * seed + 2);
+        let expected = prove(&instance, &weak_pipeline(&[]), &options(1, 0)).objective;
+        assert_eq!(prove(&instance, &pipeline, &options(1, seed)).objective, expected);
+    }
+}
+
 fn with_test_components(toml: &str) -> Pipeline {
     let mut registry = prizecut::registry();
-    registry.add_reduction::<Census>().add_reduction::<Bomb>().add_backend::<Liar>();
+    registry
+        .add_reduction::<Census>()
+        .add_reduction::<Bomb>()
+        .add_backend::<Liar>()
+        .add_bound::<Freezer>();
     let base = "extends = 'paper'\nwithout = ['probing', 'recombination', 'ascend-and-prune']";
     Pipeline::parse(&registry, &format!("{base}\n{toml}")).unwrap()
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Frontier;
 use crate::graph::StoredGraph;
-use crate::normalise::Scale;
+use crate::normalise::{Lift, Scale};
 use crate::search::{OpenNode, Path, Step};
 use crate::{Cost, Decision, Graph, Instance, KnownTree, VertexId};
 
@@ -35,6 +35,8 @@ pub(super) struct Stored {
     subdivision: i64,
     unit: i64,
     rounded: bool,
+    /// Digits from this place on stand for those so many places higher.
+    lift: Option<(i32, i32)>,
     bound: i64,
     nodes: u64,
     best: Option<StoredTree>,
@@ -81,9 +83,10 @@ impl Stored {
             vertices: tree.vertices.iter().collect(),
             edges: tree.edges.iter().collect(),
         });
-        let Scale { place, subdivision, unit, rounded } = scale;
+        let Scale { place, subdivision, unit, rounded, lift } = scale;
+        let lift = lift.map(|lift| (lift.place, lift.by));
         let (unit, bound, root) = (unit.ticks(), bound.ticks(), root.map(StoredGraph::new));
-        Self { place, subdivision, unit, rounded, bound, nodes, best, root, paths, open }
+        Self { place, subdivision, unit, rounded, lift, bound, nodes, best, root, paths, open }
     }
 
     /// `None` if some number is out of range.
@@ -127,7 +130,8 @@ impl Stored {
             Some(open) => Some(open.into_iter().map(node).collect::<Option<_>>()?),
             None => None,
         };
-        let scale = Scale { place, subdivision, unit, rounded };
+        let lift = self.lift.map(|(place, by)| Lift { place, by });
+        let scale = Scale { place, subdivision, unit, rounded, lift };
         Some(Resumed { scale, bound: cost(self.bound)?, nodes, best, root, open })
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Bits;
-use crate::Cost;
 use crate::relaxation::Memory;
+use crate::{Cost, Graph};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct BackOff {
@@ -25,6 +25,7 @@ pub(crate) struct NodeState {
     pub frozen_at: (usize, bool),
     /// The version of the global fixings that the graph reflects.
     pub fixings_seen: usize,
+    freezer: Option<usize>,
     /// By bound.
     memories: Vec<(usize, Memory)>,
     /// By slot.
@@ -34,6 +35,17 @@ pub(crate) struct NodeState {
 impl NodeState {
     pub fn with_bound(lower: Cost, depth: usize) -> Self {
         Self { lower, depth, ..Self::default() }
+    }
+
+    /// What other bounds remember is about the graph before it was frozen, and they could not tell.
+    pub fn note_freezing(&mut self, graph: &Graph, slot: usize) {
+        self.freezer = Some(slot);
+        self.frozen_at = (graph.size(), graph.is_rooted());
+        self.memories.clear();
+    }
+
+    pub fn frozen_by(&self, slot: usize) -> bool {
+        self.freezer == Some(slot)
     }
 
     pub fn memory(&self, slot: usize) -> Option<Memory> {

@@ -170,9 +170,13 @@ impl<'a> Run<'a> {
 
     /// Stops the run if the gap limit is reached.
     pub fn check_limits(&self) {
-        let (best, options) = (self.best.best_cost(), self.options);
-        let gap = (best - self.bound()).as_f64();
-        if best.is_finite() && gap > 0.0 && gap <= options.gap_limit * best.as_f64() {
+        let (best, limit) = (self.best.best_cost(), self.options.gap_limit);
+        let value = |cost| self.scale.decimal(cost).to_f64();
+        if limit > 0.0
+            && best.is_finite()
+            && self.bound() < best
+            && value(self.bound()) >= (1.0 - limit) * value(best)
+        {
             self.control.stop(Stop::Limit(Status::Feasible));
         }
     }

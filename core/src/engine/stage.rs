@@ -182,12 +182,14 @@ impl Context<'_> {
             let closes = !was_closed && graph.is_closed();
             self.toolbox.statistics[slot].closed += u64::from(closes);
         }
-        if let Some(memory) = &dual.memory {
-            self.state.remember(slot, Arc::clone(memory));
-        }
         if dual.freeze && !graph.is_frozen() {
             graph.set_frozen(true);
-            self.state.frozen_at = (graph.size(), graph.is_rooted());
+            self.state.note_freezing(graph, slot);
+        } else if !dual.freeze && dual.memory.is_some() && self.state.frozen_by(slot) {
+            graph.set_frozen(false);
+        }
+        if let Some(memory) = &dual.memory {
+            self.state.remember(slot, Arc::clone(memory));
         }
         if dual.has_reduced_costs() {
             self.dual = Some((dual, shape));

@@ -57,7 +57,8 @@ impl Graph {
 
     /// Contracts the last arc of a path that starts at a terminal, whose prize pays what the
     /// ends' own prizes do not. This is right if some optimal tree has either the edge and the
-    /// terminal, or neither end; and the terminal's prize covers the path less its other prizes.
+    /// terminal, or neither end; and the terminal's prize exceeds the path less its other prizes,
+    /// so that no optimal tree has the merged vertex without it.
     ///
     /// Does nothing if the graph is frozen, or if the prize is too small.
     pub fn contract_path_end(&mut self, path: &[ArcId]) -> Option<VertexId> {

@@ -50,12 +50,13 @@ pub(super) fn conclude(
         return Err(SolveError::Unsound("every tree was discarded".into()));
     }
     let (proved, bound) = (known.is_some_and(|tree| tree.cost == bound), run.scale.decimal(bound));
-    if objective < bound || (proved && !run.scale.rounded && objective != bound) {
+    let exact = !run.scale.rounded && run.scale.lift.is_none();
+    if objective < bound || (proved && exact && objective != bound) {
         return Err(SolveError::Unsound(format!("a tree of {objective} has the bound {bound}")));
     }
     let status = match run.stop_reason() {
         Some(Stop::Panic { .. }) => Status::Interrupted,
-        _ if proved || objective == bound => Status::Optimal,
+        _ if proved || (objective == bound && exact) => Status::Optimal,
         Some(Stop::Limit(status)) => *status,
         _ => Status::Feasible,
     };
