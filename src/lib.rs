@@ -21,13 +21,14 @@
 pub mod cli;
 
 pub use prizecut_core::pipeline::{Pipeline, PipelineError};
+pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{
     ArcId, Backend, Branch, BranchRecord, CheckpointError, Context, Control, Cost, Decimal,
-    Decision, EdgeId, Graph, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
+    Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
     MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Reduced, Rng, Scratch,
     SearchStatistics, Solution, SolveError, Statistics, Status, Tree, TreeError, VertexId,
     algorithms, component, conformance, generate, prelude, reduce, relaxation, solve,
-    spanning_forest, stp,
+    spanning_forest, stp, tables,
 };
 
 /// The standard components and the built-in pipelines.

@@ -181,6 +181,13 @@ impl TryFrom<f64> for Decimal {
     }
 }
 
+impl std::ops::Neg for Decimal {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self { digits: -self.digits, ..self }
+    }
+}
+
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         if self.digits.signum() != other.digits.signum() {

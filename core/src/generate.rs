@@ -18,6 +18,17 @@ pub enum Shape {
     Incidence(usize),
 }
 
+impl Shape {
+    /// The names of the shapes.
+    pub const NAMES: [&str; 4] = ["grid", "geometric", "hypercube", "incidence"];
+
+    /// The shape of that name and size.
+    pub fn named(name: &str, size: usize) -> Option<Self> {
+        let shapes = [Self::Grid, Self::Geometric, Self::Hypercube, Self::Incidence];
+        Some(shapes[Self::NAMES.iter().position(|&known| known == name)?](size))
+    }
+}
+
 /// A prize-collecting instance of some shape.
 pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
     let rng = &mut Rng::new(seed);

@@ -8,6 +8,8 @@ pub mod generate;
 pub mod pipeline;
 pub mod relaxation;
 pub mod stp;
+pub mod tables;
+pub mod text;
 
 mod atomic_file;
 mod branching;
@@ -17,6 +19,7 @@ mod decimal;
 mod engine;
 mod graph;
 mod ids;
+mod input;
 mod instance;
 mod normalise;
 mod rng;
@@ -34,6 +37,7 @@ pub use engine::{
 };
 pub use graph::{Graph, Link};
 pub use ids::{ArcId, EdgeId, VertexId};
+pub use input::Input;
 pub use instance::{Instance, InstanceError, MAX_EDGES, MAX_VERTICES, TreeError};
 pub use rng::Rng;
 pub use solve::{

@@ -30,9 +30,9 @@ component! {
         root_patience: usize = 15, in 1..=1_000_000;
         /// Separation at other nodes ends after so many.
         node_patience: usize = 2, in 1..=1_000_000;
-        /// No LP is built unless the gap is worth so many of the terminals' cheapest edges. A few
-        /// branchings close a smaller gap sooner.
-        min_gap: f64 = 0.0, in 0.0..=1e6;
+        /// No LP is built on a graph with fewer proper terminals. With few, branching on a cheaper
+        /// bound closes the gap sooner.
+        min_terminals: usize = 0, in 0..=1_000_000_000;
         /// The LP is given up if at the root it closes less than this share of the gap left to it.
         min_success: f64 = 0.0, in 0.0..=1.0;
         /// Whether the first rows are the cuts of the bounds listed before this one.
@@ -59,7 +59,11 @@ impl BoundHeuristic for CuttingPlanes {
         let inherited = request.memory.clone().and_then(|memory| memory.downcast::<Program>().ok());
         let start = match inherited {
             Some(program) if graph.is_frozen() => program,
-            None if self.gap_is_small(graph, context.lower_bound()) => return None,
+            None if graph.terminals().filter(|&t| graph.is_proper(t)).count()
+                < self.min_terminals =>
+            {
+                return None;
+            }
             old => Arc::new(self.build(graph, request.root, old.as_deref(), context)),
         };
         let mut solver = self.solver.take().or_else(|| context.new_backend().map(Solver::new))?;
@@ -94,7 +98,10 @@ impl BoundHeuristic for CuttingPlanes {
         }
         let mut dual = best?;
         let (gained, left) = (program.bound - program.baseline, graph.cutoff() - program.baseline);
-        if context.depth() == 0 && !dual.more && gained.as_f64().max(0.0) < self.min_success * left.as_f64() {
+        if context.depth() == 0
+            && !dual.more
+            && gained.as_f64().max(0.0) < self.min_success * left.as_f64()
+        {
             dual.memory = Some(Arc::new(GivenUp));
             return Some(dual);
         }
@@ -106,13 +113,6 @@ impl BoundHeuristic for CuttingPlanes {
 }
 
 impl CuttingPlanes {
-    fn gap_is_small(&self, graph: &Graph, lower: Cost) -> bool {
-        let proper = graph.terminals().filter(|&t| graph.is_proper(t));
-        let cheapest = proper.filter_map(|t| Some(graph.cheapest_links(t)?.0.cost.as_f64()));
-        let (count, total) = cheapest.fold((0.0, 0.0), |(count, total), cost| (count + 1.0, total + cost));
-        (graph.cutoff() - lower).as_f64() * count < self.min_gap * total
-    }
-
     fn build(
         &mut self,
         graph: &Graph,

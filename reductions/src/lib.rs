@@ -4,6 +4,7 @@ mod bottleneck;
 mod degree;
 mod degree_k;
 mod detours;
+mod domination;
 mod implications;
 mod nearest_vertex;
 mod probing;
@@ -11,6 +12,7 @@ mod reachability;
 mod reduced_cost;
 mod regions;
 mod rooting;
+mod shared_neighbour;
 mod short_links;
 mod special_distance;
 mod terminal_links;
@@ -34,5 +36,7 @@ pub fn register(registry: &mut Registry) {
         .add_reduction::<rooting::Rooting>()
         .add_reduction::<probing::Probing>()
         .add_reduction::<bottleneck::Bottleneck>()
-        .add_reduction::<terminal_links::TerminalLinks>();
+        .add_reduction::<terminal_links::TerminalLinks>()
+        .add_reduction::<domination::Domination>()
+        .add_reduction::<shared_neighbour::SharedNeighbour>();
 }

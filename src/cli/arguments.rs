@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::component::Registry;
-use crate::{Options, Pipeline, PipelineError};
+use crate::{Interrupt, Options, Pipeline, PipelineError};
 
 /// Changes to a pipeline.
 #[derive(clap::Args)]
@@ -57,23 +57,27 @@ impl Method {
         self.overrides.load(registry, &self.config)
     }
 
-    /// The options of a solve that begins now, in a command that began at `start`. From here on,
-    /// SIGINT and SIGTERM interrupt the solve; a second signal ends the process.
+    /// The options of a solve that begins now, in a command that began at `start`.
     pub fn options(&self, start: Instant) -> Options {
-        let raised = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            // Without a handler the signal still ends the process, only with no result.
-            let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&raised));
-            let _ = signal_hook::flag::register(signal, Arc::clone(&raised));
-        }
         let mut options = Options::default();
         options.threads = self.threads;
         options.seed = self.seed;
         options.deterministic = self.deterministic;
         options.time_limit = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-        options.interrupt = raised.into();
+        options.interrupt = interrupt_on_signals();
         options
     }
+}
+
+/// From here on, SIGINT and SIGTERM raise the interrupt; a second signal ends the process.
+pub(super) fn interrupt_on_signals() -> Interrupt {
+    let raised = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // Without a handler the signal still ends the process, only with no result.
+        let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&raised));
+        let _ = signal_hook::flag::register(signal, Arc::clone(&raised));
+    }
+    raised.into()
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-use crate::{InstanceError, PipelineError, SolveError, stp};
+use crate::{InstanceError, PipelineError, ReadError, SolveError};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {
     #[error(transparent)]
-    Read(#[from] stp::ReadError),
+    Read(#[from] ReadError),
     #[error(transparent)]
     Pipeline(#[from] PipelineError),
     #[error(transparent)]
@@ -18,14 +18,25 @@ pub(super) enum Failure {
     Solve(#[from] SolveError),
     #[error("{0}")]
     Output(String),
+    /// A solution or a study's results are wrong.
+    #[error("{0}")]
+    Refuted(String),
+    #[error("{0}")]
+    Unfinished(String),
+    #[error(transparent)]
+    Study(#[from] prizecut_experiments::Error),
 }
 
 impl Failure {
     pub fn exit_code(&self) -> ExitCode {
-        match self {
-            Self::Solve(SolveError::Checkpoint(_)) => ExitCode::from(2),
-            Self::Solve(_) | Self::Output(_) => ExitCode::from(1),
-            _ => ExitCode::from(2),
-        }
+        let bad_input = match self {
+            Self::Solve(error) => {
+                matches!(error, SolveError::Checkpoint(_) | SolveError::BadStart(_))
+            }
+            Self::Study(error) => matches!(error, prizecut_experiments::Error::Input(_)),
+            Self::Output(_) | Self::Refuted(_) | Self::Unfinished(_) => false,
+            Self::Read(_) | Self::Pipeline(_) | Self::Instance(_) | Self::Usage(_) => true,
+        };
+        ExitCode::from(if bad_input { 2 } else { 1 })
     }
 }

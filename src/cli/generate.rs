@@ -8,23 +8,12 @@ use super::output::{OutputFile, print};
 use crate::generate::{Shape, generate};
 use crate::stp;
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum Kind {
-    /// A square grid; SIZE is the number of vertices on a side
-    Grid,
-    /// Random points joined to their nearest; SIZE is their number
-    Geometric,
-    /// A hypercube, hard from 7 on; SIZE is the dimension
-    Hypercube,
-    /// A random graph whose costs defeat detour tests; SIZE is the number of vertices
-    Incidence,
-}
-
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The kind of graph
-    kind: Kind,
-    /// How large, in the kind's own measure
+    #[arg(value_parser = Shape::NAMES)]
+    kind: String,
+    /// The side of a grid, the dimension of a hypercube (hard from 7 on), or else the number of vertices
     size: usize,
     /// The seed
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -35,16 +24,12 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { kind, size, seed, ref output } = *arguments;
-    let output = output.as_ref().map(|path| OutputFile::prepare(path, None)).transpose()?;
-    let shape = match kind {
-        Kind::Grid => Shape::Grid(size),
-        Kind::Geometric => Shape::Geometric(size),
-        Kind::Hypercube => Shape::Hypercube(size),
-        Kind::Incidence => Shape::Incidence(size),
-    };
+    let Arguments { ref kind, size, seed, ref output } = *arguments;
+    let output = output.as_ref().map(|path| OutputFile::prepare(path, &[])).transpose()?;
+    let shape = Shape::named(kind, size)
+        .ok_or_else(|| Failure::Usage(format!("there is no kind {kind}")))?;
     let instance = generate(shape, seed)?;
-    let remark = format!("prizecut generate {kind:?} {size} --seed {seed}").to_lowercase();
+    let remark = format!("prizecut generate {kind} {size} --seed {seed}");
     let write = |out: &mut dyn Write| stp::write(&instance, &remark, out);
     output.map_or_else(|| print(write), |file| file.write(write))
 }

@@ -2,12 +2,17 @@
 //! components added, and every subcommand knows them.
 
 mod arguments;
+mod check;
 mod components;
 mod config;
+mod draw;
+mod experiment;
 mod failure;
+mod formats;
 mod generate;
-mod json;
 mod output;
+mod picture;
+mod problem;
 mod progress;
 mod reduce;
 mod solve;
@@ -17,7 +22,7 @@ mod trace;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::component::Registry;
 
@@ -33,6 +38,10 @@ struct CommandLine {
 enum Command {
     /// Find an optimal tree
     Solve(solve::Arguments),
+    /// Verify a solution, ours or another solver's
+    Check(check::Arguments),
+    /// Draw a solution as SVG
+    Draw(draw::Arguments),
     /// Run presolve alone, and show what each test removed
     Reduce(reduce::Arguments),
     /// List the components and their parameters
@@ -41,6 +50,11 @@ enum Command {
     Config(config::Arguments),
     /// Write a random instance
     Generate(generate::Arguments),
+    /// Run ablation studies, and report on them
+    #[command(subcommand)]
+    Experiment(experiment::Command),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the subcommand that the process's arguments name.
@@ -49,6 +63,14 @@ enum Command {
 pub fn run(registry: &Registry) -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments, registry),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Draw(arguments) => draw::run(&arguments, registry),
+        Command::Experiment(command) => experiment::run(&command, registry),
+        Command::Completions { shell } => output::print(|out| {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "prizecut", &mut script);
+            out.write_all(&script)
+        }),
         Command::Reduce(arguments) => reduce::run(&arguments, registry),
         Command::Components(arguments) => components::run(&arguments, registry),
         Command::Config(arguments) => config::run(&arguments, registry),

@@ -22,10 +22,10 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 pub(super) struct OutputFile(AtomicFile, PathBuf);
 
 impl OutputFile {
-    /// Checks now that the file can be written, and that it is not the input.
-    pub fn prepare(path: &Path, input: Option<&Path>) -> Result<Self, Failure> {
+    /// Checks now that the file can be written, and that it is not an input.
+    pub fn prepare(path: &Path, inputs: &[&Path]) -> Result<Self, Failure> {
         let real = path.canonicalize().ok();
-        if real.is_some() && real == input.and_then(|input| input.canonicalize().ok()) {
+        if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
             return Err(Failure::Usage(format!(
                 "{} is the input: not overwriting it",
                 path.display()

@@ -1,7 +1,7 @@
-//! The live progress line on a terminal.
+//! Watches a solve: the live line on a terminal, and the history of its bounds.
 
 use std::io::IsTerminal;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -38,9 +38,37 @@ fn describe(progress: &Progress) -> String {
         Phase::Root => "root".into(),
         _ => format!("{} nodes, {} open", progress.nodes, progress.open_nodes),
     };
-    let Some(objective) = progress.objective else {
+    let Some((objective, gap)) = progress.objective.zip(progress.gap()) else {
         return format!("{phase} | bound {}", progress.bound);
     };
-    let gap = 100.0 * (1.0 - progress.bound.to_f64() / objective.to_f64()).max(0.0);
-    format!("{phase} | best {objective} | bound {} | gap {gap:.2}%", progress.bound)
+    format!("{phase} | best {objective} | bound {} | gap {:.2}%", progress.bound, 100.0 * gap)
+}
+
+/// The moments at which the best tree or the bound changed.
+#[derive(Clone, Default)]
+pub(super) struct History(Arc<Mutex<Vec<Progress>>>);
+
+impl History {
+    /// Records the solve with these options, besides whatever watches it already.
+    pub fn attach(options: &mut Options) -> Self {
+        let (history, other) = (Self::default(), options.observer.take());
+        let points = Arc::clone(&history.0);
+        options.observer = Some(Arc::new(move |now| {
+            other.iter().for_each(|observer| observer(now));
+            let mut points = points.lock().unwrap_or_else(PoisonError::into_inner);
+            // A bound that creeps is noted once for each per cent of the time.
+            let is_news = |last: &Progress| {
+                last.objective != now.objective
+                    || (last.bound != now.bound && now.elapsed > last.elapsed.mul_f64(1.01))
+            };
+            if points.last().is_none_or(is_news) {
+                points.push(now.clone());
+            }
+        }));
+        history
+    }
+
+    pub fn finish(self) -> Vec<Progress> {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }

@@ -7,6 +7,7 @@ use std::time::Instant;
 use super::arguments::Method;
 use super::failure::Failure;
 use super::output::{OutputFile, print};
+use super::problem::Problem;
 use super::progress::ProgressLine;
 use super::summary;
 use crate::component::Registry;
@@ -14,10 +15,10 @@ use crate::{Instance, Reduced, stp};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The instance: an STP file, plain or gzipped
-    file: PathBuf,
+    #[command(flatten)]
+    problem: Problem,
     /// Write the reduced instance to this STP file
-    #[arg(short, long, value_name = "REDUCED")]
+    #[arg(short, long, value_name = "REDUCED", help_heading = None)]
     output: Option<PathBuf>,
     #[command(flatten)]
     method: Method,
@@ -26,16 +27,16 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let start = Instant::now();
     let pipeline = arguments.method.pipeline(registry)?;
-    let prepare = |path: &PathBuf| OutputFile::prepare(path, Some(&arguments.file));
+    let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
     let output = arguments.output.as_ref().map(prepare).transpose()?;
-    let instance = stp::read(&arguments.file)?;
+    let instance = arguments.problem.load()?.instance;
 
     let mut options = arguments.method.options(start);
     let progress = ProgressLine::attach(&mut options);
     let reduced = crate::reduce(&instance, &pipeline, &options)?;
     drop(progress);
 
-    let verdict = verdict(&reduced);
+    let verdict = verdict(&reduced, instance.maximises());
     let saved = output
         .map_or(Ok(()), |file| file.write(|out| stp::write(&reduced.instance, &verdict, out)));
     print(|out| report(out, &instance, &reduced, &verdict))?;
@@ -43,16 +44,19 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
 }
 
 /// How the reduced instance relates to the input.
-fn verdict(reduced: &Reduced) -> String {
+fn verdict(reduced: &Reduced, maximise: bool) -> String {
     match reduced.solution.objective {
         None => "The input is infeasible.".into(),
         Some(best) if reduced.instance.vertex_count() == 0 => {
             format!("Presolve solved the input. Its optimum is {best}.")
         }
-        Some(best) => format!(
-            "The input's optimum is the smaller of {best} and {} plus the reduced optimum.",
-            reduced.offset
-        ),
+        Some(best) => {
+            let (better, sign) = if maximise { ("larger", "minus") } else { ("smaller", "plus") };
+            format!(
+                "The input's optimum is the {better} of {best} and {} {sign} the reduced optimum.",
+                reduced.offset
+            )
+        }
     }
 }
 

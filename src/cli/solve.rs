@@ -6,26 +6,37 @@ use std::time::{Duration, Instant};
 
 use super::arguments::{Method, bytes, seconds, share};
 use super::failure::Failure;
+use super::formats::{Format, Outcome, read_solution};
 use super::output::{OutputFile, print};
-use super::progress::ProgressLine;
+use super::problem::Problem;
+use super::progress::{History, ProgressLine};
+use super::summary;
 use super::trace::Timeline;
-use super::{json, summary};
+use crate::Status;
 use crate::component::Registry;
-use crate::stp;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The instance: an STP file, plain or gzipped
-    file: PathBuf,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    /// Write the solution to this file, in the format that its name ends in
+    #[arg(short, long, value_name = "SOLUTION")]
+    output: Option<PathBuf>,
+    /// The format of that file; or, without one, of what is printed
+    #[arg(long)]
+    format: Option<Format>,
     /// Also print what each component cost and achieved
     #[arg(long, conflicts_with = "json")]
     statistics: bool,
-    /// Write the result to this file, as JSON
-    #[arg(short, long, value_name = "SOLUTION")]
-    output: Option<PathBuf>,
+    /// Put the best tree's objective and the bound over time into the JSON
+    #[arg(long)]
+    history: bool,
+    /// Start from this solution, in any of the formats
+    #[arg(long, value_name = "SOLUTION")]
+    start: Option<PathBuf>,
+    #[command(flatten)]
+    problem: Problem,
     #[command(flatten)]
     method: Method,
     /// Stop after so many search nodes
@@ -51,43 +62,76 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let start = Instant::now();
     let pipeline = arguments.method.pipeline(registry)?;
-    let prepare = |path: &PathBuf| OutputFile::prepare(path, Some(&arguments.file));
-    let output = arguments.output.as_ref().map(prepare).transpose()?;
+    let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
+    let with_format = |path| {
+        Ok::<_, Failure>((prepare(path)?, arguments.format.map_or_else(|| Format::of(path), Ok)?))
+    };
+    let output = arguments.output.as_ref().map(with_format).transpose()?;
+    let printed = if arguments.json {
+        Some(Format::Json)
+    } else {
+        arguments.format.filter(|_| output.is_none())
+    };
     let trace =
         arguments.trace.as_ref().map(prepare).transpose()?.map(|file| (file, Timeline::install()));
-    let instance =
-        tracing::info_span!("phase", name = "read").in_scope(|| stp::read(&arguments.file))?;
+    let input = arguments.problem.load()?;
+    output
+        .iter()
+        .map(|output| output.1)
+        .chain(printed)
+        .try_for_each(|format| format.check(&input))?;
+    let first = arguments.start.as_ref().map(|path| read_solution(path, &input)).transpose()?;
 
     let mut options = arguments.method.options(start);
+    options.start = first;
     options.node_limit = arguments.node_limit;
     options.gap_limit = arguments.gap_limit.unwrap_or(0.0);
     options.memory_limit = arguments.memory_limit;
     options.checkpoint.clone_from(&arguments.checkpoint);
     options.checkpoint_interval = arguments.checkpoint_interval;
     let progress = ProgressLine::attach(&mut options);
-    let result = crate::solve(&instance, &pipeline, &options);
+    let history = arguments.history.then(|| History::attach(&mut options));
+    let result = crate::solve(&input.instance, &pipeline, &options);
     drop(progress);
 
     let Some(solution) = result.as_ref().map_or_else(|error| error.best(), Some) else {
         return result.map(drop).map_err(Failure::from);
     };
-    let elapsed = start.elapsed();
-    let as_json = |out: &mut dyn Write| json::write(out, &instance, solution, elapsed);
+    let (source, history) = (&arguments.problem.file, history.map(History::finish));
+    let outcome = Outcome {
+        input: &input,
+        source,
+        solution,
+        elapsed: start.elapsed(),
+        options: &options,
+        history,
+    };
     // Neither destination loses the result because the other failed.
-    let saved = output.map_or(Ok(()), |file| file.write(as_json));
-    print(|out| {
-        if arguments.json {
-            return as_json(out);
-        }
-        summary::write(out, solution, elapsed)?;
-        if arguments.statistics {
-            writeln!(out)?;
-            summary::write_components(out, solution)?;
-        }
-        Ok(())
+    let saved =
+        output.map_or(Ok(()), |(file, format)| file.write(|out| format.write(out, &outcome)));
+    print(|out| match printed {
+        Some(format) => format.write(out, &outcome),
+        None => write_summary(out, &outcome, arguments.statistics),
     })?;
+    // These formats have no place for the status, and would pass for a proof.
+    if solution.status != Status::Optimal && printed.is_some_and(|format| format != Format::Json) {
+        let _ = summary::write(&mut std::io::stderr(), &input, solution, outcome.elapsed);
+    }
     let traced =
         trace.map_or(Ok(()), |(file, timeline)| file.write(|out| timeline.write(out, solution)));
     result?;
     saved.and(traced)
+}
+
+fn write_summary(
+    out: &mut dyn Write,
+    outcome: &Outcome<'_>,
+    statistics: bool,
+) -> std::io::Result<()> {
+    summary::write(out, outcome.input, outcome.solution, outcome.elapsed)?;
+    if statistics {
+        writeln!(out)?;
+        summary::write_components(out, outcome.solution)?;
+    }
+    Ok(())
 }

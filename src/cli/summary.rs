@@ -3,9 +3,19 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use crate::{Solution, Statistics};
+use prizecut_core::text::quoted;
 
-pub(super) fn write(out: &mut dyn Write, solution: &Solution, elapsed: Duration) -> io::Result<()> {
+use crate::{Input, Instance, Solution, Statistics};
+
+/// The most names shown of one group, and the most groups.
+const MAX_SHOWN: usize = 10;
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    input: &Input,
+    solution: &Solution,
+    elapsed: Duration,
+) -> io::Result<()> {
     writeln!(out, "status     {}", solution.status)?;
     if let (Some(objective), Some(bound), Some(gap)) =
         (solution.objective, solution.bound, solution.gap())
@@ -18,12 +28,43 @@ pub(super) fn write(out: &mut dyn Write, solution: &Solution, elapsed: Duration)
             write!(out, " (gap {:.3}%)", 100.0 * gap)?;
         }
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
-        writeln!(out, "\ntree       {}", size(vertices, edges))?;
+        writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
     } else {
-        writeln!(out, "           the fixed vertices are not all in one connected component")?;
+        writeln!(out, "reason     {}", why_infeasible(input, solution))?;
     }
     writeln!(out, "nodes      {}", solution.nodes)?;
     writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())
+}
+
+pub(super) fn why_infeasible(input: &Input, solution: &Solution) -> String {
+    let list = |items: Vec<String>, separator| {
+        let more = items.len().checked_sub(MAX_SHOWN + 1).map(|more| format!("{} more", more + 1));
+        items.into_iter().take(MAX_SHOWN).chain(more).collect::<Vec<_>>().join(separator)
+    };
+    let names =
+        |group: &Vec<_>| list(group.iter().map(|&v| quoted(&*input.name(v))).collect(), ", ");
+    match input.instance.tree_cost() {
+        Some(_) => format!(
+            "no allowed root can reach the required {}",
+            names(&solution.unconnected.concat())
+        ),
+        None => format!(
+            "no path joins these required vertices: {}",
+            list(solution.unconnected.iter().map(names).collect(), " | ")
+        ),
+    }
+}
+
+/// The line that says how large a solution is.
+pub(super) fn shape(instance: &Instance, vertices: usize, edges: usize) -> String {
+    match (instance.tree_cost(), vertices - edges) {
+        (None, _) => format!("tree       {}", size(vertices, edges)),
+        (_, trees) => format!(
+            "forest     {trees} tree{}, {}",
+            if trees == 1 { "" } else { "s" },
+            size(vertices, edges)
+        ),
+    }
 }
 
 pub(super) fn size(vertices: usize, edges: usize) -> String {

@@ -1,5 +1,5 @@
 use prizecut::generate::{Shape, generate};
-use prizecut::{Instance, Options, Pipeline, Solution, Status};
+use prizecut::{Instance, Options, Pipeline, Rng, Solution, Status};
 
 pub fn cases(count: u64) -> u64 {
     count * std::env::var("PRIZECUT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
@@ -57,4 +57,17 @@ pub fn branching_instance(seed: u64) -> Instance {
         instance.fix(0).unwrap();
     }
     instance
+}
+
+/// A text with a few bytes replaced, inserted or dropped, mostly from those that matter to a parser.
+pub fn damaged(text: &str, likely: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = text.as_bytes().to_vec();
+    for _ in 0..=rng.below(4) {
+        let place = rng.below(bytes.len());
+        let byte =
+            if rng.chance(0.85) { likely[rng.below(likely.len())] } else { rng.bits() as u8 };
+        let end = (place + [0, 1, 1, 4][rng.below(4)]).min(bytes.len());
+        bytes.splice(place..end, rng.chance(0.8).then_some(byte));
+    }
+    bytes
 }

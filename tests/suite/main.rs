@@ -11,4 +11,8 @@ mod limits;
 mod numbers;
 mod parallel;
 mod pipelines;
+mod problems;
 mod reading;
+mod solutions;
+mod studies;
+mod tables;

@@ -5,6 +5,8 @@ use std::io::Write;
 use prizecut::conformance::{sketch, small_instance};
 use prizecut::{Instance, Rng, stp};
 
+use crate::helpers::{cases, damaged};
+
 const FILE: &str = "33D32945 STP File, STP Format Version 1.0
 
 SECTION Comment
@@ -32,8 +34,8 @@ fn parse(bytes: impl AsRef<[u8]>) -> Result<Instance, String> {
     stp::parse(bytes.as_ref(), "file").map_err(|error| error.to_string())
 }
 
-fn gzip(text: &str) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+pub fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(text.as_bytes()).unwrap();
     encoder.finish().unwrap()
 }
@@ -71,12 +73,16 @@ fn errors_name_the_line_and_the_cause() {
         ("E 2 3 2", "E 2 3", "file:11: the edge cost is missing"),
         ("E 2 3 2", "E 2 3 2 7", "file:11: unexpected `7`"),
         ("E 2 3 2", "A 2 3 2", "file:11: directed arcs are not supported"),
-        ("E 2 3 2", "F 2 3 \u{1b}", "file:11: unknown keyword `F`"),
+        ("E 2 3 2", "F 2 3 \u{1b}", "file:11: unknown or repeated keyword `F`"),
         ("E 2 3 2", "E 2 \u{7f} 2", "file:11: the vertex `\\u{7f}` is not a natural number"),
         ("E 2 3 2\n", "", "file:11: `Edges` announces 2 edges, but the section has 1"),
         ("Nodes 3\n", "", "file:9: a vertex is used before the `Nodes` line"),
         ("Nodes 3", "Nodes 99999999999999999999999", "file:8: an instance can have at most"),
-        ("TP 3 4e-1", "TP 3 -1", "file:18: the prize -1 is negative"),
+        ("T 2", "T 2 5", "file:18: `TP vertex prize` and `T vertex weight` are mixed"),
+        ("Nodes 3", "Nodes 200000000", "file:8: `Nodes` claims 200000000 vertices"),
+        ("Edges 2", "HopLimit 2", "file:9: hop limits are not supported"),
+        ("EOF", "SECTION MaximumDegrees", "file:21: degree limits are not supported"),
+        ("EOF", "SECTION NodeWeights\nNW 1\nEND", "file:23: there must be one `NW` line for each"),
         ("TP 3 4e-1", "TP 3 1e400", "file:18: the prize `1e400` is too large"),
         ("4e-1\nEND\n\nEOF\n", "4", "file:18: the file is cut short"),
         ("2\nEND\n", "2\n", "file:13: `SECTION` comes before the section's `END`"),
@@ -87,7 +93,6 @@ fn errors_name_the_line_and_the_cause() {
         }
     }
     assert_eq!(parse(""), Err("file: there is no `SECTION Graph`".into()));
-    assert!(parse("x".repeat(100_000)).unwrap_err().contains("a line is longer than"));
 }
 
 #[test]
@@ -103,16 +108,8 @@ fn no_prefix_of_a_file_reads_as_another_instance() {
 #[test]
 fn damaged_files_are_read_or_refused_with_a_place() {
     let mut refused = 0;
-    for seed in 0..3000 {
-        let (rng, mut bytes) = (&mut Rng::new(seed), FILE.as_bytes().to_vec());
-        for _ in 0..=rng.below(3) {
-            let place = rng.below(bytes.len());
-            bytes[place] = if rng.chance(0.8) {
-                b"0123456789 -.eE\n"[rng.below(16)]
-            } else {
-                rng.bits() as u8
-            };
-        }
+    for seed in 0..cases(3000) {
+        let bytes = damaged(FILE, b"0123456789 -.eE\n", &mut Rng::new(seed));
         if let Err(error) = parse(&bytes) {
             assert!(error.starts_with("file:") && !error.contains(char::is_control), "{error}");
             refused += 1;
@@ -126,11 +123,6 @@ fn written_files_read_back() {
     for instance in (0..300).map(small_instance) {
         let mut file = Vec::new();
         stp::write(&instance, "a \"remark\"\nEND", &mut file).unwrap();
-        let mut expected = instance.clone();
-        instance
-            .vertices()
-            .filter(|&v| instance.is_fixed(v))
-            .for_each(|v| expected.set_prize(v.index(), 0).unwrap());
-        assert_eq!(parse(file), Ok(expected));
+        assert_eq!(parse(file), Ok(instance));
     }
 }

@@ -31,9 +31,9 @@ pub(super) fn fingerprint(instance: &Instance) -> u64 {
         let place = value.last_place().unwrap_or(0);
         [value.count_of(place) as u64, i64::from(place) as u64]
     };
-    let vertices = instance
-        .vertices()
-        .flat_map(|v| number(instance.prize(v)).into_iter().chain([instance.is_fixed(v).into()]));
+    let vertices = instance.vertices().flat_map(|v| {
+        instance.stakes(v).into_iter().flat_map(number).chain([instance.is_fixed(v).into()])
+    });
     let edges = instance.edges().flat_map(|edge| {
         instance.ends(edge).map(|v| v.index() as u64).into_iter().chain(number(instance.cost(edge)))
     });

@@ -14,15 +14,22 @@ pub(super) struct Candidate<C> {
     pub edges: Vec<EdgeId>,
 }
 
-/// The optimum of an instance; `None` if it is infeasible.
+/// The optimum of an instance, by trying every set of vertices; `None` if it is infeasible.
 ///
 /// # Panics
 ///
 /// If the instance has more than twenty vertices.
 pub fn optimum(instance: &Instance) -> Option<Decimal> {
-    let vertices = instance.vertices().map(|v| (v, instance.prize(v), instance.is_fixed(v)));
-    let edges = instance.edges().map(|edge| (instance.cost(edge), edge, instance.ends(edge)));
-    enumerate(vertices.collect(), edges.collect()).into_iter().map(|tree| tree.cost).min()
+    let single = instance.as_single_tree();
+    let vertices = single.vertices().map(|v| (v, Decimal::ZERO, single.is_fixed(v)));
+    let edges = single.edges().map(|edge| (single.cost(edge), edge, single.ends(edge)));
+    let objectives =
+        enumerate(vertices.collect(), edges.collect()).into_iter().filter_map(|mut tree| {
+            tree.vertices.retain(|v| v.index() < instance.vertex_count());
+            tree.edges.retain(|edge| edge.index() < instance.edge_count());
+            instance.evaluate(&tree.vertices, &tree.edges).ok()
+        });
+    if instance.maximises() { objectives.max() } else { objectives.min() }
 }
 
 /// A minimum spanning tree on each feasible set of vertices, with ties broken by chance.

@@ -16,7 +16,11 @@ use crate::{Context, Graph, Instance, Options};
 ///
 /// If a word is none of these.
 pub fn sketch(words: &str) -> Instance {
-    let parts = |word| -> Vec<&str> { str::split(word, ['-', ':', '=', '!']).collect() };
+    let parts = |word| -> Vec<&str> {
+        let word: &str = word;
+        word.split_once('=')
+            .map_or_else(|| word.split(['-', ':', '!']).collect(), |(v, prize)| vec![v, prize])
+    };
     let index = |text: &str| text.parse::<usize>().expect("a vertex is a number");
     let value = |text: &str| text.parse::<crate::Decimal>().expect("a cost or prize is a number");
     let vertices = words.split_whitespace().map(parts).flat_map(|parts| {

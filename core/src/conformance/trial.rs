@@ -50,7 +50,7 @@ impl Subject {
         if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection) {
             return self.whole_search(instance, &options);
         }
-        let Some((graph, scale)) = normalise(instance) else { return Ok(false) };
+        let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
         let run = Run::new(&self.pipeline, &options, scale, Instant::now());
         let knowledge = run.new_knowledge();
         let verdict = run.with_toolbox(|toolbox| {

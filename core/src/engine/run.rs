@@ -11,7 +11,8 @@ use super::{Control, Knowledge, KnownTree, Statistics, Stop, Toolbox, lock};
 use crate::checkpoint::Checkpoint;
 use crate::normalise::Scale;
 use crate::pipeline::Pipeline;
-use crate::{Cost, Options, Phase, Progress, SearchStatistics, Status};
+use crate::solve::relative_gap;
+use crate::{Cost, Decimal, Instance, Options, Phase, Progress, SearchStatistics, Status};
 
 pub(crate) struct Run<'a> {
     pub pipeline: &'a Pipeline,
@@ -19,6 +20,8 @@ pub(crate) struct Run<'a> {
     pub plan: Plan,
     pub control: Control,
     pub scale: Scale,
+    /// The objective of a loss of zero, and whether it falls as the loss rises.
+    zero_loss: (Decimal, bool),
     pub start: Instant,
     /// The best tree of any worker, whatever the workers share among themselves.
     pub best: TreePool,
@@ -46,6 +49,7 @@ impl<'a> Run<'a> {
             checkpoint: None,
             nodes_before: 0,
             scale,
+            zero_loss: (Decimal::ZERO, false),
             start,
             best: TreePool::new(1),
             nodes: AtomicU64::new(0),
@@ -58,6 +62,16 @@ impl<'a> Run<'a> {
             thread_pool: OnceLock::new(),
             toolboxes: Mutex::default(),
         }
+    }
+
+    /// Has the observer and the gap limit see an instance's objective, rather than the loss.
+    pub fn report_in_terms_of(&mut self, instance: &Instance) {
+        self.zero_loss = (instance.objective_of(Decimal::ZERO), instance.maximises());
+    }
+
+    fn objective(&self, cost: Cost) -> Decimal {
+        let (loss, (constant, falls)) = (self.scale.decimal(cost.min(Cost::LIMIT)), self.zero_loss);
+        [constant, if falls { -loss } else { loss }].into_iter().sum()
     }
 
     pub fn new_knowledge(&self) -> Knowledge {
@@ -146,8 +160,8 @@ impl<'a> Run<'a> {
         observer(&Progress {
             phase: *phase,
             elapsed: self.start.elapsed(),
-            objective: best.is_finite().then(|| self.scale.decimal(best)),
-            bound: self.scale.decimal(bound.min(Cost::LIMIT)),
+            objective: best.is_finite().then(|| self.objective(best)),
+            bound: self.objective(bound),
             nodes: self.nodes.load(Relaxed),
             open_nodes: self.open_nodes.load(Relaxed),
         });
@@ -171,12 +185,8 @@ impl<'a> Run<'a> {
     /// Stops the run if the gap limit is reached.
     pub fn check_limits(&self) {
         let (best, limit) = (self.best.best_cost(), self.options.gap_limit);
-        let value = |cost| self.scale.decimal(cost).to_f64();
-        if limit > 0.0
-            && best.is_finite()
-            && self.bound() < best
-            && value(self.bound()) >= (1.0 - limit) * value(best)
-        {
+        let gap = || relative_gap(self.objective(best), self.objective(self.bound()));
+        if limit > 0.0 && best.is_finite() && self.bound() < best && gap() <= limit {
             self.control.stop(Stop::Limit(Status::Feasible));
         }
     }

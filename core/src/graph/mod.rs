@@ -276,7 +276,8 @@ impl Graph {
         self.is_rooted() && self.total_prize == Cost::ZERO
     }
 
-    /// What every tree pays for parts of the input that are gone.
+    /// What every tree pays for parts of the input that are gone. It may be negative, though no
+    /// tree's whole cost is.
     pub fn offset(&self) -> Cost {
         self.offset
     }

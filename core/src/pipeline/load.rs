@@ -59,15 +59,15 @@ impl Pipeline {
             return self.apply(text, folder, depth).map_err(|error| error.in_file(name, text));
         }
         let path = folder.join(name);
-        let text = std::fs::read_to_string(&path).map_err(|error| {
+        let text = crate::text::read_to_string(&path).map_err(|error| {
             if path.exists() || name.contains(['/', '.']) {
-                PipelineError::new(format!("cannot read the pipeline {}: {error}", path.display()))
+                PipelineError::new(error.to_string())
             } else {
                 validate::unknown(&self.registry, "pipeline", name, self.registry.pipeline_names())
             }
         })?;
         let folder = path.parent().map(PathBuf::from).unwrap_or_default();
-        let text = text.trim_start_matches('\u{feff}');
+        let text = text.as_str();
         self.apply(text, &folder, depth).map_err(|e| e.in_file(&path.display().to_string(), text))
     }
 

@@ -88,6 +88,32 @@ impl Pipeline {
         Ok(())
     }
 
+    /// The components that a name given to [`without`](Self::without) stands for.
+    pub fn members(&self, name: &str) -> Result<Vec<&'static str>, PipelineError> {
+        validate::removable(&self.registry, name)
+    }
+
+    /// Switches on a component that no list names, by appending it to each stage's list of its kind.
+    pub fn with(&mut self, name: &str) -> Result<(), PipelineError> {
+        for member in
+            self.members(name)?.into_iter().filter(|member| !self.uses(member)).collect::<Vec<_>>()
+        {
+            let kind =
+                self.entries().iter().find(|entry| entry.name == member).map(|entry| entry.kind);
+            for section in self.sections.iter_mut().filter(|section| section.name != "steiner") {
+                for (parameter, value) in section.parameters.iter().zip(&mut section.values) {
+                    if let (Domain::Components(own), Value::Names(names)) =
+                        (&parameter.domain, value)
+                        && Some(*own) == kind
+                    {
+                        names.push(member.into());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Whether some list or choice names the component.
     pub fn uses(&self, name: &str) -> bool {
         self.engine_sections().iter().flat_map(Section::pairs).any(|(_, value)| match value {

@@ -7,9 +7,15 @@ use std::time::Instant;
 use super::{SearchStatistics, Solution, SolveError, Status};
 use crate::algorithms::UnionFind;
 use crate::engine::{Knowledge, Run, Stop, lock};
-use crate::{EdgeId, Instance, KnownTree, Statistics, VertexId};
+use crate::{EdgeId, Instance, KnownTree, Statistics, TreeError, VertexId};
 
-pub(super) fn infeasible(start: Instant) -> Solution {
+pub(super) fn infeasible(
+    instance: &Instance,
+    mut unconnected: Vec<Vec<VertexId>>,
+    start: Instant,
+) -> Solution {
+    // In a forest, those that can reach the common root are in order.
+    unconnected.retain(|group| group.iter().all(|v| v.index() < instance.vertex_count()));
     Solution {
         status: Status::Infeasible,
         objective: None,
@@ -17,6 +23,7 @@ pub(super) fn infeasible(start: Instant) -> Solution {
         rounded: false,
         vertices: Vec::new(),
         edges: Vec::new(),
+        unconnected,
         nodes: 0,
         elapsed: start.elapsed(),
         components: BTreeMap::new(),
@@ -29,7 +36,9 @@ pub(super) fn statistics(run: &Run<'_>) -> BTreeMap<&'static str, Statistics> {
     names.zip(run.statistics()).filter(|(name, _)| run.pipeline.uses(name)).collect()
 }
 
+/// `instance` is the `original` as a problem of one tree.
 pub(super) fn conclude(
+    original: &Instance,
     instance: &Instance,
     run: &Run<'_>,
     knowledge: &Knowledge,
@@ -37,13 +46,15 @@ pub(super) fn conclude(
     // Of equal trees the run has the one found first, and the knowledge the repeatable one.
     let known = [knowledge.incumbent.best(), run.best.best()];
     let known = known.into_iter().flatten().min_by_key(|tree| tree.cost);
-    let (vertices, edges) = match &known {
+    let (mut vertices, mut edges) = match &known {
         Some(known) => acyclic(instance, known),
         None => any_tree(instance),
     };
-    let objective = instance
-        .evaluate(&vertices, &edges)
-        .map_err(|error| SolveError::Unsound(error.to_string()))?;
+    let invalid = |error: TreeError| SolveError::Unsound(error.to_string());
+    let loss = instance.loss(&vertices, &edges).map_err(invalid)?;
+    vertices.retain(|v| v.index() < original.vertex_count());
+    edges.retain(|edge| edge.index() < original.edge_count());
+    let objective = original.evaluate(&vertices, &edges).map_err(invalid)?;
 
     let bound = run.bound();
     if !bound.is_finite() {
@@ -51,22 +62,23 @@ pub(super) fn conclude(
     }
     let (proved, bound) = (known.is_some_and(|tree| tree.cost == bound), run.scale.decimal(bound));
     let exact = !run.scale.rounded && run.scale.lift.is_none();
-    if objective < bound || (proved && exact && objective != bound) {
-        return Err(SolveError::Unsound(format!("a tree of {objective} has the bound {bound}")));
+    if loss < bound || (proved && exact && loss != bound) {
+        return Err(SolveError::Unsound(format!("a tree of {loss} has the bound {bound}")));
     }
     let status = match run.stop_reason() {
         Some(Stop::Panic { .. }) => Status::Interrupted,
-        _ if proved || (objective == bound && exact) => Status::Optimal,
+        _ if proved || (loss == bound && exact) => Status::Optimal,
         Some(Stop::Limit(status)) => *status,
         _ => Status::Feasible,
     };
     let solution = Solution {
         status,
         objective: Some(objective),
-        bound: Some(bound),
+        bound: Some(if loss == bound { objective } else { instance.objective_of(bound) }),
         rounded: run.scale.rounded,
         vertices,
         edges,
+        unconnected: Vec::new(),
         nodes: run.nodes.load(Relaxed),
         elapsed: run.start.elapsed(),
         components: statistics(run),

@@ -5,12 +5,14 @@ mod options;
 mod reduced;
 mod solution;
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 pub(crate) use answer::acyclic;
 pub use options::{Interrupt, Options, Phase, Progress};
 pub use reduced::{Reduced, reduce};
+pub(crate) use solution::relative_gap;
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
 use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
@@ -18,7 +20,7 @@ use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::pipeline::Pipeline;
 use crate::search::{OpenNode, Search};
-use crate::{Context, Cost, Graph, Instance};
+use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
 
 /// Solves an instance with a pipeline.
 pub fn solve(
@@ -26,27 +28,27 @@ pub fn solve(
     pipeline: &Pipeline,
     options: &Options,
 ) -> Result<Solution, SolveError> {
-    let start = Instant::now();
+    let (start, original) = (Instant::now(), instance);
+    let instance = &*original.as_single_tree();
+    if let Some((vertices, edges)) = &options.start {
+        original.evaluate(vertices, edges).map_err(SolveError::BadStart)?;
+    }
     let open = |path| Checkpoint::open(path, options.checkpoint_interval, instance);
     let (checkpoint, resumed) = options.checkpoint.as_deref().map(open).transpose()?.unzip();
     let fresh = || {
         let _span = tracing::info_span!("phase", name = "normalise").entered();
         let (graph, scale) = normalise(instance)?;
-        Some(Resumed {
-            scale,
-            bound: Cost::ZERO,
-            nodes: 0,
-            best: None,
-            root: Some(graph),
-            open: None,
-        })
+        let best = options.start.as_ref().and_then(|start| first_tree(&graph, &start.0));
+        Ok(Resumed { scale, bound: Cost::ZERO, nodes: 0, best, root: Some(graph), open: None })
     };
-    let Some(from) = resumed.flatten().or_else(fresh) else {
-        return Ok(answer::infeasible(start));
+    let from = match resumed.flatten().map_or_else(fresh, Ok) {
+        Ok(from) => from,
+        Err(groups) => return Ok(answer::infeasible(original, groups, start)),
     };
 
     let mut run = Run::new(pipeline, options, from.scale, start);
     run.checkpoint = checkpoint;
+    run.report_in_terms_of(instance);
     run.nodes_before = from.nodes;
     run.nodes.store(from.nodes, Relaxed);
     let knowledge = run.new_knowledge();
@@ -60,11 +62,17 @@ pub fn solve(
         Some(graph) => pursue(&run, &knowledge, graph, from.open),
         None => solved(&run),
     };
-    let solution = answer::conclude(instance, &run, &knowledge)?;
+    let solution = answer::conclude(original, instance, &run, &knowledge)?;
     match saved {
         Ok(()) => Ok(solution),
         Err(error) => Err(SolveError::Unsaved { error, best: solution.into() }),
     }
+}
+
+/// The best tree on the vertices of the user's. A forest's common root is a fixed vertex.
+fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
+    let tree = Tree::spanning(graph, graph.fixed_vertices().chain(vertices.iter().copied()))?;
+    Some(Arc::new(KnownTree::new(tree.cost(), &graph.expand(tree.vertices(), tree.edges()))))
 }
 
 /// Works on a graph, or on the `open` nodes below it, until it is solved or the run stops.

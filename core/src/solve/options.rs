@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::Decimal;
+use crate::{Decimal, EdgeId, VertexId};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
@@ -21,11 +21,13 @@ pub struct Options {
     pub seed: u64,
     /// Whether the tree, bound and node count must not depend on the number or timing of threads.
     pub deterministic: bool,
+    /// The vertices and edges of a solution to start from. The result is at least as good.
+    pub start: Option<(Vec<VertexId>, Vec<EdgeId>)>,
     /// Stop after this long.
     pub time_limit: Option<Duration>,
     /// Stop after so many nodes.
     pub node_limit: Option<u64>,
-    /// Stop once the bound is within this share of the objective.
+    /// Stop once [`Solution::gap`](crate::Solution::gap) is at most this.
     pub gap_limit: f64,
     /// Search depth-first once the process holds 80% of so many bytes, and stop at 95%.
     pub memory_limit: Option<u64>,
@@ -45,6 +47,7 @@ impl Default for Options {
             threads: None,
             seed: 0,
             deterministic: false,
+            start: None,
             time_limit: None,
             node_limit: None,
             gap_limit: 0.0,
@@ -124,10 +127,17 @@ pub struct Progress {
     pub elapsed: Duration,
     /// The objective of the best tree, once there is one.
     pub objective: Option<Decimal>,
-    /// No tree has a smaller objective.
+    /// No tree has a better objective.
     pub bound: Decimal,
     /// The nodes processed.
     pub nodes: u64,
     /// The nodes waiting.
     pub open_nodes: usize,
+}
+
+impl Progress {
+    /// As [`Solution::gap`](crate::Solution::gap).
+    pub fn gap(&self) -> Option<f64> {
+        Some(super::relative_gap(self.objective?, self.bound))
+    }
 }

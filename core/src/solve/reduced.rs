@@ -11,8 +11,9 @@ use crate::{Decimal, Graph, Instance, VertexId};
 
 /// What presolve leaves of an instance.
 ///
-/// Presolve keeps only trees that beat the best one that it found. So the optimum is the smaller of
-/// that tree's objective and `offset` plus the optimum of `instance`, if that has any vertex.
+/// Presolve keeps only trees that beat the best one that it found. So the optimum is the better of
+/// that tree's objective and `offset` plus the optimum of `instance`, if that has any vertex; or
+/// `offset` minus it, if the input maximises. The reduced instance is always a plain minimisation.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reduced {
@@ -20,7 +21,8 @@ pub struct Reduced {
     pub instance: Instance,
     /// What to add to the objective of a tree of the reduced instance.
     pub offset: Decimal,
-    /// For each reduced vertex, one of the input's vertices that it stands for.
+    /// For each reduced vertex, one of the input's vertices that it stands for. The common
+    /// root of a forest is one past the last.
     pub origins: Vec<VertexId>,
     /// The best tree of the input that presolve found, its bound, and its statistics.
     pub solution: Solution,
@@ -32,29 +34,33 @@ pub fn reduce(
     pipeline: &Pipeline,
     options: &Options,
 ) -> Result<Reduced, SolveError> {
-    let start = Instant::now();
+    let (start, original) = (Instant::now(), instance);
+    let instance = &*original.as_single_tree();
     let settled = |solution| Reduced {
         instance: Instance::default(),
         offset: Decimal::ZERO,
         origins: Vec::new(),
         solution,
     };
-    let Some((mut graph, scale)) = normalise(instance) else {
-        return Ok(settled(answer::infeasible(start)));
+    let (mut graph, scale) = match normalise(instance) {
+        Ok(normalised) => normalised,
+        Err(groups) => return Ok(settled(answer::infeasible(original, groups, start))),
     };
-    let run = Run::new(pipeline, options, scale, start);
+    let mut run = Run::new(pipeline, options, scale, start);
+    run.report_in_terms_of(instance);
     let knowledge = run.new_knowledge();
     if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {
         run.raise_bound(crate::Cost::INFINITE);
     }
-    let solution = answer::conclude(instance, &run, &knowledge)?;
+    let solution = answer::conclude(original, instance, &run, &knowledge)?;
     if graph.is_closed() {
         return Ok(settled(solution));
     }
+    let offset = instance.objective_of(scale.decimal(graph.offset()));
     let origins = graph.vertices().map(|v| graph.origin(v)).collect();
     let instance =
         restate(&graph, scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
-    Ok(Reduced { instance, offset: scale.decimal(graph.offset()), origins, solution })
+    Ok(Reduced { instance, offset, origins, solution })
 }
 
 fn restate(graph: &Graph, scale: Scale) -> Result<Instance, crate::InstanceError> {

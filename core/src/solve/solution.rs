@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use crate::{CheckpointError, Decimal, EdgeId, Statistics, VertexId};
+use crate::{CheckpointError, Decimal, EdgeId, Statistics, TreeError, VertexId};
 
 /// How a solve ended. It displays as in JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +46,10 @@ impl fmt::Display for Status {
 pub struct Solution {
     /// How the solve ended.
     pub status: Status,
-    /// The tree's edge costs plus the prizes that it forgoes. `None` only if infeasible.
+    /// The tree's edge costs plus the prizes that it forgoes; or its weight, if the instance
+    /// maximises. `None` only if infeasible.
     pub objective: Option<Decimal>,
-    /// No tree has a smaller objective. `None` only if infeasible.
+    /// No tree has a better objective. `None` only if infeasible.
     pub bound: Option<Decimal>,
     /// Whether the input had more digits than fit. An optimal tree is then optimal for the rounded
     /// values, and the bound may fall short of the objective by the rounding.
@@ -57,6 +58,8 @@ pub struct Solution {
     pub vertices: Vec<VertexId>,
     /// The tree's edges, ascending.
     pub edges: Vec<EdgeId>,
+    /// If infeasible: the fixed vertices that cannot be connected, in groups by component.
+    pub unconnected: Vec<Vec<VertexId>>,
     /// The nodes processed: 0 if presolve sufficed.
     pub nodes: u64,
     /// The time taken.
@@ -68,10 +71,18 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// By what share of the objective the bound falls short of it.
+    /// The distance between the objective and the bound, as a share of the larger.
     pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = (self.objective?, self.bound?);
-        Some(if objective == bound { 0.0 } else { 1.0 - bound.to_f64() / objective.to_f64() })
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}
+
+pub(crate) fn relative_gap(objective: Decimal, bound: Decimal) -> f64 {
+    let distance = [objective, -bound].into_iter().sum::<Decimal>().to_f64().abs();
+    if distance == 0.0 {
+        0.0
+    } else {
+        distance / objective.to_f64().abs().max(bound.to_f64().abs())
     }
 }
 
@@ -129,6 +140,9 @@ pub enum SolveError {
         /// The best tree and bound before the panic.
         best: Box<Solution>,
     },
+    /// The tree to start from is not feasible.
+    #[error("the start is no solution: {0}")]
+    BadStart(TreeError),
     /// The checkpoint cannot be used, so nothing was solved.
     #[error(transparent)]
     Checkpoint(#[from] CheckpointError),
@@ -151,7 +165,7 @@ impl SolveError {
     pub fn best(&self) -> Option<&Solution> {
         match self {
             Self::Panic { best, .. } | Self::Unsaved { best, .. } => Some(best),
-            Self::Checkpoint(_) | Self::Unsound(_) => None,
+            Self::BadStart(_) | Self::Checkpoint(_) | Self::Unsound(_) => None,
         }
     }
 }

@@ -4,35 +4,51 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::ReadError;
-use super::lines::{for_each_line, unreadable};
-use crate::{Decimal, Instance};
+use super::words::Words;
+use crate::text::{ReadError, for_each_line, quoted, unreadable};
+use crate::{Decimal, Input, Instance, InstanceError, MAX_EDGES, MAX_VERTICES, VertexId};
+
+/// `Nodes` may exceed what the file could mention by this much. Nothing is allocated for it before.
+const UNMENTIONED_VERTICES: usize = 1_000_000;
+
+/// Sections and keywords of problems that this solver would otherwise misread.
+const REFUSED: [(&str, &str); 8] = [
+    ("A", "directed arcs"),
+    ("AA", "directed arcs"),
+    ("Arcs", "directed arcs"),
+    ("HopLimit", "hop limits"),
+    ("MaximumDegrees", "degree limits"),
+    ("Obstacles", "obstacles"),
+    ("Budget", "budgets"),
+    ("Groups", "terminal groups"),
+];
 
 /// Reads an STP file, plain or gzipped. Vertex `k` of the file gets the index `k - 1`.
 pub fn read(path: impl AsRef<Path>) -> Result<Instance, ReadError> {
     let path = path.as_ref();
-    let file = File::open(path).map_err(|error| ReadError {
-        path: path.into(),
-        line: None,
-        cause: unreadable(&error),
-    })?;
-    parse(file, path)
+    parse(File::open(path).map_err(|error| ReadError::new(path, 0, unreadable(&error)))?, path)
 }
 
 /// Reads STP text, plain or gzipped, from any source. `path` names it in errors.
 pub fn parse(mut source: impl Read, path: impl AsRef<Path>) -> Result<Instance, ReadError> {
-    parse_stream(&mut source, path.as_ref())
+    parse_stream(&mut source, path.as_ref()).map(|input| input.instance)
 }
 
-fn parse_stream(source: &mut dyn Read, path: &Path) -> Result<Instance, ReadError> {
+/// As [`parse`], but also with the coordinates and the warnings.
+pub fn load(source: &mut dyn Read, path: &Path) -> Result<Input, ReadError> {
+    let mut input = parse_stream(source, path)?;
+    input.warn_of_loops_and_duplicates();
+    Ok(input)
+}
+
+fn parse_stream(source: &mut dyn Read, path: &Path) -> Result<Input, ReadError> {
     let mut parser = Parser::default();
-    let mut line = 0;
     for_each_line(source, |text| {
-        line += 1;
-        parser.line(Words(text))
+        parser.line += 1;
+        parser.read_line(Words(text))
     })
     .and_then(|()| parser.finish())
-    .map_err(|cause| ReadError { path: path.into(), line: (line > 0).then_some(line), cause })
+    .map_err(|cause| ReadError::new(path, parser.line, cause))
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -41,81 +57,77 @@ enum Section {
     Outside,
     Graph,
     Terminals,
+    NodeWeights,
+    Coordinates,
     Ignored,
 }
 
 #[derive(Default)]
 struct Parser {
+    line: usize,
     section: Section,
-    /// Present from the `Nodes` line on.
-    instance: Option<Instance>,
+    /// It has edges alone until the end.
+    input: Input,
+    /// The number that `Nodes` gives, and its line.
+    nodes: Option<(usize, usize)>,
     declared_edges: Option<usize>,
+    prizes: Vec<(VertexId, Decimal)>,
+    fixed: Vec<VertexId>,
+    vertex_costs: Vec<Decimal>,
+    /// The first lines of an edge without a cost, of `TP vertex prize` and of `T vertex weight`.
+    costless_edge: Option<usize>,
+    prize_kinds: [Option<usize>; 2],
     seen_terminals: bool,
-    seen_eof: bool,
 }
 
 impl Parser {
     /// Returns whether to read on.
     #[inline]
-    fn line(&mut self, mut words: Words<'_>) -> Result<bool, String> {
+    fn read_line(&mut self, mut words: Words<'_>) -> Result<bool, String> {
         let Some(keyword) = words.next() else { return Ok(true) };
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
         match self.section {
             Section::Graph if is("E") => {
-                let instance = self.instance()?;
-                let (u, v) = (words.vertex(instance)?, words.vertex(instance)?);
-                let cost = words.number("edge cost")?;
-                instance.add_edge(u, v, cost).map_err(|error| error.to_string())?;
+                let ends = [self.vertex(&mut words)?, self.vertex(&mut words)?];
+                let cost = if words.is_done() {
+                    self.costless_edge.get_or_insert(self.line);
+                    Decimal::ZERO
+                } else {
+                    words.number("edge cost")?
+                };
+                self.input.instance.push_edge(ends, cost).map_err(|error| error.to_string())?;
             }
-            Section::Terminals if is("TP") => {
-                let instance = self.instance()?;
-                let v = words.vertex(instance)?;
-                instance.set_prize(v, words.number("prize")?).map_err(|e| e.to_string())?;
-            }
-            Section::Terminals if is("T") || is("RootP") || is("Root") => {
-                let instance = self.instance()?;
-                let v = words.vertex(instance)?;
-                if is("T") && words.next().is_some() {
-                    return Err("`T vertex weight` marks a maximum-weight connected subgraph \
-                                problem, which is not supported; write prizes as `TP vertex prize`"
-                        .into());
+            Section::Terminals if is("TP") || is("T") || is("RootP") || is("Root") => {
+                let v = self.vertex(&mut words)?;
+                if is("TP") || (is("T") && !words.is_done()) {
+                    self.prizes.push((v, words.number("prize")?));
+                    self.prize_kinds[usize::from(is("T"))].get_or_insert(self.line);
+                } else {
+                    self.fixed.push(v);
                 }
-                instance.fix(v).map_err(|error| error.to_string())?;
             }
-            Section::Graph if is("Nodes") => {
-                if self.instance.is_some() {
-                    return Err("a second `Nodes` line".into());
+            Section::NodeWeights if is("NW") => {
+                self.vertex_costs.push(words.number("node weight")?)
+            }
+            Section::Coordinates if is("DD") => {
+                // They only serve drawing, so bad ones are no reason to refuse the problem.
+                if let (Ok(v), Ok(x), Ok(y)) =
+                    (self.vertex(&mut words), words.number("x"), words.number("y"))
+                {
+                    self.input.coordinates.push((v, [x.to_f64(), y.to_f64()]));
                 }
-                let count = words.integer("number of nodes")?;
-                self.instance = Some(Instance::new(count).map_err(|error| error.to_string())?);
+                return Ok(true);
+            }
+            Section::Graph if is("Nodes") && self.nodes.is_none() => {
+                self.nodes =
+                    Some((size(words.integer("number of nodes")?, MAX_VERTICES)?, self.line));
             }
             Section::Graph if is("Edges") => {
-                self.declared_edges = Some(words.integer("number of edges")?);
+                self.declared_edges = Some(size(words.integer("number of edges")?, MAX_EDGES)?);
             }
-            Section::Graph if is("A") || is("Arcs") => {
-                return Err("directed arcs are not supported".into());
-            }
-            Section::Graph if is("HopLimit") => return Err("hop limits are not supported".into()),
             // Published files disagree on whether roots and zero prizes count, so it is not checked.
             Section::Terminals if is("Terminals") => drop(words.integer("number of terminals")?),
-            _ if keyword.starts_with(b"#") => return Ok(true),
-            Section::Outside if is("EOF") => {
-                self.seen_eof = true;
-                return Ok(false);
-            }
-            Section::Outside if is("SECTION") => return self.open(words).map(|()| true),
-            Section::Outside if is("33D32945") || is("STP") => return Ok(true),
-            Section::Outside => {
-                return Err(format!("expected `SECTION` or `EOF`, found {}", quoted(keyword)));
-            }
-            _ if is("END") => return self.close().map(|()| true),
-            _ if is("SECTION") || is("EOF") => {
-                return Err(format!("{} comes before the section's `END`", quoted(keyword)));
-            }
-            Section::Ignored => return Ok(true),
-            Section::Graph | Section::Terminals => {
-                return Err(format!("unknown keyword {} in this section", quoted(keyword)));
-            }
+            _ => return self.read_structure(keyword, words),
         }
         match words.next() {
             Some(word) if !word.starts_with(b"#") => {
@@ -125,18 +137,53 @@ impl Parser {
         }
     }
 
-    #[inline]
-    fn instance(&mut self) -> Result<&mut Instance, String> {
-        self.instance.as_mut().ok_or_else(|| "a vertex is used before the `Nodes` line".into())
+    fn read_structure(&mut self, keyword: &[u8], mut words: Words<'_>) -> Result<bool, String> {
+        let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
+        match self.section {
+            _ if keyword.starts_with(b"#") => {}
+            Section::Outside if is("EOF") => return Ok(false),
+            Section::Outside if is("SECTION") => self.open(words.word("section's name")?)?,
+            Section::Outside if is("33D32945") || is("STP") => {}
+            Section::Outside => {
+                let hint = if self.nodes.is_none() {
+                    "; a table of edges needs --prizes or --input-format table"
+                } else {
+                    ""
+                };
+                return Err(format!(
+                    "expected `SECTION` or `EOF`, found {}{hint}",
+                    quoted(keyword)
+                ));
+            }
+            _ if is("END") => self.close()?,
+            _ if is("SECTION") || is("EOF") => {
+                return Err(format!("{} comes before the section's `END`", quoted(keyword)));
+            }
+            Section::Ignored | Section::Coordinates if is("HopLimit") => refuse(keyword)?,
+            Section::Ignored | Section::Coordinates => {}
+            _ => {
+                refuse(keyword)?;
+                return Err(format!(
+                    "unknown or repeated keyword {} in this section",
+                    quoted(keyword)
+                ));
+            }
+        }
+        Ok(true)
     }
 
-    fn open(&mut self, mut words: Words<'_>) -> Result<(), String> {
-        let name = words.next().ok_or("the section has no name")?;
+    #[inline]
+    fn vertex(&self, words: &mut Words<'_>) -> Result<VertexId, String> {
+        words.vertex(self.nodes.ok_or("a vertex is used before the `Nodes` line")?.0)
+    }
+
+    fn open(&mut self, name: &[u8]) -> Result<(), String> {
+        refuse(name)?;
         self.section = match name.to_ascii_lowercase().as_slice() {
             b"graph" => Section::Graph,
             b"terminals" => Section::Terminals,
-            b"maximumdegrees" => return Err("degree limits are not supported".into()),
-            b"nodeweights" => return Err("node weights are not supported".into()),
+            b"nodeweights" => Section::NodeWeights,
+            b"coordinates" => Section::Coordinates,
             _ => Section::Ignored,
         };
         self.seen_terminals |= self.section == Section::Terminals;
@@ -144,78 +191,72 @@ impl Parser {
     }
 
     fn close(&mut self) -> Result<(), String> {
-        if std::mem::take(&mut self.section) != Section::Graph {
-            return Ok(());
-        }
-        let found = self.instance.as_ref().ok_or("the graph has no `Nodes` line")?.edge_count();
-        match self.declared_edges {
-            Some(declared) if declared != found => {
-                Err(format!("`Edges` announces {declared} edges, but the section has {found}"))
+        let (edges, weights) = (self.input.instance.edge_count(), self.vertex_costs.len());
+        match (std::mem::take(&mut self.section), self.nodes, self.declared_edges) {
+            (Section::Graph, None, _) => Err("the graph has no `Nodes` line".into()),
+            (Section::Graph, _, Some(declared)) if declared != edges => {
+                Err(format!("`Edges` announces {declared} edges, but the section has {edges}"))
+            }
+            (Section::NodeWeights, nodes, _) if nodes.is_none_or(|nodes| nodes.0 != weights) => {
+                Err(format!("there must be one `NW` line for each vertex, and there are {weights}"))
             }
             _ => Ok(()),
         }
     }
 
-    fn finish(self) -> Result<Instance, String> {
+    fn finish(&mut self) -> Result<Input, String> {
         if self.section != Section::Outside {
             return Err("the file is cut short: the last section has no `END`".into());
         }
-        let instance = self.instance.ok_or("there is no `SECTION Graph`")?;
+        let (nodes, nodes_line) = self.nodes.ok_or("there is no `SECTION Graph`")?;
         if !self.seen_terminals {
-            let hint = if self.seen_eof { "" } else { ": the file is cut short" };
-            return Err(format!("there is no `SECTION Terminals`{hint}"));
+            return Err("there is no `SECTION Terminals`: is the file cut short?".into());
         }
-        Ok(instance)
+        let most = 2 * self.line + UNMENTIONED_VERTICES;
+        let (line, cause) = match (self.prize_kinds, self.costless_edge) {
+            _ if nodes > most => (
+                nodes_line,
+                format!("`Nodes` claims {nodes} vertices in a file of {} lines", self.line),
+            ),
+            ([Some(prize), Some(weight)], _) => {
+                (prize.max(weight), "`TP vertex prize` and `T vertex weight` are mixed".into())
+            }
+            ([_, None], Some(line)) => (line, "the edge cost is missing".into()),
+            _ => return self.build(nodes).map_err(|error| error.to_string()),
+        };
+        self.line = line;
+        Err(cause)
+    }
+
+    fn build(&mut self, nodes: usize) -> Result<Input, InstanceError> {
+        let mut input = std::mem::take(&mut self.input);
+        let instance = &mut input.instance;
+        instance.grow_to(nodes)?;
+        let (mut given, mut repeated) = (vec![false; nodes], 0);
+        for &(v, prize) in &self.prizes {
+            repeated += usize::from(std::mem::replace(&mut given[v], true));
+            instance.set_prize(v.index(), prize)?;
+        }
+        self.fixed.iter().try_for_each(|v| instance.fix(v.index()))?;
+        self.vertex_costs
+            .iter()
+            .enumerate()
+            .try_for_each(|(v, &cost)| instance.set_vertex_cost(v, cost))?;
+        if self.prize_kinds[1].is_some() {
+            instance.maximise();
+        }
+        input.warn_of_repeated_prizes(repeated);
+        Ok(input)
     }
 }
 
-/// What is left of a line.
-struct Words<'a>(&'a [u8]);
-
-impl<'a> Words<'a> {
-    #[inline]
-    fn next(&mut self) -> Option<&'a [u8]> {
-        let text = &self.0[self.0.iter().position(|&byte| byte > b' ')?..];
-        let word;
-        (word, self.0) = text.split_at(text.iter().position(|&b| b <= b' ').unwrap_or(text.len()));
-        Some(word)
-    }
-
-    #[inline]
-    fn word(&mut self, what: &str) -> Result<&'a [u8], String> {
-        self.next().ok_or_else(|| format!("the {what} is missing"))
-    }
-
-    #[inline]
-    fn integer(&mut self, what: &str) -> Result<usize, String> {
-        let word = self.word(what)?;
-        word.iter()
-            .try_fold(0usize, |value, byte| {
-                let digit = byte.is_ascii_digit().then(|| usize::from(byte - b'0'))?;
-                Some(value.saturating_mul(10).saturating_add(digit))
-            })
-            .ok_or_else(|| format!("the {what} {} is not a natural number", quoted(word)))
-    }
-
-    #[inline]
-    fn vertex(&mut self, instance: &Instance) -> Result<usize, String> {
-        let (number, count) = (self.integer("vertex")?, instance.vertex_count());
-        if (1..=count).contains(&number) {
-            Ok(number - 1)
-        } else {
-            Err(format!("vertex {number} is out of range: `Nodes` allows 1 to {count}"))
-        }
-    }
-
-    #[inline]
-    fn number(&mut self, what: &str) -> Result<Decimal, String> {
-        let word = self.word(what)?;
-        Decimal::parse(word).map_err(|error| format!("the {what} {} {error}", quoted(word)))
-    }
+fn size(count: usize, most: usize) -> Result<usize, String> {
+    if count <= most { Ok(count) } else { Err(InstanceError::TooLarge.to_string()) }
 }
 
-/// A word of the file, made safe and short enough for a terminal.
-fn quoted(word: &[u8]) -> String {
-    let shown: String = String::from_utf8_lossy(word).chars().take(40).collect();
-    format!("`{}`", shown.escape_debug())
+fn refuse(word: &[u8]) -> Result<(), String> {
+    match REFUSED.iter().find(|refused| word.eq_ignore_ascii_case(refused.0.as_bytes())) {
+        Some((_, what)) => Err(format!("{what} are not supported")),
+        None => Ok(()),
+    }
 }

@@ -5,13 +5,17 @@ use std::io::{self, Write};
 use crate::{Decimal, Instance};
 
 /// Writes an instance in the STP format, with each line of `remark` in its comment section.
+///
+/// The format has no forests: one is written as a tree, with one more vertex for its root.
 pub fn write(instance: &Instance, remark: &str, mut out: impl Write) -> io::Result<()> {
+    let instance = &*instance.as_single_tree();
     let fixed: Vec<_> = instance.vertices().filter(|&v| instance.is_fixed(v)).collect();
     let prized: Vec<_> = instance
         .vertices()
-        .filter(|&v| !instance.is_fixed(v) && instance.prize(v) > Decimal::ZERO)
+        .filter(|&v| instance.maximises() || instance.prize(v) != Decimal::ZERO)
         .collect();
     let (problem, keyword) = match (fixed.len(), prized.len()) {
+        _ if instance.maximises() => ("Maximum Node Weight Connected Subgraph", "T"),
         (0, _) => ("Prize-Collecting Steiner Problem in Graphs", "T"),
         (_, 0) => ("Classical Steiner tree problem in graphs", "T"),
         (1, _) => ("Rooted Prize-Collecting Steiner Problem in Graphs", "RootP"),
@@ -27,14 +31,27 @@ pub fn write(instance: &Instance, remark: &str, mut out: impl Write) -> io::Resu
     writeln!(out, "Nodes {}\nEdges {}", instance.vertex_count(), instance.edge_count())?;
     for edge in instance.edges() {
         let [u, v] = instance.ends(edge).map(|v| v.index() + 1);
-        writeln!(out, "E {u} {v} {}", instance.cost(edge))?;
+        match instance.cost(edge) {
+            Decimal::ZERO if instance.maximises() => writeln!(out, "E {u} {v}")?,
+            cost => writeln!(out, "E {u} {v} {cost}")?,
+        }
     }
     writeln!(out, "END\n\nSECTION Terminals\nTerminals {}", fixed.len() + prized.len())?;
     for v in fixed {
         writeln!(out, "{keyword} {}", v.index() + 1)?;
     }
     for v in prized {
-        writeln!(out, "TP {} {}", v.index() + 1, instance.prize(v))?;
+        writeln!(
+            out,
+            "{} {} {}",
+            if instance.maximises() { "T" } else { "TP" },
+            v.index() + 1,
+            instance.prize(v)
+        )?;
+    }
+    if instance.vertices().any(|v| instance.vertex_cost(v) != Decimal::ZERO) {
+        writeln!(out, "END\n\nSECTION NodeWeights")?;
+        instance.vertices().try_for_each(|v| writeln!(out, "NW {}", instance.vertex_cost(v)))?;
     }
     writeln!(out, "END\n\nEOF")
 }

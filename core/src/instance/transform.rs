@@ -1,0 +1,79 @@
+//! Instances made from instances, and questions of connectivity.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::Instance;
+use crate::algorithms::UnionFind;
+use crate::{Decimal, EdgeId, Rng, VertexId};
+
+impl Instance {
+    /// The same problem with its vertices renumbered and its edges reordered at random.
+    pub fn permuted(&self, seed: u64) -> Self {
+        let (mut vertices, mut edges): (Vec<_>, Vec<_>) =
+            (self.vertices().collect(), self.edges().collect());
+        let rng = &mut Rng::new(seed);
+        rng.shuffle(&mut vertices);
+        rng.shuffle(&mut edges);
+        let mut new_id = vertices.clone();
+        self.vertices().for_each(|new| new_id[vertices[new]] = new);
+        let mut forest = self.forest.clone();
+        forest
+            .iter_mut()
+            .flat_map(|forest| forest.roots.iter_mut().flatten())
+            .for_each(|root| *root = new_id[*root]);
+        Self {
+            ends: edges.iter().map(|&edge| self.ends[edge].map(|v| new_id[v])).collect(),
+            costs: edges.iter().map(|&edge| self.costs[edge]).collect(),
+            prizes: vertices.iter().map(|&v| self.prizes[v]).collect(),
+            vertex_costs: vertices
+                .iter()
+                .filter(|_| !self.vertex_costs.is_empty())
+                .map(|&v| self.vertex_cost(v))
+                .collect(),
+            fixed: vertices.iter().map(|&v| self.fixed[v]).collect(),
+            maximise: self.maximise,
+            forest,
+        }
+    }
+
+    /// A problem of one tree. That of a forest gets one more vertex, which is fixed, and after the
+    /// other edges one from there to each possible root, at the cost of a tree.
+    pub(crate) fn as_single_tree(&self) -> Cow<'_, Self> {
+        let Some(forest) = &self.forest else { return Cow::Borrowed(self) };
+        let mut single = Self { forest: None, ..self.clone() };
+        let top = VertexId::new(self.vertex_count());
+        single.prizes.push(Decimal::ZERO);
+        single.fixed.push(true);
+        // A tree is worth having only for such a vertex, which may as well be its root.
+        let worthwhile =
+            self.vertices().filter(|&v| self.fixed[v] || self.prizes[v] > Decimal::ZERO);
+        for root in forest.roots.clone().unwrap_or_else(|| worthwhile.collect()) {
+            single.ends.push([top, root]);
+            single.costs.push(forest.tree_cost);
+        }
+        Cow::Owned(single)
+    }
+
+    /// The vertices that `needed` accepts, in groups that the edges that `usable` accepts connect.
+    /// The groups are in the order of their first vertices.
+    pub(crate) fn groups(
+        &self,
+        needed: impl Fn(VertexId) -> bool,
+        usable: impl Fn(EdgeId) -> bool,
+    ) -> Vec<Vec<VertexId>> {
+        let needed: Vec<VertexId> = self.vertices().filter(|&v| needed(v)).collect();
+        if needed.len() < 2 {
+            return vec![needed];
+        }
+        let mut parts = UnionFind::new(self.vertex_count());
+        for [u, v] in self.edges().filter(|&edge| usable(edge)).map(|edge| self.ends[edge]) {
+            parts.unite(u, v);
+        }
+        let mut groups: BTreeMap<VertexId, Vec<VertexId>> = BTreeMap::new();
+        needed.into_iter().for_each(|v| groups.entry(parts.find(v)).or_default().push(v));
+        let mut groups: Vec<_> = groups.into_values().collect();
+        groups.sort_unstable();
+        groups
+    }
+}

@@ -1,0 +1,132 @@
+//! Turns any input into a stream of bytes: gunzipped, from UTF-16 if need be, and bounded.
+
+use std::cell::Cell;
+use std::io::{self, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use super::ReadError;
+
+/// The most bytes between two line ends.
+pub(super) const MAX_LINE: usize = 1 << 20;
+/// Beyond so many bytes, a gzip stream may not expand by more than this factor. Real instances
+/// expand by less than twenty.
+const FREE_BYTES: u64 = 32 << 20;
+const MAX_EXPANSION: u64 = 100;
+
+struct Counted<R>(R, Rc<Cell<u64>>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.set(self.1.get() + count as u64))
+    }
+}
+
+struct Gunzip<R> {
+    decoder: MultiGzDecoder<Counted<R>>,
+    produced: u64,
+}
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.decoder.read(buffer)?;
+        self.produced += count as u64;
+        if self.produced > FREE_BYTES.max(MAX_EXPANSION * self.decoder.get_ref().1.get()) {
+            let cause = format!(
+                "it expands more than {MAX_EXPANSION}-fold; if that is right, gunzip it first"
+            );
+            return Err(io::Error::other(cause));
+        }
+        Ok(count)
+    }
+}
+
+/// The text without its byte-order mark, and whether it was compressed.
+pub(super) fn open<'a>(source: impl Read + 'a) -> io::Result<(Box<dyn Read + 'a>, bool)> {
+    let (start, source) = peek(Box::new(source))?;
+    let compressed = start.starts_with(&[0x1f, 0x8b]);
+    let (start, mut source) = match compressed {
+        true => peek(Box::new(Gunzip {
+            decoder: MultiGzDecoder::new(Counted(source, Rc::default())),
+            produced: 0,
+        }))?,
+        false => (start, source),
+    };
+    let encoding = match start[..] {
+        [0xef, 0xbb, 0xbf, ..] => {
+            return source.read_exact(&mut [0; 3]).map(|()| (source, compressed));
+        }
+        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
+            return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
+        }
+        [b'P', b'K', 3, 4] => {
+            return Err(io::Error::other("it is a workbook or a zip archive; save it as CSV"));
+        }
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => UTF_16BE,
+        _ => return Ok((source, compressed)),
+    };
+    let decoder =
+        DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source);
+    Ok((Box::new(decoder), compressed))
+}
+
+/// The first four bytes, and the stream with them put back.
+fn peek<'a>(mut source: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let mut start = Vec::new();
+    source.by_ref().take(4).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(io::Cursor::new(start).chain(source))))
+}
+
+/// All of a text, and whether it had to be taken for Windows-1252. `long_lines` lifts the limit on
+/// a line's length.
+pub(crate) fn decode(
+    source: impl Read,
+    path: &Path,
+    long_lines: bool,
+) -> Result<(String, bool), ReadError> {
+    let failed = |error| ReadError::new(path, 0, unreadable(&error));
+    let (mut source, mut bytes) = (open(source).map_err(failed)?.0, Vec::new());
+    loop {
+        let start = bytes.len();
+        if source.by_ref().take(MAX_LINE as u64).read_to_end(&mut bytes).map_err(failed)? == 0 {
+            break;
+        }
+        let chunk = &bytes[start..];
+        let endless = !long_lines
+            && chunk.len() == MAX_LINE
+            && !chunk.iter().any(|&b| b == b'\n' || b == b'\r');
+        if let Some(place) = chunk.iter().position(|&byte| byte == 0).or(endless.then_some(0)) {
+            let line = 1 + bytes[..start + place].iter().filter(|&&byte| byte == b'\n').count();
+            let cause = if endless {
+                too_long()
+            } else {
+                "there is a NUL byte, so this is not text".into()
+            };
+            return Err(ReadError::new(path, line, cause));
+        }
+    }
+    Ok(match String::from_utf8(bytes) {
+        Ok(text) => (text, false),
+        Err(error) => (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into(), true),
+    })
+}
+
+/// The text of a file: plain or gzipped, in UTF-8, UTF-16 or else Windows-1252.
+pub fn read_to_string(path: &Path) -> Result<String, ReadError> {
+    let file =
+        std::fs::File::open(path).map_err(|error| ReadError::new(path, 0, unreadable(&error)))?;
+    decode(file, path, true).map(|decoded| decoded.0)
+}
+
+pub(super) fn too_long() -> String {
+    format!("a line is longer than {MAX_LINE} bytes")
+}
+
+pub(crate) fn unreadable(error: &io::Error) -> String {
+    format!("cannot read the file: {error}")
+}

@@ -1,0 +1,203 @@
+//! A study's results side by side: what contradicts what, and how variants compare.
+
+use crate::plan::{PlannedInstance, Run};
+use crate::record::Record;
+use crate::statistics::{bootstrap_interval, holm, mean, shifted_geometric_mean, wilcoxon};
+use crate::{Error, Plan, Store};
+
+/// How far a study has got.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The runs planned.
+    pub planned: usize,
+    /// Those with a result.
+    pub done: usize,
+    /// Those of them that proved their answer.
+    pub solved: usize,
+    /// Those that crashed, ignored the time limit or ran out of memory.
+    pub failed: usize,
+    /// Invalid trees, and bounds that conflict with a known optimum or another run.
+    pub contradictions: Vec<String>,
+}
+
+impl Tally {
+    /// Reads and cross-checks all results.
+    pub fn of(store: &Store) -> Result<Self, Error> {
+        Ok(Results::load(store)?.tally())
+    }
+}
+
+/// A variant against the base, on the instances that both have finished.
+pub(crate) struct Comparison {
+    pub variant: usize,
+    pub instances: usize,
+    /// Of the shifted geometric means, shift included. Below 1 is faster.
+    pub ratio: f64,
+    pub interval: Option<[f64; 2]>,
+    /// After Holm's correction over all variants.
+    pub p_value: f64,
+    /// The least and greatest ratio of a single repeat.
+    pub spread: Option<[f64; 2]>,
+    pub work_ratio: Option<f64>,
+}
+
+impl Comparison {
+    /// Whether the test, the interval and every repeat agree that there is a difference.
+    pub fn is_finding(&self) -> bool {
+        let one_sided =
+            |range: Option<[f64; 2]>| range.is_none_or(|[low, high]| low > 1.0 || high < 1.0);
+        self.p_value < 0.05 && one_sided(self.interval) && one_sided(self.spread)
+    }
+}
+
+pub(crate) struct Results<'a> {
+    pub plan: &'a Plan,
+    /// By variant, instance and repeat.
+    records: Vec<Vec<Vec<Option<Record>>>>,
+}
+
+impl<'a> Results<'a> {
+    pub fn load(store: &'a Store) -> Result<Self, Error> {
+        let plan = &store.plan;
+        let repeats =
+            |v, i| (0..plan.repeats.len()).map(|r| store.result(plan.run(v, i, r).key)).collect();
+        let instances = |v| (0..plan.instances.len()).map(|i| repeats(v, i)).collect();
+        Ok(Self {
+            plan,
+            records: (0..plan.variants.len()).map(instances).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The finished repeats of a variant on an instance.
+    pub fn of(&self, variant: usize, instance: usize) -> impl Iterator<Item = &Record> + Clone {
+        self.records[variant][instance].iter().flatten()
+    }
+
+    /// The finished runs of a variant.
+    pub fn of_variant(&self, variant: usize) -> impl Iterator<Item = &Record> + Clone {
+        self.records[variant].iter().flatten().flatten()
+    }
+
+    pub fn on_instance(&self, instance: usize) -> impl Iterator<Item = (Run<'a>, &Record)> + Clone {
+        self.records.iter().enumerate().flat_map(move |(variant, own)| {
+            let repeats = own[instance].iter().enumerate();
+            repeats.filter_map(move |(repeat, record)| {
+                Some((self.plan.run(variant, instance, repeat), record.as_ref()?))
+            })
+        })
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = (Run<'a>, &Record)> {
+        (0..self.plan.instances.len()).flat_map(|instance| self.on_instance(instance))
+    }
+
+    pub fn seconds(&self, record: &Record) -> f64 {
+        record.charged_seconds(self.plan.limits.seconds)
+    }
+
+    pub fn mean_seconds<'r>(&self, records: impl Iterator<Item = &'r Record>) -> Option<f64> {
+        shifted_geometric_mean(records.map(|record| self.seconds(record)), self.plan.shift)
+    }
+
+    pub fn tally(&self) -> Tally {
+        let distinct: std::collections::BTreeMap<&str, &Record> =
+            self.all().map(|(run, record)| (run.key, record)).collect();
+        Tally {
+            planned: self.plan.runs().count(),
+            done: distinct.len(),
+            solved: distinct.values().filter(|record| record.is_solved()).count(),
+            failed: distinct.values().filter(|record| record.has_failed()).count(),
+            contradictions: (0..self.plan.instances.len())
+                .flat_map(|i| self.contradictions(i))
+                .collect(),
+        }
+    }
+
+    fn contradictions(&self, instance: usize) -> Vec<String> {
+        let PlannedInstance { maximise, known, .. } = self.plan.instances[instance];
+        let mut found = Vec::new();
+        // Who says that the optimum is at least some value, and who that it is at most one.
+        let mut claims = known
+            .unwrap_or_default()
+            .map(|value| Vec::from_iter(value.map(|v| (v, "the known value".to_owned()))));
+        for (run, record) in self.on_instance(instance) {
+            let (answer, bound_side) = (&record.answer, usize::from(maximise));
+            if let Some(fault) = &record.fault {
+                found.push(format!("{run}: {fault}"));
+                continue;
+            }
+            let proved = match answer.status.as_str() {
+                "optimal" => answer.objective,
+                "infeasible" => Some(if maximise { f64::MIN } else { f64::MAX }),
+                _ => None,
+            };
+            claims[bound_side].extend(
+                answer.bound.into_iter().chain(proved).map(|value| (value, run.to_string())),
+            );
+            claims[1 - bound_side].extend(answer.objective.map(|value| (value, run.to_string())));
+        }
+        let at_least = claims[0].iter().max_by(|a, b| a.0.total_cmp(&b.0));
+        let at_most = claims[1].iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        // Optima are published, and outside solvers print them, to about six decimals.
+        if let Some((low, high)) =
+            at_least.zip(at_most).filter(|(low, high)| low.0 - high.0 > 2e-6 + 1e-9 * high.0.abs())
+        {
+            let (set, name) =
+                (&self.plan.instances[instance].set, &self.plan.instances[instance].name);
+            found.push(format!(
+                "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}",
+                low.0, low.1, high.0, high.1
+            ));
+        }
+        found
+    }
+
+    /// Every variant but the base, if they have an instance in common.
+    pub fn comparisons(&self) -> Vec<Comparison> {
+        let mut comparisons: Vec<Comparison> =
+            (1..self.records.len()).filter_map(|v| self.compare(v)).collect();
+        let corrected =
+            holm(&comparisons.iter().map(|comparison| comparison.p_value).collect::<Vec<_>>());
+        comparisons.iter_mut().zip(corrected).for_each(|(comparison, p)| comparison.p_value = p);
+        comparisons
+    }
+
+    fn compare(&self, variant: usize) -> Option<Comparison> {
+        let log_ratio = |i: usize, r: usize, measure: &dyn Fn(&Record) -> Option<f64>| {
+            let [own, base] =
+                [variant, 0].map(|v| self.records[v][i][r].as_ref().and_then(measure));
+            Some((own? / base?).ln())
+        };
+        let (instances, repeats) = (0..self.plan.instances.len(), 0..self.plan.repeats.len());
+        // Repeats of one instance are not independent, so each instance counts once.
+        let by_instance = |measure: &dyn Fn(&Record) -> Option<f64>| -> Vec<f64> {
+            instances
+                .clone()
+                .filter_map(|i| mean(repeats.clone().filter_map(|r| log_ratio(i, r, measure))))
+                .collect()
+        };
+        let time = |record: &Record| Some(self.seconds(record) + self.plan.shift);
+        let work =
+            |record: &Record| record.work().filter(|_| record.is_solved()).map(|work| work + 1.0);
+        let differences = by_instance(&time);
+        let mut by_repeat: Vec<f64> = repeats
+            .clone()
+            .filter_map(|r| mean(instances.clone().filter_map(|i| log_ratio(i, r, &time))))
+            .collect();
+        by_repeat.sort_by(f64::total_cmp);
+        Some(Comparison {
+            variant,
+            instances: differences.len(),
+            ratio: mean(differences.iter().copied())?.exp(),
+            interval: bootstrap_interval(&differences).map(|interval| interval.map(f64::exp)),
+            p_value: wilcoxon(&differences),
+            spread: if let [low, .., high] = by_repeat[..] {
+                Some([low.exp(), high.exp()])
+            } else {
+                None
+            },
+            work_ratio: mean(by_instance(&work)).map(f64::exp),
+        })
+    }
+}

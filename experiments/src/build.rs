@@ -1,0 +1,40 @@
+//! Which program ran, and on what.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, digest};
+
+/// An executable that has prizecut's command line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Build {
+    pub(crate) executable: PathBuf,
+    pub(crate) hash: String,
+    pub(crate) version: String,
+    pub(crate) commit: Option<String>,
+}
+
+impl Build {
+    /// The running program, which has this version and was built from this commit.
+    pub fn current(version: &str, commit: Option<&str>) -> Result<Self, Error> {
+        let executable =
+            std::env::current_exe().map_err(|error| Error::System(error.to_string()))?;
+        let hash = hash_file(&executable)?;
+        Ok(Self { executable, hash, version: version.into(), commit: commit.map(String::from) })
+    }
+}
+
+pub(crate) fn hash_file(path: &Path) -> Result<String, Error> {
+    std::fs::read(path).map(digest).map_err(|error| Error::input(path, error))
+}
+
+/// The name of this machine and of its processor.
+pub(crate) fn host_and_cpu() -> (String, String) {
+    let system = rustix::system::uname();
+    let details = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = details.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    let cpu =
+        model.map_or_else(|| system.machine().to_string_lossy(), |model| model.1.trim().into());
+    (system.nodename().to_string_lossy().into(), cpu.into())
+}

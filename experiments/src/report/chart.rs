@@ -1,0 +1,237 @@
+//! Draws charts as SVG that looks the same in a page and on its own.
+
+use std::fmt::Write;
+
+use prizecut_core::text::escape_xml;
+
+use super::table::three_digits;
+
+/// Black for the base, then Okabe and Ito's colours, which colour-blind readers can tell apart.
+pub(super) const COLOURS: [&str; 7] =
+    ["#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+pub(super) const GREY: &str = "#8a8f98";
+const LINE: f64 = 19.0;
+const CHARACTER: f64 = 6.6;
+const MAX_LABEL: usize = 42;
+
+#[derive(Clone, Copy)]
+pub(super) struct Axis<'a> {
+    title: &'a str,
+    low: f64,
+    high: f64,
+    logarithmic: bool,
+}
+
+impl<'a> Axis<'a> {
+    /// An axis that covers the values.
+    pub fn over(title: &'a str, values: impl IntoIterator<Item = f64>, logarithmic: bool) -> Self {
+        let mut axis = Self { title, low: f64::MAX, high: f64::MIN, logarithmic };
+        for value in values
+            .into_iter()
+            .map(|value| axis.warp(value))
+            .filter(|value| value.is_finite())
+            .collect::<Vec<_>>()
+        {
+            (axis.low, axis.high) = (axis.low.min(value), axis.high.max(value));
+        }
+        if axis.low > axis.high {
+            (axis.low, axis.high) = (0.0, 1.0);
+        }
+        let margin = if axis.low == axis.high {
+            0.1 * axis.low.abs().max(1.0)
+        } else {
+            0.03 * (axis.high - axis.low)
+        };
+        Self { low: axis.low - margin, high: axis.high + margin, ..axis }
+    }
+
+    fn warp(&self, value: f64) -> f64 {
+        if self.logarithmic { value.log10() } else { value }
+    }
+
+    /// The position of a value, from 0 to 1.
+    fn share(&self, value: f64) -> f64 {
+        ((self.warp(value) - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+    }
+
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let span = self.high - self.low;
+        if self.logarithmic && span > 0.7 {
+            let factors: &[f64] = if span > 2.2 { &[1.0] } else { &[1.0, 2.0, 5.0] };
+            let powers = self.low.floor() as i32..=self.high.ceil() as i32;
+            let values = powers
+                .flat_map(|power| factors.iter().map(move |factor| factor * 10f64.powi(power)));
+            let label = |value: f64| {
+                if value < 1.0 {
+                    format!("{value:.*}", -value.log10().floor() as usize)
+                } else {
+                    three_digits(value)
+                }
+            };
+            return values
+                .filter(|v| (self.low..=self.high).contains(&v.log10()))
+                .map(|v| (v, label(v)))
+                .collect();
+        }
+        let [low, high] =
+            [self.low, self.high].map(|end| if self.logarithmic { 10f64.powf(end) } else { end });
+        let power = 10f64.powf(((high - low) / 7.0).log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * power)
+            .into_iter()
+            .find(|step| (high - low) / step <= 7.0)
+            .unwrap_or(10.0 * power);
+        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        let values =
+            ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|i| i as f64 * step);
+        values.take(12).map(|value| (value, format!("{value:.decimals$}"))).collect()
+    }
+}
+
+/// A plot area with a horizontal axis, and either a vertical one or named rows.
+pub(super) struct Chart<'a> {
+    x: Axis<'a>,
+    y: Axis<'a>,
+    left: f64,
+    size: [f64; 2],
+    body: String,
+    legend: Vec<(String, &'static str)>,
+}
+
+const TOP: f64 = 30.0;
+
+impl<'a> Chart<'a> {
+    pub fn new(title: &str, size: [f64; 2], x: Axis<'a>, y: Axis<'a>) -> Self {
+        let ticks = y.ticks();
+        let widest = ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0);
+        let mut chart = Self::frame(title, size, 30.0 + CHARACTER * widest as f64, x, y);
+        for (value, label) in ticks {
+            chart.line(&[[f64::MIN, value], [f64::MAX, value]], "#e6e8eb", "");
+            chart.label([chart.left - 6.0, chart.at([0.0, value])[1] + 4.0], "end", "", &label);
+        }
+        let middle = TOP + size[1] / 2.0;
+        chart.label(
+            [13.0, middle],
+            "middle",
+            &format!(" transform=\"rotate(-90 13 {middle})\""),
+            y.title,
+        );
+        chart
+    }
+
+    /// Row `i` lies at the height `-i`.
+    pub fn with_rows(title: &str, x: Axis<'a>, rows: &[&str]) -> Self {
+        let y = Axis { title: "", low: 0.4 - rows.len() as f64, high: 0.6, logarithmic: false };
+        let widest = rows.iter().map(|row| row.chars().count().min(MAX_LABEL)).max().unwrap_or(0);
+        let mut chart = Self::frame(
+            title,
+            [560.0, LINE * (rows.len() as f64 + 0.2)],
+            16.0 + CHARACTER * widest as f64,
+            x,
+            y,
+        );
+        for (i, row) in rows.iter().enumerate() {
+            chart.label([chart.left - 8.0, chart.at([0.0, -(i as f64)])[1] + 4.0], "end", "", row);
+        }
+        chart
+    }
+
+    fn frame(title: &str, size: [f64; 2], left: f64, x: Axis<'a>, y: Axis<'a>) -> Self {
+        let mut chart = Self { x, y, left, size, body: String::new(), legend: Vec::new() };
+        chart.label([left, 18.0], "start", " font-weight=\"600\" font-size=\"13\"", title);
+        let bottom = TOP + size[1];
+        for (value, label) in x.ticks() {
+            chart.line(&[[value, f64::MIN], [value, f64::MAX]], "#e6e8eb", "");
+            chart.label([chart.at([value, 0.0])[0], bottom + 16.0], "middle", "", &label);
+        }
+        chart.label([left + size[0] / 2.0, bottom + 34.0], "middle", "", x.title);
+        let [width, height] = size;
+        let _ = write!(
+            chart.body,
+            "<rect x=\"{left:.1}\" y=\"{TOP}\" width=\"{width}\" height=\"{height:.1}\" fill=\"none\" stroke=\"#c4c8ce\"/>"
+        );
+        chart
+    }
+
+    /// Values beyond an axis, or outside a logarithm's range, lie on the edge.
+    fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let share = |axis: &Axis<'_>, value| {
+            Some(axis.share(value)).filter(|share| !share.is_nan()).unwrap_or(0.0)
+        };
+        [
+            self.left + self.size[0] * share(&self.x, x),
+            TOP + self.size[1] * (1.0 - share(&self.y, y)),
+        ]
+    }
+
+    fn label(&mut self, [x, y]: [f64; 2], anchor: &str, attributes: &str, text: &str) {
+        let long = anchor != "middle" && text.chars().count() > MAX_LABEL;
+        let shown: String = if long {
+            text.chars().take(MAX_LABEL - 1).chain(['…']).collect()
+        } else {
+            text.into()
+        };
+        let _ = write!(
+            self.body,
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\"{attributes}>{}</text>",
+            escape_xml(&shown)
+        );
+    }
+
+    pub fn line(&mut self, points: &[[f64; 2]], colour: &str, attributes: &str) {
+        let mut points: Vec<String> = points
+            .iter()
+            .map(|&point| self.at(point))
+            .map(|[x, y]| format!("{x:.1},{y:.1}"))
+            .collect();
+        points.dedup();
+        let _ = write!(
+            self.body,
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\"{attributes}/>",
+            points.join(" ")
+        );
+    }
+
+    /// A line that holds each value until the next point.
+    pub fn steps(&mut self, points: &[[f64; 2]], colour: &str, attributes: &str) {
+        let corners = points.windows(2).flat_map(|pair| [[pair[1][0], pair[0][1]], pair[1]]);
+        let points: Vec<[f64; 2]> = points.first().copied().into_iter().chain(corners).collect();
+        self.line(&points, colour, &format!(" stroke-width=\"1.7\"{attributes}"));
+    }
+
+    pub fn dot(&mut self, point: [f64; 2], colour: &str, tooltip: &str) {
+        let ([x, y], tooltip) = (self.at(point), escape_xml(tooltip));
+        let _ = write!(
+            self.body,
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\" fill-opacity=\"0.8\"><title>{tooltip}</title></circle>"
+        );
+    }
+
+    pub fn name(&mut self, name: &str, colour: &'static str) {
+        self.legend.push((name.into(), colour));
+    }
+
+    pub fn finish(mut self) -> String {
+        let (width, mut x, mut y) =
+            (self.left + self.size[0] + 20.0, self.left, TOP + self.size[1] + 38.0);
+        for (i, (name, colour)) in std::mem::take(&mut self.legend).into_iter().enumerate() {
+            let length = 30.0 + CHARACTER * name.chars().count().min(MAX_LABEL) as f64;
+            if i == 0 || x + length > width {
+                (x, y) = (self.left, y + LINE);
+            }
+            let _ = write!(
+                self.body,
+                "<rect x=\"{x:.1}\" y=\"{:.1}\" width=\"14\" height=\"4\" fill=\"{colour}\"/>",
+                y - 6.0
+            );
+            self.label([x + 19.0, y], "start", "", &name);
+            x += length;
+        }
+        let (width, height) = (width.ceil(), (y + 8.0).ceil());
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             font-family=\"system-ui, sans-serif\" font-size=\"12\" fill=\"#333\">{}</svg>\n",
+            self.body
+        )
+    }
+}

@@ -1,0 +1,65 @@
+//! One self-contained page, and its tables and figures as CSV, LaTeX and SVG.
+
+mod chart;
+mod figures;
+mod page;
+mod table;
+mod tables;
+
+use std::path::PathBuf;
+
+use crate::analysis::Results;
+use crate::{Error, Store, Tally};
+
+/// Writes the folder's `report/`, on whatever results there are. Returns the page, and the tally.
+pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
+    let results = Results::load(store)?;
+    let (tally, comparisons) = (results.tally(), results.comparisons());
+    let shown = figures::select(&comparisons);
+    let sections = [
+        (
+            "Variants against the base",
+            figures::effects(&results, &comparisons),
+            vec![tables::comparisons(&results, &comparisons)],
+        ),
+        ("Results by set", Vec::new(), vec![tables::sets(&results)]),
+        ("Solving times", figures::distributions(&results, &shown), Vec::new()),
+        ("Each instance against the base", figures::scatters(&results, &shown), Vec::new()),
+        ("Bounds over time", figures::bounds(&results, &shown), Vec::new()),
+        ("Threads", figures::speed_up(&results), Vec::new()),
+        (
+            "Components of the base",
+            figures::components(&results),
+            vec![tables::components(&results)],
+        ),
+        ("Failed runs", Vec::new(), vec![tables::failures(&results)]),
+        ("Instances", Vec::new(), vec![tables::instances(&results)]),
+    ];
+    let sections = sections.map(|(title, figures, mut tables)| {
+        tables.retain(|table| !table.rows.is_empty());
+        page::Section { title, figures, tables }
+    });
+
+    // Figures and tables that this report does not have must not pass for its own.
+    for stale in std::fs::read_dir(store.path("report"))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+    {
+        if stale.file_name().is_some_and(|name| page::is_ours(&name.to_string_lossy())) {
+            std::fs::remove_file(&stale).map_err(|error| Error::system(&stale, error))?;
+        }
+    }
+    let runs = tables::runs(&results);
+    for table in sections.iter().flat_map(|section| &section.tables).chain([&runs]) {
+        store.write(&format!("report/table-{}.csv", table.name), &table.csv())?;
+        store.write(&format!("report/table-{}.tex", table.name), table.latex().as_bytes())?;
+    }
+    for figure in sections.iter().flat_map(|section| &section.figures) {
+        store.write(&format!("report/figure-{}.svg", figure.name), figure.svg.as_bytes())?;
+    }
+    let page =
+        store.write("report/index.html", page::render(&results, &tally, &sections).as_bytes())?;
+    Ok((page, tally))
+}

@@ -1,0 +1,263 @@
+//! What the report's tables hold.
+
+use std::collections::BTreeMap;
+
+use super::table::{Cell, Table};
+use crate::analysis::{Comparison, Results};
+use crate::record::Record;
+use crate::statistics::{mean, shifted_geometric_mean};
+
+const NODE_SHIFT: f64 = 10.0;
+const WORK_SHIFT: f64 = 1000.0;
+
+pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> Table {
+    let solved = |variant| results.of_variant(variant).filter(|record| record.is_solved()).count();
+    let row = |own: &Comparison| {
+        let verdict = match own.is_finding() {
+            true if own.ratio < 1.0 => "faster",
+            true => "slower",
+            false => "no clear difference",
+        };
+        let range =
+            |range: Option<[f64; 2]>| [0, 1].map(|i| Cell::fixed(range.map(|range| range[i]), 2));
+        let p = Cell::Number(
+            own.p_value,
+            if own.p_value < 0.001 { "< 0.001".into() } else { format!("{:.3}", own.p_value) },
+        );
+        let difference = solved(own.variant) as f64 - solved(0) as f64;
+        let start = [
+            Cell::text(&results.plan.variants[own.variant].name),
+            Cell::text(verdict),
+            Cell::fixed(Some(own.ratio), 2),
+        ];
+        let end = [
+            Cell::fixed(own.work_ratio, 2),
+            Cell::Number(difference, format!("{difference:+}").replace("+0", "0")),
+            Cell::count(own.instances),
+        ];
+        [&start[..], &range(own.interval), &[p], &range(own.spread), &end].concat()
+    };
+    let columns = [
+        "variant",
+        "verdict",
+        "time ratio",
+        "95% from",
+        "95% to",
+        "p (Holm)",
+        "repeats from",
+        "repeats to",
+        "work ratio",
+        "more solved",
+        "instances",
+    ];
+    let note = format!(
+        "A ratio is the geometric mean over instances of the variant's time over the base's, each shifted by {} s; \
+         below 1 is faster. The interval is a bootstrap over instances, and p is Wilcoxon's signed-rank test with \
+         Holm's correction. \"Repeats\" is the range of the ratio over single seeds and permutations. A verdict needs \
+         p < 0.05, and both ranges on one side of 1. Work is compared on the runs that both solved.",
+        results.plan.shift
+    );
+    Table::new("comparisons", &columns, comparisons.iter().map(row).collect(), note)
+}
+
+pub(super) fn sets(results: &Results<'_>) -> Table {
+    let plan = results.plan;
+    let mut sets: Vec<(&str, Vec<usize>)> = Vec::new();
+    for (i, instance) in plan.instances.iter().enumerate() {
+        match sets.iter_mut().find(|set| set.0 == instance.set) {
+            Some(set) => set.1.push(i),
+            None => sets.push((&instance.set, vec![i])),
+        }
+    }
+    if sets.len() > 1 {
+        sets.insert(0, ("all sets", (0..plan.instances.len()).collect()));
+    }
+    let mut rows = Vec::new();
+    for (set, instances) in &sets {
+        for (v, variant) in plan.variants.iter().enumerate() {
+            let records: Vec<&Record> = instances.iter().flat_map(|&i| results.of(v, i)).collect();
+            let each = || records.iter().copied();
+            rows.push(vec![
+                Cell::text(*set),
+                Cell::text(&variant.name),
+                Cell::count(records.len()),
+                Cell::count(each().filter(|record| record.is_solved()).count()),
+                Cell::fixed(results.mean_seconds(each()), 3),
+                Cell::fixed(each().map(|record| results.seconds(record)).reduce(f64::max), 3),
+                Cell::fixed(mean(each().map(|record| 100.0 * record.gap())), 2),
+                Cell::rounded(shifted_geometric_mean(
+                    each().filter_map(|r| Some(r.answer.nodes? as f64)),
+                    NODE_SHIFT,
+                )),
+                Cell::rounded(shifted_geometric_mean(each().filter_map(Record::work), WORK_SHIFT)),
+                Cell::rounded(mean(
+                    each().filter_map(|record| record.primal_dual_integral(plan.limits.seconds)),
+                )),
+            ]);
+        }
+    }
+    let columns = [
+        "set",
+        "variant",
+        "runs",
+        "solved",
+        "mean s",
+        "max s",
+        "gap %",
+        "nodes",
+        "work",
+        "primal-dual integral",
+    ];
+    let note = format!(
+        "Time, nodes and work are geometric means, shifted by {} s, {NODE_SHIFT} and {WORK_SHIFT}. An unsolved run counts \
+         as the limit of {} s. The gap and the primal-dual integral (the gap summed over time, in seconds) are plain means.",
+        plan.shift, plan.limits.seconds
+    );
+    Table::new("sets", &columns, rows, note)
+}
+
+/// Each component's statistics summed over the base's runs, the slowest first.
+pub(super) fn component_totals<'a>(
+    results: &'a Results<'_>,
+) -> Vec<(&'a str, BTreeMap<&'a str, f64>)> {
+    let mut totals: BTreeMap<&str, BTreeMap<&str, f64>> = BTreeMap::new();
+    for (name, own) in results.of_variant(0).flat_map(|record| &record.answer.components) {
+        own.iter().for_each(|(key, value)| {
+            *totals.entry(name).or_default().entry(key).or_default() += value
+        });
+    }
+    let mut totals: Vec<_> =
+        totals.into_iter().filter(|total| total.1.get("calls") > Some(&0.0)).collect();
+    let seconds = |own: &BTreeMap<&str, f64>| own.get("seconds").copied().unwrap_or(0.0);
+    totals.sort_by(|a, b| seconds(&b.1).total_cmp(&seconds(&a.1)));
+    totals
+}
+
+pub(super) fn components(results: &Results<'_>) -> Table {
+    let keys = [
+        "seconds",
+        "calls",
+        "work",
+        "vertices_removed",
+        "edges_removed",
+        "vertices_fixed",
+        "closed",
+        "best_trees",
+        "cuts",
+    ];
+    let row = |(name, own): (&str, BTreeMap<&str, f64>)| {
+        [&[Cell::text(name)][..], &keys.map(|key| Cell::rounded(own.get(key).copied()))].concat()
+    };
+    let note = "Summed over the base's runs. Time and work include probes and subproblems; the effects do not.";
+    let mut table = Table::new(
+        "components",
+        &["component"],
+        component_totals(results).into_iter().map(row).collect(),
+        note,
+    );
+    table.columns.extend(keys.map(|key| key.replace('_', " ")));
+    table
+}
+
+pub(super) fn failures(results: &Results<'_>) -> Table {
+    let rows = results.all().filter(|(_, record)| record.has_failed()).map(|(run, record)| {
+        let message = record.message.clone().unwrap_or_default();
+        vec![
+            Cell::text(run.to_string()),
+            Cell::text(record.answer.status.replace('_', " ")),
+            Cell::text(message),
+        ]
+    });
+    Table::new(
+        "failures",
+        &["run", "status", "message"],
+        rows.collect(),
+        "These count as unsolved.",
+    )
+}
+
+pub(super) fn instances(results: &Results<'_>) -> Table {
+    let plan = results.plan;
+    let row = |(i, instance): (usize, &crate::plan::PlannedInstance)| {
+        let answers =
+            results.on_instance(i).filter(|run| run.1.fault.is_none()).map(|run| &run.1.answer);
+        let [better, tighter]: [fn(f64, f64) -> f64; 2] =
+            if instance.maximise { [f64::max, f64::min] } else { [f64::min, f64::max] };
+        let mut row = vec![
+            Cell::text(&instance.set),
+            Cell::text(&instance.name),
+            Cell::count(instance.vertices),
+            Cell::count(instance.edges),
+            Cell::exact(answers.clone().filter_map(|answer| answer.objective).reduce(better)),
+            Cell::exact(answers.filter_map(|answer| answer.bound).reduce(tighter)),
+        ];
+        row.extend((0..plan.variants.len()).map(|v| {
+            match Cell::fixed(results.mean_seconds(results.of(v, i)), 3) {
+                Cell::Number(value, shown) if !results.of(v, i).all(Record::is_solved) => {
+                    Cell::Number(value, format!("*{shown}"))
+                }
+                cell => cell,
+            }
+        }));
+        row
+    };
+    let columns = ["set", "instance", "vertices", "edges", "best tree", "best bound"];
+    let note = "Seconds by variant, as the shifted geometric mean over repeats; * if some repeat was not solved. Click a heading to sort.";
+    let mut table = Table::new(
+        "instances",
+        &columns,
+        plan.instances.iter().enumerate().map(row).collect(),
+        note,
+    );
+    table.columns.extend(plan.variants.iter().map(|variant| variant.name.clone()));
+    table
+}
+
+/// Every run, for those who do their own analysis.
+pub(super) fn runs(results: &Results<'_>) -> Table {
+    let rows = results.all().map(|(run, record)| {
+        let answer = &record.answer;
+        let names =
+            [&run.instance.set, &run.instance.name, &run.variant.name, &run.seed.to_string()]
+                .map(Cell::text);
+        let numbers = [
+            Some(record.seconds),
+            answer.objective,
+            answer.bound,
+            Some(record.gap()),
+            answer.nodes.map(|n| n as f64),
+            record.work(),
+        ];
+        let setup = [
+            Cell::count(run.permutation as usize),
+            Cell::count(run.variant.threads),
+            Cell::text(&answer.status),
+        ];
+        [
+            &names[..],
+            &setup,
+            &numbers.map(Cell::exact),
+            &[&record.host, &record.cpu, &record.build].map(Cell::text),
+        ]
+        .concat()
+    });
+    let columns = [
+        "set",
+        "instance",
+        "variant",
+        "seed",
+        "permutation",
+        "threads",
+        "status",
+        "seconds",
+        "objective",
+        "bound",
+        "gap",
+        "nodes",
+        "work",
+        "host",
+        "cpu",
+        "build",
+    ];
+    Table::new("runs", &columns, rows.collect(), "")
+}

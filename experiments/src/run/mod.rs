@@ -1,0 +1,10 @@
+//! Carries out runs: one process each, on this machine or through Slurm.
+
+mod answer;
+mod local;
+mod process;
+mod single;
+mod slurm;
+
+pub use local::run_locally;
+pub use slurm::{Queue, Slurm};

@@ -1,0 +1,135 @@
+//! One run, from its files to its stored result.
+
+use std::ffi::OsString;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use prizecut_core::{Instance, Interrupt, stp};
+use rustix::process::Signal;
+
+use super::answer::read_own;
+use super::process::{Finished, Kill, supervise};
+use crate::build::host_and_cpu;
+use crate::plan::{Run, Solver};
+use crate::record::{Answer, CRASHED, OUT_OF_MEMORY, Record, TIMED_OUT};
+use crate::{Error, Store, digest};
+
+/// The most characters of a failed run's standard error that are kept.
+const MAX_MESSAGE: usize = 500;
+
+/// Stores the run's result, unless it is interrupted.
+pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Result<(), Error> {
+    let (file, instance) = prepare(store, run)?;
+    let (mut command, mut record) = command(store, run, &file)?;
+    let inherited = store.lock.as_ref().and_then(|lock| lock.try_clone().ok());
+    command.stdin(inherited.map_or(Stdio::null(), Stdio::from));
+    let finished = supervise(&mut command, &store.plan.limits, interrupt)
+        .map_err(|error| Error::system(Path::new(command.get_program()), error))?;
+
+    let answer = match &run.variant.solver {
+        Solver::Pipeline(_) => read_own(&finished.stdout, &instance),
+        Solver::Outside { patterns, .. } => {
+            patterns.read(&finished.stdout).map(|answer| (answer, None))
+        }
+    };
+    match answer.filter(|_| finished.status.success()) {
+        Some(answer) => (record.answer, record.fault) = answer,
+        None => (record.answer, record.message) = failure(&finished),
+    }
+    // What a signal from the user or the scheduler cut short is no result, and is run again.
+    let terminated = finished.status.signal() == Some(Signal::TERM.as_raw());
+    if interrupt.is_raised() || terminated || record.answer.status == "interrupted" {
+        return Ok(());
+    }
+    (record.host, record.cpu) = host_and_cpu();
+    (record.run, record.seconds) = (run.to_string(), finished.seconds);
+    store.save_result(run.key, &record)
+}
+
+/// The file that the solver gets, plain and permuted, and the instance in it.
+fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
+    let mut text = run.instance.source.text()?;
+    if digest(&text) != run.instance.hash {
+        return Err(Error::Input(format!(
+            "{} has changed since the study began",
+            run.instance.name
+        )));
+    }
+    let mut instance = run.instance.source.parse(&text)?;
+    if run.permutation > 0 {
+        instance = instance.permuted(run.permutation);
+        text.clear();
+        stp::write(&instance, "", &mut text).map_err(|error| Error::System(error.to_string()))?;
+    }
+    let name = format!("instances/{}-{}.stp", run.instance.hash, run.permutation);
+    Ok((store.provide(&name, &text)?, instance))
+}
+
+/// The command, and a record that says which program it runs.
+fn command(store: &Store, run: Run<'_>, file: &Path) -> Result<(Command, Record), Error> {
+    let (plan, limits) = (&store.plan, &store.plan.limits);
+    let values = [
+        ("seed", Some(run.seed.to_string())),
+        ("threads", Some(run.variant.threads.to_string())),
+        ("time-limit", Some(limits.seconds.to_string())),
+        ("node-limit", limits.nodes.map(|nodes| nodes.to_string())),
+        ("memory-limit", limits.megabytes.map(|megabytes| format!("{megabytes}M"))),
+    ];
+    let values = values.into_iter().filter_map(|(name, value)| Some((name, value?)));
+    match &run.variant.solver {
+        Solver::Pipeline(toml) => {
+            let config =
+                store.provide(&format!("pipelines/{}.toml", digest(toml)), toml.as_bytes())?;
+            let mut command = Command::new(store.executable());
+            command.args(["solve", "--json", "--history", "--config"]).arg(config).arg(file);
+            command.args(values.map(|(name, value)| format!("--{name}={value}")));
+            let (build, commit) = (plan.build.hash.clone(), plan.build.commit.clone());
+            Ok((
+                command,
+                Record {
+                    build,
+                    version: Some(plan.build.version.clone()),
+                    commit,
+                    ..Record::default()
+                },
+            ))
+        }
+        Solver::Outside { program, hash, arguments, .. } => {
+            let fill = |template: &String| {
+                let text = values.clone().fold(template.clone(), |text, (name, value)| {
+                    text.replace(&format!("{{{name}}}"), &value)
+                });
+                // Last, and as it is, so that nothing in the path is taken for a placeholder.
+                text.split("{file}").map(OsString::from).collect::<Vec<_>>().join(file.as_os_str())
+            };
+            let mut command = Command::new(program);
+            command.args(arguments.iter().map(fill));
+            Ok((command, Record { build: hash.clone(), ..Record::default() }))
+        }
+    }
+}
+
+fn failure(finished: &Finished) -> (Answer, Option<String>) {
+    let refused =
+        ["memory allocation of", "bad_alloc"].iter().any(|sign| finished.stderr.contains(sign));
+    let status = match finished.killed {
+        Some(Kill::Time) => TIMED_OUT,
+        Some(Kill::Memory) => OUT_OF_MEMORY,
+        // The kernel ends a process that exhausts the machine with this signal.
+        _ if refused || finished.status.signal() == Some(Signal::KILL.as_raw()) => OUT_OF_MEMORY,
+        _ => CRASHED,
+    };
+    let stderr = finished.stderr.trim();
+    let tail: String =
+        stderr.chars().skip(stderr.chars().count().saturating_sub(MAX_MESSAGE)).collect();
+    let cause = if finished.status.success() {
+        "it printed no result".into()
+    } else {
+        finished.status.to_string()
+    };
+    (
+        Answer { status: status.into(), ..Answer::default() },
+        Some(format!("{cause}\n{tail}").trim().into()),
+    )
+}

@@ -1,0 +1,162 @@
+//! The study file, format 1, and how it expands to instances and variants.
+
+mod instances;
+mod variants;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use instances::{Source, expand_instances};
+pub(crate) use variants::expand_variants;
+
+use crate::Error;
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Study {
+    #[serde(rename = "format_version")]
+    _format_version: Option<u32>,
+    pub name: Option<String>,
+    pub base: Option<String>,
+    #[serde(default)]
+    pub set: Vec<String>,
+    #[serde(default)]
+    pub without: Vec<String>,
+    pub threads: Option<usize>,
+    pub seeds: Option<Vec<u64>>,
+    pub permutations: Option<u64>,
+    pub shift: Option<f64>,
+    pub data: Option<PathBuf>,
+    #[serde(default)]
+    pub known: Vec<PathBuf>,
+    #[serde(default)]
+    pub limits: Limits,
+    pub instances: Vec<InstanceGroup>,
+    #[serde(default)]
+    pub variants: Vec<VariantGroup>,
+    #[serde(default)]
+    pub slurm: SlurmSettings,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Limits {
+    pub seconds: f64,
+    pub nodes: Option<u64>,
+    pub megabytes: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { seconds: 60.0, nodes: None, megabytes: None }
+    }
+}
+
+impl Limits {
+    /// When a run that ignores its time limit is killed.
+    pub fn hard_seconds(&self) -> f64 {
+        1.25 * self.seconds + 2.0
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct InstanceGroup {
+    pub set: Option<String>,
+    #[serde(default)]
+    pub sets: Vec<String>,
+    #[serde(default)]
+    pub files: Vec<String>,
+    pub generate: Option<String>,
+    #[serde(default)]
+    pub sizes: Vec<usize>,
+    pub count: Option<u64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct VariantGroup {
+    pub name: Option<String>,
+    pub config: Option<String>,
+    #[serde(default)]
+    pub set: Vec<String>,
+    #[serde(default)]
+    pub without: Vec<String>,
+    #[serde(default)]
+    pub leave_one_out: Vec<String>,
+    #[serde(default)]
+    pub add_one_in: Vec<String>,
+    #[serde(default)]
+    pub grid: BTreeMap<String, toml::Value>,
+    #[serde(default)]
+    pub threads: Vec<usize>,
+    #[serde(default)]
+    pub command: Vec<String>,
+    pub patterns: Option<Patterns>,
+}
+
+/// Regular expressions on an outside solver's output. The last match counts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Patterns {
+    pub objective: String,
+    pub bound: Option<String>,
+    pub nodes: Option<String>,
+    pub optimal: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct SlurmSettings {
+    pub pack: Option<usize>,
+    pub options: Vec<String>,
+}
+
+impl Study {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let text =
+            &prizecut_core::text::read_to_string(path).map_err(|e| Error::Input(e.to_string()))?;
+        let table: toml::Table = text.parse().map_err(|error| Error::input(path, error))?;
+        if table
+            .get("format_version")
+            .is_some_and(|v| v.as_integer() != Some(FORMAT_VERSION.into()))
+        {
+            return Err(Error::input(
+                path,
+                format!("this build reads studies of format {FORMAT_VERSION}"),
+            ));
+        }
+        let study: Self = toml::from_str(text).map_err(|error| Error::input(path, error))?;
+        let threads = study.variants.iter().flat_map(|group| &group.threads).chain(&study.threads);
+        let rules = [
+            (
+                study.limits.seconds > 0.0 && study.limits.seconds < 1e9,
+                "`limits.seconds` must be positive",
+            ),
+            (study.limits.megabytes != Some(0), "`limits.megabytes` must be positive"),
+            (study.shift.is_none_or(|s| s > 0.0 && s.is_finite()), "`shift` must be positive"),
+            (
+                study.seeds.as_ref().is_none_or(|seeds| !seeds.is_empty()),
+                "`seeds` must not be empty",
+            ),
+            (
+                study.permutations.is_none_or(|n| (1..=1000).contains(&n)),
+                "`permutations` must be from 1 to 1000",
+            ),
+            (
+                threads.into_iter().all(|n| (1..=4096).contains(n)),
+                "`threads` must be from 1 to 4096",
+            ),
+            (study.slurm.pack != Some(0), "`slurm.pack` must be positive"),
+            (!study.instances.is_empty(), "there are no `[[instances]]`"),
+        ];
+        match rules.iter().find(|rule| !rule.0) {
+            Some((_, cause)) => Err(Error::input(path, cause)),
+            None => Ok(study),
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! A study's variants: the base, and what each `[[variants]]` makes of it.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use prizecut_core::component::Registry;
+use prizecut_core::pipeline::{Pipeline, PipelineError};
+
+use super::{Study, VariantGroup};
+use crate::Error;
+use crate::build::hash_file;
+use crate::plan::{Solver, Variant};
+
+/// A pipeline before anything is switched off, and what is to be.
+#[derive(Clone)]
+struct Draft {
+    labels: Vec<String>,
+    pipeline: Pipeline,
+    without: Vec<String>,
+    threads: usize,
+}
+
+impl Draft {
+    fn labelled(&self, label: String) -> Self {
+        Self { labels: [&self.labels[..], &[label]].concat(), ..self.clone() }
+    }
+
+    fn resolved(&self) -> Result<Pipeline, PipelineError> {
+        let mut pipeline = self.pipeline.clone();
+        self.without.iter().try_for_each(|name| pipeline.without(name))?;
+        Ok(pipeline)
+    }
+
+    fn variant(&self) -> Result<Variant, Error> {
+        let solver = Solver::Pipeline(self.resolved()?.to_toml());
+        Ok(Variant { name: self.labels.join(", "), solver, threads: self.threads })
+    }
+}
+
+impl From<PipelineError> for Error {
+    fn from(error: PipelineError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+/// The base comes first. Relative paths start at `folder`.
+pub(crate) fn expand_variants(
+    study: &Study,
+    registry: &Registry,
+    folder: &Path,
+) -> Result<Vec<Variant>, Error> {
+    let load = |name: &str| match registry.pipeline_names().any(|built_in| built_in == name) {
+        false if name.contains(['.', '/']) => {
+            Pipeline::load(registry, &folder.join(name).to_string_lossy())
+        }
+        _ => Pipeline::load(registry, name),
+    };
+    let mut pipeline = load(study.base.as_deref().unwrap_or("default"))?;
+    study.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
+    let without = members(&pipeline, &study.without)?;
+    let base = Draft { labels: Vec::new(), pipeline, without, threads: study.threads.unwrap_or(1) };
+
+    let mut variants = vec![base.labelled("base".into()).variant()?];
+    for group in &study.variants {
+        if !group.command.is_empty() || group.patterns.is_some() {
+            variants.extend(outside(group, base.threads, folder)?);
+            continue;
+        }
+        let mut draft = base.clone();
+        if let Some(config) = &group.config {
+            (draft.pipeline, draft.without) = (load(config)?, Vec::new());
+        }
+        group.set.iter().try_for_each(|assignment| draft.pipeline.set(assignment))?;
+        draft.without.extend(members(&draft.pipeline, &group.without)?);
+        let removals = group.without.iter().map(|name| format!("without {name}"));
+        draft.labels = match &group.name {
+            Some(name) => vec![name.clone()],
+            None => group.config.iter().chain(&group.set).cloned().chain(removals).collect(),
+        };
+        for draft in multiply(draft, group)? {
+            variants.push(draft.variant()?);
+        }
+    }
+    let mut names = BTreeSet::new();
+    match variants.iter().find(|variant| variant.name.is_empty() || !names.insert(&variant.name)) {
+        Some(variant) if variant.name.is_empty() => {
+            Err(Error::Input("a `[[variants]]` is empty".into()))
+        }
+        Some(variant) => Err(Error::Input(format!("two variants are named `{}`", variant.name))),
+        None => Ok(variants),
+    }
+}
+
+/// The components that some names stand for. A group stands for those that the pipeline uses.
+fn members(pipeline: &Pipeline, names: &[String]) -> Result<Vec<String>, PipelineError> {
+    let mut members = Vec::new();
+    for name in names {
+        let own = pipeline
+            .members(name)?
+            .into_iter()
+            .filter(|member| member == name || pipeline.uses(member));
+        members.extend(own.map(String::from));
+    }
+    Ok(members)
+}
+
+/// Every combination of one choice from each of a group's lists.
+fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
+    let (leave_out, add_in) = (
+        members(&draft.resolved()?, &group.leave_one_out)?,
+        members(&draft.pipeline, &group.add_one_in)?,
+    );
+    let mut drafts = vec![draft];
+    for (key, values) in grid_axes("", group.grid.iter())? {
+        let short = key.strip_prefix("components.").unwrap_or(&key);
+        drafts = times(&drafts, &values, |draft, value| {
+            let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+            let mut draft = draft.labelled(format!("{short}={text}"));
+            draft.pipeline.set(&format!("{key}={value}"))?;
+            Ok(draft)
+        })?;
+    }
+    drafts = times(&drafts, &leave_out, |draft, name| {
+        if !draft.resolved()?.uses(name) {
+            return Err(Error::Input(format!(
+                "`leave_one_out` names `{name}`, which is off already"
+            )));
+        }
+        let mut draft = draft.labelled(format!("without {name}"));
+        draft.without.push(name.clone());
+        Ok(draft)
+    })?;
+    drafts = times(&drafts, &add_in, |draft, name| {
+        if draft.resolved()?.uses(name) {
+            return Err(Error::Input(format!(
+                "`add_one_in` names `{name}`, which is on: list it in `without`"
+            )));
+        }
+        let mut draft = draft.labelled(format!("with {name}"));
+        draft.without.retain(|other| other != name);
+        draft.pipeline.with(name)?;
+        Ok(draft)
+    })?;
+    times(&drafts, &group.threads, |draft, &threads| {
+        Ok(Draft { threads, ..draft.labelled(thread_label(threads)) })
+    })
+}
+
+fn thread_label(threads: usize) -> String {
+    format!("{threads} thread{}", if threads == 1 { "" } else { "s" })
+}
+
+fn times<T>(
+    drafts: &[Draft],
+    choices: &[T],
+    apply: impl Fn(&Draft, &T) -> Result<Draft, Error>,
+) -> Result<Vec<Draft>, Error> {
+    if choices.is_empty() {
+        return Ok(drafts.to_vec());
+    }
+    drafts.iter().flat_map(|draft| choices.iter().map(|choice| apply(draft, choice))).collect()
+}
+
+/// Each dotted key with its values, whether or not the key was quoted.
+fn grid_axes<'a>(
+    prefix: &str,
+    entries: impl Iterator<Item = (&'a String, &'a toml::Value)>,
+) -> Result<Vec<(String, Vec<toml::Value>)>, Error> {
+    let mut axes = Vec::new();
+    for (key, value) in entries {
+        match value {
+            toml::Value::Table(table) => {
+                axes.extend(grid_axes(&format!("{prefix}{key}."), table.iter())?)
+            }
+            toml::Value::Array(values) if !values.is_empty() => {
+                axes.push((format!("{prefix}{key}"), values.clone()))
+            }
+            _ => {
+                return Err(Error::Input(format!("`grid.{prefix}{key}` must be a list of values")));
+            }
+        }
+    }
+    Ok(axes)
+}
+
+fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Variant>, Error> {
+    let lists = [&group.set, &group.without, &group.leave_one_out, &group.add_one_in];
+    let plain =
+        lists.iter().all(|list| list.is_empty()) && group.grid.is_empty() && group.config.is_none();
+    let (Some(name), Some((program, arguments)), Some(patterns), true) =
+        (&group.name, group.command.split_first(), &group.patterns, plain)
+    else {
+        return Err(Error::Input(
+            "an outside solver has `name`, `command`, `patterns`, and at most `threads` besides"
+                .into(),
+        ));
+    };
+    patterns.compile()?;
+    let program = locate(program, folder)
+        .ok_or_else(|| Error::Input(format!("there is no program `{program}`")))?;
+    let (hash, arguments, patterns) = (hash_file(&program)?, arguments.to_vec(), patterns.clone());
+    let solver = Solver::Outside { program, hash, arguments, patterns };
+    let variant = |name, threads| Variant { name, solver: solver.clone(), threads };
+    Ok(match group.threads.as_slice() {
+        [] => vec![variant(name.clone(), threads)],
+        counts => {
+            counts.iter().map(|&n| variant(format!("{name}, {}", thread_label(n)), n)).collect()
+        }
+    })
+}
+
+fn locate(program: &str, folder: &Path) -> Option<PathBuf> {
+    if program.contains('/') {
+        return Some(folder.join(program)).filter(|path| path.is_file());
+    }
+    let folders = std::env::var_os("PATH")?;
+    std::env::split_paths(&folders).map(|folder| folder.join(program)).find(|path| path.is_file())
+}

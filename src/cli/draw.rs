@@ -1,0 +1,53 @@
+//! `prizecut draw`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::arguments::Method;
+use super::failure::Failure;
+use super::formats::read_solution;
+use super::output::{OutputFile, print};
+use super::picture::Picture;
+use super::problem::Problem;
+use super::progress::ProgressLine;
+use crate::component::Registry;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    problem: Problem,
+    /// The solution to draw. Without one, the problem is solved first
+    #[arg(help_heading = None)]
+    solution: Option<PathBuf>,
+    /// Write to this SVG file instead of standard output
+    #[arg(short, long, value_name = "SVG", help_heading = None)]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    method: Method,
+}
+
+pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
+    let start = Instant::now();
+    let mut inputs = arguments.problem.paths();
+    inputs.extend(arguments.solution.as_deref());
+    let output =
+        arguments.output.as_ref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
+    let (pipeline, input) = (arguments.method.pipeline(registry)?, arguments.problem.load()?);
+    let (vertices, edges) = match &arguments.solution {
+        Some(path) => read_solution(path, &input)?,
+        None => {
+            let mut options = arguments.method.options(start);
+            let _progress = ProgressLine::attach(&mut options);
+            let solution = crate::solve(&input.instance, &pipeline, &options)?;
+            (solution.vertices, solution.edges)
+        }
+    };
+    let objective = input
+        .instance
+        .evaluate(&vertices, &edges)
+        .map_err(|_| Failure::Usage("the problem is infeasible".into()))?;
+    let picture = Picture { input: &input, vertices: &vertices, edges: &edges, objective };
+    let write = |out: &mut dyn Write| picture.write(out);
+    output.map_or_else(|| print(write), |file| file.write(write))
+}

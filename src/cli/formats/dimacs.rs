@@ -1,0 +1,83 @@
+//! The solution file of the 11th DIMACS Challenge. dapcstp's is a dialect of it.
+
+use std::io::{self, Write};
+
+use super::{Fault, Listing, Outcome, lines, objective};
+use crate::{Decimal, Instance};
+
+pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
+    let Outcome { input, solution, .. } = *outcome;
+    let name = outcome
+        .source
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .replace(|c: char| c == '"' || c.is_control(), "'");
+    let seconds = outcome.elapsed.as_secs_f64();
+    writeln!(out, "SECTION Comment\nName \"{name}\"\nProblem \"{}\"", problem(&input.instance))?;
+    writeln!(
+        out,
+        "Program \"prizecut\"\nVersion \"{}\"\nEnd\n\nSECTION Solutions",
+        env!("CARGO_PKG_VERSION")
+    )?;
+    solution
+        .objective
+        .iter()
+        .try_for_each(|objective| writeln!(out, "Solution {seconds:.3} {objective}"))?;
+    writeln!(
+        out,
+        "End\n\nSECTION Run\nThreads {}\nTime {seconds:.3}",
+        outcome.options.thread_count()
+    )?;
+    let Some((objective, bound)) = solution.objective.zip(solution.bound) else {
+        return writeln!(out, "End");
+    };
+    writeln!(out, "Dual {bound}\nPrimal {objective}\nEnd\n\nSECTION Finalsolution")?;
+    writeln!(out, "Vertices {}", solution.vertices.len())?;
+    solution.vertices.iter().try_for_each(|&v| writeln!(out, "V {}", input.name(v)))?;
+    writeln!(out, "Edges {}", solution.edges.len())?;
+    for [u, v] in
+        solution.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)))
+    {
+        writeln!(out, "E {u} {v}")?;
+    }
+    writeln!(out, "End")
+}
+
+fn problem(instance: &Instance) -> &'static str {
+    let any = |has: &dyn Fn(crate::VertexId) -> bool| instance.vertices().any(has);
+    match (any(&|v| instance.is_fixed(v)), any(&|v| instance.prize(v) != Decimal::ZERO)) {
+        _ if instance.maximises() => "MWCS",
+        (false, _) => "PCSPG",
+        (true, true) => "RPCST",
+        (true, false) if any(&|v| instance.vertex_cost(v) != Decimal::ZERO) => "NWSPG",
+        (true, false) => "SPG",
+    }
+}
+
+pub(super) fn read(text: &str) -> Result<Listing, Fault> {
+    let (mut listing, mut in_tree, mut complete) = (Listing::default(), false, false);
+    for (line, words) in lines(text) {
+        match (words[0].to_lowercase().as_str(), &words[1..]) {
+            ("section", [name, ..]) => {
+                in_tree = ["finalsolution", "bestsolution"].contains(&name.to_lowercase().as_str())
+            }
+            ("end", _) => complete |= std::mem::take(&mut in_tree),
+            ("primal", [value]) => listing.objective = objective(line, value)?,
+            ("v", [name]) if in_tree => listing.vertices.push((line, (*name).into())),
+            ("e", [u, v] | [u, v, _]) if in_tree => {
+                listing.edges.push((line, [u, v].map(|name| (*name).into())))
+            }
+            ("vertices" | "edges", [_]) => {}
+            (word, _) if in_tree && !word.starts_with('#') => {
+                return Err((line, "expected `V vertex` or `E vertex vertex`".into()));
+            }
+            _ => {}
+        }
+    }
+    if complete {
+        Ok(listing)
+    } else {
+        Err((0, "there is no whole `SECTION Finalsolution`".into()))
+    }
+}

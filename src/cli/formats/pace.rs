@@ -1,0 +1,27 @@
+//! The solution of PACE 2018: `VALUE`, and one edge a line.
+
+use std::io::{self, Write};
+
+use super::{Fault, Listing, Outcome, lines, objective};
+
+pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
+    let Outcome { input, solution, .. } = *outcome;
+    solution.objective.iter().try_for_each(|objective| writeln!(out, "VALUE {objective}"))?;
+    let mut edges =
+        solution.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)));
+    edges.try_for_each(|[u, v]| writeln!(out, "{u} {v}"))
+}
+
+pub(super) fn read(text: &str) -> Result<Listing, Fault> {
+    let mut listing = Listing { edges_only: true, ..Listing::default() };
+    for (line, words) in lines(text) {
+        match words[..] {
+            [key, value] if listing.objective.is_none() && key.eq_ignore_ascii_case("VALUE") => {
+                listing.objective = objective(line, value)?;
+            }
+            [u, v] => listing.edges.push((line, [u.into(), v.into()])),
+            _ => return Err((line, "expected two vertices".into())),
+        }
+    }
+    Ok(listing)
+}

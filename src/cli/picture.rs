@@ -1,0 +1,198 @@
+//! A solution as SVG: on the instance's coordinates if all its vertices have some, and otherwise
+//! with each tree laid out from left to right.
+
+use std::io::{self, Write};
+
+use prizecut_core::text::escape_xml;
+
+use super::summary;
+use crate::{Decimal, EdgeId, Input, VertexId};
+
+const MARGIN: f64 = 30.0;
+const MAP_SIZE: f64 = 900.0;
+const ROW: f64 = 28.0;
+const CHARACTER: f64 = 6.8;
+/// Larger solutions get no labels, and larger graphs no backdrop.
+const MAX_LABELLED: usize = 300;
+const MAX_BACKDROP: usize = 30_000;
+const BLUE: &str = "#0072b2";
+
+type Positions = Vec<Option<[f64; 2]>>;
+
+pub(super) struct Picture<'a> {
+    pub input: &'a Input,
+    pub vertices: &'a [VertexId],
+    pub edges: &'a [EdgeId],
+    pub objective: Decimal,
+}
+
+impl Picture<'_> {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let instance = &self.input.instance;
+        let map = self.on_map();
+        let labelled =
+            self.vertices.len() <= MAX_LABELLED && (map.is_none() || self.input.names.is_some());
+        let longest = self
+            .vertices
+            .iter()
+            .map(|&v| self.input.name(v).chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(40);
+        let label_width = if labelled { CHARACTER * longest as f64 } else { 0.0 };
+        let backdrop = map.is_some() && instance.edge_count() <= MAX_BACKDROP;
+        let positions = map
+            .unwrap_or_else(|| self.as_tiers(label_width + 24.0, if labelled { ROW } else { 8.0 }));
+        let extent = |axis: usize| {
+            positions.iter().flatten().map(|position| position[axis]).fold(0.0, f64::max)
+        };
+        let (left, top) = (MARGIN + label_width / 2.0, 2.6 * MARGIN);
+        let (width, height) =
+            ((extent(0) + 2.0 * left).max(560.0).ceil(), (extent(1) + top + MARGIN).ceil());
+
+        writeln!(
+            out,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"system-ui, sans-serif\" font-size=\"12\">"
+        )?;
+        writeln!(out, "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>")?;
+        let size = summary::size(self.vertices.len(), self.edges.len());
+        writeln!(
+            out,
+            "<text x=\"{MARGIN}\" y=\"24\" font-size=\"14\" font-weight=\"600\">Objective {}: {size}</text>",
+            self.objective
+        )?;
+        writeln!(
+            out,
+            "<text x=\"{MARGIN}\" y=\"42\" fill=\"#5b616b\">Blue: has a prize, by area. Red: required. White: connects others.</text>"
+        )?;
+        writeln!(out, "<g transform=\"translate({left:.1} {top})\">")?;
+        if backdrop {
+            self.write_edges(out, &positions, instance.edges(), "stroke=\"#e1e4e8\"")?;
+        }
+        self.write_edges(
+            out,
+            &positions,
+            self.edges.iter().copied(),
+            "stroke=\"#444\" stroke-width=\"1.6\"",
+        )?;
+        self.write_vertices(out, &positions, backdrop, labelled)?;
+        writeln!(out, "</g>\n</svg>")
+    }
+
+    fn write_edges(
+        &self,
+        out: &mut dyn Write,
+        positions: &Positions,
+        edges: impl Iterator<Item = EdgeId>,
+        style: &str,
+    ) -> io::Result<()> {
+        write!(out, "<path fill=\"none\" {style} d=\"")?;
+        for edge in edges {
+            if let [Some([x, y]), Some([to_x, to_y])] =
+                self.input.instance.ends(edge).map(|v| positions[v])
+            {
+                write!(out, "M{x:.1} {y:.1}L{to_x:.1} {to_y:.1}")?;
+            }
+        }
+        writeln!(out, "\"/>")
+    }
+
+    fn write_vertices(
+        &self,
+        out: &mut dyn Write,
+        positions: &Positions,
+        backdrop: bool,
+        labelled: bool,
+    ) -> io::Result<()> {
+        let instance = &self.input.instance;
+        let prize = |v| instance.prize(v).to_f64().max(0.0);
+        let largest = instance.vertices().map(prize).fold(f64::MIN_POSITIVE, f64::max);
+        let size = if self.vertices.len() <= MAX_LABELLED { 1.0 } else { 0.5 };
+        let mut inside = vec![false; instance.vertex_count()];
+        self.vertices.iter().for_each(|&v| inside[v] = true);
+        for v in instance.vertices().filter(|&v| inside[v] || (backdrop && prize(v) > 0.0)) {
+            let Some([x, y]) = positions[v] else { continue };
+            let (fill, stroke) = match (inside[v], instance.is_fixed(v), prize(v) > 0.0) {
+                (false, ..) => ("#c4c8ce", "none"),
+                (_, true, _) => ("#d55e00", "none"),
+                (.., true) => (BLUE, "none"),
+                _ => ("white", "#444"),
+            };
+            let radius = size
+                * if instance.is_fixed(v) { 6.0 } else { (9.0 + 40.0 * prize(v) / largest).sqrt() };
+            let name = escape_xml(&self.input.name(v));
+            writeln!(
+                out,
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"{fill}\" stroke=\"{stroke}\"><title>{name}: prize {}</title></circle>",
+                instance.prize(v)
+            )?;
+            if labelled && inside[v] {
+                writeln!(
+                    out,
+                    "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"middle\" stroke=\"white\" stroke-width=\"3\" paint-order=\"stroke\">{name}</text>",
+                    y - radius - 3.0
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn on_map(&self) -> Option<Positions> {
+        let coordinates = &self.input.coordinates;
+        let range = |axis: usize| {
+            coordinates.iter().fold([f64::MAX, f64::MIN], |[low, high], c| {
+                [low.min(c.1[axis]), high.max(c.1[axis])]
+            })
+        };
+        let ([left, right], [bottom, top]) = (range(0), range(1));
+        let scale = MAP_SIZE / (right - left).max(top - bottom);
+        let mut positions = vec![None; self.input.instance.vertex_count()];
+        coordinates
+            .iter()
+            .for_each(|&(v, [x, y])| positions[v] = Some([(x - left) * scale, (top - y) * scale]));
+        (scale.is_normal() && self.vertices.iter().all(|&v| positions[v].is_some()))
+            .then_some(positions)
+    }
+
+    /// Each tree starts at a required vertex or its largest prize. Each leaf has a row of its own,
+    /// and each other vertex lies midway between its first and last child.
+    fn as_tiers(&self, column: f64, row: f64) -> Positions {
+        let instance = &self.input.instance;
+        let mut neighbours = vec![Vec::new(); instance.vertex_count()];
+        for [u, v] in self.edges.iter().map(|&edge| instance.ends(edge)) {
+            neighbours[u].push(v);
+            neighbours[v].push(u);
+        }
+        let mut roots = self.vertices.to_vec();
+        roots.sort_by_key(|&v| std::cmp::Reverse((instance.is_fixed(v), instance.prize(v))));
+
+        let (mut positions, mut rows): (Positions, _) = (vec![None; instance.vertex_count()], 0.0);
+        for root in roots {
+            // A vertex, its parent, its depth, and whether its children are placed.
+            let mut stack = Vec::from_iter(positions[root].is_none().then_some((
+                root,
+                VertexId::NONE,
+                0.0,
+                false,
+            )));
+            while let Some((v, parent, depth, ready)) = stack.pop() {
+                let children = neighbours[v].iter().copied().filter(|&child| child != parent);
+                if !ready {
+                    stack.push((v, parent, depth, true));
+                    stack.extend(children.map(|child| (child, v, depth + 1.0, false)));
+                    continue;
+                }
+                let heights =
+                    children.filter_map(|child| positions[child]).map(|position| position[1]);
+                let middle = heights
+                    .clone()
+                    .reduce(f64::min)
+                    .zip(heights.reduce(f64::max))
+                    .map(|(low, high)| (low + high) / 2.0);
+                positions[v] = Some([depth * column, middle.unwrap_or(rows * row)]);
+                rows += f64::from(middle.is_none()) + 0.5 * f64::from(parent == VertexId::NONE);
+            }
+        }
+        positions
+    }
+}

@@ -1,0 +1,257 @@
+//! Studies, from the file to the report.
+
+use std::collections::BTreeMap;
+use std::process::{Command, Stdio};
+use std::time::{Duration, SystemTime};
+
+use crate::cli::{Folder, command, output, refusal};
+
+const STUDY: &str = "base = 'dual-ascent'\nseeds = [1, 2]\npermutations = 2\n[[instances]]\ngenerate = 'grid'\nsizes = [6, 8]\n";
+
+fn run(folder: &Folder, study: &str) -> Command {
+    command(&format!(
+        "experiment run {} --out {}",
+        folder.write("study.toml", study),
+        folder.path("out")
+    ))
+}
+
+fn results(folder: &Folder) -> BTreeMap<String, SystemTime> {
+    let files = std::fs::read_dir(folder.path("out/results")).into_iter().flatten().flatten();
+    let files = files.filter(|file| file.path().extension().is_some_and(|ending| ending == "json"));
+    files
+        .map(|file| {
+            (file.path().display().to_string(), file.metadata().unwrap().modified().unwrap())
+        })
+        .collect()
+}
+
+fn await_until(condition: impl Fn() -> bool) {
+    let met = (0..12_000).any(|_| {
+        std::thread::sleep(Duration::from_millis(5));
+        condition()
+    });
+    assert!(met, "the condition never came true");
+}
+
+fn outside(name: &str, script: &str) -> String {
+    format!(
+        "[[variants]]\nname = '''{name}'''\ncommand = ['sh', '-c', '''{script}''', '{{file}}']\npatterns.objective = 'cost (\\S+)'\npatterns.optimal = 'proved'\n"
+    )
+}
+
+#[test]
+fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
+    let folder = Folder::new();
+    let variants = "[[variants]]\nleave_one_out = ['bounds', 'walk']\n[[variants]]\nadd_one_in = ['probing', 'special-distance']
+        [[variants]]\ngrid = { search.branching = ['strong'], 'components.walk.max_arcs' = [5, 9] }\nthreads = [2]";
+    let listing = output(
+        run(
+            &folder,
+            &format!("\u{feff}without = ['probing']\n{STUDY}{variants}").replace('\n', "\r\n"),
+        )
+        .arg("--dry-run"),
+    );
+    let mut names: Vec<_> =
+        listing.lines().filter_map(|line| Some(line.split_once(" on grid/")?.0)).collect();
+    names.dedup();
+    let grid =
+        [5, 9].map(|arcs| format!("walk.max_arcs={arcs}, search.branching=strong, 2 threads"));
+    assert_eq!(
+        names,
+        [
+            "base",
+            "without dual-ascent",
+            "without walk",
+            "with probing",
+            "with special-distance",
+            &grid[0],
+            &grid[1]
+        ]
+    );
+    assert!(listing.ends_with("56 runs: 7 variants, 2 instances, 4 repeats\nworst case: 72.0 core-minutes, if each uses its 60 s\n"));
+    assert!(!std::path::Path::new(&folder.path("out")).exists());
+}
+
+#[test]
+fn the_shipped_studies_expand() {
+    let folder = Folder::new();
+    let ablation = include_str!("../../configs/studies/article-ablation.toml");
+    let sets = [
+        "jmp", "cologne1", "cologne2", "crr", "actmod", "e", "handbi", "handbd", "i640", "pucnu",
+        "h",
+    ]
+    .map(|set| format!("{set}/one.stp"));
+    let patterns = ablation.split('"').filter(|word| word.ends_with(".stp*"));
+    let first_choice = |pattern: &str| {
+        pattern
+            .trim_end_matches('*')
+            .split(['[', ']'])
+            .enumerate()
+            .map(|(i, part)| if i % 2 == 1 { &part[..1] } else { part })
+            .collect()
+    };
+    for name in patterns.map(first_choice).chain(sets) {
+        folder.write(&name, include_str!("../../examples/hypercube.stp"));
+    }
+    for study in ["quick", "article-table-2", "article-ablation"] {
+        let listing = output(&mut command(&format!(
+            "experiment run configs/studies/{study}.toml --dry-run --data {}",
+            folder.path("")
+        )));
+        assert!(listing.contains("worst case"));
+    }
+}
+
+#[test]
+fn bad_studies_name_the_cause() {
+    for (addition, cause) in [
+        ("sises = [3]", "unknown field `sises`"),
+        ("[[variants]]\nleave_one_out = ['wlak']", "did you mean `walk`?"),
+        ("[[variants]]\nleave_one_out = ['lp']", "which is off already"),
+        ("[[variants]]\nname = 'base'\nwithout = ['walk']", "two variants are named `base`"),
+        ("[[variants]]\nthreads = [4000]", "needs 4000 cores"),
+        ("[[instances]]\nfiles = ['none/*.stp']", "no file matches"),
+        (
+            "[[variants]]\nname = 'x'\ncommand = ['sh']\npatterns.objective = 'cost'",
+            "needs a (group)",
+        ),
+    ] {
+        let message = refusal(&mut run(&Folder::new(), &format!("{STUDY}{addition}")));
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn only_what_is_missing_or_changed_is_run() {
+    let folder = Folder::new();
+    let study = |arcs| {
+        format!(
+            "{STUDY}[[variants]]\nname = 'v'\nset = ['components.walk.max_arcs={arcs}']\n{}",
+            outside("slow", "sleep 0.1; echo cost 1e9")
+        )
+    };
+    let mut runner = run(&folder, &study(5)).stderr(Stdio::null()).spawn().unwrap();
+    await_until(|| !results(&folder).is_empty());
+    runner.kill().unwrap();
+    runner.wait().unwrap();
+    let before = results(&folder);
+    assert!(before.len() < 24);
+    assert!(
+        output(&mut command(&format!("experiment status {}", folder.path("out"))))
+            .ends_with(&format!("missing  {}\n", 24 - before.len()))
+    );
+
+    assert!(
+        output(&mut run(&folder, &study(5))).starts_with("24 of 24 runs done: 16 solved, 0 failed")
+    );
+    let complete = results(&folder);
+    assert!(before.iter().all(|(file, time)| complete[file] == *time));
+    output(&mut run(&folder, &study(6)));
+    let changed = results(&folder);
+    assert!(changed.len() == 24 + 8 && complete.iter().all(|(file, time)| changed[file] == *time));
+}
+
+#[test]
+fn results_of_another_build_are_not_used() {
+    let folder = Folder::new();
+    output(&mut run(&folder, STUDY));
+    let other = folder.path("other");
+    output(Command::new("sh").args([
+        "-c",
+        "cp \"$0\" \"$1\" && echo >>\"$1\"",
+        env!("CARGO_BIN_EXE_prizecut"),
+        &other,
+    ]));
+    let again = Command::new(other).args(run(&folder, STUDY).get_args()).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&again.stderr).contains("8 results here are from another build")
+    );
+    assert_eq!(results(&folder).len(), 16);
+}
+
+#[test]
+fn failures_are_results_and_names_stay_text() {
+    let folder = Folder::new();
+    let name = "=<b>&\\_%$(x)\"";
+    let variants = [
+        (name, "echo oops >&2; kill -SEGV $$"),
+        ("stuck", "sleep 60"),
+        ("greedy", "head -c 300000000 /dev/zero | tail; sleep 60"),
+    ];
+    let variants: String = variants.iter().map(|(name, script)| outside(name, script)).collect();
+    let study = format!(
+        "[limits]\nseconds = 0.5\nmegabytes = 60\n[[instances]]\ngenerate = 'grid'\nsizes = [4]\n{variants}"
+    );
+    assert!(output(&mut run(&folder, &study)).starts_with("4 of 4 runs done: 1 solved, 3 failed"));
+    let read =
+        |name: &str| std::fs::read_to_string(folder.path(&format!("out/report/{name}"))).unwrap();
+    let failures = read("table-failures.csv");
+    assert!(
+        ["\"'=<b>&\\_%$(x)\"\" on", "crashed", "oops", "timed out", "out of memory"]
+            .iter()
+            .all(|text| failures.contains(text)),
+        "{failures}"
+    );
+    assert!(
+        read("table-sets.tex")
+            .contains("{=\\textless{}b\\textgreater{}\\&\\textbackslash{}\\_\\%\\$(x)\"}")
+    );
+    let page = read("index.html");
+    assert!(page.contains("=&lt;b&gt;&amp;") && !page.contains("<b>") && !page.contains("src="));
+    roxmltree::Document::parse(&read("figure-effects.svg")).unwrap();
+}
+
+#[test]
+fn a_contradiction_heads_the_report_and_fails_the_command() {
+    let liar = outside("liar", "echo cost 1 proved");
+    for (start, end, witness) in [
+        ("", &*liar, "liar on"),
+        ("known = ['k.solu']\n", "", "known value"),
+        ("known = ['k.csv']\n", "", "known value"),
+    ] {
+        let folder = Folder::new();
+        folder.write("k.solu", "=best= grid-6-1 5\n");
+        folder.write("k.csv", "set;name;lower;upper\ngrid;grid-8-1;99999,5;\n");
+        let result = run(&folder, &format!("{start}{STUDY}{end}")).output().unwrap();
+        assert!(
+            result.status.code() == Some(1)
+                && String::from_utf8_lossy(&result.stderr).contains(witness),
+            "{result:?}"
+        );
+        assert_eq!(
+            command(&format!("experiment report {}", folder.path("out")))
+                .output()
+                .unwrap()
+                .status
+                .code(),
+            Some(1)
+        );
+        let page = std::fs::read_to_string(folder.path("out/report/index.html")).unwrap();
+        assert!(page.contains("</h1>\n<div class=\"alert wrong\">"));
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm: run it under scripts/with-slurm"]
+fn slurm_runs_packed_arrays_and_resubmits_what_was_lost() {
+    let folder = Folder::new();
+    let out = folder.path("it's $(a) 50% \"out\"");
+    let study = folder.write(
+        "study.toml",
+        &format!("{STUDY}{}[slurm]\npack = 2\n", outside("slow", "sleep 0.5; echo cost 1e9")),
+    );
+    let submit = |flags: &str| {
+        output(command(&format!("experiment run {study} --slurm {flags} --out")).arg(&out))
+    };
+    let status = || output(command("experiment status").arg(&out));
+
+    // The test site allows three tasks in an array.
+    assert!(submit("").starts_with("submitted 16 runs in 3 job arrays"));
+    assert!(status().ends_with("missing  0\n") && submit("").starts_with("submitted 0 runs"));
+    await_until(|| !status().contains("done     0 ") && !status().contains("running  0\n"));
+    output(Command::new("scancel").arg("--me"));
+    await_until(|| status().contains("running  0\nqueued   0\n"));
+    assert!(!status().ends_with("missing  0\n"));
+    assert!(submit("--wait").contains("16 of 16 runs done: 8 solved, 0 failed"));
+}
