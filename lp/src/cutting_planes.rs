@@ -30,11 +30,6 @@ component! {
         root_patience: usize = 15, in 1..=1_000_000;
         /// Separation at other nodes ends after so many.
         node_patience: usize = 2, in 1..=1_000_000;
-        /// No LP is built on a graph with fewer proper terminals. With few, branching on a cheaper
-        /// bound closes the gap sooner.
-        min_terminals: usize = 0, in 0..=1_000_000_000;
-        /// The LP is given up if at the root it closes less than this share of the gap left to it.
-        min_success: f64 = 0.0, in 0.0..=1.0;
         /// Whether the first rows are the cuts of the bounds listed before this one.
         initial_cuts: bool = true, in [false, true];
         /// Whether directed cuts are kept in a pool and looked up there.
@@ -43,9 +38,6 @@ component! {
     scratch { solver: Option<Solver>, inside: Vec<bool> }
 }
 
-/// The memory of an LP that did not pay.
-struct GivenUp;
-
 impl BoundHeuristic for CuttingPlanes {
     fn bound(
         &mut self,
@@ -53,17 +45,9 @@ impl BoundHeuristic for CuttingPlanes {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
-        if request.memory.as_ref().is_some_and(|memory| memory.is::<GivenUp>()) {
-            return None;
-        }
         let inherited = request.memory.clone().and_then(|memory| memory.downcast::<Program>().ok());
         let start = match inherited {
             Some(program) if graph.is_frozen() => program,
-            None if graph.terminals().filter(|&t| graph.is_proper(t)).count()
-                < self.min_terminals =>
-            {
-                return None;
-            }
             old => Arc::new(self.build(graph, request.root, old.as_deref(), context)),
         };
         let mut solver = self.solver.take().or_else(|| context.new_backend().map(Solver::new))?;
@@ -97,14 +81,6 @@ impl BoundHeuristic for CuttingPlanes {
             }
         }
         let mut dual = best?;
-        let (gained, left) = (program.bound - program.baseline, graph.cutoff() - program.baseline);
-        if context.depth() == 0
-            && !dual.more
-            && gained.as_f64().max(0.0) < self.min_success * left.as_f64()
-        {
-            dual.memory = Some(Arc::new(GivenUp));
-            return Some(dual);
-        }
         dual.memory = Some(solver.close(program));
         dual.freeze = true;
         self.solver = Some(solver);
@@ -129,7 +105,6 @@ impl CuttingPlanes {
                 .max_by_key(|&v| (Some(graph.origin(v)) == old_root, graph.degree(v)))
         });
         let mut program = Program::new(graph, root);
-        program.baseline = old.map_or(context.lower_bound(), |old| old.baseline);
         let mut cuts = old.map(|old| old.cuts_for(graph)).unwrap_or_default();
         if self.initial_cuts && (cuts.is_empty() || root.map(|root| graph.origin(root)) != old_root)
         {

@@ -28,8 +28,6 @@ pub(crate) struct Program {
     /// The best bound, and for how many rounds it has hardly moved.
     pub bound: Cost,
     pub stalled: usize,
-    /// The bound before there was any LP.
-    pub baseline: Cost,
 }
 
 impl Program {
@@ -45,7 +43,6 @@ impl Program {
             basis: None,
             bound: Cost::ZERO,
             stalled: 0,
-            baseline: Cost::ZERO,
         }
     }
 

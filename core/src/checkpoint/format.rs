@@ -47,6 +47,8 @@ pub(super) struct Stored {
     paths: Vec<(usize, Action, usize)>,
     /// The path and bound of each open node. None before the first branching.
     open: Option<Vec<(usize, i64)>>,
+    /// Whether the search has chosen to do with its first bound.
+    first_bound_only: bool,
 }
 
 /// A run as it was saved.
@@ -74,6 +76,7 @@ impl Stored {
             Frontier::Open(graph, open) => (Some(graph), Some(open)),
             Frontier::Solved => (None, None),
         };
+        let first_bound_only = open.iter().flatten().any(|node| node.first_bound_only);
         let (mut paths, mut numbers) = (Vec::new(), HashMap::new());
         let mut store =
             |node: &OpenNode| (number(&node.path, &mut paths, &mut numbers), node.bound.ticks());
@@ -86,12 +89,12 @@ impl Stored {
         let Scale { place, subdivision, unit, rounded, lift } = scale;
         let lift = lift.map(|lift| (lift.place, lift.by));
         let (unit, bound, root) = (unit.ticks(), bound.ticks(), root.map(StoredGraph::new));
-        Self { place, subdivision, unit, rounded, lift, bound, nodes, best, root, paths, open }
+        Self { place, subdivision, unit, rounded, lift, bound, nodes, best, root, paths, open, first_bound_only }
     }
 
     /// `None` if some number is out of range.
     pub fn resume(self, instance: &Instance) -> Option<Resumed> {
-        let Self { place, subdivision, rounded, nodes, .. } = self;
+        let Self { place, subdivision, rounded, nodes, first_bound_only, .. } = self;
         let cost =
             |ticks| Some(Cost::new(ticks)).filter(|c| (Cost::ZERO..=Cost::INFINITE).contains(c));
         let unit = cost(self.unit).filter(|&unit| unit > Cost::ZERO && subdivision > 0)?;
@@ -124,7 +127,7 @@ impl Stored {
             paths.push(path);
         }
         let node = |(path, bound): (usize, i64)| {
-            Some(OpenNode { path: paths.get(path)?.clone(), bound: cost(bound)? })
+            Some(OpenNode { path: paths.get(path)?.clone(), bound: cost(bound)?, first_bound_only })
         };
         let open = match self.open {
             Some(open) => Some(open.into_iter().map(node).collect::<Option<_>>()?),

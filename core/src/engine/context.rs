@@ -52,6 +52,8 @@ pub struct Context<'a> {
     /// All work so far, and the part of it and of the time that some call has been charged for.
     pub(crate) work: u64,
     pub(super) charged: (u64, Duration),
+    /// The work at which [`Context::tighten`] leaves off.
+    pub(crate) work_limit: u64,
     pub(super) last_visit: u32,
     /// The work at which the intensive heuristics may next interrupt a bound.
     pub(super) next_intensification: u64,
@@ -94,6 +96,7 @@ impl<'a> Context<'a> {
             rng: Rng::new(seed),
             work: 0,
             charged: (0, Duration::ZERO),
+            work_limit: u64::MAX,
             last_visit: 0,
             next_intensification: 0,
         }

@@ -25,7 +25,8 @@ pub(crate) struct NodeState {
     pub frozen_at: (usize, bool),
     /// The version of the global fixings that the graph reflects.
     pub fixings_seen: usize,
-    freezer: Option<usize>,
+    /// Whether the stage's other bounds are left out, here and below.
+    pub first_bound_only: bool,
     /// By bound.
     memories: Vec<(usize, Memory)>,
     /// By slot.
@@ -38,14 +39,9 @@ impl NodeState {
     }
 
     /// What other bounds remember is about the graph before it was frozen, and they could not tell.
-    pub fn note_freezing(&mut self, graph: &Graph, slot: usize) {
-        self.freezer = Some(slot);
+    pub fn note_freezing(&mut self, graph: &Graph) {
         self.frozen_at = (graph.size(), graph.is_rooted());
         self.memories.clear();
-    }
-
-    pub fn frozen_by(&self, slot: usize) -> bool {
-        self.freezer == Some(slot)
     }
 
     pub fn memory(&self, slot: usize) -> Option<Memory> {

@@ -57,15 +57,24 @@ impl Context<'_> {
         let progressed = |graph: &Graph| mark.is_passed(graph, plan.settings.min_progress);
         self.thaw(graph);
         self.run_tests(graph, Timing::Eager);
+        let bounds = &plan.bounds[..if self.state.first_bound_only { 1 } else { usize::MAX }.min(plan.bounds.len())];
+        let (early, late) = bounds.split_at(usize::from(plan.settings.bound_first).min(bounds.len()));
+        for &(slot, independent) in early {
+            self.tidy(graph);
+            self.run_bound(graph, slot, independent, round);
+            if mark.is_passed(graph, plan.settings.restart_progress) {
+                return true;
+            }
+        }
         self.run_tests(graph, Timing::Round);
         self.tidy(graph);
 
-        if plan.bounds.is_empty() && (round == 0 || !progressed(graph)) && !self.is_over(graph) {
+        if bounds.is_empty() && (round == 0 || !progressed(graph)) && !self.is_over(graph) {
             let found = self.construct(graph);
             self.accept(graph, found);
         }
-        for (position, &(slot, independent)) in plan.bounds.iter().enumerate() {
-            if self.is_over(graph) || (position > 0 && progressed(graph)) {
+        for (position, &(slot, independent)) in (early.len()..).zip(late) {
+            if position > 0 && progressed(graph) {
                 return true;
             }
             self.run_bound(graph, slot, independent, round);
@@ -101,7 +110,7 @@ impl Context<'_> {
     fn run_bound(&mut self, graph: &mut Graph, slot: usize, independent: bool, round: usize) {
         let mark = Mark::of(graph);
         let mut attempt = 0;
-        loop {
+        while !self.is_over(graph) {
             let side_by_side = independent && !self.run.options.deterministic;
             let work = 4 * graph.edge_count();
             let width = match self.parallel && side_by_side && work >= PARALLEL_WORK / 4 {
@@ -134,7 +143,6 @@ impl Context<'_> {
             }
             self.run_tests(graph, Timing::Eager);
             if !more
-                || self.is_over(graph)
                 || mark.is_passed(graph, self.plan().settings.restart_progress)
             {
                 return;
@@ -184,9 +192,7 @@ impl Context<'_> {
         }
         if dual.freeze && !graph.is_frozen() {
             graph.set_frozen(true);
-            self.state.note_freezing(graph, slot);
-        } else if !dual.freeze && dual.memory.is_some() && self.state.frozen_by(slot) {
-            graph.set_frozen(false);
+            self.state.note_freezing(graph);
         }
         if let Some(memory) = &dual.memory {
             self.state.remember(slot, Arc::clone(memory));
@@ -218,7 +224,8 @@ impl Context<'_> {
     fn run_tests(&mut self, graph: &mut Graph, timing: Timing) {
         for test in self.plan().tests.iter().filter(|test| test.timing == timing) {
             let regular = matches!(timing, Timing::Eager | Timing::Dual);
-            if self.is_over(graph)
+            // A bound's reduced costs are used even if they came at the price of the work limit.
+            if (if regular { graph.is_closed() || self.should_stop() } else { self.is_over(graph) })
                 || (test.steiner_only && !graph.is_plain_steiner())
                 || !(regular || self.takes_turn(test.slot))
             {
@@ -368,7 +375,7 @@ impl Context<'_> {
     }
 
     fn is_over(&self, graph: &Graph) -> bool {
-        graph.is_closed() || self.should_stop()
+        graph.is_closed() || self.work >= self.work_limit || self.should_stop()
     }
 
     fn backs_off(&self) -> bool {

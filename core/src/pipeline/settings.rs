@@ -13,6 +13,9 @@ component! {
         pub bounds: Vec<String> = Vec::new(), in Domain::Components(Kind::Bound);
         /// The primal heuristics. Those of the same role run in this order.
         pub heuristics: Vec<String> = Vec::new(), in Domain::Components(Kind::Heuristic);
+        /// Whether a round begins with the first bound, and runs the plain tests only if that
+        /// removes too little.
+        pub bound_first: bool = false, in [false, true];
         /// The share of the graph that a round must remove for another round to follow.
         pub min_progress: f64 = 0.02, in 0.0..=1.0;
         /// The share of the graph whose removal by a bound starts the next round at once.
@@ -42,6 +45,13 @@ component! {
         pub back_off: usize = 6, in 0..=15;
         /// The share of a frozen graph that must go before it is contracted and its LP rebuilt.
         pub rebuild_progress: f64 = 0.3, in 0.0..=1.0;
+        /// If not zero, a search on the first bound alone gets this much work, and then twice as
+        /// much each time, in turns with all bounds at the root.
+        pub race_work: usize = 0, in 0..=1_000_000_000_000;
+        /// The work that the root gets in that race, for each unit of the search's.
+        pub race_share: f64 = 1.0, in 0.0..=1000.0;
+        /// The share of the gap that either side must close to win that race.
+        pub race_success: f64 = 0.5, in 0.0..=1.0;
         /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
         pub idle_attempts: usize = 20, in 0..=1_000_000;
         /// The number of dives between two exchanges of a deterministic run, which bounds the

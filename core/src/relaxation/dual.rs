@@ -38,7 +38,6 @@ pub struct Dual {
     /// State for the next call.
     pub memory: Option<Memory>,
     /// Whether `memory` refers to ids, so that the graph should be frozen while that pays.
-    /// New memory without this flag thaws a graph that the same bound froze.
     pub freeze: bool,
 }
 

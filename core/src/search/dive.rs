@@ -78,6 +78,7 @@ impl Search<'_> {
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;
+        self.work.fetch_add(context.work, std::sync::atomic::Ordering::Relaxed);
         desk.seen = desk.seen.min(graph.cutoff());
         if desk.outbox.is_some() {
             desk.cutoff = graph.cutoff();

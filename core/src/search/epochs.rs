@@ -21,8 +21,8 @@ struct Harvest {
 }
 
 impl Search<'_> {
-    pub(super) fn run_epochs(&self) {
-        while self.run.with_toolbox(|toolbox| self.epoch(toolbox)) == Some(true) {}
+    pub(super) fn run_epochs(&self, budget: u64) {
+        while self.work.load(Relaxed) < budget && self.run.with_toolbox(|toolbox| self.epoch(toolbox)) == Some(true) {}
     }
 
     /// Returns whether to go on.

@@ -8,6 +8,7 @@ mod epochs;
 mod fixings;
 mod node;
 mod pool;
+mod race;
 mod workers;
 
 mod sync {
@@ -15,9 +16,10 @@ mod sync {
 }
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use node::{OpenNode, Path, Step};
+pub(crate) use race::choose_search;
 
 use crate::algorithms::UnionFind;
 use crate::checkpoint::Frontier;
@@ -41,11 +43,13 @@ pub(crate) struct Search<'a> {
     root_state: NodeState,
     pool: Pool<Cost, Node>,
     fixings: Fixings,
+    /// The work of all nodes so far.
+    work: AtomicU64,
 }
 
 impl<'a> Search<'a> {
     /// Processes the root node. `None` if that settles the problem or the run stops.
-    pub fn start(
+    fn start(
         run: &'a Run<'a>,
         knowledge: &'a Knowledge,
         graph: &mut Graph,
@@ -58,6 +62,9 @@ impl<'a> Search<'a> {
             let mut context =
                 Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
             context.state = state;
+            if !run.allows_node(run.nodes.load(Relaxed)) {
+                return None;
+            }
             run.nodes.fetch_add(1, Relaxed);
             let parts = if graph.is_rooted() { Vec::new() } else { components(graph) };
             let steps: Vec<Step> = if parts.len() > 1 {
@@ -114,25 +121,35 @@ impl<'a> Search<'a> {
         let fixings = Fixings::new(graph, dual.filter(|_| run.plan.sharing.fixings));
         let root = Snapshot::new(graph);
         let places = if run.options.deterministic { run.plan.search.batch } else { run.threads() };
-        Self { run, knowledge, root, root_state, pool: Pool::new(places), fixings }
+        Self { run, knowledge, root, root_state, pool: Pool::new(places), fixings, work: 0.into() }
     }
 
     fn root_node(&self) -> Node {
         Node::root(self.root.clone(), self.root_state.clone())
     }
 
-    /// Searches until the pool is empty or the run stops, and returns whether it is empty.
-    pub fn explore(&self) -> bool {
+    /// Searches until the pool is empty, the run stops or the work of all nodes reaches `budget`.
+    /// Returns whether the pool is empty.
+    pub fn explore(&self, budget: u64) -> bool {
+        if self.bound().is_none() {
+            return true;
+        }
+        self.pool.reopen();
         let _span = tracing::info_span!("phase", name = "search").entered();
         self.run.enter(Phase::Search);
         if self.run.options.deterministic {
-            self.run_epochs();
+            self.run_epochs(budget);
         } else {
-            self.run_workers();
+            self.run_workers(budget);
         }
         self.report_pool(self.pool.status());
         lock(&self.run.search_statistics).max_open_nodes = self.pool.status().max_open as u64;
-        self.pool.status().bound.is_none()
+        self.bound().is_none()
+    }
+
+    /// The least bound of any node; `None` if there is none.
+    fn bound(&self) -> Option<Cost> {
+        self.pool.status().bound
     }
 
     /// Frees the open nodes. Millions of them take seconds, which no result should wait for.
@@ -145,7 +162,7 @@ impl<'a> Search<'a> {
 
     pub fn frontier(&self) -> Frontier<'_> {
         let nodes =
-            self.pool.collect(|node| OpenNode { path: node.path.clone(), bound: node.state.lower });
+            self.pool.collect(|node| OpenNode { path: node.path.clone(), bound: node.state.lower, first_bound_only: node.state.first_bound_only });
         Frontier::Open(self.root.ancestor(), nodes)
     }
 

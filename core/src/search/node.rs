@@ -86,6 +86,7 @@ impl Drop for Path {
 pub(crate) struct OpenNode {
     pub path: Path,
     pub bound: Cost,
+    pub first_bound_only: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -112,14 +113,14 @@ impl Node {
         root: Snapshot,
         by_origin: impl Fn(VertexId) -> Option<VertexId>,
     ) -> Self {
-        let OpenNode { path, bound } = saved;
+        let OpenNode { path, bound, first_bound_only } = saved;
         let mut steps: Vec<Step> =
             path.links().filter_map(|(_, step)| Some(step.on(by_origin(step.vertex())?))).collect();
         steps.reverse();
         let seed = steps.iter().fold(0, |seed, step| step.mixed_into(seed));
-        Self {
-            snapshot: root,
-            state: NodeState::with_bound(bound, steps.len()),
+                let mut state = NodeState::with_bound(bound, steps.len());
+        state.first_bound_only = first_bound_only;
+        Self { snapshot: root, state,
             steps,
             path,
             seed,

@@ -175,6 +175,11 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
         self.change.notify_all();
     }
 
+    /// Undoes an abort, once all workers have ended.
+    pub fn reopen(&self) {
+        self.lock().aborted = false;
+    }
+
     /// How things stand.
     pub fn status(&self) -> Status<B> {
         self.lock().status()

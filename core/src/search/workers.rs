@@ -15,9 +15,9 @@ const REPORT_EVERY: u64 = 16;
 const SLEEP: Duration = Duration::from_micros(50);
 
 impl Search<'_> {
-    pub(super) fn run_workers(&self) {
+    pub(super) fn run_workers(&self, budget: u64) {
         let work = |worker: usize| {
-            self.run.with_toolbox(|toolbox| self.work(toolbox, worker));
+            self.run.with_toolbox(|toolbox| self.work(toolbox, worker, budget));
             // Whatever ended this worker ends the others, once they have finished their nodes.
             self.pool.abort();
         };
@@ -34,7 +34,7 @@ impl Search<'_> {
         self.run.allows_node(self.run.nodes.load(Relaxed));
     }
 
-    fn work(&self, toolbox: &mut Toolbox, worker: usize) {
+    fn work(&self, toolbox: &mut Toolbox, worker: usize, budget: u64) {
         let knowledge = self.knowledge.for_worker(&self.run.plan.sharing);
         let mut desk = Desk::new(worker, &knowledge);
         let mut idler = Idler { graph: None, rounds: 0, misses: 0 };
@@ -49,7 +49,7 @@ impl Search<'_> {
                 &mut desk.tally.pool_seconds
             } += waited.as_secs_f64();
             match request {
-                Request::Work(node) => self.dive(toolbox, &mut desk, node),
+                Request::Work(node) => self.dive(toolbox, &mut desk, node, budget),
                 Request::Starved => self.improve_incumbent(toolbox, &mut desk, &mut idler),
                 Request::Done => self.run.control.stop(Stop::Done),
                 Request::Aborted => break,
@@ -58,12 +58,12 @@ impl Search<'_> {
         lock(&self.run.search_statistics).absorb(&desk.tally);
     }
 
-    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node) {
+    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node, budget: u64) {
         let mut next = Some((node, None));
         while let Some((mut node, graph)) = next.take() {
             let outcome = if self.is_hopeless(&node, desk.knowledge) {
                 Outcome::Closed
-            } else if !self.run.control.should_stop() && self.count_node() {
+            } else if self.work.load(Relaxed) < budget && !self.run.control.should_stop() && self.count_node() {
                 self.update_fixings(toolbox, desk.knowledge);
                 self.process(toolbox, desk, &node, graph)
             } else {

@@ -19,7 +19,7 @@ use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
 use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::pipeline::Pipeline;
-use crate::search::{OpenNode, Search};
+use crate::search::{OpenNode, Search, choose_search};
 use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
 
 /// Solves an instance with a pipeline.
@@ -86,14 +86,14 @@ fn pursue(
         Some(open) => Search::resume(run, knowledge, &mut graph, open),
         None => presolve(run, knowledge, &mut graph)
             .filter(|_| {
-                !graph.is_closed() && run.plan.search.enabled && run.allows_node(run.nodes_before)
+                !graph.is_closed() && run.plan.search.enabled
             })
-            .and_then(|state| Search::start(run, knowledge, &mut graph, state)),
+            .and_then(|state| choose_search(run, knowledge, &mut graph, state)),
     };
     match search {
         Some(search) => {
             let saved =
-                if search.explore() { solved(run) } else { save(run, || search.frontier()) };
+                if search.explore(u64::MAX) { solved(run) } else { save(run, || search.frontier()) };
             search.discard();
             saved
         }

@@ -1,0 +1,65 @@
+//! Chooses between a cheap bound and a costly one by trying both.
+//!
+//! Dual ascent with branching proves some instances long before the root LP is solved, and on
+//! others it is hopeless. So a search on the first bound alone takes turns with all bounds at the
+//! root, on growing budgets of work. The two proofs share the incumbent and nothing else. If neither
+//! ends first, what the root has achieved once it stalls decides which search goes on.
+
+use super::Search;
+use crate::engine::{Knowledge, NodeState, Run, StageKind};
+use crate::{Context, Graph};
+
+/// The search to go on with, which may be complete already. `None` if the root settles the problem,
+/// which closes `graph`, or if the run stops before there is a search.
+pub(crate) fn choose_search<'a>(
+    run: &'a Run<'a>,
+    knowledge: &'a Knowledge,
+    graph: &mut Graph,
+    mut state: NodeState,
+) -> Option<Search<'a>> {
+    let settings = &run.plan.search;
+    if settings.race_work == 0 || run.plan.stage(StageKind::Search).bounds.len() < 2 {
+        return Search::start(run, knowledge, graph, state);
+    }
+    let (mut copy, mut cheap_state) = (graph.copy(), state.clone());
+    cheap_state.first_bound_only = true;
+    let Some(cheap) = Search::start(run, knowledge, &mut copy, cheap_state) else {
+        *graph = copy;
+        return None;
+    };
+
+    let baseline = cheap.root_state.lower;
+    let closed_share = |bound| {
+        let best = knowledge.incumbent.best_cost();
+        (run.scale.round_up(bound) - baseline).as_f64() / (best - baseline).as_f64()
+    };
+    let (mut budget, mut root_work) = (settings.race_work as u64, 0);
+    while !cheap.explore(budget) && !run.control.should_stop() {
+        let allowance = (budget as f64 * settings.race_share) as u64;
+        budget = budget.saturating_mul(2);
+        // A search that is well on its way is not held up.
+        if root_work >= allowance || cheap.bound().is_some_and(|bound| closed_share(bound) > settings.race_success) {
+            continue;
+        }
+        let _span = tracing::info_span!("phase", name = "root").entered();
+        let stalled = run.with_toolbox(|toolbox| {
+            let mut context = Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed ^ budget).at_root();
+            (context.state, context.work_limit) = (std::mem::take(&mut state), allowance - root_work);
+            context.tighten(graph);
+            root_work += context.work;
+            state = context.state;
+            context.work < context.work_limit
+        });
+        match stalled.filter(|_| !run.has_panicked()) {
+            Some(_) if graph.is_closed() => return None,
+            Some(true) if closed_share(state.lower) > settings.race_success && !run.control.should_stop() => {
+                // If the run stops first, the nodes of the cheap search are the most that is known.
+                let costly = Search::start(run, knowledge, graph, state);
+                return if graph.is_closed() && !run.has_panicked() { None } else { costly.or(Some(cheap)) };
+            }
+            Some(false) => {}
+            _ => break,
+        }
+    }
+    Some(cheap)
+}
