@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::io::{self, Write};
 use std::iter::Sum;
 use std::str::FromStr;
 
@@ -177,7 +178,13 @@ impl From<i32> for Decimal {
 impl TryFrom<f64> for Decimal {
     type Error = ParseDecimalError;
     fn try_from(value: f64) -> Result<Self, Self::Error> {
-        format!("{value:e}").parse()
+        // Small multiples of 1/64 are common, and are their own shortest decimals.
+        if value.abs() < 1e8 && (value * 64.0) as i64 as f64 == value * 64.0 {
+            return Ok(Self::new((value * 1e6) as i64, -6));
+        }
+        let mut text = io::Cursor::new([0; 32]);
+        write!(text, "{value:e}").map_err(|_| ParseDecimalError::Syntax)?;
+        Self::parse(&text.get_ref()[..text.position() as usize])
     }
 }
 
@@ -310,7 +317,9 @@ mod tests {
 
     #[test]
     fn floats_round_trip() {
-        for value in [0.1, 1.0 / 3.0, 1e20, 5e-324, 105.260786] {
+        for value in
+            [0.1, -2.0, 99_999_999.984_375, -f64::MIN_POSITIVE, 1.0 / 3.0, 1e20, 5e-324, 105.260786]
+        {
             assert_eq!(Decimal::try_from(value).unwrap().to_f64(), value);
         }
     }

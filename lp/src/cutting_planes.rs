@@ -66,7 +66,9 @@ impl BoundHeuristic for CuttingPlanes {
             };
             let gain = (dual.lower - program.bound).as_f64();
             let gap = (graph.cutoff() - program.bound).min(dual.lower).as_f64();
-            program.stalled = if gain <= self.min_gain * gap { program.stalled + 1 } else { 0 };
+            let finished = usize::from(values.is_some());
+            program.stalled =
+                if gain <= self.min_gain * gap { program.stalled + finished } else { 0 };
             // The best, not the last: dropping and finding the same rows must count as stalling.
             program.bound = program.bound.max(dual.lower);
             if let Some(values) = values.filter(|_| graph.slack(dual.lower) >= Cost::ZERO) {
@@ -76,7 +78,7 @@ impl BoundHeuristic for CuttingPlanes {
                     && self.separate(graph, &mut program, &point, context);
                 dual.point = Some(point);
             }
-            if !best.insert(dual).more || context.should_stop() {
+            if !best.insert(dual).more || context.should_stop() || context.is_out_of_work() {
                 break;
             }
         }
@@ -182,7 +184,9 @@ fn solve(
             LpStatus::Optimal if values.len() == formulation.variables.len() => {
                 return Some((dual, Some(values)));
             }
-            _ if closes || context.should_stop() => return Some((dual, None)),
+            _ if closes || context.should_stop() || context.is_out_of_work() => {
+                return Some((dual, None));
+            }
             // The backend thought the limit reached, but the exact bound does not bear it out.
             LpStatus::Stopped => {}
             _ => return None,

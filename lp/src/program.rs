@@ -37,13 +37,7 @@ impl Program {
         let equations = formulation.equations(graph).into_iter();
         let constraints =
             equations.map(|row| (Arc::new(Constraint { row, cut: None }), 0)).collect();
-        Self {
-            formulation,
-            constraints,
-            basis: None,
-            bound: Cost::ZERO,
-            stalled: 0,
-        }
+        Self { formulation, constraints, basis: None, bound: Cost::ZERO, stalled: 0 }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {

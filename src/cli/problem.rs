@@ -11,8 +11,6 @@ use super::failure::Failure;
 use crate::tables::{self, Layout};
 use crate::{Decimal, Input, ReadError, stp};
 
-const TABLE_ENDINGS: [&str; 3] = [".csv", ".tsv", ".tab"];
-
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum InputFormat {
     Stp,
@@ -134,15 +132,9 @@ impl Problem {
     }
 
     fn read(&self) -> Result<Input, Failure> {
-        let name = self.file.to_string_lossy().to_lowercase();
-        let ends_in = |endings: &[&str]| {
-            endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
-        };
         let is_table = match self.input_format {
             Some(format) => format == InputFormat::Table,
-            None => {
-                ends_in(&TABLE_ENDINGS) || (self.prizes.is_some() && !ends_in(&[".stp", ".gr"]))
-            }
+            None => tables::is_table(&self.file, self.prizes.is_some()),
         };
         let (mut file, path) = open(&self.file)?;
         if is_table {

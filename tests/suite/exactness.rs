@@ -152,6 +152,23 @@ fn the_lp_alone_and_dual_ascent_alone_agree_on_mid_sized_graphs() {
 }
 
 #[test]
+fn either_side_of_a_race_between_bounds_finds_the_optimum() {
+    let mut winners = [0, 0];
+    for seed in 0..cases(30) {
+        let share = format!("search.race_share={}", [0.01, 1000.0][seed as usize % 2]);
+        let success = format!("search.race_success={}", [0.2, 0.5, 1.0][seed as usize % 3]);
+        let race =
+            pipeline("default", &["search.race_work=3000", &share, &success], &["reductions"]);
+        let instance = mid_sized_instance(4 * seed + 2);
+        let weak = prove(&instance, &pipeline("dual-ascent", &[], &[]), &options(1, 0));
+        let solution = prove(&instance, &race, &options(1 + seed as usize % 2, seed));
+        assert_eq!(solution.objective, weak.objective, "seed {seed}");
+        winners[usize::from(solution.components["lp"].closed > 0)] += 1;
+    }
+    assert!(winners.iter().all(|&count| count > 2), "{winners:?}");
+}
+
+#[test]
 fn no_single_component_changes_an_optimum_or_runs_when_switched_off() {
     let instances: Vec<_> = (0..cases(8)).map(mid_sized_instance).collect();
     let solve_all = |pipeline: &Pipeline| -> Vec<_> {

@@ -40,6 +40,13 @@ fn a_deterministic_run_is_the_same_on_any_number_of_threads() {
     for seed in 0..cases(6) {
         let lp = pipeline("paper", &["search.batch=2"], &["reductions"]);
         let limit = (seed % 2 == 1).then_some(15);
+        let race = [
+            "search.race_work=20000",
+            "search.race_share=20",
+            "search.batch=2",
+            "search.batch_work=5000",
+        ];
+        runs.push((branching_instance(2 * seed), pipeline("default", &race, &["probing"]), limit));
         runs.push((branching_instance(seed), weak_pipeline(&["search.batch=8"]), None));
         runs.push((mid_sized_instance(4 * seed + 2), lp, limit));
         runs.push((

@@ -89,7 +89,20 @@ impl Stored {
         let Scale { place, subdivision, unit, rounded, lift } = scale;
         let lift = lift.map(|lift| (lift.place, lift.by));
         let (unit, bound, root) = (unit.ticks(), bound.ticks(), root.map(StoredGraph::new));
-        Self { place, subdivision, unit, rounded, lift, bound, nodes, best, root, paths, open, first_bound_only }
+        Self {
+            place,
+            subdivision,
+            unit,
+            rounded,
+            lift,
+            bound,
+            nodes,
+            best,
+            root,
+            paths,
+            open,
+            first_bound_only,
+        }
     }
 
     /// `None` if some number is out of range.

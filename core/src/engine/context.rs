@@ -128,6 +128,11 @@ impl<'a> Context<'a> {
         self.run.control.should_stop()
     }
 
+    /// Whether this graph has used up its turn. It may get another, with the same memory.
+    pub fn is_out_of_work(&self) -> bool {
+        self.work >= self.work_limit
+    }
+
     /// The number of branchings above this graph.
     pub fn depth(&self) -> usize {
         self.state.depth

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::plan::Plan;
 use super::tree_pool::TreePool;
-use super::{Control, Knowledge, KnownTree, Statistics, Stop, Toolbox, lock};
+use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
 use crate::checkpoint::Checkpoint;
 use crate::normalise::Scale;
 use crate::pipeline::Pipeline;
@@ -111,6 +111,15 @@ impl<'a> Run<'a> {
         }
         lock(&self.toolboxes).push(toolbox);
         result.ok()
+    }
+
+    /// In a deterministic run, drops what bounds have loaded. Which toolbox a task gets is chance,
+    /// and an LP left in it would round differently from one loaded afresh.
+    pub fn forget_history(&self, toolbox: &mut Toolbox) {
+        if self.options.deterministic {
+            let bounds = &self.plan.stage(StageKind::Search).bounds;
+            toolbox.forget(bounds.iter().filter(|bound| !bound.1).map(|bound| bound.0));
+        }
     }
 
     /// Why the run stopped, if it did. A panic outranks whatever came first.

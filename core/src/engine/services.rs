@@ -31,7 +31,11 @@ impl Context<'_> {
 
     /// Solves a backend's program. It may stop once the dual objective exceeds `objective_limit`.
     pub fn solve_lp(&mut self, backend: &mut Backend, objective_limit: f64) -> LpSolution {
-        let limits = LpLimits { objective: objective_limit, control: self.control() };
+        let limits = LpLimits {
+            objective: objective_limit,
+            work: self.work_limit.saturating_sub(self.work),
+            control: self.control(),
+        };
         let solution = self.account(backend.slot, |context| {
             let solution = backend.instance.solve(limits);
             context.add_work(solution.work);

@@ -57,8 +57,10 @@ impl Context<'_> {
         let progressed = |graph: &Graph| mark.is_passed(graph, plan.settings.min_progress);
         self.thaw(graph);
         self.run_tests(graph, Timing::Eager);
-        let bounds = &plan.bounds[..if self.state.first_bound_only { 1 } else { usize::MAX }.min(plan.bounds.len())];
-        let (early, late) = bounds.split_at(usize::from(plan.settings.bound_first).min(bounds.len()));
+        let bounds = &plan.bounds
+            [..if self.state.first_bound_only { 1 } else { usize::MAX }.min(plan.bounds.len())];
+        let (early, late) =
+            bounds.split_at(usize::from(plan.settings.bound_first).min(bounds.len()));
         for &(slot, independent) in early {
             self.tidy(graph);
             self.run_bound(graph, slot, independent, round);
@@ -142,9 +144,7 @@ impl Context<'_> {
                 self.intensify(graph);
             }
             self.run_tests(graph, Timing::Eager);
-            if !more
-                || mark.is_passed(graph, self.plan().settings.restart_progress)
-            {
+            if !more || mark.is_passed(graph, self.plan().settings.restart_progress) {
                 return;
             }
         }
@@ -375,7 +375,7 @@ impl Context<'_> {
     }
 
     fn is_over(&self, graph: &Graph) -> bool {
-        graph.is_closed() || self.work >= self.work_limit || self.should_stop()
+        graph.is_closed() || self.is_out_of_work() || self.should_stop()
     }
 
     fn backs_off(&self) -> bool {

@@ -19,6 +19,9 @@ use crate::{Cost, Decimal, Graph, Instance, VertexId};
 /// Ticks below the last decimal place, so that fractional LP duals keep their precision.
 const MAX_SUBDIVISION: i64 = 1 << 20;
 
+/// Among values within so many powers of ten, none is huge: they only have too many digits.
+const ORDINARY_SPREAD: i32 = 5;
+
 /// How values become whole numbers.
 struct Counting {
     place: i32,
@@ -121,29 +124,36 @@ impl Counting {
             return Self { place, ceiling: None, lift: None, rounded, total };
         }
 
-        let mut values: Vec<Decimal> =
-            values.filter(|&value| value != Decimal::ZERO).chain([Decimal::ZERO]).collect();
-        values.sort_unstable();
-        let ceiling = upper_bound(instance, &values);
-        values.retain(|&value| value <= ceiling);
-        let lift = Lift::find(&values);
-        let lower = |value| lift.map_or(value, |lift| lift.lower(value));
-        let shift = vertex_costs.filter(|&cost| cost <= ceiling).max().map(lower);
+        let mut values: Vec<Decimal> = values.filter(|&value| value != Decimal::ZERO).collect();
+        let sizes = values.iter().map(|value| value.first_place());
+        let (mut ceiling, mut lift) = (None, None);
+        if sizes
+            .clone()
+            .max()
+            .zip(sizes.min())
+            .is_some_and(|(most, least)| most - least > ORDINARY_SPREAD)
+        {
+            values.push(Decimal::ZERO);
+            values.sort_unstable();
+            let bound = upper_bound(instance, &values);
+            values.retain(|&value| value <= bound);
+            (ceiling, lift) = (Some(bound), Lift::find(&values));
+        }
+        let lower = |value| lift.map_or(value, |lift: Lift| lift.lower(value));
+        let shift =
+            vertex_costs.filter(|&cost| ceiling.is_none_or(|most| cost <= most)).max().map(lower);
         let values = values.iter().copied().map(lower);
         let exact = values.clone().filter_map(Decimal::last_place).min().unwrap_or(0);
         // A place far below the largest value cannot fit.
-        let mut place =
-            exact.max(values.clone().next_back().unwrap_or_default().first_place() - 18);
+        let mut place = values
+            .clone()
+            .filter(|&value| value != Decimal::ZERO)
+            .map(|value| value.first_place() - 16)
+            .fold(exact, i32::max);
         loop {
             let total = with_shift(total_at(place, values.clone()), shift, place);
             if total <= Cost::LIMIT.ticks() {
-                return Self {
-                    place,
-                    ceiling: Some(ceiling),
-                    lift,
-                    rounded: rounded || place > exact,
-                    total,
-                };
+                return Self { place, ceiling, lift, rounded: rounded || place > exact, total };
             }
             place += 1 + (total / Cost::LIMIT.ticks()).ilog10() as i32;
         }

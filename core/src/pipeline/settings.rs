@@ -48,9 +48,10 @@ component! {
         /// If not zero, a search on the first bound alone gets this much work, and then twice as
         /// much each time, in turns with all bounds at the root.
         pub race_work: usize = 0, in 0..=1_000_000_000_000;
-        /// The work that the root gets in that race, for each unit of the search's.
+        /// The work that the root gets in that race, for each unit of the search's, times the share
+        /// of the gap that the search has left.
         pub race_share: f64 = 1.0, in 0.0..=1000.0;
-        /// The share of the gap that either side must close to win that race.
+        /// The share of the gap that the root must have closed when it stalls, to win that race.
         pub race_success: f64 = 0.5, in 0.0..=1.0;
         /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
         pub idle_attempts: usize = 20, in 0..=1_000_000;

@@ -39,6 +39,8 @@ pub struct Basis {
 pub struct LpLimits<'a> {
     /// A dual objective above this is as good as the optimum.
     pub objective: f64,
+    /// A backend that can go on later should stop after about this much [work](LpSolution::work).
+    pub work: u64,
     /// Says when the whole run is to stop.
     pub control: &'a Control,
 }

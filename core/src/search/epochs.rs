@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
 use super::{Node, Search};
-use crate::engine::{Finding, StageKind, Toolbox, lock};
+use crate::engine::{Finding, Toolbox, lock};
 
 /// What a dive leaves behind.
 struct Harvest {
@@ -22,7 +22,9 @@ struct Harvest {
 
 impl Search<'_> {
     pub(super) fn run_epochs(&self, budget: u64) {
-        while self.work.load(Relaxed) < budget && self.run.with_toolbox(|toolbox| self.epoch(toolbox)) == Some(true) {}
+        while self.work.load(Relaxed) < budget
+            && self.run.with_toolbox(|toolbox| self.epoch(toolbox)) == Some(true)
+        {}
     }
 
     /// Returns whether to go on.
@@ -73,9 +75,7 @@ impl Search<'_> {
 
     /// Searches below a node, depth-first, until its share of the epoch is used up.
     fn bounded_dive(&self, toolbox: &mut Toolbox, start: &Node, max_nodes: u64) -> Harvest {
-        // An LP left loaded by an earlier dive would round differently from one loaded afresh.
-        let bounds = &self.run.plan.stage(StageKind::Search).bounds;
-        toolbox.forget(bounds.iter().filter(|bound| !bound.1).map(|bound| bound.0));
+        self.run.forget_history(toolbox);
         let mut desk = Desk { outbox: Some(Vec::new()), ..Desk::new(0, self.knowledge) };
         let (mut open, mut graph, mut nodes) = (vec![start.clone()], None, 0);
         while nodes < max_nodes

@@ -58,6 +58,7 @@ impl<'a> Search<'a> {
         let _span = tracing::info_span!("phase", name = "root").entered();
         run.enter(Phase::Root);
         run.with_toolbox(|toolbox| {
+            run.forget_history(toolbox);
             let seed = run.options.seed.wrapping_add(1);
             let mut context =
                 Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
@@ -161,8 +162,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn frontier(&self) -> Frontier<'_> {
-        let nodes =
-            self.pool.collect(|node| OpenNode { path: node.path.clone(), bound: node.state.lower, first_bound_only: node.state.first_bound_only });
+        let nodes = self.pool.collect(|node| OpenNode {
+            path: node.path.clone(),
+            bound: node.state.lower,
+            first_bound_only: node.state.first_bound_only,
+        });
         Frontier::Open(self.root.ancestor(), nodes)
     }
 

@@ -118,14 +118,9 @@ impl Node {
             path.links().filter_map(|(_, step)| Some(step.on(by_origin(step.vertex())?))).collect();
         steps.reverse();
         let seed = steps.iter().fold(0, |seed, step| step.mixed_into(seed));
-                let mut state = NodeState::with_bound(bound, steps.len());
+        let mut state = NodeState::with_bound(bound, steps.len());
         state.first_bound_only = first_bound_only;
-        Self { snapshot: root, state,
-            steps,
-            path,
-            seed,
-            parent: 0,
-        }
+        Self { snapshot: root, state, steps, path, seed, parent: 0 }
     }
 
     /// A child of this node, whose graph and state are now as given.

@@ -35,16 +35,21 @@ pub(crate) fn choose_search<'a>(
     };
     let (mut budget, mut root_work) = (settings.race_work as u64, 0);
     while !cheap.explore(budget) && !run.control.should_stop() {
-        let allowance = (budget as f64 * settings.race_share) as u64;
+        // The further the search has come, the less it is held up.
+        let left = 1.0 - cheap.bound().map_or(1.0, closed_share);
+        let allowance = (budget as f64 * settings.race_share * left) as u64;
         budget = budget.saturating_mul(2);
-        // A search that is well on its way is not held up.
-        if root_work >= allowance || cheap.bound().is_some_and(|bound| closed_share(bound) > settings.race_success) {
+        if root_work >= allowance {
             continue;
         }
         let _span = tracing::info_span!("phase", name = "root").entered();
         let stalled = run.with_toolbox(|toolbox| {
-            let mut context = Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed ^ budget).at_root();
-            (context.state, context.work_limit) = (std::mem::take(&mut state), allowance - root_work);
+            run.forget_history(toolbox);
+            let mut context =
+                Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed ^ budget)
+                    .at_root();
+            (context.state, context.work_limit) =
+                (std::mem::take(&mut state), allowance - root_work);
             context.tighten(graph);
             root_work += context.work;
             state = context.state;
@@ -52,10 +57,17 @@ pub(crate) fn choose_search<'a>(
         });
         match stalled.filter(|_| !run.has_panicked()) {
             Some(_) if graph.is_closed() => return None,
-            Some(true) if closed_share(state.lower) > settings.race_success && !run.control.should_stop() => {
+            Some(true)
+                if closed_share(state.lower) > settings.race_success
+                    && !run.control.should_stop() =>
+            {
                 // If the run stops first, the nodes of the cheap search are the most that is known.
                 let costly = Search::start(run, knowledge, graph, state);
-                return if graph.is_closed() && !run.has_panicked() { None } else { costly.or(Some(cheap)) };
+                return if graph.is_closed() && !run.has_panicked() {
+                    None
+                } else {
+                    costly.or(Some(cheap))
+                };
             }
             Some(false) => {}
             _ => break,

@@ -63,7 +63,10 @@ impl Search<'_> {
         while let Some((mut node, graph)) = next.take() {
             let outcome = if self.is_hopeless(&node, desk.knowledge) {
                 Outcome::Closed
-            } else if self.work.load(Relaxed) < budget && !self.run.control.should_stop() && self.count_node() {
+            } else if self.work.load(Relaxed) < budget
+                && !self.run.control.should_stop()
+                && self.count_node()
+            {
                 self.update_fixings(toolbox, desk.knowledge);
                 self.process(toolbox, desk, &node, graph)
             } else {

@@ -85,15 +85,16 @@ fn pursue(
     let search = match open {
         Some(open) => Search::resume(run, knowledge, &mut graph, open),
         None => presolve(run, knowledge, &mut graph)
-            .filter(|_| {
-                !graph.is_closed() && run.plan.search.enabled
-            })
+            .filter(|_| !graph.is_closed() && run.plan.search.enabled)
             .and_then(|state| choose_search(run, knowledge, &mut graph, state)),
     };
     match search {
         Some(search) => {
-            let saved =
-                if search.explore(u64::MAX) { solved(run) } else { save(run, || search.frontier()) };
+            let saved = if search.explore(u64::MAX) {
+                solved(run)
+            } else {
+                save(run, || search.frontier())
+            };
             search.discard();
             saved
         }

@@ -45,6 +45,16 @@ pub struct Layout {
 /// A table's contents, plain or gzipped, and its name for messages.
 pub type Source<'a> = (&'a mut dyn Read, &'a Path);
 
+/// Whether a file is to be read as a table rather than as STP: by its name's ending, or failing
+/// that by whether a prize table comes with it.
+pub fn is_table(path: &Path, has_prizes: bool) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    let ends_in = |endings: &[&str]| {
+        endings.iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+    };
+    ends_in(&[".csv", ".tsv", ".tab"]) || (has_prizes && !ends_in(&[".stp", ".gr"]))
+}
+
 /// Reads an edge table and, if there is one, a prize table. Vertices are numbered in the order in
 /// which the edges mention them.
 pub fn read(

@@ -90,7 +90,8 @@ pub(super) fn distributions(results: &Results<'_>, shown: &[(usize, &'static str
     let draw = |(name, title, x, y, curves, each): (&str, &str, &str, &str, Vec<Vec<f64>>, f64)| {
         let x = Axis::over(x, curves.iter().flatten().copied(), true);
         let mut chart = Chart::new(title, WIDE, x, Axis::over(y, [0.0, count * each], false));
-        for (curve, &(variant, colour)) in curves.iter().zip(shown) {
+        // The base comes last, to lie on top.
+        for (curve, &(_, colour)) in curves.iter().zip(shown).rev() {
             let points = curve
                 .iter()
                 .chain([&f64::MAX])
@@ -101,8 +102,10 @@ pub(super) fn distributions(results: &Results<'_>, shown: &[(usize, &'static str
                 colour,
                 "",
             );
-            chart.name(&plan.variants[variant].name, colour);
         }
+        shown
+            .iter()
+            .for_each(|&(variant, colour)| chart.name(&plan.variants[variant].name, colour));
         figure(name, chart)
     };
     kinds
@@ -172,7 +175,9 @@ pub(super) fn bounds(results: &Results<'_>, shown: &[(usize, &'static str)]) -> 
             x,
             y,
         );
-        for &(variant, colour, record) in &runs {
+        runs.iter()
+            .for_each(|&(variant, colour, _)| chart.name(&plan.variants[variant].name, colour));
+        for &(_, colour, record) in runs.iter().rev() {
             let last = record.answer.history.last().map(|last| (record.seconds, last.1, last.2));
             let history = record.answer.history.iter().chain(&last).filter(|&&(_, tree, bound)| {
                 crate::record::gap(tree, Some(bound)) < 0.1 || record.gap() >= 0.1
@@ -183,7 +188,6 @@ pub(super) fn bounds(results: &Results<'_>, shown: &[(usize, &'static str)]) -> 
                 "",
             );
             chart.steps(&history.map(|p| [p.0, p.2]).collect::<Vec<_>>(), colour, DASHED);
-            chart.name(&plan.variants[variant].name, colour);
         }
         (!runs.is_empty()).then(|| figure(format!("bounds-{i}"), chart))
     };

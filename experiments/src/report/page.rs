@@ -64,7 +64,14 @@ pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section])
                 plan.limits.seconds
             ),
         ),
-        ("Checked against", format!("each other, and known optima for {checked} of the instances")),
+        (
+            "Checked against",
+            if checked == 0 {
+                "each other".into()
+            } else {
+                format!("each other, and known optima for {checked} instances")
+            },
+        ),
         (
             "Build",
             format!("prizecut {}{commit}, executable {}", plan.build.version, plan.build.hash),

@@ -84,7 +84,7 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
                 Cell::count(each().filter(|record| record.is_solved()).count()),
                 Cell::fixed(results.mean_seconds(each()), 3),
                 Cell::fixed(each().map(|record| results.seconds(record)).reduce(f64::max), 3),
-                Cell::fixed(mean(each().map(|record| 100.0 * record.gap())), 2),
+                Cell::rounded(mean(each().map(|record| 100.0 * record.gap()))),
                 Cell::rounded(shifted_geometric_mean(
                     each().filter_map(|r| Some(r.answer.nodes? as f64)),
                     NODE_SHIFT,

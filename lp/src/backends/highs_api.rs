@@ -142,6 +142,10 @@ impl Model {
         self.has_basis = false;
         self.model.try_set_option("objective_bound", limits.objective).ok()?;
         let (columns, rows) = (self.model.num_cols(), self.model.num_rows());
+        // An iteration takes about as long as scanning so many arcs.
+        let step = 4 * rows + 2 * columns + 1;
+        let most = limits.work.div_ceil(step as u64).try_into().unwrap_or(HighsInt::MAX);
+        self.model.try_set_option("simplex_iteration_limit", most).ok()?;
         let (mut values, mut duals) = (vec![0.0; columns], vec![0.0; rows]);
         let (highs, control) = (self.model.as_mut_ptr(), std::ptr::from_ref(limits.control));
         let mut iterations: HighsInt = 0;
@@ -154,12 +158,17 @@ impl Model {
             sys::Highs_stopCallback(highs, sys::kHighsCallbackSimplexInterrupt);
             ran?;
             sys::Highs_getIntInfoValue(highs, c"simplex_iteration_count".as_ptr(), &mut iterations);
-            let status = match sys::Highs_getModelStatus(highs) {
+            let ending = sys::Highs_getModelStatus(highs);
+            self.has_basis = matches!(
+                ending,
+                sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
+            );
+            let status = match ending {
                 sys::MODEL_STATUS_OPTIMAL => LpStatus::Optimal,
                 sys::MODEL_STATUS_INFEASIBLE => LpStatus::Infeasible,
-                sys::MODEL_STATUS_OBJECTIVE_BOUND | sys::MODEL_STATUS_REACHED_INTERRUPT => {
-                    LpStatus::Stopped
-                }
+                sys::MODEL_STATUS_OBJECTIVE_BOUND
+                | sys::MODEL_STATUS_REACHED_ITERATION_LIMIT
+                | sys::MODEL_STATUS_REACHED_INTERRUPT => LpStatus::Stopped,
                 _ => return None,
             };
             accepted(if status == LpStatus::Infeasible {
@@ -175,9 +184,8 @@ impl Model {
             })?;
             status
         };
-        self.has_basis = status == LpStatus::Optimal;
-        // An iteration, or setting up a solve, takes about as long as scanning that many arcs.
-        let work = (20 + iterations.max(0) as usize) * (rows + columns / 2) * 2;
+        // Setting up a solve costs some iterations' worth.
+        let work = (20 + iterations.max(0) as usize) * step;
         Some(LpSolution::new(status, values, duals, work))
     }
 

@@ -1,0 +1,115 @@
+"""Solving one problem or many."""
+
+import dataclasses
+import functools
+import operator
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._problem import Problem, instance
+from ._result import Result, result
+
+Config = str | os.PathLike[str]
+
+_BUILT_IN = ("default", "paper", "dual-ascent", "clarabel", "heuristic")
+_built_in = functools.cache(_native.Pipeline)
+
+
+def solve(
+    edges: ArrayLike | Problem,
+    costs: ArrayLike | None = None,
+    prizes: ArrayLike | None = None,
+    *,
+    root: int | None = None,
+    required: Iterable[int] = (),
+    tree_cost: float | None = None,
+    tree_roots: Iterable[int] | None = None,
+    vertex_costs: ArrayLike | None = None,
+    maximise: bool = False,
+    config: Config = "default",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """Finds the tree that minimises its edge costs plus the prizes that it leaves out.
+
+    Args:
+        edges: Pairs of vertices, of the shape (m, 2). Or a `Problem`, without `costs` and `prizes`.
+        costs: One for each edge, not negative.
+        prizes: One for each vertex. Their number is the number of vertices.
+        root: A vertex that the tree must contain.
+        required: More such vertices.
+        tree_cost: Allow a forest, and charge this for each of its trees.
+        tree_roots: Each tree of the forest must contain one of these.
+        vertex_costs: What it costs to have each vertex in the tree.
+        maximise: Report the tree's prizes less its costs, maximised.
+        config: The name of a built-in pipeline, or the path of a pipeline file.
+        threads: The most threads to keep busy. By default, the cores that the process may use.
+        time_limit: Seconds after which the best tree so far is returned.
+        seed: Seeds all random choices.
+
+    Raises:
+        ValueError: For bad input, with the index at fault.
+    """
+    if isinstance(edges, Problem) and costs is None and prizes is None:
+        problem = edges
+    elif isinstance(edges, Problem) or costs is None or prizes is None:
+        raise TypeError("give edges, costs and prizes, or a Problem alone")
+    else:
+        problem = Problem(edges, costs, prizes)
+    given: dict[str, Any] = dict(
+        root=root, tree_cost=tree_cost, tree_roots=tree_roots, vertex_costs=vertex_costs
+    )
+    problem = dataclasses.replace(
+        problem,
+        required=[*problem.required, *required],
+        maximise=problem.maximise or maximise,
+        **{name: value for name, value in given.items() if value is not None},
+    )
+    return _run([instance(problem)], config, threads, time_limit, seed)[0]
+
+
+def solve_many(
+    problems: Iterable[Problem | tuple[ArrayLike, ArrayLike, ArrayLike]],
+    *,
+    config: Config = "default",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> list[Result]:
+    """Solves problems side by side, each on one thread, and returns their results in order.
+
+    Each is a `Problem` or a tuple of edges, costs and prizes. `time_limit` holds for each.
+    """
+    instances = []
+    for index, problem in enumerate(problems):
+        try:
+            instances.append(
+                instance(problem if isinstance(problem, Problem) else Problem(*problem))
+            )
+        except ValueError as error:
+            raise ValueError(f"problems[{index}]: {error}") from error
+    return _run(instances, config, threads, time_limit, seed)
+
+
+def _run(
+    instances: list[_native.Instance],
+    config: Config,
+    threads: int | None,
+    time_limit: float | None,
+    seed: int,
+) -> list[Result]:
+    if threads is not None and not 1 <= operator.index(threads) <= 4096:
+        raise ValueError(f"threads must be from 1 to 4096, not {threads}")
+    if time_limit is not None and not time_limit >= 0:
+        raise ValueError(f"time_limit must be a number of seconds, not {time_limit}")
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"seed must be from 0 to 2**64 - 1, not {seed}")
+    name = os.fspath(config)
+    # A file is read each time, since it may have changed.
+    pipeline = _built_in(name) if name in _BUILT_IN else _native.Pipeline(name)
+    return [*map(result, _native.solve(instances, pipeline, threads, time_limit, seed))]

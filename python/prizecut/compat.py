@@ -1,0 +1,64 @@
+"""The call of the package pcst_fast, answered exactly: `from prizecut.compat import pcst_fast`."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._solve import solve
+
+__all__ = ["DEFAULT_TIME_LIMIT", "NotProvedWarning", "pcst_fast"]
+
+DEFAULT_TIME_LIMIT = 10.0
+"""Seconds."""
+
+_PRUNINGS = ("none", "simple", "gw", "strong")
+
+
+class NotProvedWarning(RuntimeWarning):
+    """The time limit came before the proof. The tree is the best one found."""
+
+
+def pcst_fast(
+    edges: ArrayLike,
+    prizes: ArrayLike,
+    costs: ArrayLike,
+    root: int,
+    num_clusters: int,
+    pruning: str,
+    verbosity_level: int,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    threads: int | None = 1,
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The vertices of an optimal tree, and the indices of its edges in `edges`.
+
+    A negative `root` means none. `pruning` must be one of the original's names, and like
+    `verbosity_level` has no effect: an optimal tree has nothing to prune. As in the original, one
+    thread is used. If `time_limit` ends the search, a `NotProvedWarning` says how good the tree is.
+
+    Raises:
+        ValueError: For bad input, or if `num_clusters` is not 1.
+    """
+    if str(pruning).lower() not in _PRUNINGS:
+        raise ValueError(f"pruning must be one of {', '.join(_PRUNINGS)}, not {pruning!r}")
+    if num_clusters != 1:
+        raise ValueError(
+            f"num_clusters must be 1, not {num_clusters}. For a forest, give each tree a price "
+            "instead of giving their number: prizecut.solve(edges, costs, prizes, tree_cost=...)"
+        )
+    fixed = None if root < 0 else root
+    found = solve(edges, costs, prizes, root=fixed, time_limit=time_limit, threads=threads)
+    values = np.asarray(prizes)
+    if (values < 0).any():
+        raise ValueError(f"prizes[{np.argmax(values < 0)}] is negative; prizecut.solve allows that")
+    if found.status != "optimal":
+        message = (
+            f"optimality was not proved within {time_limit} s: the tree's objective is "
+            f"{found.objective}, and the optimum is at least {found.bound}"
+        )
+        warnings.warn(message, NotProvedWarning, stacklevel=2)
+    if found.vertices.size == 0 and len(values) > 0:
+        # With no prize at all, the original still returns a vertex, and callers count on it.
+        return np.array([len(values) - 1], np.int64), found.edges
+    return found.vertices, found.edges

@@ -1,0 +1,25 @@
+//! `prizecut._native`: the solver for the Python package, which is its only caller.
+//!
+//! Arrays cross as bytes in the machine's order. So nothing here depends on NumPy's binary
+//! interface, which differs between its versions.
+
+mod problem;
+mod run;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+fn invalid(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::problem::{Instance, read};
+    #[pymodule_export]
+    use super::run::{Pipeline, Solution, solve};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

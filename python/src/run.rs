@@ -1,0 +1,115 @@
+//! Solving, without the interpreter lock and with an eye on Ctrl-C.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{OnceLock, mpsc};
+use std::time::Duration;
+
+use prizecut::{Decimal, Options};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::invalid;
+use crate::problem::{Instance, to_bytes};
+
+const SIGNAL_POLL: Duration = Duration::from_millis(50);
+
+#[pyclass(frozen)]
+pub struct Pipeline(prizecut::Pipeline);
+
+#[pymethods]
+impl Pipeline {
+    #[new]
+    fn new(name_or_path: &str) -> PyResult<Self> {
+        prizecut::pipeline(name_or_path).map(Self).map_err(invalid)
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Solution(prizecut::Solution);
+
+#[pymethods]
+impl Solution {
+    /// The status, objective, bound, gap, nodes and seconds.
+    fn summary(&self) -> (String, Option<f64>, Option<f64>, Option<f64>, u64, f64) {
+        let own = &self.0;
+        let [objective, bound] = [own.objective, own.bound].map(|value| value.map(Decimal::to_f64));
+        (own.status.to_string(), objective, bound, own.gap(), own.nodes, own.elapsed.as_secs_f64())
+    }
+
+    fn vertices<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        to_bytes(py, self.0.vertices.iter().map(|v| (v.index() as u64).to_ne_bytes()))
+    }
+
+    fn edges<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        to_bytes(py, self.0.edges.iter().map(|edge| (edge.index() as u64).to_ne_bytes()))
+    }
+
+    fn unconnected(&self) -> Vec<Vec<usize>> {
+        self.0.unconnected.iter().map(|group| group.iter().map(|v| v.index()).collect()).collect()
+    }
+
+    /// Those that were called, as JSON.
+    fn components(&self) -> PyResult<String> {
+        let called = self.0.components.iter().filter(|entry| entry.1.calls > 0);
+        serde_json::to_string(&called.collect::<std::collections::BTreeMap<_, _>>())
+            .map_err(invalid)
+    }
+}
+
+/// One instance gets all the threads; several get one each. No thread outlives the call, so a
+/// process can fork before or after it.
+#[pyfunction]
+pub fn solve(
+    py: Python<'_>,
+    instances: Vec<Py<Instance>>,
+    pipeline: &Pipeline,
+    threads: Option<NonZeroUsize>,
+    time_limit: Option<f64>,
+    seed: u64,
+) -> PyResult<Vec<Solution>> {
+    let mut options = Options::default();
+    (options.threads, options.seed) = (threads, seed);
+    options.time_limit =
+        time_limit.map(|limit| Duration::try_from_secs_f64(limit).unwrap_or(Duration::MAX));
+    let mut workers = 1;
+    if instances.len() > 1 {
+        (workers, options.threads) =
+            (options.thread_count().min(instances.len()), NonZeroUsize::new(1));
+    }
+    let (next, results) =
+        (AtomicUsize::new(0), Vec::from_iter(instances.iter().map(|_| OnceLock::new())));
+    let work = &|| {
+        while let Some((i, instance)) =
+            Some(next.fetch_add(1, Relaxed)).and_then(|i| Some((i, instances.get(i)?)))
+            && !options.interrupt.is_raised()
+        {
+            let _ = results[i].set(prizecut::solve(&instance.get().0, &pipeline.0, &options));
+        }
+    };
+
+    py.detach(|| {
+        std::thread::scope(|scope| {
+            // Nothing is sent: the channel closes when the last worker is done.
+            let (alive, done) = mpsc::channel::<()>();
+            let mut outcome = std::iter::repeat_n(alive, workers).try_for_each(|alive| {
+                let worker =
+                    std::thread::Builder::new().spawn_scoped(scope, move || (work(), drop(alive)));
+                worker.map(drop).map_err(PyErr::from)
+            });
+            while outcome.is_ok()
+                && done.recv_timeout(SIGNAL_POLL) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                outcome = Python::attach(|py| py.check_signals());
+            }
+            outcome.inspect_err(|_| options.interrupt.raise())
+        })
+    })?;
+    let solutions = results.into_iter().filter_map(OnceLock::into_inner);
+    solutions
+        .map(|result| {
+            result.map(Solution).map_err(|error| PyRuntimeError::new_err(error.to_string()))
+        })
+        .collect()
+}
