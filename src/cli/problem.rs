@@ -192,14 +192,16 @@ fn vertices(input: &Input, names: &[String], file: Option<&Path>) -> Result<Vec<
         found.extend(find(name).map(|v| vec![v]).or_else(several).map_err(Failure::Usage)?);
     }
     if let Some(path) = file {
-        for (line, name) in (1..)
-            .zip(read_to_string(path)?.replace("\r\n", "\n").split(['\n', '\r']).map(str::trim))
-        {
+        let before = found.len();
+        for (line, name) in (1..).zip(read_to_string(path)?.lines().map(str::trim)) {
             match find(name) {
                 Ok(v) => found.push(v),
                 Err(_) if name.is_empty() || name.starts_with('#') => {}
                 Err(cause) => return Err(ReadError::new(path, line, cause).into()),
             }
+        }
+        if found.len() == before {
+            return Err(ReadError::new(path, 0, "the file names no vertex").into());
         }
     }
     Ok(found)

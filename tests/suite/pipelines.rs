@@ -76,6 +76,7 @@ fn an_error_points_at_the_text_and_suggests_the_nearest() {
         ("search.bounds = 'lp'", "1:17: `search.bounds` must be a list", ""),
         ("without = ['vertex']", "1:12: a pipeline always has one", "`search.branching`"),
         ("format_version = 2", "1:18: this build reads pipelines up to format 1", ""),
+        ("# nothing", " the pipeline is empty", "extends"),
         ("[search", "1:8: invalid TOML", ""),
     ] {
         let error = parse(toml).unwrap_err();

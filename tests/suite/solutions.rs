@@ -99,6 +99,7 @@ fn check_refutes_what_is_wrong_and_reads_another_solvers_dialect() {
         command(&format!("check {file} {}", folder.write("tree", text))).output().unwrap()
     };
     assert!(check("SECTION Solutions\nSolution 3 0.1\nEND\nSECTION BestSolution\nVertices 3\nV 1\nV 2\nV 3\nEdges 2\nE 2 1\nE 2 3\nEND").status.success());
+    assert!(check("cost;target;source\r1;2;1\r2;3;2").status.success());
     for (text, status, cause) in [
         ("VALUE 2\n1 2\n2 3", 1, "its objective is 3, not 2"),
         ("VALUE 1\n1 2", 1, "the required vertex `3` is missing"),

@@ -128,11 +128,14 @@ fn bad_rows_are_errors_with_their_line() {
         ("NA,007", "NA,", "edges:3: the target is missing"),
         ("NA,007", "\"NA,007", "edges:3: a quote is never closed"),
         ("1250", "\"12,5\"", "edges:3: `1.5` has a decimal point, but `12,5` a decimal comma"),
+        ("1.5", "", "edges:2: the cost is missing"),
+        ("1.5", "about 1", "edges:2: the cost `about 1` is not a number"),
         (EDGES, "", "edges: the table is empty"),
     ] {
         let error = read(EDGES.replace(old, new), PRIZES, |_| {});
         assert!(error.starts_with(message), "{error}");
     }
+    assert_eq!(read(EDGES, "id,lfc\nnan,\nNA,1\n", |_| {}), "prizes:2: the prize is missing");
     assert!(read(EDGES, "name,prize\nx,1\n", |_| {}).contains("none of its names (`x`)"));
     assert!(
         read(EDGES, PRIZES, |l| l.cost_column = Some("price".into()))
@@ -142,12 +145,13 @@ fn bad_rows_are_errors_with_their_line() {
 
 #[test]
 fn each_oddity_gets_one_counted_warning() {
-    let edges = format!("{EDGES}NA,NA,1\n7,7,1\nNA,nan,1\n");
+    let edges = format!("{EDGES}NA,NA,1\n7,7,1\nNA,nan,1\nna,7,1\n");
     let prizes = format!("{PRIZES}nan,3\nx,1\ny,1\n");
     let warnings = load(edges.as_bytes(), prizes.as_bytes(), &Layout::default()).unwrap().warnings;
     let expected = [
         "2 loops, ignored",
         "1 duplicate edge; the cheapest stands",
+        "1 name differs from another only in case, and is a vertex of its own",
         "1 repeated prize; the last stands",
         "2 prizes on names that no edge has, ignored: `x`, `y`",
     ];

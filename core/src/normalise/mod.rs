@@ -19,8 +19,9 @@ use crate::{Cost, Decimal, Graph, Instance, VertexId};
 /// Ticks below the last decimal place, so that fractional LP duals keep their precision.
 const MAX_SUBDIVISION: i64 = 1 << 20;
 
-/// Among values within so many powers of ten, none is huge: they only have too many digits.
-const ORDINARY_SPREAD: i32 = 5;
+/// If no value is more than so many powers of ten above the typical one, none is huge: they only
+/// have too many digits.
+const ORDINARY_SPREAD: f64 = 1.5;
 
 /// How values become whole numbers.
 struct Counting {
@@ -125,14 +126,10 @@ impl Counting {
         }
 
         let mut values: Vec<Decimal> = values.filter(|&value| value != Decimal::ZERO).collect();
-        let sizes = values.iter().map(|value| value.first_place());
+        let sizes = values.iter().map(|value| f64::from(value.first_place()));
+        let typical = sizes.clone().sum::<f64>() / values.len() as f64;
         let (mut ceiling, mut lift) = (None, None);
-        if sizes
-            .clone()
-            .max()
-            .zip(sizes.min())
-            .is_some_and(|(most, least)| most - least > ORDINARY_SPREAD)
-        {
+        if sizes.fold(f64::MIN, f64::max) > typical + ORDINARY_SPREAD {
             values.push(Decimal::ZERO);
             values.sort_unstable();
             let bound = upper_bound(instance, &values);

@@ -73,6 +73,10 @@ impl Pipeline {
 
     fn apply(&mut self, text: &str, folder: &Path, depth: usize) -> Result<(), PipelineError> {
         let mut table = DeTable::parse(text).map_err(syntax)?.into_inner();
+        if table.is_empty() {
+            let error = PipelineError::new("the pipeline is empty");
+            return Err(error.with_help("start with `extends = \"default\"`"));
+        }
         let [version, base, without] = TOP_LEVEL.map(|key| table.remove(key));
         if let Some(version) = version
             && !validate::count(version.get_ref())

@@ -7,7 +7,7 @@ mod columns;
 mod numbers;
 mod table;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 
@@ -83,6 +83,15 @@ pub fn read(
     table.check_header(|name| ids.contains_key(name))?;
     drop(table);
     input.warn_of_loops_and_duplicates();
+    let caseless: HashSet<String> = ids.keys().map(|name| name.to_lowercase()).collect();
+    let ending = "from another only in case, and";
+    input.warn(
+        ids.len() - caseless.len(),
+        [
+            &format!("name differs {ending} is a vertex of its own"),
+            &format!("names differ {ending} are vertices of their own"),
+        ],
+    );
 
     if let Some(prizes) = prizes {
         let table = Table::open(

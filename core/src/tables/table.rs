@@ -113,7 +113,7 @@ impl<'a> Table<'a> {
                 .iter()
                 .filter(|&&i| rows[i].cells.get(column).is_some_and(|c| is_number(c)))
                 .count()
-                > last.len()
+                >= last.len()
         };
         let numeric: Vec<usize> = (0..width).filter(is_numeric).collect();
         let is_data = |row: &Row| {
@@ -138,23 +138,25 @@ impl<'a> Table<'a> {
                 body.len()
             }),
         };
-        let start = body.get(first).copied().unwrap_or(rows.len());
-        let above = first.checked_sub(1).map(|i| &rows[body[i]]);
-        if let Some(row) = above.filter(|row| {
-            (2..least).contains(&row.cells.len())
-                && self.layout.header.is_none()
-                && self.delimiter.0 != ' '
-        }) {
-            return Err(self.error(
-                row.line,
-                "this is neither a header nor a whole row; --header no skips it as a title",
-            ));
+        // Whatever follows a header is data, however bad.
+        let above = || body[..first.min(body.len())].iter().enumerate().rev();
+        let usual = above().find(|&(_, &i)| has_usual_headings(&rows[i], self.roles));
+        if let Some((place, &i)) =
+            usual.or_else(|| above().find(|&(_, &i)| rows[i].cells.len() >= least))
+        {
+            return Ok((Some(&rows[i]), body.get(place + 1).copied().unwrap_or(rows.len())));
         }
+        let is_unclear = |row: &&Row| row.cells.len() > 1 && self.delimiter.0 != ' ';
+        if let Some(row) = above().next().map(|(_, &i)| &rows[i]).filter(is_unclear) {
+            let cause = "this is neither a header nor a whole row; --header no skips it as a title";
+            return Err(self.error(row.line, cause));
+        }
+        let start = body.get(first).copied().unwrap_or(rows.len());
         // A comment right above the data is a header if it fits.
         let comment = rows[..start].last().filter(|row| {
             row.marked && (width..=width + 1).contains(&row.cells.len()) && !is_data(row)
         });
-        Ok((above.filter(|row| row.cells.len() >= least).or(comment), start))
+        Ok((comment, start))
     }
 
     /// Refuses a header that may be a row of data with a bad value: one whose names are in the data.

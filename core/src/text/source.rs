@@ -116,11 +116,13 @@ pub(crate) fn decode(
     })
 }
 
-/// The text of a file: plain or gzipped, in UTF-8, UTF-16 or else Windows-1252.
+/// The text of a file: plain or gzipped, in UTF-8, UTF-16 or else Windows-1252. Lines that
+/// all end in CR are given LF instead.
 pub fn read_to_string(path: &Path) -> Result<String, ReadError> {
     let file =
         std::fs::File::open(path).map_err(|error| ReadError::new(path, 0, unreadable(&error)))?;
-    decode(file, path, true).map(|decoded| decoded.0)
+    let (text, _) = decode(file, path, true)?;
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
 pub(super) fn too_long() -> String {

@@ -183,9 +183,8 @@ pub(super) fn read_solution(
 
 /// The words of each line that has any, and its number.
 fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
-    let end = if text.contains('\n') { '\n' } else { '\r' };
     (1..)
-        .zip(text.split(end).map(|line| line.split_whitespace().collect::<Vec<_>>()))
+        .zip(text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()))
         .filter(|line| !line.1.is_empty())
 }
 

@@ -29,32 +29,30 @@ pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>, delimiter: u8) -
     writer.flush()
 }
 
-fn is_header(cells: &[impl AsRef<str>]) -> bool {
-    matches!(cells, [a, b, ..] if a.as_ref().eq_ignore_ascii_case(COLUMNS[0]) && b.as_ref().eq_ignore_ascii_case(COLUMNS[1]))
+/// The columns of the two ends, if these are the headings.
+fn end_columns(cells: &[impl AsRef<str>]) -> Option<[usize; 2]> {
+    let column =
+        |heading: &str| cells.iter().position(|cell| cell.as_ref().eq_ignore_ascii_case(heading));
+    Some([column(COLUMNS[0])?, column(COLUMNS[1])?])
 }
 
 pub(super) fn has_header(text: &str) -> bool {
-    let words = |line| {
-        str::split(line, |c: char| !c.is_alphabetic())
-            .filter(|word| !word.is_empty())
-            .take(2)
-            .collect::<Vec<_>>()
-    };
-    text.split(['\n', '\r']).take(20).any(|line| is_header(&words(line)))
+    let words = |line| str::split(line, |c: char| !c.is_alphabetic()).collect::<Vec<_>>();
+    text.lines()
+        .take(20)
+        .any(|line| line.contains([',', ';', '\t']) && end_columns(&words(line)).is_some())
 }
 
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
-    let mut listing = Listing::default();
-    for row in rows(text)?
-        .iter()
-        .skip_while(|row| !is_header(&row.cells))
-        .skip(1)
-        .filter(|row| !row.marked)
-    {
+    let (mut listing, mut rows) =
+        (Listing::default(), rows(text)?.into_iter().filter(|row| !row.marked));
+    let columns = rows.find_map(|row| end_columns(&row.cells));
+    let columns = columns.ok_or((0, "there are no columns `source` and `target`".to_owned()))?;
+    for row in rows {
         let name = |i: usize| {
             row.cells.get(i).map_or("", |cell| without_spreadsheet_mark(cell)).to_owned()
         };
-        match [name(0), name(1)] {
+        match columns.map(name) {
             [v, target] if target.is_empty() => listing.vertices.push((row.line, v)),
             ends => listing.edges.push((row.line, ends)),
         }
