@@ -200,6 +200,9 @@ impl Ord for Decimal {
         if self.digits.signum() != other.digits.signum() {
             return self.digits.cmp(&other.digits);
         }
+        if self.exponent == other.exponent && self.digits != other.digits {
+            return self.digits.cmp(&other.digits);
+        }
         let place = self.first_place().max(other.first_place()) + 1 - MAX_DIGITS as i32;
         let key = |x: &Self| (x.count_of(place), x.cut != x.is_negative());
         key(self).cmp(&key(other))

@@ -98,7 +98,7 @@ fn an_abort_wakes_everyone_and_loses_no_node() {
             left.sort_unstable();
             assert_eq!(left, frontier);
             assert_eq!(pool.status().bound, frontier.first().copied());
-            assert!(pool.status().max_open >= left.len());
+            assert!(pool.status().aborted && pool.status().max_open >= left.len());
             pool.reopen();
             assert!(matches!(pool.request(0, false), Request::Work(node) if left.contains(&node)));
         });

@@ -161,7 +161,7 @@ fn either_side_of_a_race_between_bounds_finds_the_optimum() {
             pipeline("default", &["search.race_work=3000", &share, &success], &["reductions"]);
         let instance = mid_sized_instance(4 * seed + 2);
         let weak = prove(&instance, &pipeline("dual-ascent", &[], &[]), &options(1, 0));
-        let solution = prove(&instance, &race, &options(1 + seed as usize % 2, seed));
+        let solution = prove(&instance, &race, &options(1 + seed as usize / 2 % 2, seed));
         assert_eq!(solution.objective, weak.objective, "seed {seed}");
         winners[usize::from(solution.components["lp"].closed > 0)] += 1;
     }

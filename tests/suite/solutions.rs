@@ -102,6 +102,11 @@ fn check_refutes_what_is_wrong_and_reads_another_solvers_dialect() {
     assert!(check("cost;target;source\r1;2;1\r2;3;2").status.success());
     for (text, status, cause) in [
         ("VALUE 2\n1 2\n2 3", 1, "its objective is 3, not 2"),
+        (
+            "SECTION Solutions\nSolution 4 3\nEND\nSECTION BestSolution\nE 1 2\nE 2 3\nEND",
+            1,
+            "is 3, not 4",
+        ),
         ("VALUE 1\n1 2", 1, "the required vertex `3` is missing"),
         ("VALUE 1\n1 3", 1, "no edge joins the vertices `1` and `3`"),
         ("VALUE 1\n1 4", 2, "tree:2: the instance has no vertex `4`"),

@@ -44,7 +44,7 @@ pub struct Context<'a> {
     pub(crate) state: NodeState,
     pub(crate) worker: usize,
     /// Whether the other threads are free to help.
-    pub(super) parallel: bool,
+    pub(crate) parallel: bool,
     pub(crate) keep_all_optima: bool,
     /// The last dual, and the shape of the graph that it holds for.
     pub(super) dual: Option<(Arc<Dual>, u32)>,

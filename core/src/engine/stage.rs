@@ -113,7 +113,9 @@ impl Context<'_> {
         let mark = Mark::of(graph);
         let mut attempt = 0;
         while !self.is_over(graph) {
-            let side_by_side = independent && !self.run.options.deterministic;
+            // The very first attempt often settles the graph, and should not wait for others.
+            let side_by_side =
+                independent && !self.run.options.deterministic && attempt + round > 0;
             let work = 4 * graph.edge_count();
             let width = match self.parallel && side_by_side && work >= PARALLEL_WORK / 4 {
                 true => self.run.threads().min(self.plan().settings.max_parallel_attempts),

@@ -79,7 +79,7 @@ impl Instance {
     }
 
     /// What leaving out a vertex loses, and what taking it in costs. Neither is negative.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stakes(&self, v: VertexId) -> [Decimal; 2] {
         let (prize, cost) = (self.prize(v), self.vertex_cost(v));
         match prize.is_negative() {

@@ -19,10 +19,6 @@ use crate::{Cost, Decimal, Graph, Instance, VertexId};
 /// Ticks below the last decimal place, so that fractional LP duals keep their precision.
 const MAX_SUBDIVISION: i64 = 1 << 20;
 
-/// If no value is more than so many powers of ten above the typical one, none is huge: they only
-/// have too many digits.
-const ORDINARY_SPREAD: f64 = 1.5;
-
 /// How values become whole numbers.
 struct Counting {
     place: i32,
@@ -95,7 +91,7 @@ pub(crate) fn normalise(instance: &Instance) -> Result<(Graph, Scale), Vec<Vec<V
 }
 
 /// A vertex's prize and cost, without the prize that a fixed one never forgoes.
-#[inline]
+#[inline(always)]
 fn stakes(instance: &Instance, v: VertexId) -> [Decimal; 2] {
     let [prize, cost] = instance.stakes(v);
     [if instance.is_fixed(v) { Decimal::ZERO } else { prize }, cost]
@@ -126,19 +122,13 @@ impl Counting {
         }
 
         let mut values: Vec<Decimal> = values.filter(|&value| value != Decimal::ZERO).collect();
-        let sizes = values.iter().map(|value| f64::from(value.first_place()));
-        let typical = sizes.clone().sum::<f64>() / values.len() as f64;
-        let (mut ceiling, mut lift) = (None, None);
-        if sizes.fold(f64::MIN, f64::max) > typical + ORDINARY_SPREAD {
-            values.push(Decimal::ZERO);
-            values.sort_unstable();
-            let bound = upper_bound(instance, &values);
-            values.retain(|&value| value <= bound);
-            (ceiling, lift) = (Some(bound), Lift::find(&values));
-        }
+        values.push(Decimal::ZERO);
+        values.sort_unstable();
+        let ceiling = upper_bound(instance, &values);
+        values.retain(|&value| value <= ceiling);
+        let lift = Lift::find(&values);
         let lower = |value| lift.map_or(value, |lift: Lift| lift.lower(value));
-        let shift =
-            vertex_costs.filter(|&cost| ceiling.is_none_or(|most| cost <= most)).max().map(lower);
+        let shift = vertex_costs.filter(|&cost| cost <= ceiling).max().map(lower);
         let values = values.iter().copied().map(lower);
         let exact = values.clone().filter_map(Decimal::last_place).min().unwrap_or(0);
         // A place far below the largest value cannot fit.
@@ -150,7 +140,13 @@ impl Counting {
         loop {
             let total = with_shift(total_at(place, values.clone()), shift, place);
             if total <= Cost::LIMIT.ticks() {
-                return Self { place, ceiling, lift, rounded: rounded || place > exact, total };
+                return Self {
+                    place,
+                    ceiling: Some(ceiling),
+                    lift,
+                    rounded: rounded || place > exact,
+                    total,
+                };
             }
             place += 1 + (total / Cost::LIMIT.ticks()).ilog10() as i32;
         }

@@ -33,6 +33,8 @@ pub struct Status<B> {
     pub open: usize,
     /// The most that there ever were.
     pub max_open: usize,
+    /// Whether workers should give their nodes back.
+    pub aborted: bool,
 }
 
 struct Entry<B, N> {
@@ -93,6 +95,7 @@ impl<B: Ord + Copy, N: Clone> State<B, N> {
             bound: self.bounds.keys().next().copied(),
             open: self.open.len(),
             max_open: self.max_open,
+            aborted: self.aborted,
         }
     }
 }

@@ -2,11 +2,12 @@
 //!
 //! Dual ascent with branching proves some instances long before the root LP is solved, and on
 //! others it is hopeless. So a search on the first bound alone takes turns with all bounds at the
-//! root, on growing budgets of work. The two proofs share the incumbent and nothing else. If neither
+//! root, on growing budgets of work. With several threads, one takes the root's turn and the others
+//! search on. The two proofs share the incumbent and nothing else. If neither
 //! ends first, what the root has achieved once it stalls decides which search goes on.
 
 use super::Search;
-use crate::engine::{Knowledge, NodeState, Run, StageKind};
+use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop};
 use crate::{Context, Graph};
 
 /// The search to go on with, which may be complete already. `None` if the root settles the problem,
@@ -33,6 +34,7 @@ pub(crate) fn choose_search<'a>(
         let best = knowledge.incumbent.best_cost();
         (run.scale.round_up(bound) - baseline).as_f64() / (best - baseline).as_f64()
     };
+    let side_by_side = run.threads() > 1 && !run.options.deterministic;
     let (mut budget, mut root_work) = (settings.race_work as u64, 0);
     while !cheap.explore(budget) && !run.control.should_stop() {
         // The further the search has come, the less it is held up.
@@ -42,19 +44,31 @@ pub(crate) fn choose_search<'a>(
         if root_work >= allowance {
             continue;
         }
-        let _span = tracing::info_span!("phase", name = "root").entered();
-        let stalled = run.with_toolbox(|toolbox| {
-            run.forget_history(toolbox);
-            let mut context =
-                Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed ^ budget)
-                    .at_root();
-            (context.state, context.work_limit) =
-                (std::mem::take(&mut state), allowance - root_work);
-            context.tighten(graph);
-            root_work += context.work;
-            state = context.state;
-            context.work < context.work_limit
-        });
+        let mut stalled = None;
+        let mut take_turn = || {
+            let _span = tracing::info_span!("phase", name = "root").entered();
+            stalled = run.with_toolbox(|toolbox| {
+                run.forget_history(toolbox);
+                let seed = run.options.seed ^ budget;
+                let mut context =
+                    Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
+                (context.state, context.work_limit) =
+                    (std::mem::take(&mut state), allowance - root_work);
+                context.parallel = !side_by_side;
+                context.tighten(graph);
+                if graph.is_closed() {
+                    run.control.stop(Stop::Done);
+                }
+                root_work += context.work;
+                state = context.state;
+                context.work < context.work_limit
+            });
+        };
+        if side_by_side {
+            cheap.explore_beside(take_turn)
+        } else {
+            take_turn()
+        }
         match stalled.filter(|_| !run.has_panicked()) {
             Some(_) if graph.is_closed() => return None,
             Some(true)

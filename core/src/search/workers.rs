@@ -15,7 +15,8 @@ const REPORT_EVERY: u64 = 16;
 const SLEEP: Duration = Duration::from_micros(50);
 
 impl Search<'_> {
-    pub(super) fn run_workers(&self, budget: u64) {
+    /// With a `job`, this thread does that instead of searching, and the search pauses when it ends.
+    pub(super) fn run_workers(&self, budget: u64, job: Option<impl FnOnce()>) {
         let work = |worker: usize| {
             self.run.with_toolbox(|toolbox| self.work(toolbox, worker, budget));
             // Whatever ended this worker ends the others, once they have finished their nodes.
@@ -27,7 +28,13 @@ impl Search<'_> {
                 let builder = scope.builder().name(format!("worker-{worker}"));
                 let _ = builder.spawn(move |_| work(worker));
             }
-            work(0);
+            match job {
+                Some(job) => {
+                    job();
+                    self.pool.abort();
+                }
+                None => work(0),
+            }
         });
         finished.expect("workers catch their panics");
         // Names the node limit as the reason, if it was.
@@ -59,11 +66,12 @@ impl Search<'_> {
     }
 
     fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node, budget: u64) {
-        let mut next = Some((node, None));
+        let (mut next, mut paused) = (Some((node, None)), false);
         while let Some((mut node, graph)) = next.take() {
             let outcome = if self.is_hopeless(&node, desk.knowledge) {
                 Outcome::Closed
-            } else if self.work.load(Relaxed) < budget
+            } else if !paused
+                && self.work.load(Relaxed) < budget
                 && !self.run.control.should_stop()
                 && self.count_node()
             {
@@ -95,6 +103,7 @@ impl Search<'_> {
             let start = Instant::now();
             let status = self.pool.advance(desk.worker, opens, keeps);
             desk.tally.pool_seconds += start.elapsed().as_secs_f64();
+            paused = status.aborted;
             self.report_pool(status);
             self.save_if_due();
         }

@@ -57,6 +57,8 @@ fn problem(instance: &Instance) -> &'static str {
 
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
     let (mut listing, mut in_tree, mut complete) = (Listing::default(), false, false);
+    // The challenge's `Solution` lines have the time first, and dapcstp's the value.
+    let value_first = text.contains("SECTION BestSolution");
     for (line, words) in lines(text) {
         match (words[0].to_lowercase().as_str(), &words[1..]) {
             ("section", [name, ..]) => {
@@ -64,6 +66,7 @@ pub(super) fn read(text: &str) -> Result<Listing, Fault> {
             }
             ("end", _) => complete |= std::mem::take(&mut in_tree),
             ("primal", [value]) => listing.objective = objective(line, value)?,
+            ("solution", [value, _]) if value_first => listing.objective = objective(line, value)?,
             ("v", [name]) if in_tree => listing.vertices.push((line, (*name).into())),
             ("e", [u, v] | [u, v, _]) if in_tree => {
                 listing.edges.push((line, [u, v].map(|name| (*name).into())))
