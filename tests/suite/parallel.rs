@@ -291,7 +291,7 @@ fn a_trace_has_a_lane_for_each_worker_with_phases_nodes_and_components() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("trace.json");
     output(
-        command("solve examples/hypercube.stp --config dual-ascent --threads 2 --trace").arg(&file),
+        command("solve examples/hypercube.stp --config dual-ascent --without reductions --threads 2 --trace").arg(&file),
     );
     let trace: serde_json::Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
     let events = trace["traceEvents"].as_array().unwrap();

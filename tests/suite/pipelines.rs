@@ -1,8 +1,9 @@
 //! Pipeline files, `set` and `without`.
 
-use prizecut::Pipeline;
+use prizecut::{Pipeline, Rng};
 
 use crate::exactness::random_pipeline;
+use crate::helpers::{cases, damaged};
 
 fn parse(toml: &str) -> Result<String, String> {
     let pipeline = Pipeline::parse(&prizecut::registry(), toml);
@@ -104,4 +105,16 @@ fn settings_need_no_quotes_or_brackets() {
 fn a_build_without_highs_says_so_and_uses_clarabel() {
     assert!(parse("lp.backend = 'highs'").unwrap_err().contains("this build has no HiGHS"));
     assert!(parse("extends = 'paper'").unwrap().contains("backend = \"clarabel\""));
+}
+
+#[test]
+fn damaged_pipelines_are_read_or_refused_with_a_place() {
+    let text = "extends = 'paper' # é\nwithout = ['walk']\n[search]\nback_off = 3\nmin_progress = 0.5\n[components.regions]\ndecomposition = \"grown\"\n";
+    let refused = (0..cases(1000)).filter_map(|seed| {
+        parse(&String::from_utf8_lossy(&damaged(text, b"[]='\".,\n-9e{}", &mut Rng::new(seed))))
+            .err()
+    });
+    assert!(
+        refused.inspect(|error| assert!(error.starts_with("pipeline:"), "{error}")).count() > 500
+    );
 }

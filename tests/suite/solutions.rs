@@ -6,6 +6,7 @@ use std::process::Stdio;
 use serde_json::json;
 
 use crate::cli::{Folder, command, json, output, refusal};
+use crate::helpers::{cases, damaged};
 
 const NETWORK: &str = "examples/edges.csv --prizes examples/prizes.csv";
 
@@ -158,4 +159,25 @@ fn standard_input_is_read_and_coordinates_are_drawn() {
 #[test]
 fn completions_know_the_subcommands() {
     assert!(output(&mut command("completions bash")).contains("--tree-cost"));
+}
+
+#[test]
+fn damaged_solutions_are_judged_without_a_crash() {
+    let (folder, mut refused) = (Folder::new(), 0);
+    let problem = "examples/hypercube.stp";
+    for format in ["json", "dimacs", "pace", "csv", "graphml"] {
+        let text =
+            output(&mut command(&format!("solve {problem} --config heuristic --format {format}")));
+        for seed in 0..cases(30) {
+            let bytes = damaged(&text, b"0123456789 ,\"<>[]\n-VE", &mut prizecut::Rng::new(seed));
+            std::fs::write(folder.path("tree"), bytes).unwrap();
+            let status = command(&format!("check {problem} {}", folder.path("tree")))
+                .output()
+                .unwrap()
+                .status;
+            assert!(matches!(status.code(), Some(0..=2)), "{format}, seed {seed}");
+            refused += usize::from(!status.success());
+        }
+    }
+    assert!(refused > 50);
 }
