@@ -112,6 +112,16 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
         "a-b:5 b-c:6",
     );
     settled("x,y,p,q\na,b,1,5\n", "--cost-column", |l| l.cost_column = Some("q".into()), "a-b:5");
+    let skip_the_first = |l: &mut Layout| l.end_columns = [Some("2".into()), Some("3".into())];
+    settled("e1,a,b,1\ne2,b,c,2\n", "--source-column", skip_the_first, "a-b:1 b-c:2");
+    let skip_the_kind = |l: &mut Layout| l.end_columns = [Some("1".into()), Some("3".into())];
+    settled("a,binds,b,1\nb,binds,c,2\n", "--target-column", skip_the_kind, "a-b:1 b-c:2");
+    for interactions in ["a\tpp\tb\nb\tpp\tc\n", "1\tpp\t2\n2\tpp\t3\n"] {
+        let error = read(interactions, "name,prize", |l| {
+            (l.edge_cost, l.header) = (Some(1.into()), Some(false))
+        });
+        assert!(error.contains("could each be an end"), "{error}");
+    }
     settled("a,b\nb,c\n", "--edge-cost", |l| l.edge_cost = Some(1.into()), "a-b:1 b-c:1");
     settled("a,b,1\n#b,c,2\n", "--comments", |l| l.comments = Some(false), "a-b:1 #b-c:2");
     settled("a,b,one\nb,c,2\n", "--header", |l| l.header = Some(true), "b-c:2");
@@ -156,6 +166,17 @@ fn each_oddity_gets_one_counted_warning() {
         "2 prizes on names that no edge has, ignored: `x`, `y`",
     ];
     assert_eq!(warnings, expected);
+}
+
+#[test]
+fn a_value_under_an_unusual_heading_gets_a_warning_unless_it_was_chosen() {
+    let (edges, prizes) = (EDGES.replace("cost", "confidence"), PRIZES.replace("prize", "pvalue"));
+    let mut layout = Layout::default();
+    layout.prize_column = Some("pvalue".into());
+    assert_eq!(
+        load(edges.as_bytes(), prizes.as_bytes(), &layout).unwrap().warnings,
+        ["the column `confidence` is taken as the cost; --cost-column confirms or changes that"]
+    );
 }
 
 #[test]

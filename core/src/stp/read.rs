@@ -146,7 +146,7 @@ impl Parser {
             Section::Outside if is("33D32945") || is("STP") => {}
             Section::Outside => {
                 let hint = if self.nodes.is_none() {
-                    "; a table of edges needs --prizes or --input-format table"
+                    "; where tables are read, they need --prizes or --input-format table"
                 } else {
                     ""
                 };

@@ -1,5 +1,7 @@
 //! Decides which columns hold the names and the value.
 
+use std::collections::HashSet;
+
 use super::numbers::is_number;
 use crate::text::{Row, quoted};
 
@@ -25,13 +27,19 @@ pub(super) const EDGES: [Role; 3] = [
     role(
         "source",
         "--source-column",
-        &["source", "from", "src", "u", "node1", "vertex1", "protein1", "gene1", "nodea", "tail"],
+        &[
+            "source", "from", "src", "u", "node1", "vertex1", "protein1", "gene1", "nodea",
+            "genea", "tail",
+        ],
         false,
     ),
     role(
         "target",
         "--target-column",
-        &["target", "to", "dst", "v", "node2", "vertex2", "protein2", "gene2", "nodeb", "head"],
+        &[
+            "target", "to", "dst", "v", "node2", "vertex2", "protein2", "gene2", "nodeb", "geneb",
+            "head",
+        ],
         false,
     ),
     role("cost", "--cost-column", &["cost", "edgecost", "weight", "length", "distance"], true),
@@ -86,6 +94,7 @@ pub(super) fn choose(
         columns[i] = columns[i].or_else(|| by_heading(role, &columns));
     }
 
+    let guesses_ends = roles.len() > 1 && !roles[1].is_value && columns[..2].contains(&None);
     let has_index = width > roles.len()
         && headings.first().is_some_and(|first| INDEX_HEADINGS.contains(&first.as_str()));
     let is_numeric = |&column: &usize| {
@@ -118,10 +127,63 @@ pub(super) fn choose(
             format!("there is no column for the {}; see {} and {remedy}", role.what, role.flag)
         })?);
     }
-    match (1..columns.len()).find(|&i| columns[..i].contains(&columns[i])) {
-        Some(i) => Err(format!("{} names a column that is used already", roles[i].flag)),
-        None => Ok(columns.into_iter().flatten().collect()),
+    if let Some(i) = (1..columns.len()).find(|&i| columns[..i].contains(&columns[i])) {
+        return Err(format!("{} names a column that is used already", roles[i].flag));
     }
+    let columns: Vec<usize> = columns.into_iter().flatten().collect();
+    let spare = (0..width).filter(|column| !columns.contains(column));
+    let spare = spare.filter(|column| !(has_index && *column == 0 && is_numeric(column)));
+    match guesses_ends.then(|| rival_end([columns[0], columns[1]], spare, data)).flatten() {
+        Some(rival) => Err(format!(
+            "columns {}, {} and {} could each be an end of an edge: choose with {} and {}",
+            columns[0] + 1,
+            columns[1] + 1,
+            rival + 1,
+            roles[0].flag,
+            roles[1].flag
+        )),
+        None => Ok(columns),
+    }
+}
+
+/// A spare column that may hold vertices as well as the guessed ends do. Ends that have a name in
+/// common have no rival; otherwise one of them may be an edge's label or kind.
+fn rival_end(
+    ends: [usize; 2],
+    mut spare: impl Iterator<Item = usize>,
+    data: &[&Row],
+) -> Option<usize> {
+    let names = |column: usize| -> HashSet<&String> {
+        data.iter().filter_map(|row| row.cells.get(column)).filter(|c| !c.is_empty()).collect()
+    };
+    let [sources, targets] = ends.map(names);
+    if !sources.is_disjoint(&targets) {
+        return None;
+    }
+    spare.find(|&column| {
+        (names(column).into_iter())
+            .any(|cell| !is_number(cell) || sources.contains(cell) || targets.contains(cell))
+    })
+}
+
+/// A warning if the value was taken, unasked, from a column that may mean something else, such as
+/// a confidence or a p-value.
+pub(super) fn doubt(
+    roles: &[Role],
+    choices: &[&Option<String>],
+    header: &Row,
+    columns: &[usize],
+) -> Option<String> {
+    let i = roles.iter().position(|role| role.is_value).filter(|&i| choices[i].is_none())?;
+    let (role, heading) = (&roles[i], header.cells.get(columns[i])?);
+    (!role.headings.contains(&simplified(heading).as_str())).then(|| {
+        format!(
+            "the column {} is taken as the {}; {} confirms or changes that",
+            quoted(heading),
+            role.what,
+            role.flag
+        )
+    })
 }
 
 fn named(

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Layout;
-use super::columns::{Role, choose, has_usual_headings};
+use super::columns::{Role, choose, doubt, has_usual_headings};
 use super::numbers::{Evidence, is_failed_number, is_number, parse};
 use crate::text::{Delimiter, ReadError, Row, decode, for_each_row, quoted};
 use crate::{Decimal, Input};
@@ -83,6 +83,9 @@ impl<'a> Table<'a> {
         let line = header.or(data.first().copied()).map_or(0, |row| row.line);
         table.columns = choose(roles, choices, table.header.as_ref(), &data)
             .map_err(|cause| table.error(line, cause))?;
+        input.warnings.extend(
+            table.header.as_ref().and_then(|header| doubt(roles, choices, header, &table.columns)),
+        );
         table.decimal_comma =
             layout.decimal_comma.map_or_else(|| table.has_decimal_commas(), Ok)?;
         Ok(table)
@@ -148,7 +151,8 @@ impl<'a> Table<'a> {
         }
         let is_unclear = |row: &&Row| row.cells.len() > 1 && self.delimiter.0 != ' ';
         if let Some(row) = above().next().map(|(_, &i)| &rows[i]).filter(is_unclear) {
-            let cause = "this is neither a header nor a whole row; --header no skips it as a title";
+            let cause =
+                "a cell is missing from this row; if it is a title, remove it or say --header no";
             return Err(self.error(row.line, cause));
         }
         let start = body.get(first).copied().unwrap_or(rows.len());
