@@ -100,6 +100,16 @@ impl Decimal {
         self.cut
     }
 
+    /// The sum of two inputs, which counts as cut if either was, or if it has too many digits.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        if other == Self::ZERO {
+            return self;
+        }
+        let sum: Self = [self, other].into_iter().sum();
+        let lost = [self, other, -sum].into_iter().sum::<Self>() != Self::ZERO;
+        Self { cut: self.cut || other.cut || lost, ..sum }
+    }
+
     /// This number times 10^`places`.
     pub(crate) fn shifted(self, places: i32) -> Self {
         Self::new(self.digits, self.exponent + places)
@@ -215,32 +225,78 @@ impl PartialOrd for Decimal {
     }
 }
 
-/// Adds up with 36 digits, then cuts the total to 18.
+/// Adds up with 36 digits, then cuts the total to 18. Where 36 are too few, the largest terms go
+/// first, so that those that cancel take no digits from the rest.
 impl Sum for Decimal {
-    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        const ROOM: i128 = 10i128.pow(36);
-        let (mut total, mut place) = (0i128, 0);
-        for term in terms.filter(|term| term.digits != 0) {
-            let mut term = (i128::from(term.digits), term.exponent);
-            let mut sum = (total, if total == 0 { term.1 } else { place });
-            let (coarse, fine) =
-                if sum.1 > term.1 { (&mut sum, &mut term) } else { (&mut term, &mut sum) };
-            while coarse.1 > fine.1 {
-                if coarse.0.abs() < ROOM {
-                    *coarse = (coarse.0 * 10, coarse.1 - 1);
-                } else {
-                    *fine = (fine.0 / 10, fine.1 + 1);
-                }
+    fn sum<I: Iterator<Item = Self>>(mut terms: I) -> Self {
+        let mut total = Total::default();
+        while let Some(term) = terms.next() {
+            let (next, exact) = total.plus(term);
+            if !exact {
+                let mut rest: Vec<Self> =
+                    total.parts().into_iter().chain([term]).chain(terms).collect();
+                rest.sort_by_key(|term| std::cmp::Reverse(term.first_place()));
+                return rest
+                    .into_iter()
+                    .fold(Total::default(), |total, term| total.plus(term).0)
+                    .cut();
             }
-            (total, place) = (sum.0 + term.0, sum.1);
-            if total.abs() >= 10 * ROOM {
-                (total, place) = (total / 10, place + 1);
+            total = next;
+        }
+        total.cut()
+    }
+}
+
+/// A running sum: `digits` × 10^`place`.
+#[derive(Clone, Copy, Default)]
+struct Total {
+    digits: i128,
+    place: i32,
+}
+
+impl Total {
+    const ROOM: i128 = 10i128.pow(36);
+
+    /// The sum, and whether it kept every place.
+    #[inline]
+    fn plus(self, term: Decimal) -> (Self, bool) {
+        let mut term = Self { digits: term.digits.into(), place: term.exponent };
+        if self.digits == 0 || term.digits == 0 {
+            return (if term.digits == 0 { self } else { term }, true);
+        }
+        let (mut sum, mut exact) = (self, true);
+        let (coarse, fine) =
+            if sum.place > term.place { (&mut sum, &mut term) } else { (&mut term, &mut sum) };
+        while coarse.place > fine.place {
+            if coarse.digits.abs() < Self::ROOM {
+                *coarse = Self { digits: coarse.digits * 10, place: coarse.place - 1 };
+            } else {
+                (*fine, exact) = (fine.shortened(), false);
             }
         }
-        while total.abs() >= i128::from(DIGITS_LIMIT) {
-            (total, place) = (total / 10, place + 1);
+        sum.digits += term.digits;
+        if sum.digits.abs() >= 10 * Self::ROOM { (sum.shortened(), false) } else { (sum, exact) }
+    }
+
+    fn shortened(self) -> Self {
+        Self { digits: self.digits / 10, place: self.place + 1 }
+    }
+
+    fn parts(self) -> [Decimal; 3] {
+        let limit = i128::from(DIGITS_LIMIT);
+        [0, 1, 2].map(|i| {
+            Decimal::new(
+                (self.digits / limit.pow(i) % limit) as i64,
+                self.place + (i * MAX_DIGITS) as i32,
+            )
+        })
+    }
+
+    fn cut(mut self) -> Decimal {
+        while self.digits.abs() >= i128::from(DIGITS_LIMIT) {
+            self = self.shortened();
         }
-        Self::new(total as i64, place)
+        Decimal::new(self.digits as i64, self.place)
     }
 }
 
@@ -304,6 +360,7 @@ mod tests {
         assert_eq!(sum(&["0.1", "0.2"]), number("0.3"));
         assert_eq!(sum(&["1e20", "0.001", "-1e20"]), number("0.001"));
         assert_eq!(sum(&["1e-200", "1e200"]), number("1e200"));
+        assert_eq!(sum(&["-3", "1e200", "0.25", "-1e200"]), number("-2.75"));
         assert_eq!(sum(&[]), Decimal::ZERO);
     }
 

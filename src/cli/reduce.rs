@@ -45,7 +45,12 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
 
 /// How the reduced instance relates to the input.
 fn verdict(reduced: &Reduced, maximise: bool) -> String {
-    match reduced.solution.objective {
+    let caveat = if reduced.solution.rounded {
+        " That is after rounding, since the input has more digits than fit."
+    } else {
+        ""
+    };
+    let relation: String = match reduced.solution.objective {
         None => "The input is infeasible.".into(),
         Some(best) if reduced.instance.vertex_count() == 0 => {
             format!("Presolve solved the input. Its optimum is {best}.")
@@ -57,7 +62,8 @@ fn verdict(reduced: &Reduced, maximise: bool) -> String {
                 reduced.offset
             )
         }
-    }
+    };
+    relation + caveat
 }
 
 fn report(

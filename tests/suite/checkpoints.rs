@@ -45,6 +45,29 @@ fn a_search_in_instalments_reaches_the_optimum_on_any_threads_and_pipelines() {
     assert!(instalments > 3 * cases(24), "{instalments}");
 }
 
+#[test]
+fn a_race_between_bounds_goes_on_after_a_checkpoint() {
+    let (folder, mut lp_calls) = (tempfile::tempdir().unwrap(), 0);
+    for seed in 0..cases(6) {
+        let instance = branching_instance(2 * seed);
+        let optimum = prove(&instance, &weak_pipeline(&[]), &options(1, 0)).objective;
+        let mut options = options(1 + seed as usize % 2, seed);
+        options.checkpoint = Some(folder.path().join(seed.to_string()));
+        options.node_limit = Some(3);
+        let racing = |work| {
+            pipeline("default", &[work, "search.race_share=1000"], &["reductions", "probing"])
+        };
+        let stopped =
+            prizecut::solve(&instance, &racing("search.race_work=1000000000"), &options).unwrap();
+        assert!(stopped.components["lp"].calls == 0 && stopped.bound <= optimum);
+        options.node_limit = None;
+        let resumed = prove(&instance, &racing("search.race_work=3000"), &options);
+        assert_eq!(resumed.objective, optimum, "seed {seed}");
+        lp_calls += resumed.components["lp"].calls;
+    }
+    assert!(lp_calls > 0);
+}
+
 const SLOW: &str = "solve examples/hypercube.stp --json --config dual-ascent --without reductions,probing,recombination";
 
 fn start(checkpoint: &Path, threads: usize) -> Child {

@@ -40,6 +40,59 @@ fn digits_that_are_cut_off_count_as_rounding() {
 }
 
 #[test]
+fn a_huge_value_that_cancels_does_not_hide_the_gap() {
+    for huge in ["1e20", "1e200"] {
+        let instance = sketch(&format!("0-1:1 1-2:1 0-3:5 4-5:1 0! 0=-{huge} 1=3 2=4 3=1"));
+        let (default, mut options) = (pipeline("default", &[], &[]), options(1, 0));
+        options.gap_limit = 0.01;
+        assert_eq!(prove(&instance, &default, &options).bound, Some(3.into()));
+        options.time_limit = Some(std::time::Duration::ZERO);
+        let stopped = prizecut::solve(&instance, &default, &options).unwrap();
+        assert!(stopped.bound <= Some(3.into()), "{stopped:?}");
+    }
+}
+
+#[test]
+fn a_vertex_cost_that_a_huge_negative_prize_swallows_counts_as_rounding() {
+    let mut instance = sketch("0-1:1 1-3:1 0-2:2 2-3:2 0! 3! 1=-1e20 2=-1e20");
+    let default = pipeline("default", &[], &[]);
+    assert!(!prove(&instance, &default, &options(1, 0)).rounded);
+    instance.set_vertex_cost(1, 50).unwrap();
+    assert!(prove(&instance, &default, &options(1, 0)).rounded);
+    assert!(prove(&sketch("0-1:1 0! 1=-1.0000000000000000009"), &default, &options(1, 0)).rounded);
+}
+
+#[test]
+fn a_reduced_instance_keeps_its_values_in_proportion_or_counts_as_rounded() {
+    let instance = sketch("0-1:1 1-3:1 0-2:2 2-3:2 0! 3! 1=-1e20 2=-1e20");
+    let idle = pipeline("default", &[], &["reductions", "bounds", "heuristics"]);
+    assert!(prizecut::reduce(&instance, &idle, &options(1, 0)).unwrap().solution.rounded);
+}
+
+#[test]
+fn no_start_changes_the_optimum() {
+    let default = pipeline("default", &[], &[]);
+    for seed in 0..cases(1000) {
+        let (mut instance, rng) = (small_instance(seed), &mut Rng::new(seed));
+        let share = [0.3, 1.0][seed as usize % 2];
+        for v in 0..instance.vertex_count() {
+            if rng.chance(share) {
+                instance.set_prize(v, -(rng.below(9) as i64)).unwrap();
+            }
+        }
+        let mut options = options(1, seed);
+        let start = instance.vertices().nth(rng.below(instance.vertex_count().max(1)));
+        let start = Vec::from_iter(start);
+        options.start = instance.evaluate(&start, &[]).is_ok().then_some((start, Vec::new()));
+        assert_eq!(
+            prove(&instance, &default, &options).objective,
+            optimum(&instance),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
 fn tenths_add_up_exactly() {
     assert_eq!(objective("0-1:0.1 1-2:0.2 0! 2!"), "0.3");
 }

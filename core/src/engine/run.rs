@@ -21,7 +21,7 @@ pub(crate) struct Run<'a> {
     pub control: Control,
     pub scale: Scale,
     /// The objective of a loss of zero, and whether it falls as the loss rises.
-    zero_loss: (Decimal, bool),
+    zero_loss: ([Decimal; 2], bool),
     pub start: Instant,
     /// The best tree of any worker, whatever the workers share among themselves.
     pub best: TreePool,
@@ -49,7 +49,7 @@ impl<'a> Run<'a> {
             checkpoint: None,
             nodes_before: 0,
             scale,
-            zero_loss: (Decimal::ZERO, false),
+            zero_loss: ([Decimal::ZERO; 2], false),
             start,
             best: TreePool::new(1),
             nodes: AtomicU64::new(0),
@@ -66,12 +66,20 @@ impl<'a> Run<'a> {
 
     /// Has the observer and the gap limit see an instance's objective, rather than the loss.
     pub fn report_in_terms_of(&mut self, instance: &Instance) {
-        self.zero_loss = (instance.objective_of(Decimal::ZERO), instance.maximises());
+        let (constant, falls) = (instance.objective_of([Decimal::ZERO; 2]), instance.maximises());
+        // The digits that the constant had no room for matter if a loss cancels the others.
+        let rest = match self.scale.lift {
+            Some(_) => {
+                instance.objective_of([if falls { constant } else { -constant }, Decimal::ZERO])
+            }
+            None => Decimal::ZERO,
+        };
+        self.zero_loss = ([constant, rest], falls);
     }
 
     fn objective(&self, cost: Cost) -> Decimal {
-        let (loss, (constant, falls)) = (self.scale.decimal(cost.min(Cost::LIMIT)), self.zero_loss);
-        [constant, if falls { -loss } else { loss }].into_iter().sum()
+        let (loss, (constant, falls)) = (self.scale.tiers(cost.min(Cost::LIMIT)), self.zero_loss);
+        constant.into_iter().chain(loss.map(|term| if falls { -term } else { term })).sum()
     }
 
     pub fn new_knowledge(&self) -> Knowledge {

@@ -44,7 +44,10 @@ impl TreeError {
             }
             Self::MissingVertex(v) => format!("the required vertex {} is missing", name(v)),
             Self::Disconnected(v) => {
-                format!("the vertex {} is not connected to the tree's root", name(v))
+                format!(
+                    "the vertex {} is cut off from the rest, or from every allowed root",
+                    name(v)
+                )
             }
         }
     }
@@ -83,7 +86,7 @@ impl Instance {
     pub(crate) fn stakes(&self, v: VertexId) -> [Decimal; 2] {
         let (prize, cost) = (self.prize(v), self.vertex_cost(v));
         match prize.is_negative() {
-            true => [Decimal::ZERO, [cost, -prize].into_iter().sum()],
+            true => [Decimal::ZERO, (-prize).plus(cost)],
             false => [prize, cost],
         }
     }
@@ -100,11 +103,11 @@ impl Instance {
         Ok(edges.iter().map(|&edge| self.cost(edge)).chain(stakes).sum())
     }
 
-    /// The objective that goes with a loss.
-    pub(crate) fn objective_of(&self, loss: Decimal) -> Decimal {
+    /// The objective that goes with a loss, which is given as two terms since it may be the longer.
+    pub(crate) fn objective_of(&self, loss: [Decimal; 2]) -> Decimal {
         let prizes =
             self.prizes.iter().copied().filter(|prize| prize.is_negative() != self.maximise);
-        prizes.chain([if self.maximise { -loss } else { loss }]).sum()
+        prizes.chain(loss.map(|term| if self.maximise { -term } else { term })).sum()
     }
 
     fn paid(&self, vertices: &[VertexId], edges: &[EdgeId]) -> impl Iterator<Item = Decimal> {

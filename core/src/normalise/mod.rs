@@ -33,11 +33,23 @@ struct Counting {
 /// The working graph of a single-tree instance, with the instance's ids, in which a tree costs its
 /// loss. If there is no feasible tree: the fixed vertices, by connected component.
 pub(crate) fn normalise(instance: &Instance) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
+    in_ticks(instance, true)
+}
+
+/// The same with ticks in proportion to values, so that any cost of the graph can be stated as a
+/// decimal, not just a tree's. It rounds where [`normalise`] would move huge values down.
+pub(crate) fn normalise_linearly(
+    instance: &Instance,
+) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
+    in_ticks(instance, false)
+}
+
+fn in_ticks(instance: &Instance, may_lift: bool) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
     let groups = instance.groups(|v| instance.is_fixed(v), |_| true);
     if groups.len() > 1 {
         return Err(groups);
     }
-    let Counting { place, ceiling, lift, rounded, total } = Counting::of(instance);
+    let Counting { place, ceiling, lift, rounded, total } = Counting::of(instance, may_lift);
     let subdivision = 1 << (Cost::LIMIT.ticks() / total.max(1)).min(MAX_SUBDIVISION).ilog2();
     let mut divisor = 0;
     let mut ticks = |value: Decimal| {
@@ -98,7 +110,7 @@ fn stakes(instance: &Instance, v: VertexId) -> [Decimal; 2] {
 }
 
 impl Counting {
-    fn of(instance: &Instance) -> Self {
+    fn of(instance: &Instance, may_lift: bool) -> Self {
         let of_vertices = instance.vertices().flat_map(|v| stakes(instance, v));
         let values = instance.edges().map(|edge| instance.cost(edge)).chain(of_vertices);
         let vertex_costs = instance
@@ -126,7 +138,7 @@ impl Counting {
         values.sort_unstable();
         let ceiling = upper_bound(instance, &values);
         values.retain(|&value| value <= ceiling);
-        let lift = Lift::find(&values);
+        let lift = Lift::find(&values).filter(|_| may_lift);
         let lower = |value| lift.map_or(value, |lift: Lift| lift.lower(value));
         let shift = vertex_costs.filter(|&cost| cost <= ceiling).max().map(lower);
         let values = values.iter().copied().map(lower);

@@ -64,12 +64,17 @@ impl Scale {
 
     /// A tree's cost, or the least cost that a tree can have given a lower bound.
     pub fn decimal(&self, cost: Cost) -> Decimal {
+        self.tiers(cost).into_iter().sum()
+    }
+
+    /// The same as two terms, whose sum may have more digits than a decimal holds.
+    pub fn tiers(&self, cost: Cost) -> [Decimal; 2] {
         let count = cost.round_up(self.unit).ticks() / self.subdivision;
-        let Some(Lift { place, by }) = self.lift else { return Decimal::new(count, self.place) };
+        let Some(Lift { place, by }) = self.lift else {
+            return [Decimal::new(count, self.place), Decimal::ZERO];
+        };
         let tier = 10i64.saturating_pow(place.saturating_sub(self.place).max(0) as u32);
         let low = count % tier;
         [Decimal::new(count - low, self.place + by), Decimal::new(low, self.place)]
-            .into_iter()
-            .sum()
     }
 }

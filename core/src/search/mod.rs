@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use node::{OpenNode, Path, Step};
-pub(crate) use race::choose_search;
+pub(crate) use race::{choose_search, resume_search};
 
 use crate::algorithms::UnionFind;
 use crate::checkpoint::Frontier;

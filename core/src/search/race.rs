@@ -6,9 +6,9 @@
 //! search on. The two proofs share the incumbent and nothing else. If neither
 //! ends first, what the root has achieved once it stalls decides which search goes on.
 
-use super::Search;
+use super::{OpenNode, Search};
 use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop};
-use crate::{Context, Graph};
+use crate::{Context, Cost, Graph};
 
 /// The search to go on with, which may be complete already. `None` if the root settles the problem,
 /// which closes `graph`, or if the run stops before there is a search.
@@ -16,10 +16,9 @@ pub(crate) fn choose_search<'a>(
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
     graph: &mut Graph,
-    mut state: NodeState,
+    state: NodeState,
 ) -> Option<Search<'a>> {
-    let settings = &run.plan.search;
-    if settings.race_work == 0 || run.plan.stage(StageKind::Search).bounds.len() < 2 {
+    if !has_race(run) {
         return Search::start(run, knowledge, graph, state);
     }
     let (mut copy, mut cheap_state) = (graph.copy(), state.clone());
@@ -30,6 +29,39 @@ pub(crate) fn choose_search<'a>(
     };
 
     let baseline = cheap.root_state.lower;
+    race(run, knowledge, graph, state, cheap, baseline)
+}
+
+/// As [`choose_search`], from a checkpoint's nodes. If they are the cheap search's, the root takes
+/// its turns again, and has to beat the bound that they have reached.
+pub(crate) fn resume_search<'a>(
+    run: &'a Run<'a>,
+    knowledge: &'a Knowledge,
+    graph: &mut Graph,
+    mut open: Vec<OpenNode>,
+) -> Option<Search<'a>> {
+    let reached = open.iter().filter(|node| node.first_bound_only).map(|node| node.bound).min();
+    let Some(baseline) = reached.filter(|_| has_race(run)) else {
+        open.iter_mut().for_each(|node| node.first_bound_only = false);
+        return Search::resume(run, knowledge, graph, open);
+    };
+    let cheap = Search::resume(run, knowledge, &mut graph.copy(), open)?;
+    race(run, knowledge, graph, NodeState::default(), cheap, baseline)
+}
+
+fn has_race(run: &Run<'_>) -> bool {
+    run.plan.search.race_work > 0 && run.plan.stage(StageKind::Search).bounds.len() > 1
+}
+
+fn race<'a>(
+    run: &'a Run<'a>,
+    knowledge: &'a Knowledge,
+    graph: &mut Graph,
+    mut state: NodeState,
+    cheap: Search<'a>,
+    baseline: Cost,
+) -> Option<Search<'a>> {
+    let settings = &run.plan.search;
     let closed_share = |bound| {
         let best = knowledge.incumbent.best_cost();
         (run.scale.round_up(bound) - baseline).as_f64() / (best - baseline).as_f64()

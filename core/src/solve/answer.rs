@@ -60,21 +60,23 @@ pub(super) fn conclude(
     if !bound.is_finite() {
         return Err(SolveError::Unsound("every tree was discarded".into()));
     }
+    let tiers = run.scale.tiers(bound);
     let (proved, bound) = (known.is_some_and(|tree| tree.cost == bound), run.scale.decimal(bound));
     let exact = !run.scale.rounded && run.scale.lift.is_none();
     if loss < bound || (proved && exact && loss != bound) {
         return Err(SolveError::Unsound(format!("a tree of {loss} has the bound {bound}")));
     }
+    let is_tight = (proved && !run.scale.rounded) || (loss == bound && exact);
     let status = match run.stop_reason() {
         Some(Stop::Panic { .. }) => Status::Interrupted,
-        _ if proved || (loss == bound && exact) => Status::Optimal,
+        _ if proved || is_tight => Status::Optimal,
         Some(Stop::Limit(status)) => *status,
         _ => Status::Feasible,
     };
     let solution = Solution {
         status,
         objective: Some(objective),
-        bound: Some(if loss == bound { objective } else { instance.objective_of(bound) }),
+        bound: Some(if is_tight { objective } else { instance.objective_of(tiers) }),
         rounded: run.scale.rounded,
         vertices,
         edges,

@@ -19,7 +19,7 @@ use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
 use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::pipeline::Pipeline;
-use crate::search::{OpenNode, Search, choose_search};
+use crate::search::{OpenNode, choose_search, resume_search};
 use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
 
 /// Solves an instance with a pipeline.
@@ -72,7 +72,11 @@ pub fn solve(
 /// The best tree on the vertices of the user's. A forest's common root is a fixed vertex.
 fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
     let tree = Tree::spanning(graph, graph.fixed_vertices().chain(vertices.iter().copied()))?;
-    Some(Arc::new(KnownTree::new(tree.cost(), &graph.expand(tree.vertices(), tree.edges()))))
+    // Where no vertex is worth taking, the graph prices each like the empty tree, which is better.
+    let is_of_use = graph.vertices().any(|v| graph.prize(v) > Cost::ZERO);
+    is_of_use.then(|| {
+        Arc::new(KnownTree::new(tree.cost(), &graph.expand(tree.vertices(), tree.edges())))
+    })
 }
 
 /// Works on a graph, or on the `open` nodes below it, until it is solved or the run stops.
@@ -83,7 +87,7 @@ fn pursue(
     open: Option<Vec<OpenNode>>,
 ) -> Result<(), CheckpointError> {
     let search = match open {
-        Some(open) => Search::resume(run, knowledge, &mut graph, open),
+        Some(open) => resume_search(run, knowledge, &mut graph, open),
         None => presolve(run, knowledge, &mut graph)
             .filter(|_| !graph.is_closed() && run.plan.search.enabled)
             .and_then(|state| choose_search(run, knowledge, &mut graph, state)),

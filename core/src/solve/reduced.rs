@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Options, Solution, SolveError, answer, presolve};
 use crate::engine::Run;
-use crate::normalise::{Scale, normalise};
+use crate::normalise::{Scale, normalise_linearly};
 use crate::pipeline::Pipeline;
 use crate::{Decimal, Graph, Instance, VertexId};
 
@@ -42,7 +42,7 @@ pub fn reduce(
         origins: Vec::new(),
         solution,
     };
-    let (mut graph, scale) = match normalise(instance) {
+    let (mut graph, scale) = match normalise_linearly(instance) {
         Ok(normalised) => normalised,
         Err(groups) => return Ok(settled(answer::infeasible(original, groups, start))),
     };
@@ -56,7 +56,7 @@ pub fn reduce(
     if graph.is_closed() {
         return Ok(settled(solution));
     }
-    let offset = instance.objective_of(scale.decimal(graph.offset()));
+    let offset = instance.objective_of(scale.tiers(graph.offset()));
     let origins = graph.vertices().map(|v| graph.origin(v)).collect();
     let instance =
         restate(&graph, scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
