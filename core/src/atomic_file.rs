@@ -26,7 +26,10 @@ impl AtomicFile {
         }
         let file =
             Self { path: path.canonicalize().unwrap_or_else(|_| path.into()), special: false };
-        file.temporary().map(|_| file)
+        file.temporary().map(|_| file).map_err(|error| match error.kind() {
+            kind @ io::ErrorKind::NotFound => io::Error::new(kind, "its folder does not exist"),
+            _ => error,
+        })
     }
 
     /// Replaces the file by what `write` writes, once all of that is on disk.

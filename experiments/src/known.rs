@@ -14,6 +14,7 @@ pub(crate) fn apply(path: &Path, instances: &mut [PlannedInstance]) -> Result<()
     } else {
         read_csv(&text)
     };
+    let mut is_used = false;
     for entry in entries
         .map_err(|(line, cause)| Error::Input(format!("{}:{line}: {cause}", path.display())))?
     {
@@ -22,6 +23,7 @@ pub(crate) fn apply(path: &Path, instances: &mut [PlannedInstance]) -> Result<()
                 && entry.set.as_ref().is_none_or(|set| set.eq_ignore_ascii_case(&instance.set))
         };
         for instance in instances.iter_mut().filter(named) {
+            is_used = true;
             // A tree's value bounds a maximum from below.
             let [lower, upper] = if entry.by_role && instance.maximise {
                 [entry.upper, entry.lower]
@@ -35,7 +37,10 @@ pub(crate) fn apply(path: &Path, instances: &mut [PlannedInstance]) -> Result<()
                 Some([tightest(lower, old_lower, f64::max), tightest(upper, old_upper, f64::min)]);
         }
     }
-    Ok(())
+    is_used.then_some(()).ok_or_else(|| {
+        let cause = "no entry names an instance of the study; names have no folder and no ending";
+        Error::Input(format!("{}: {cause}", path.display()))
+    })
 }
 
 struct Entry {

@@ -40,6 +40,8 @@ def numbers(name: str, values: ArrayLike, length: int | None = None) -> tuple[bo
 
 def indices(name: str, values: Any, count: int) -> NDArray[np.int64]:
     """The values, if each is a vertex: a whole number from 0 up to `count`."""
+    if isinstance(values, str):
+        raise ValueError(f"{name} must be an index; for a name, use problem.names.index(name)")
     array = _numeric(name, values)
     if array.dtype.kind == "b":
         raise ValueError(f"{name} must hold vertex indices, not booleans")

@@ -39,6 +39,10 @@ def solve_graph(
     )
     if lacking := [edge[:-1] for edge in edges if cost not in edge[-1]]:
         raise ValueError(f"the edge {lacking[0]!r} has no attribute {cost!r}; see `cost`")
+    required = list(required)
+    needs_prizes = prize != "prize" or (root is None and not required)
+    if needs_prizes and nodes and not any(prize in data for _, data in nodes):
+        raise ValueError(f"no node has the attribute {prize!r}; see `prize`")
     places = {label: index for index, (label, _) in enumerate(nodes)}
 
     def index(label: Hashable) -> int:

@@ -62,6 +62,7 @@ def read(path: str | os.PathLike[str], prizes: str | os.PathLike[str] | None = N
     """Reads an STP file, or a table of edges and perhaps one of prizes; plain or gzipped.
 
     Vertex `k` of an STP file gets the index `k - 1`. Oddities such as loops give a warning.
+    A table that the command line needs a flag for is refused: load it yourself, and call `solve`.
     """
     for file in (path, prizes):
         if file is not None:

@@ -156,6 +156,8 @@ def test_graphs_keep_their_labels_and_attributes():
     graph.add_edge(0, "b", weight=-1)
     with pytest.raises(ValueError, match=re.escape("the weight of the edge ('b', 0, 0)")):
         prizecut.solve_graph(graph)
+    with pytest.raises(ValueError, match="no node has the attribute 'prise'"):
+        prizecut.solve_graph(graph, prize="prise")
     with pytest.raises(ValueError, match="directed"):
         prizecut.solve_graph(nx.DiGraph())
 
@@ -164,6 +166,8 @@ def test_read(tmp_path):
     examples = REPOSITORY / "examples"
     network = prizecut.read(examples / "edges.csv", examples / "prizes.csv")
     assert prizecut.solve(network, root=network.names.index("receptor")).objective == 6
+    with pytest.raises(ValueError, match=r"names\.index"):
+        prizecut.solve(network, root="receptor")
     file = tmp_path / "weights.stp"
     file.write_text(
         "SECTION Graph\nNodes 2\nE 1 2\nE 2 2\nEND\nSECTION Terminals\nT 1 3\nT 2 -1\nEND"

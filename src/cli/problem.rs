@@ -119,6 +119,12 @@ impl Problem {
         }
         let required = vertices(&input, &self.require, self.require_file.as_deref())?;
         let roots = vertices(&input, &self.tree_root, self.tree_root_file.as_deref())?;
+        if input.names.is_some() && self.prizes.is_none() && required.is_empty() {
+            let _ = writeln!(
+                std::io::stderr(),
+                "warning: without --prizes or --require, the best tree is empty"
+            );
+        }
         let instance = &mut input.instance;
         required.into_iter().try_for_each(|v| instance.fix(v))?;
         if let Some(cost) = self.tree_cost {

@@ -67,6 +67,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         Ok::<_, Failure>((prepare(path)?, arguments.format.map_or_else(|| Format::of(path), Ok)?))
     };
     let output = arguments.output.as_ref().map(with_format).transpose()?;
+    if arguments.json && output.is_none() && arguments.format.is_some_and(|f| f != Format::Json) {
+        return Err(Failure::Usage("--json and --format both say what to print: drop one".into()));
+    }
     let printed = if arguments.json {
         Some(Format::Json)
     } else {

@@ -60,6 +60,34 @@ fn every_format_is_accepted_by_check_and_as_a_start() {
 }
 
 #[test]
+fn likely_slips_are_pointed_out() {
+    let folder = Folder::new();
+    let (forest, edges) = (folder.path("forest.json"), folder.path("forest.ost"));
+    output(&mut command(&format!("solve {NETWORK} --tree-cost 1 -o {forest}")));
+    for (arguments, hint) in [
+        ("solve examples/edges.csv".into(), "without --prizes or --require"),
+        (format!("solve {NETWORK} --start {forest}"), "a forest needs --tree-cost"),
+        (format!("solve examples/grid.stp --tree-cost 0 -o {edges}"), "vertices without an edge"),
+        (format!("solve {NETWORK} --json --format csv"), "drop one"),
+        (format!("solve {NETWORK} --checkpoint no/such/file"), "its folder does not exist"),
+    ] {
+        let errors = String::from_utf8(command(&arguments).output().unwrap().stderr).unwrap();
+        assert!(errors.contains(hint), "{arguments}: {errors}");
+    }
+}
+
+#[test]
+fn a_pace_file_whose_value_fits_its_edges_gains_no_vertices() {
+    let folder = Folder::new();
+    let (edges, prizes) = (folder.write("e.csv", "a,b,9\n"), folder.write("p.csv", "a,5\nb,3\n"));
+    for value in [8, 2] {
+        let file = folder.write("forest.ost", &format!("VALUE {value}\n"));
+        let check = format!("check {edges} {file} --prizes {prizes} --tree-cost 1");
+        assert!(output(&mut command(&check)).contains(&format!("objective  {value}\n")));
+    }
+}
+
+#[test]
 fn names_stay_text() {
     let folder = Folder::new();
     let edges = folder.write(

@@ -110,6 +110,10 @@ fn bad_studies_name_the_cause() {
         ("[[variants]]\nleave_one_out = ['wlak']", "did you mean `walk`?"),
         ("[[variants]]\nleave_one_out = ['lp']", "which is off already"),
         ("[[variants]]\nname = 'base'\nwithout = ['walk']", "two variants are named `base`"),
+        (
+            "[[variants]]\nname = 'x'\ncommand = ['sh', '{time_limit}']\npatterns.objective = '(.)'",
+            "did you mean `{time-limit}`?",
+        ),
         ("[[variants]]\nthreads = [4000]", "needs 4000 cores"),
         ("[[instances]]\nfiles = ['none/*.stp']", "no file matches"),
         (
@@ -200,6 +204,14 @@ fn failures_are_results_and_names_stay_text() {
     let page = read("index.html");
     assert!(page.contains("=&lt;b&gt;&amp;") && !page.contains("<b>") && !page.contains("src="));
     roxmltree::Document::parse(&read("figure-effects.svg")).unwrap();
+}
+
+#[test]
+fn known_values_that_check_nothing_are_refused() {
+    let folder = Folder::new();
+    folder.write("k.solu", "=opt= grid-6-1.stp 5\n");
+    let message = refusal(&mut run(&folder, &format!("known = ['k.solu']\n{STUDY}")));
+    assert!(message.contains("no entry names an instance"), "{message}");
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub struct Failure {
     /// What went wrong.
     pub cause: String,
     /// A smallest instance on which it does, if one instance shows it.
-    pub instance: Option<Instance>,
+    pub instance: Option<Box<Instance>>,
 }
 
 impl fmt::Display for Failure {
@@ -88,7 +88,7 @@ pub fn check(pipeline: &Pipeline, component: &str, effort: &Effort) -> Result<u6
                 let (instance, cause) =
                     shrink::shrink(instance, cause, |i| subject.trial(i, seed).err());
                 let cause = format!("`{component}` fails in case {seed}: {cause}");
-                return Err(Failure { cause, instance: Some(instance) });
+                return Err(Failure { cause, instance: Some(instance.into()) });
             }
         }
     }

@@ -196,6 +196,7 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
         ));
     };
     patterns.compile()?;
+    arguments.iter().try_for_each(|argument| check_placeholders(argument))?;
     let program = locate(program, folder)
         .ok_or_else(|| Error::Input(format!("there is no program `{program}`")))?;
     let (hash, arguments, patterns) = (hash_file(&program)?, arguments.to_vec(), patterns.clone());
@@ -207,6 +208,22 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
             counts.iter().map(|&n| variant(format!("{name}, {}", thread_label(n)), n)).collect()
         }
     })
+}
+
+/// Refuses a misspelt placeholder. Other braces, as in a shell or awk script, are the user's.
+fn check_placeholders(argument: &str) -> Result<(), Error> {
+    let letters = |word: &str| word.replace(['-', '_', ' '], "").to_lowercase();
+    for (start, _) in argument.match_indices('{').filter(|(i, _)| !argument[..*i].ends_with('$')) {
+        let Some((word, _)) = argument[start + 1..].split_once('}') else { continue };
+        let placeholders = ["file", "seed", "threads", "time-limit", "node-limit", "memory-limit"];
+        let meant = placeholders.into_iter().find(|name| letters(name) == letters(word));
+        if let Some(name) = meant.filter(|&name| name != word) {
+            return Err(Error::Input(format!(
+                "`{{{word}}}` is no placeholder; did you mean `{{{name}}}`?"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn locate(program: &str, folder: &Path) -> Option<PathBuf> {

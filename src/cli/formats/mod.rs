@@ -14,7 +14,7 @@ use std::time::Duration;
 use prizecut_core::text::{quoted, read_to_string};
 
 use super::failure::Failure;
-use crate::{Decimal, EdgeId, Input, Options, Progress, ReadError, Solution, VertexId};
+use crate::{Decimal, EdgeId, Input, Options, Progress, ReadError, Solution, TreeError, VertexId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -139,7 +139,10 @@ impl Claim {
             .map(|(line, name)| find(*line, name))
             .collect::<Result<_, _>>()?;
         vertices.extend(pairs.iter().flatten());
-        if listing.edges_only {
+        let listed: Vec<VertexId> = vertices.iter().copied().collect();
+        let as_listed =
+            || instance.edges_between(&pairs).and_then(|edges| instance.evaluate(&listed, &edges));
+        if listing.edges_only && !as_listed().is_ok_and(|value| Some(value) == listing.objective) {
             // What it cannot list is taken at its best: the vertices that are worth having alone.
             let gain = |v| {
                 [
@@ -167,7 +170,12 @@ impl Claim {
         let checked = instance.edges_between(&self.pairs).and_then(|edges| {
             instance.evaluate(&self.vertices, &edges).map(|objective| (edges, objective))
         });
-        checked.map_err(|error| error.describe(|v| quoted(&*input.name(v))))
+        checked.map_err(|error| {
+            let is_forest =
+                matches!(error, TreeError::Disconnected(_)) && instance.tree_cost().is_none();
+            error.describe(|v| quoted(&*input.name(v)))
+                + if is_forest { "; a forest needs --tree-cost" } else { "" }
+        })
     }
 }
 
