@@ -27,7 +27,7 @@ pub use prizecut_core::{
     Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
     MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Reduced, Rng, Scratch,
     SearchStatistics, Solution, SolveError, Statistics, Status, Tree, TreeError, VertexId,
-    algorithms, component, conformance, generate, prelude, reduce, relaxation, solve,
+    algorithms, component, conformance, generate, parallel, prelude, reduce, relaxation, solve,
     spanning_forest, stp, tables,
 };
 

@@ -63,6 +63,11 @@ impl Input {
 
     pub(crate) fn warn_of_loops_and_duplicates(&mut self) {
         let instance = &self.instance;
+        // Most files list their edges in order, which rules out both.
+        let pairs = instance.edges().map(|edge| instance.ends(edge));
+        if pairs.clone().is_sorted_by(|a, b| a < b) && pairs.clone().all(|[u, v]| u < v) {
+            return;
+        }
         let ends = || {
             instance
                 .edges()

@@ -5,6 +5,7 @@ pub mod algorithms;
 pub mod component;
 pub mod conformance;
 pub mod generate;
+pub mod parallel;
 pub mod pipeline;
 pub mod relaxation;
 pub mod stp;

@@ -87,7 +87,8 @@ pub fn read(py: Python<'_>, path: PathBuf, prizes: Option<PathBuf>) -> PyResult<
         if !tables::is_table(&path, prizes.is_some()) {
             return prizecut::stp::load(&mut file, &path);
         }
-        let prizes = prize_file.as_mut().map(|file| file as &mut dyn Read).zip(prizes.as_deref());
+        let prizes =
+            prize_file.as_mut().map(|file| file as &mut (dyn Read + Send)).zip(prizes.as_deref());
         tables::read((&mut file, &path), prizes, &tables::Layout::default())
     });
     let input = input.map_err(invalid)?;

@@ -40,7 +40,7 @@ pub(super) struct Method {
     overrides: Overrides,
     /// The most threads to keep busy [default: the cores that this process may use]
     #[arg(long, value_name = "N", value_parser = threads, help_heading = "Running")]
-    threads: Option<NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Running")]
     seed: u64,

@@ -1,5 +1,6 @@
 //! `prizecut check`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::failure::Failure;
@@ -18,7 +19,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input = arguments.problem.load()?;
+    let input = arguments.problem.load(Some(NonZeroUsize::MIN))?;
     let claim = Claim::read(&arguments.solution, &input)?;
     let invalid = |cause| Failure::Refuted(format!("{}: {cause}", arguments.solution.display()));
     let (edges, objective) = claim.verify(&input).map_err(invalid)?;

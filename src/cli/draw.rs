@@ -33,7 +33,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     inputs.extend(arguments.solution.as_deref());
     let output =
         arguments.output.as_ref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
-    let (pipeline, input) = (arguments.method.pipeline(registry)?, arguments.problem.load()?);
+    let (pipeline, input) =
+        (arguments.method.pipeline(registry)?, arguments.problem.load(arguments.method.threads)?);
     let (vertices, edges) = match &arguments.solution {
         Some(path) => read_solution(path, &input)?,
         None => {

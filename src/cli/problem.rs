@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
@@ -9,7 +10,7 @@ use prizecut_core::text::{quoted, read_to_string};
 
 use super::failure::Failure;
 use crate::tables::{self, Layout};
-use crate::{Decimal, Input, ReadError, stp};
+use crate::{Decimal, Input, ReadError, parallel, stp};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum InputFormat {
@@ -110,10 +111,10 @@ impl Problem {
         others.chain([&self.file]).map(PathBuf::as_path).collect()
     }
 
-    /// Reads the problem, and prints its warnings.
-    pub fn load(&self) -> Result<Input, Failure> {
+    /// Reads the problem on so many threads, and prints its warnings.
+    pub fn load(&self, threads: Option<NonZeroUsize>) -> Result<Input, Failure> {
         let _span = tracing::info_span!("phase", name = "read").entered();
-        let mut input = self.read()?;
+        let mut input = parallel::with_threads(threads, || self.read())?;
         for warning in &input.warnings {
             let _ = writeln!(std::io::stderr(), "warning: {warning}");
         }
@@ -145,7 +146,8 @@ impl Problem {
         let (mut file, path) = open(&self.file)?;
         if is_table {
             let mut prizes = self.prizes.as_deref().map(open).transpose()?;
-            let prizes = prizes.as_mut().map(|(file, path)| (&mut **file as &mut dyn Read, *path));
+            let prizes =
+                prizes.as_mut().map(|(file, path)| (&mut **file as &mut (dyn Read + Send), *path));
             return Ok(tables::read((&mut file, path), prizes, &self.tables.layout())?);
         }
         if self.prizes.is_some() || self.tables.layout() != Layout::default() {
@@ -171,7 +173,7 @@ impl Tables {
     }
 }
 
-fn open(path: &Path) -> Result<(Box<dyn Read>, &Path), ReadError> {
+fn open(path: &Path) -> Result<(Box<dyn Read + Send>, &Path), ReadError> {
     if path == Path::new("-") {
         return Ok((Box::new(std::io::stdin()), Path::new("standard input")));
     }

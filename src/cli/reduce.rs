@@ -29,7 +29,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let pipeline = arguments.method.pipeline(registry)?;
     let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
     let output = arguments.output.as_ref().map(prepare).transpose()?;
-    let instance = arguments.problem.load()?.instance;
+    let instance = arguments.problem.load(arguments.method.threads)?.instance;
 
     let mut options = arguments.method.options(start);
     let progress = ProgressLine::attach(&mut options);

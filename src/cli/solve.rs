@@ -77,7 +77,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     };
     let trace =
         arguments.trace.as_ref().map(prepare).transpose()?.map(|file| (file, Timeline::install()));
-    let input = arguments.problem.load()?;
+    let input = arguments.problem.load(arguments.method.threads)?;
     output
         .iter()
         .map(|output| output.1)

@@ -309,3 +309,20 @@ fn a_trace_has_a_lane_for_each_worker_with_phases_nodes_and_components() {
             .any(|event| event["name"] == "thread_name" && event["args"]["name"] == "worker-1")
     );
 }
+
+#[test]
+fn a_large_graph_is_laid_out_and_bounded_alike_on_any_number_of_threads() {
+    let mut instance = generate(Shape::Grid(270), 3).unwrap().permuted(1);
+    for edge in instance.edges().step_by(1000) {
+        let [u, v] = instance.ends(edge);
+        instance.add_edge(v.index(), u.index(), 1).unwrap();
+    }
+    let pipeline = pipeline("heuristic", &["presolve.max_rounds=1"], &[]);
+    let results = [1, 2, 5].map(|threads| {
+        let mut options = options(threads, 0);
+        options.deterministic = true;
+        let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+        (solution.objective, solution.bound, solution.edges)
+    });
+    assert!(results[0] == results[1] && results[0] == results[2]);
+}

@@ -3,7 +3,8 @@
 use std::io::Write;
 
 use prizecut::conformance::{sketch, small_instance};
-use prizecut::{Instance, Rng, stp};
+use prizecut::generate::{Shape, generate};
+use prizecut::{Instance, Rng, parallel, stp};
 
 use crate::helpers::{cases, damaged};
 
@@ -124,5 +125,38 @@ fn written_files_read_back() {
         let mut file = Vec::new();
         stp::write(&instance, "a \"remark\"\nEND", &mut file).unwrap();
         assert_eq!(parse(file), Ok(instance));
+    }
+}
+
+#[test]
+fn large_files_read_alike_on_any_number_of_threads() {
+    let instance = generate(Shape::Grid(250), 1).unwrap();
+    let mut text = Vec::new();
+    stp::write(&instance, "", &mut text).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    let lines: Vec<&str> = text.lines().collect();
+    let with_line = |number: usize, line: &str| {
+        let mut lines = lines.clone();
+        lines[number - 1] = line;
+        lines.join("\r\n")
+    };
+    let last_prize = 1 + lines.iter().rposition(|line| line.starts_with("TP")).unwrap();
+    for threads in [1, 2, 8] {
+        parallel::with_threads(threads.try_into().ok(), || {
+            for ending in ["\n", "\r\n", "\r"] {
+                assert!(parse(lines.join(ending)).unwrap() == instance);
+            }
+            assert!(parse(gzip(&text)).unwrap() == instance);
+            for (number, line, cause) in [
+                (90_000, "E 1 62501 1", "vertex 62501 is out of range"),
+                (100_000, "E 1 2 -1", "the edge cost -1 is negative"),
+                (110_000, "TP 1 2", "unknown or repeated keyword `TP`"),
+                (last_prize - 5000, "TP 62501 2", "vertex 62501 is out of range"),
+                (last_prize, "T 1 2", "`TP vertex prize` and `T vertex weight` are mixed"),
+            ] {
+                let error = parse(with_line(number, line)).unwrap_err();
+                assert!(error.starts_with(&format!("file:{number}: {cause}")), "{error}");
+            }
+        });
     }
 }

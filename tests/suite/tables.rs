@@ -10,7 +10,11 @@ const EDGES: &str = "source,target,cost\nnan,NA,1.5\nNA,007,1250\n007,Zoë,0.25\
 const PRIZES: &str = "name,prize\nnan,2.5\nZoë,-1\n";
 const CLEAN: &str = "nan-NA:1.5 NA-007:1250 007-Zoë:0.25 Zoë-7:2 nan=2.5 Zoë=-1";
 
-fn load(edges: impl Read, prizes: impl Read, layout: &Layout) -> Result<Input, String> {
+fn load(
+    edges: impl Read + Send,
+    prizes: impl Read + Send,
+    layout: &Layout,
+) -> Result<Input, String> {
     let (mut edges, mut prizes) = (edges, prizes);
     tables::read((&mut edges, Path::new("edges")), Some((&mut prizes, Path::new("prizes"))), layout)
         .map_err(|e| e.to_string())
@@ -181,12 +185,13 @@ fn a_value_under_an_unusual_heading_gets_a_warning_unless_it_was_chosen() {
 
 #[test]
 fn endless_lines_and_gzip_bombs_are_refused() {
-    let error =
-        |edges: &mut dyn Read| load(edges, PRIZES.as_bytes(), &Layout::default()).unwrap_err();
+    let error = |edges: &mut (dyn Read + Send)| {
+        load(edges, PRIZES.as_bytes(), &Layout::default()).unwrap_err()
+    };
     let stp_error =
-        |file: &mut dyn Read| prizecut::stp::parse(file, "file").unwrap_err().to_string();
+        |file: &mut (dyn Read + Send)| prizecut::stp::parse(file, "file").unwrap_err().to_string();
     let member = crate::reading::gzip(&format!("#{}\n", " ".repeat(1000)).repeat(1000));
-    for refuse in [&error as &dyn Fn(&mut dyn Read) -> String, &stp_error] {
+    for refuse in [&error as &dyn Fn(&mut (dyn Read + Send)) -> String, &stp_error] {
         assert!(refuse(&mut std::io::repeat(b'x')).contains("a line is longer than"));
         assert!(refuse(&mut &member.repeat(10_000)[..]).contains("expands more than 100-fold"));
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use crate::{Graph, VertexId};
+use crate::{Graph, VertexId, parallel};
 
 /// One value for each vertex, for searches that touch only a small part of a large graph.
 #[derive(Clone, Debug, Default)]
@@ -12,7 +12,7 @@ pub struct VertexTable<T> {
     touched: Vec<VertexId>,
 }
 
-impl<T: Copy> VertexTable<T> {
+impl<T: Copy + Send + Sync> VertexTable<T> {
     /// Makes every vertex of the graph `blank`, which must be the same at every call.
     #[inline]
     pub fn reset(&mut self, graph: &Graph, blank: T) {
@@ -21,7 +21,7 @@ impl<T: Copy> VertexTable<T> {
             self.written[v] = false;
         }
         if self.values.len() < graph.vertex_slots() {
-            self.values.resize(graph.vertex_slots(), blank);
+            parallel::refill(&mut self.values, graph.vertex_slots(), |_| blank);
             self.written.resize(graph.vertex_slots(), false);
         }
     }

@@ -10,6 +10,7 @@ use super::tree_pool::TreePool;
 use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
 use crate::checkpoint::Checkpoint;
 use crate::normalise::Scale;
+use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::solve::relative_gap;
 use crate::{Cost, Decimal, Instance, Options, Phase, Progress, SearchStatistics, Status};
@@ -23,6 +24,7 @@ pub(crate) struct Run<'a> {
     /// The objective of a loss of zero, and whether it falls as the loss rises.
     zero_loss: ([Decimal; 2], bool),
     pub start: Instant,
+    pub team: Arc<Threads>,
     /// The best tree of any worker, whatever the workers share among themselves.
     pub best: TreePool,
     pub checkpoint: Option<Checkpoint>,
@@ -34,8 +36,7 @@ pub(crate) struct Run<'a> {
     bound: AtomicI64,
     phase: Mutex<Phase>,
     panic: OnceLock<Stop>,
-    threads: OnceLock<usize>,
-    thread_pool: OnceLock<Option<rayon::ThreadPool>>,
+
     toolboxes: Mutex<Vec<Toolbox>>,
 }
 
@@ -58,8 +59,7 @@ impl<'a> Run<'a> {
             bound: AtomicI64::new(0),
             phase: Mutex::new(Phase::Presolve),
             panic: OnceLock::new(),
-            threads: OnceLock::new(),
-            thread_pool: OnceLock::new(),
+            team: Threads::new(options.threads),
             toolboxes: Mutex::default(),
         }
     }
@@ -91,16 +91,12 @@ impl<'a> Run<'a> {
     }
 
     pub fn threads(&self) -> usize {
-        *self.threads.get_or_init(|| self.options.thread_count())
+        self.team.count()
     }
 
     /// The threads for data-parallel work at the root, started when first needed.
     pub fn thread_pool(&self) -> Option<&rayon::ThreadPool> {
-        let build = || {
-            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
-            (self.threads() > 1).then(|| builder.num_threads(self.threads()).build().ok())?
-        };
-        self.thread_pool.get_or_init(build).as_ref()
+        self.team.pool()
     }
 
     /// Lends a toolbox to `work`. If a component panics, the run stops and there is no result.

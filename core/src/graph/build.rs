@@ -1,7 +1,9 @@
 //! Lays out a graph's arrays: from an edge list, as a subgraph, or afresh once it has shrunk.
 
+use std::ops::Range;
+
 use super::{EdgeRecord, Edit, Graph, History, Link, Span, VertexRecord};
-use crate::{Cost, EdgeId, VertexId};
+use crate::{Cost, EdgeId, VertexId, parallel};
 
 impl Graph {
     /// A graph whose ids are the positions in `prizes` and `edges`. Loops, edges of infinite
@@ -81,48 +83,57 @@ impl Graph {
         unit: Cost,
     ) -> Self {
         let usable = |&([u, v], cost): &([VertexId; 2], Cost)| u != v && cost.is_finite();
-        let mut records: Vec<VertexRecord> = (0..prizes.len())
-            .map(|v| VertexRecord {
-                capacity: 0,
+        // Where each vertex's links begin; and at the end, how many there are.
+        let mut starts = vec![0u32; prizes.len() + 1];
+        for &(ends, _) in edges.iter().filter(|edge| usable(edge)) {
+            ends.into_iter().for_each(|v| starts[v.index() + 1] += 1);
+        }
+        (0..prizes.len()).for_each(|v| starts[v + 1] += starts[v]);
+        let (arc_count, degree) = (starts[prizes.len()], |v: usize| starts[v + 1] - starts[v]);
+        let take_slot = |free: &mut [u32], v: VertexId| {
+            free[v] += 1;
+            free[v] - 1
+        };
+
+        let mut links = parallel::tabulate(arc_count as usize, |_| Link::default());
+        let arena = || {
+            let mut free = starts.clone();
+            for (i, &([u, v], cost)) in edges.iter().enumerate().filter(|edge| usable(edge.1)) {
+                let [forward, backward] = EdgeId::new(i).arcs();
+                links[take_slot(&mut free, u) as usize] = Link { head: v, arc: forward, cost };
+                links[take_slot(&mut free, v) as usize] = Link { head: u, arc: backward, cost };
+            }
+        };
+        let edge_table = || {
+            let mut free = starts.clone();
+            let edges = edges.iter().map(|edge @ &([u, v], _)| match usable(edge) {
+                true => EdgeRecord {
+                    ends: [u, v],
+                    slots: [take_slot(&mut free, u), take_slot(&mut free, v)],
+                },
+                false => EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] },
+            });
+            edges.collect()
+        };
+        Self {
+            edges: parallel::join(edges.len(), arena, edge_table).1,
+            spans: parallel::tabulate(prizes.len(), |v| Span {
+                start: starts[v],
+                degree: degree(v),
+            }),
+            records: parallel::tabulate(prizes.len(), |v| VertexRecord {
+                capacity: degree(v),
                 origin: VertexId::new(v),
                 changed: 0,
                 alive: true,
-            })
-            .collect();
-        for &(ends, _) in edges.iter().filter(|edge| usable(edge)) {
-            ends.into_iter().for_each(|v| records[v].capacity += 1);
-        }
-        let mut arc_count = 0;
-        let mut spans = Vec::with_capacity(records.len());
-        for record in &records {
-            spans.push(Span { start: arc_count, degree: 0 });
-            arc_count += record.capacity;
-        }
-        let mut links = vec![Link::default(); arc_count as usize];
-        let edges = edges.iter().enumerate().map(|(i, edge @ &(ends, cost))| {
-            if !usable(edge) {
-                return EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] };
-            }
-            let slots = EdgeId::new(i).arcs().map(|arc| {
-                let span: &mut Span = &mut spans[ends[arc.side()]];
-                let slot = span.start + span.degree;
-                span.degree += 1;
-                links[slot as usize] = Link { head: ends[1 - arc.side()], arc, cost };
-                slot
-            });
-            EdgeRecord { ends, slots }
-        });
-        Self {
-            edges: edges.collect(),
+            }),
             labels: Vec::new(),
             vertex_count: prizes.len(),
             edge_count: arc_count as usize / 2,
             fixed_count: prizes.iter().filter(|prize| !prize.is_finite()).count(),
             total_prize: prizes.iter().copied().filter(|prize| prize.is_finite()).sum(),
-            spans,
             links,
             prizes,
-            records,
             offset,
             unit,
             cutoff: Cost::INFINITE,
@@ -138,22 +149,24 @@ impl Graph {
     }
 
     fn remove_parallel_edges(&mut self) {
-        // The tail from which each vertex was last seen, and over which edge.
-        let mut seen = vec![(VertexId::NONE, EdgeId::NONE); self.vertex_slots()];
-        let mut surplus = Vec::new();
-        for v in (0..self.vertex_slots()).map(VertexId::new) {
-            for link in self.links(v).iter().filter(|link| link.head > v) {
-                let (tail, best) = &mut seen[link.head];
-                if *tail != v {
-                    (*tail, *best) = (v, link.edge());
-                } else if link.cost < self.cost(*best) {
-                    surplus.push(std::mem::replace(best, link.edge()));
-                } else {
-                    surplus.push(link.edge());
-                }
+        let surplus = parallel::in_parts(self.vertex_slots(), |tails| self.parallel_edges(tails));
+        surplus.into_iter().flatten().for_each(|edge| self.remove_edge(edge));
+    }
+
+    /// All but the cheapest edge from each of some vertices to each later one.
+    fn parallel_edges(&self, tails: Range<usize>) -> Vec<EdgeId> {
+        let (mut surplus, mut later) = (Vec::new(), Vec::new());
+        for v in tails.map(VertexId::new) {
+            let links = self.links(v).iter().filter(|link| link.head > v);
+            if !links.clone().is_sorted_by(|a, b| a.head < b.head) {
+                later.clear();
+                later.extend(links.map(|link| (link.head, link.cost, link.edge())));
+                later.sort_unstable();
+                let repeats = later.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+                surplus.extend(repeats.map(|pair| pair[1].2));
             }
         }
-        surplus.into_iter().for_each(|edge| self.remove_edge(edge));
+        surplus
     }
 
     /// Records the empty tree, or a single vertex if that is better.

@@ -154,6 +154,14 @@ impl Graph {
         (0..self.vertex_slots()).map(VertexId::new).filter(|&v| self.is_terminal(v))
     }
 
+    /// The terminals that are [proper](Self::is_proper), in the order of their ids.
+    pub fn proper_terminals(&self) -> Vec<VertexId> {
+        let part = |ids: std::ops::Range<usize>| -> Vec<VertexId> {
+            ids.map(VertexId::new).filter(|&v| self.is_proper(v)).collect()
+        };
+        crate::parallel::in_parts(self.vertex_slots(), part).concat()
+    }
+
     /// The fixed vertices.
     #[inline]
     pub fn fixed_vertices(&self) -> impl Iterator<Item = VertexId> + Clone {

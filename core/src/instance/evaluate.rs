@@ -103,6 +103,12 @@ impl Instance {
         Ok(edges.iter().map(|&edge| self.cost(edge)).chain(stakes).sum())
     }
 
+    /// Whether [`Self::loss`] and [`Self::evaluate`] add up the very same terms.
+    pub(crate) fn objective_is_loss(&self) -> bool {
+        let plain = !self.maximise && self.forest.is_none() && self.vertex_costs.is_empty();
+        plain && !self.prizes.iter().any(|prize| prize.is_negative())
+    }
+
     /// The objective that goes with a loss, which is given as two terms since it may be the longer.
     pub(crate) fn objective_of(&self, loss: [Decimal; 2]) -> Decimal {
         let prizes =

@@ -114,6 +114,12 @@ impl Instance {
         Ok(EdgeId::new(self.ends.len() - 1))
     }
 
+    /// As [`Self::push_edge`] for many, which the caller has checked.
+    pub(crate) fn append_edges(&mut self, ends: &[[VertexId; 2]], costs: &[Decimal]) {
+        self.ends.extend_from_slice(ends);
+        self.costs.extend_from_slice(costs);
+    }
+
     /// Sets the prize of a vertex. Leaving out one with a negative prize lowers the objective.
     pub fn set_prize(&mut self, v: usize, prize: impl Into<Decimal>) -> Result<(), InstanceError> {
         let v = self.vertex(v)?;

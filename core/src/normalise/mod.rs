@@ -11,13 +11,20 @@
 //! tree has one vertex more than edges. The offset takes that amount back.
 
 mod scale;
+mod survey;
 
 pub(crate) use scale::{Lift, Scale};
 
-use crate::{Cost, Decimal, Graph, Instance, VertexId};
+use survey::Survey;
+
+use crate::parallel::{in_parts, tabulate};
+use crate::{Cost, Decimal, EdgeId, Graph, Instance, VertexId};
 
 /// Ticks below the last decimal place, so that fractional LP duals keep their precision.
 const MAX_SUBDIVISION: i64 = 1 << 20;
+
+/// Stands for the net prize of a vertex that costs more than any optimal tree.
+const UNAFFORDABLE: Cost = Cost::new(i64::MIN);
 
 /// How values become whole numbers.
 struct Counting {
@@ -28,6 +35,7 @@ struct Counting {
     rounded: bool,
     /// At least the sum of all costs and prizes of the graph, in counts.
     total: i64,
+    has_vertex_costs: bool,
 }
 
 /// The working graph of a single-tree instance, with the instance's ids, in which a tree costs its
@@ -49,57 +57,58 @@ fn in_ticks(instance: &Instance, may_lift: bool) -> Result<(Graph, Scale), Vec<V
     if groups.len() > 1 {
         return Err(groups);
     }
-    let Counting { place, ceiling, lift, rounded, total } = Counting::of(instance, may_lift);
+    let Counting { place, ceiling, lift, rounded, total, has_vertex_costs } =
+        Counting::of(instance, may_lift);
     let subdivision = 1 << (Cost::LIMIT.ticks() / total.max(1)).min(MAX_SUBDIVISION).ilog2();
-    let mut divisor = 0;
-    let mut ticks = |value: Decimal| {
-        if ceiling.is_some_and(|ceiling| value > ceiling) {
-            return Cost::INFINITE;
-        }
-        let count = lift.map_or(value, |lift| lift.lower(value)).count_of(place);
-        if divisor != 1 {
-            divisor = gcd(count, divisor);
-        }
-        Cost::new(count * subdivision)
+    let ticks = |value: Decimal| match ceiling {
+        Some(ceiling) if value > ceiling => Cost::INFINITE,
+        _ => Cost::new(lift.map_or(value, |lift| lift.lower(value)).count_of(place) * subdivision),
+    };
+    let stakes_in_ticks = |v: VertexId| {
+        let [prize, cost] = stakes(instance, v);
+        [if instance.is_fixed(v) { Cost::INFINITE } else { ticks(prize) }, ticks(cost)]
     };
 
-    // The net prize of each vertex; `None` if no optimal tree can afford it.
+    // The net prize of each vertex.
+    let mut prizes =
+        tabulate(instance.vertex_count(), |v| match stakes_in_ticks(VertexId::new(v)) {
+            [_, Cost::INFINITE] => UNAFFORDABLE,
+            [Cost::INFINITE, _] => Cost::INFINITE,
+            [prize, cost] => prize - cost,
+        });
     let mut offset = Cost::ZERO;
-    let mut net = |v| {
-        let [prize, cost] = stakes(instance, v).map(&mut ticks);
-        let prize = if instance.is_fixed(v) { Cost::INFINITE } else { prize };
+    for v in instance.vertices().filter(|_| has_vertex_costs) {
+        let [prize, cost] = stakes_in_ticks(v);
         offset += if cost.is_finite() { cost } else { prize };
-        cost.is_finite().then(|| if prize.is_finite() { prize - cost } else { prize })
-    };
-    let nets: Vec<Option<Cost>> = instance.vertices().map(&mut net).collect();
-    // Where nothing is worth taking, the empty tree must not lose to the shift.
-    let hopeful = nets.iter().flatten().any(|&net| net > Cost::ZERO);
-    let shift = -nets.iter().flatten().copied().fold(Cost::ZERO, Cost::min);
-    let prizes = nets.iter().map(|net| match *net {
-        Some(Cost::INFINITE) => Cost::INFINITE,
-        Some(net) if hopeful => net + shift,
-        _ => Cost::ZERO,
-    });
-    let (prizes, mut edges): (Vec<Cost>, _) = (prizes.collect(), Vec::new());
-    if hopeful {
-        let count = nets.iter().flatten().count() as i64;
-        offset -= Cost::new(shift.ticks() * (count - 1));
-        edges.extend(instance.edges().map(|edge| {
-            let (ends, cost) = (instance.ends(edge), ticks(instance.cost(edge)));
-            (
-                ends,
-                if ends.iter().all(|&v| nets[v].is_some()) { cost + shift } else { Cost::INFINITE },
-            )
-        }));
-    } else {
-        offset += nets.iter().flatten().copied().sum();
-        edges.extend(instance.edges().map(|edge| (instance.ends(edge), Cost::INFINITE)));
     }
-    let unit = Cost::new(divisor.max(1) * subdivision);
-    Ok((
-        Graph::new(prizes, &edges, offset, unit),
-        Scale { place, subdivision, unit, rounded, lift },
-    ))
+    let nets = prizes.iter().copied().filter(|&net| net != UNAFFORDABLE);
+    // Where nothing is worth taking, the empty tree must not lose to the shift.
+    let hopeful = nets.clone().any(|net| net > Cost::ZERO);
+    let shift = -nets.clone().fold(Cost::ZERO, Cost::min);
+    offset += match hopeful {
+        true => -Cost::new(shift.ticks() * (nets.count() as i64 - 1)),
+        false => nets.sum(),
+    };
+    let edges = tabulate(instance.edge_count(), |edge| {
+        let (ends, cost) = (instance.ends(EdgeId::new(edge)), instance.cost(EdgeId::new(edge)));
+        let usable = hopeful && ends.iter().all(|&v| prizes[v] != UNAFFORDABLE);
+        (ends, if usable { ticks(cost) + shift } else { Cost::INFINITE })
+    });
+    for prize in prizes.iter_mut().filter(|prize| prize.is_finite()) {
+        *prize = if hopeful && *prize != UNAFFORDABLE { *prize + shift } else { Cost::ZERO };
+    }
+
+    let values = edges.iter().map(|edge| edge.1).chain(prizes.iter().copied()).chain([offset]);
+    let mut divisor = 0;
+    for value in values.filter(|value| value.is_finite()) {
+        divisor = gcd(value.ticks().abs(), divisor);
+        if divisor == subdivision {
+            break;
+        }
+    }
+    let unit = Cost::new(divisor.max(subdivision));
+    let scale = Scale { place, subdivision, unit, rounded, lift };
+    Ok((Graph::new(prizes, &edges, offset, unit), scale))
 }
 
 /// A vertex's prize and cost, without the prize that a fixed one never forgoes.
@@ -123,14 +132,24 @@ impl Counting {
             total.saturating_add(shift.unwrap_or_default().count_of(place).saturating_mul(size))
         };
 
-        let (place, rounded) =
-            values.clone().fold((None, false), |(place, rounded): (Option<i32>, _), value| {
-                (place.into_iter().chain(value.last_place()).min(), rounded || value.was_cut())
-            });
-        let place = place.unwrap_or(0);
-        let total = with_shift(total_at(place, values.clone()), vertex_costs.clone().max(), place);
+        let parts = in_parts(size as usize, |range| {
+            let split = instance.edge_count();
+            let edges = (range.start.min(split)..range.end.min(split)).map(EdgeId::new);
+            let vertices = range.start.saturating_sub(split)..range.end.saturating_sub(split);
+            let mut survey = Survey::default();
+            edges.for_each(|edge| survey.add(instance.cost(edge)));
+            for [prize, cost] in vertices.map(|v| stakes(instance, VertexId::new(v))) {
+                survey.add(prize);
+                survey.add_vertex_cost(cost);
+            }
+            survey
+        });
+        let survey = parts.into_iter().fold(Survey::default(), Survey::merge);
+        let (place, rounded) = (survey.place.unwrap_or(0), survey.rounded);
+        let has_vertex_costs = survey.largest_vertex_cost.is_some();
+        let total = with_shift(survey.total, survey.largest_vertex_cost, place);
         if total <= Cost::LIMIT.ticks() {
-            return Self { place, ceiling: None, lift: None, rounded, total };
+            return Self { place, ceiling: None, lift: None, rounded, total, has_vertex_costs };
         }
 
         let mut values: Vec<Decimal> = values.filter(|&value| value != Decimal::ZERO).collect();
@@ -158,6 +177,7 @@ impl Counting {
                     lift,
                     rounded: rounded || place > exact,
                     total,
+                    has_vertex_costs,
                 };
             }
             place += 1 + (total / Cost::LIMIT.ticks()).ilog10() as i32;

@@ -9,6 +9,7 @@
 //! A terminal that is not proper is never needed as a root or a leaf. It gets no twin: its prize
 //! is paid up front and refunded on the arcs that enter it.
 
+use crate::parallel::tabulate;
 use crate::{Cost, Graph, Link, VertexId};
 
 /// The Steiner arborescence problem that is equivalent to a graph.
@@ -25,19 +26,13 @@ impl Arborescence {
     /// Transformation 2 if `root` is given, which must be a fixed vertex; else Transformation 1.
     pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
         debug_assert!(root.is_none_or(|root| graph.is_fixed(root)));
-        let mut refunds = vec![Cost::ZERO; graph.vertex_slots()];
-        let mut penalties = refunds.clone();
-        let mut terminals = Vec::new();
-        let mut offset = graph.offset();
-        for v in graph.terminals().filter(|&v| Some(v) != root) {
-            if graph.is_proper(v) {
-                penalties[v] = graph.prize(v);
-                terminals.push(v);
-            } else {
-                refunds[v] = graph.prize(v);
-                offset += graph.prize(v);
-            }
-        }
+        let mut terminals = graph.proper_terminals();
+        let mut refunds = tabulate(graph.vertex_slots(), |v| graph.prize(VertexId::new(v)));
+        let mut penalties = tabulate(graph.vertex_slots(), |_| Cost::ZERO);
+        terminals.iter().for_each(|&t| refunds[t] = Cost::ZERO);
+        terminals.retain(|&t| Some(t) != root);
+        terminals.iter().for_each(|&t| penalties[t] = graph.prize(t));
+        let offset = refunds.iter().fold(graph.offset(), |sum, &refund| sum + refund);
         if root.is_none() {
             terminals.sort_by_key(|&v| -graph.prize(v));
         }

@@ -54,7 +54,10 @@ pub(super) fn conclude(
     let loss = instance.loss(&vertices, &edges).map_err(invalid)?;
     vertices.retain(|v| v.index() < original.vertex_count());
     edges.retain(|edge| edge.index() < original.edge_count());
-    let objective = original.evaluate(&vertices, &edges).map_err(invalid)?;
+    let objective = match original.objective_is_loss() {
+        true => loss,
+        false => original.evaluate(&vertices, &edges).map_err(invalid)?,
+    };
 
     let bound = run.bound();
     if !bound.is_finite() {

@@ -18,6 +18,7 @@ pub use solution::{SearchStatistics, Solution, SolveError, Status};
 use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
 use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
+use crate::parallel::{self, Threads};
 use crate::pipeline::Pipeline;
 use crate::search::{OpenNode, choose_search, resume_search};
 use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
@@ -35,9 +36,10 @@ pub fn solve(
     }
     let open = |path| Checkpoint::open(path, options.checkpoint_interval, instance);
     let (checkpoint, resumed) = options.checkpoint.as_deref().map(open).transpose()?.unzip();
+    let (team, size) = (Threads::new(options.threads), instance.edge_count());
     let fresh = || {
         let _span = tracing::info_span!("phase", name = "normalise").entered();
-        let (graph, scale) = normalise(instance)?;
+        let (graph, scale) = team.run(size, || normalise(instance))?;
         let best = options.start.as_ref().and_then(|start| first_tree(&graph, &start.0));
         Ok(Resumed { scale, bound: Cost::ZERO, nodes: 0, best, root: Some(graph), open: None })
     };
@@ -47,7 +49,7 @@ pub fn solve(
     };
 
     let mut run = Run::new(pipeline, options, from.scale, start);
-    run.checkpoint = checkpoint;
+    (run.checkpoint, run.team) = (checkpoint, team);
     run.report_in_terms_of(instance);
     run.nodes_before = from.nodes;
     run.nodes.store(from.nodes, Relaxed);
@@ -58,11 +60,14 @@ pub fn solve(
     }
     run.raise_bound(from.bound);
 
-    let saved = match from.root {
+    let mut root = from.root;
+    let saved = match &mut root {
         Some(graph) => pursue(&run, &knowledge, graph, from.open),
         None => solved(&run),
     };
-    let solution = answer::conclude(original, instance, &run, &knowledge)?;
+    // Giving a large graph's memory back takes as long as checking the tree.
+    let conclude = || answer::conclude(original, instance, &run, &knowledge);
+    let solution = run.team.run(size, || parallel::join(size, conclude, || drop(root)).0)?;
     match saved {
         Ok(()) => Ok(solution),
         Err(error) => Err(SolveError::Unsaved { error, best: solution.into() }),
@@ -83,14 +88,14 @@ fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
 fn pursue(
     run: &Run<'_>,
     knowledge: &Knowledge,
-    mut graph: Graph,
+    graph: &mut Graph,
     open: Option<Vec<OpenNode>>,
 ) -> Result<(), CheckpointError> {
     let search = match open {
-        Some(open) => resume_search(run, knowledge, &mut graph, open),
-        None => presolve(run, knowledge, &mut graph)
+        Some(open) => resume_search(run, knowledge, graph, open),
+        None => presolve(run, knowledge, graph)
             .filter(|_| !graph.is_closed() && run.plan.search.enabled)
-            .and_then(|state| choose_search(run, knowledge, &mut graph, state)),
+            .and_then(|state| choose_search(run, knowledge, graph, state)),
     };
     match search {
         Some(search) => {
@@ -105,7 +110,7 @@ fn pursue(
         // The graph may be half edited.
         None if run.has_panicked() => Ok(()),
         None if graph.is_closed() => solved(run),
-        None => save(run, || Frontier::Whole(&graph)),
+        None => save(run, || Frontier::Whole(graph)),
     }
 }
 
@@ -125,7 +130,7 @@ fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<N
         let seed = run.options.seed;
         let mut context =
             Context::new(run, toolbox, knowledge, StageKind::Presolve, seed).at_root();
-        context.tighten(graph);
+        run.team.run(graph.edge_count(), || context.tighten(graph));
         if !graph.is_closed() && !graph.is_frozen() && !context.should_stop() {
             graph.compact();
         }

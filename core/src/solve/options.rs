@@ -63,7 +63,7 @@ impl Default for Options {
 impl Options {
     /// The number of threads that these options stand for.
     pub fn thread_count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+        crate::parallel::thread_count(self.threads)
     }
 }
 

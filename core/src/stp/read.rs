@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::plain::PlainBlock;
 use super::words::Words;
-use crate::text::{ReadError, for_each_line, quoted, unreadable};
+use crate::text::{ReadError, for_each_block, lines, quoted, unreadable};
 use crate::{Decimal, Input, Instance, InstanceError, MAX_EDGES, MAX_VERTICES, VertexId};
 
 /// `Nodes` may exceed what the file could mention by this much. Nothing is allocated for it before.
@@ -30,23 +31,24 @@ pub fn read(path: impl AsRef<Path>) -> Result<Instance, ReadError> {
 }
 
 /// Reads STP text, plain or gzipped, from any source. `path` names it in errors.
-pub fn parse(mut source: impl Read, path: impl AsRef<Path>) -> Result<Instance, ReadError> {
+pub fn parse(mut source: impl Read + Send, path: impl AsRef<Path>) -> Result<Instance, ReadError> {
     parse_stream(&mut source, path.as_ref()).map(|input| input.instance)
 }
 
 /// As [`parse`], but also with the coordinates and the warnings.
-pub fn load(source: &mut dyn Read, path: &Path) -> Result<Input, ReadError> {
+pub fn load(source: &mut (dyn Read + Send), path: &Path) -> Result<Input, ReadError> {
     let mut input = parse_stream(source, path)?;
     input.warn_of_loops_and_duplicates();
     Ok(input)
 }
 
-fn parse_stream(source: &mut dyn Read, path: &Path) -> Result<Input, ReadError> {
+fn parse_stream(source: &mut (dyn Read + Send), path: &Path) -> Result<Input, ReadError> {
     let mut parser = Parser::default();
-    for_each_line(source, |text| {
-        parser.line += 1;
-        parser.read_line(Words(text))
-    })
+    for_each_block(
+        source,
+        |text, plain: &mut PlainBlock| plain.read(text),
+        |text, plain| parser.read_block(text, plain),
+    )
     .and_then(|()| parser.finish())
     .map_err(|cause| ReadError::new(path, parser.line, cause))
 }
@@ -81,6 +83,33 @@ struct Parser {
 }
 
 impl Parser {
+    /// Returns whether to read on. A block that does not fit as a whole is read line by line,
+    /// which finds the fault.
+    fn read_block(&mut self, text: &[u8], plain: &PlainBlock) -> Result<bool, String> {
+        let in_range = self.nodes.is_some_and(|nodes| plain.last_vertex.index() < nodes.0);
+        let has_room = self.input.instance.edge_count() + plain.ends.len() <= MAX_EDGES;
+        match self.section {
+            Section::Graph if in_range && has_room && !plain.ends.is_empty() => {
+                self.input.instance.append_edges(&plain.ends, &plain.costs);
+            }
+            Section::Terminals if in_range && !plain.prizes.is_empty() => {
+                self.prize_kinds[0].get_or_insert(self.line + 1);
+                self.prizes.extend_from_slice(&plain.prizes);
+            }
+            _ => {
+                for line in lines(text) {
+                    self.line += 1;
+                    if !self.read_line(Words(line))? {
+                        return Ok(false);
+                    }
+                }
+                return Ok(true);
+            }
+        }
+        self.line += plain.ends.len() + plain.prizes.len();
+        Ok(true)
+    }
+
     /// Returns whether to read on.
     #[inline]
     fn read_line(&mut self, mut words: Words<'_>) -> Result<bool, String> {

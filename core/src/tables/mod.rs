@@ -43,7 +43,7 @@ pub struct Layout {
 }
 
 /// A table's contents, plain or gzipped, and its name for messages.
-pub type Source<'a> = (&'a mut dyn Read, &'a Path);
+pub type Source<'a> = (&'a mut (dyn Read + Send), &'a Path);
 
 /// Whether a file is to be read as a table rather than as STP: by its name's ending, or failing
 /// that by whether a prize table comes with it.

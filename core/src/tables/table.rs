@@ -27,7 +27,7 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn open(
-        (source, path): (&mut dyn std::io::Read, &'a Path),
+        (source, path): (&mut (dyn std::io::Read + Send), &'a Path),
         layout: &'a Layout,
         roles: &'a [Role],
         choices: &[&Option<String>],

@@ -1,7 +1,7 @@
 //! Text as people's files have it, and text as it must be written to stay text.
 
+mod blocks;
 mod escape;
-mod lines;
 mod rows;
 mod source;
 
@@ -9,7 +9,7 @@ pub use escape::{escape_xml, spreadsheet_text, without_spreadsheet_mark};
 pub use rows::{Row, rows};
 pub use source::read_to_string;
 
-pub(crate) use lines::for_each_line;
+pub(crate) use blocks::{for_each_block, lines};
 pub(crate) use rows::{Delimiter, for_each_row};
 pub(crate) use source::{decode, unreadable};
 

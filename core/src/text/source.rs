@@ -1,9 +1,7 @@
 //! Turns any input into a stream of bytes: gunzipped, from UTF-16 if need be, and bounded.
 
-use std::cell::Cell;
 use std::io::{self, Read};
 use std::path::Path;
-use std::rc::Rc;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -18,11 +16,11 @@ pub(super) const MAX_LINE: usize = 1 << 20;
 const FREE_BYTES: u64 = 32 << 20;
 const MAX_EXPANSION: u64 = 100;
 
-struct Counted<R>(R, Rc<Cell<u64>>);
+struct Counted<R>(R, u64);
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1.set(self.1.get() + count as u64))
+        self.0.read(buffer).inspect(|&count| self.1 += count as u64)
     }
 }
 
@@ -35,7 +33,7 @@ impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.decoder.read(buffer)?;
         self.produced += count as u64;
-        if self.produced > FREE_BYTES.max(MAX_EXPANSION * self.decoder.get_ref().1.get()) {
+        if self.produced > FREE_BYTES.max(MAX_EXPANSION * self.decoder.get_ref().1) {
             let cause = format!(
                 "it expands more than {MAX_EXPANSION}-fold; if that is right, gunzip it first"
             );
@@ -46,12 +44,14 @@ impl<R: Read> Read for Gunzip<R> {
 }
 
 /// The text without its byte-order mark, and whether it was compressed.
-pub(super) fn open<'a>(source: impl Read + 'a) -> io::Result<(Box<dyn Read + 'a>, bool)> {
+pub(super) fn open<'a>(
+    source: impl Read + Send + 'a,
+) -> io::Result<(Box<dyn Read + Send + 'a>, bool)> {
     let (start, source) = peek(Box::new(source))?;
     let compressed = start.starts_with(&[0x1f, 0x8b]);
     let (start, mut source) = match compressed {
         true => peek(Box::new(Gunzip {
-            decoder: MultiGzDecoder::new(Counted(source, Rc::default())),
+            decoder: MultiGzDecoder::new(Counted(source, 0)),
             produced: 0,
         }))?,
         false => (start, source),
@@ -76,7 +76,9 @@ pub(super) fn open<'a>(source: impl Read + 'a) -> io::Result<(Box<dyn Read + 'a>
 }
 
 /// The first four bytes, and the stream with them put back.
-fn peek<'a>(mut source: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+fn peek<'a>(
+    mut source: Box<dyn Read + Send + 'a>,
+) -> io::Result<(Vec<u8>, Box<dyn Read + Send + 'a>)> {
     let mut start = Vec::new();
     source.by_ref().take(4).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(io::Cursor::new(start).chain(source))))
@@ -85,7 +87,7 @@ fn peek<'a>(mut source: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read
 /// All of a text, and whether it had to be taken for Windows-1252. `long_lines` lifts the limit on
 /// a line's length.
 pub(crate) fn decode(
-    source: impl Read,
+    source: impl Read + Send,
     path: &Path,
     long_lines: bool,
 ) -> Result<(String, bool), ReadError> {

@@ -11,6 +11,7 @@
 //! as long as no load exceeds the largest.
 
 use prizecut_core::algorithms::MinHeap;
+use prizecut_core::parallel::{refill, tabulate};
 use prizecut_core::prelude::*;
 
 use super::moat::Moat;
@@ -79,9 +80,8 @@ impl Ascent {
     ) -> Dual {
         let slots = graph.vertex_slots();
         self.moat.load(graph, arborescence);
-        self.budgets.clear();
-        self.budgets.extend((0..slots).map(|v| arborescence.penalty(VertexId::new(v))));
-        self.loads = vec![Cost::ZERO; slots];
+        refill(&mut self.budgets, slots, |v| arborescence.penalty(VertexId::new(v)));
+        refill(&mut self.loads, slots, |_| Cost::ZERO);
         self.guide_touched.clear();
         self.guide_arcs = vec![0; slots];
         (self.raised, self.max_load) = (Cost::ZERO, Cost::INFINITE);
@@ -101,7 +101,7 @@ impl Ascent {
             let full: Vec<_> =
                 terminals.iter().copied().filter(|&t| self.loads[t] == self.max_load).collect();
             bounded = self.pass(graph, arborescence, settings, &full, room, context);
-            root_arcs.resize(slots, Cost::INFINITE);
+            refill(&mut root_arcs, slots, |_| Cost::INFINITE);
             terminals.iter().for_each(|&t| root_arcs[t] = self.max_load - self.loads[t]);
         }
         context.add_work(self.moat.work);
@@ -112,7 +112,7 @@ impl Ascent {
         if graph.slack(dual.lower) >= Cost::ZERO {
             dual.root = arborescence.root();
             dual.arcs = self.moat.reduced_costs(graph, dual.root);
-            dual.absences = self.budgets.iter().map(|&left| left.min(Cost::LIMIT)).collect();
+            dual.absences = tabulate(slots, |v| self.budgets[v].min(Cost::LIMIT));
             dual.root_arcs = root_arcs;
         }
         dual
@@ -130,8 +130,7 @@ impl Ascent {
     ) -> bool {
         self.states.clear();
         self.states.resize(graph.vertex_slots(), State::Idle);
-        self.waiters.clear();
-        self.waiters.resize(graph.vertex_slots(), [VertexId::NONE; 2]);
+        refill(&mut self.waiters, graph.vertex_slots(), |_| [VertexId::NONE; 2]);
         self.queue.clear();
         roots.iter().for_each(|&root| self.states[root] = State::Connected);
         let mut terminals = arborescence.terminals().to_vec();

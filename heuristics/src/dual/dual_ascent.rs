@@ -79,7 +79,7 @@ fn choose_start(
             _ => graph.fixed_vertices().nth(context.rng().below(graph.fixed_count())),
         };
     }
-    let mut terminals: Vec<VertexId> = graph.terminals().filter(|&v| graph.is_proper(v)).collect();
+    let mut terminals = graph.proper_terminals();
     let rank = request.attempt.checked_rem(terminals.len())?;
     Some(*terminals.select_nth_unstable_by_key(rank, |&v| (-graph.prize(v), v)).1)
 }

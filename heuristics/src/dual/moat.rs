@@ -5,9 +5,11 @@
 //! that search, and the reduced costs are lowered once, when it ends.
 
 use prizecut_core::algorithms::MinHeap;
+use prizecut_core::parallel;
 use prizecut_core::prelude::*;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
 struct Entering {
     tail: VertexId,
     reduced: Cost,
@@ -35,25 +37,30 @@ impl Moat {
     /// Starts with the arborescence's own costs.
     pub fn load(&mut self, graph: &Graph, arborescence: &Arborescence) {
         self.starts.clear();
-        self.entering.clear();
-        for v in (0..graph.vertex_slots()).map(VertexId::new) {
-            self.starts.push(self.entering.len() as u32);
-            self.entering.extend(graph.links(v).iter().map(|link| Entering {
-                tail: link.head,
-                reduced: arborescence.entering_cost(v, link),
-            }));
+        self.starts.push(0);
+        self.starts.extend((0..graph.vertex_slots()).scan(0, |end, v| {
+            *end += graph.degree(VertexId::new(v)) as u32;
+            Some(*end)
+        }));
+        if self.entering.len() < 2 * graph.edge_count() {
+            parallel::refill(&mut self.entering, 2 * graph.edge_count(), |_| Entering::default());
         }
-        self.starts.push(self.entering.len() as u32);
-        self.joins.clear();
-        self.joins.resize(graph.vertex_slots(), Cost::INFINITE);
+        parallel::fill_rows(&mut self.entering, &self.starts, |v, row| {
+            let v = VertexId::new(v);
+            for (entering, link) in row.iter_mut().zip(graph.links(v)) {
+                *entering =
+                    Entering { tail: link.head, reduced: arborescence.entering_cost(v, link) };
+            }
+        });
+        parallel::refill(&mut self.joins, graph.vertex_slots(), |_| Cost::INFINITE);
         self.inside.clear();
         self.adjacent.clear();
-        self.work = self.entering.len();
+        self.work = 2 * graph.edge_count();
     }
 
     /// The reduced costs by arc. No tree enters the root.
     pub fn reduced_costs(&self, graph: &Graph, root: Option<VertexId>) -> Vec<Cost> {
-        let mut arcs = vec![Cost::LIMIT; graph.arc_slots()];
+        let mut arcs = parallel::tabulate(graph.arc_slots(), |_| Cost::LIMIT);
         for v in graph.vertices().filter(|&v| Some(v) != root) {
             for (link, entering) in graph.links(v).iter().zip(&self.entering[self.range(v)]) {
                 arcs[link.arc.reversed()] = entering.reduced;
@@ -89,7 +96,7 @@ impl Moat {
             let arcs = &self.entering[self.range(v)];
             self.work += arcs.len();
             visit(v, arcs.len());
-            for &Entering { tail, .. } in arcs.iter().filter(|arc| arc.reduced == Cost::ZERO) {
+            for &Entering { tail, .. } in arcs.iter().filter(|arc| { arc.reduced } == Cost::ZERO) {
                 if self.joins[tail] > self.level {
                     self.joins[tail] = self.level;
                     self.inside.push(tail);
@@ -155,7 +162,8 @@ impl Moat {
             self.work += range.len();
             charge(v, self.level - joined);
             for arc in &mut self.entering[range] {
-                arc.reduced -= (self.joins[arc.tail].min(self.level) - joined).max(Cost::ZERO);
+                let share = (self.joins[arc.tail].min(self.level) - joined).max(Cost::ZERO);
+                *arc = Entering { reduced: arc.reduced - share, ..*arc };
             }
         }
     }

@@ -46,7 +46,7 @@ pub(super) fn starts(graph: &Graph, count: usize, context: &mut Context<'_>) -> 
         starts = graph.fixed_vertices().collect();
         context.rng().shuffle(&mut starts);
     } else {
-        starts = graph.terminals().filter(|&t| graph.is_proper(t)).collect();
+        starts = graph.proper_terminals();
         starts.sort_by_key(|&t| -graph.prize(t));
     }
     starts.truncate(count);

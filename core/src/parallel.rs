@@ -1,0 +1,217 @@
+//! Plain loops over a large graph, shared among threads.
+//!
+//! They use the threads that [`with_threads`] has lent to the calling one. Without any, as on the
+//! workers of a search, and for small sizes, they are ordinary loops. The results are the same.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
+use crate::engine::lock;
+
+/// A loop with fewer turns than this is not worth waking other threads for.
+const MIN_SIZE: usize = 1 << 16;
+/// The fewest turns that one thread takes on at a time.
+const MIN_TASK: usize = 1 << 13;
+
+thread_local! {
+    static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
+}
+
+/// The threads for data-parallel work, counted and started when first needed.
+pub(crate) struct Threads {
+    wanted: Option<NonZeroUsize>,
+    count: OnceLock<usize>,
+    pool: OnceLock<Option<ThreadPool>>,
+}
+
+impl Threads {
+    /// With `None`, as many as the process may use.
+    pub fn new(wanted: Option<NonZeroUsize>) -> Arc<Self> {
+        Arc::new(Self { wanted, count: OnceLock::new(), pool: OnceLock::new() })
+    }
+
+    pub fn count(&self) -> usize {
+        *self.count.get_or_init(|| thread_count(self.wanted))
+    }
+
+    /// `None` if there is one thread, or the system grants no more.
+    pub fn pool(&self) -> Option<&ThreadPool> {
+        let build = || {
+            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
+            (self.count() > 1).then(|| builder.num_threads(self.count()).build().ok())?
+        };
+        self.pool.get_or_init(build).as_ref()
+    }
+
+    /// Lets the loops in a job on a graph of this size use these threads. A large job moves to one
+    /// of them, so that each of its loops has one thread fewer to wake.
+    pub fn run<R: Send>(self: &Arc<Self>, size: usize, work: impl FnOnce() -> R + Send) -> R {
+        match (size >= MIN_SIZE).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(|| self.lend(work)),
+            None => work(),
+        }
+    }
+
+    fn lend<R>(self: &Arc<Self>, work: impl FnOnce() -> R) -> R {
+        struct Restore(Option<Arc<Threads>>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                LENT.set(self.0.take());
+            }
+        }
+        let _restore = Restore(LENT.replace(Some(Arc::clone(self))));
+        work()
+    }
+}
+
+pub(crate) fn thread_count(wanted: Option<NonZeroUsize>) -> usize {
+    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+}
+
+/// Lets `work` use so many threads in all to read a large STP file; with `None`, as many as the
+/// process may use. A solve has the threads of its [`Options`](crate::Options) instead.
+pub fn with_threads<R>(count: Option<NonZeroUsize>, work: impl FnOnce() -> R) -> R {
+    Threads::new(count).lend(work)
+}
+
+/// Calls `work` with the pool, if a job of this size is to use one.
+fn with_pool<R>(size: usize, work: impl FnOnce(Option<&ThreadPool>) -> R) -> R {
+    let threads = if size >= MIN_SIZE { LENT.with_borrow(Clone::clone) } else { None };
+    work(threads.as_deref().and_then(Threads::pool))
+}
+
+/// How many threads a job of this size gets.
+pub(crate) fn width(size: usize) -> usize {
+    with_pool(size, |pool| pool.map_or(1, ThreadPool::current_num_threads))
+}
+
+/// The table of `entry(i)` for `i` in `0..length`.
+#[inline]
+pub fn tabulate<T: Send>(length: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    let mut table = Vec::new();
+    refill(&mut table, length, entry);
+    table
+}
+
+/// As [`tabulate`], in the memory of an older table.
+#[inline]
+pub fn refill<T: Send>(
+    table: &mut Vec<T>,
+    length: usize,
+    entry: impl Fn(usize) -> T + Sync + Send,
+) {
+    table.clear();
+    with_pool(length, |pool| match pool {
+        Some(pool) => {
+            let entries = (0..length).into_par_iter().with_min_len(MIN_TASK).map(entry);
+            pool.install(|| entries.collect_into_vec(table));
+        }
+        None => table.extend((0..length).map(entry)),
+    });
+}
+
+/// Calls `fill` with each `i` and the row `starts[i]..starts[i + 1]` of a table. The starts ascend
+/// from zero.
+#[inline]
+pub fn fill_rows<T: Send>(
+    mut table: &mut [T],
+    starts: &[u32],
+    fill: impl Fn(usize, &mut [T]) + Sync,
+) {
+    let (size, rows) = (table.len(), starts.len().saturating_sub(1));
+    let parts = (0..rows).step_by(MIN_TASK).map(|first| {
+        let rows = first..rows.min(first + MIN_TASK);
+        let cells;
+        (cells, table) =
+            std::mem::take(&mut table).split_at_mut((starts[rows.end] - starts[first]) as usize);
+        (rows, cells)
+    });
+    beside(
+        size,
+        || {},
+        parts,
+        |(rows, cells)| {
+            let place = |i: usize| (starts[i] - starts[rows.start]) as usize;
+            rows.clone().for_each(|i| fill(i, &mut cells[place(i)..place(i + 1)]));
+        },
+    );
+}
+
+/// The results of `part` on ranges that make up `0..length`, in order. How many there are depends
+/// on the number of threads.
+pub fn in_parts<R: Send>(length: usize, part: impl Fn(Range<usize>) -> R + Sync) -> Vec<R> {
+    let step = length.div_ceil(width(length)).max(MIN_TASK);
+    let mut results: Vec<Option<R>> = (0..length.div_ceil(step)).map(|_| None).collect();
+    let run = |(i, result): (usize, &mut Option<R>)| {
+        *result = Some(part(i * step..length.min((i + 1) * step)));
+    };
+    beside(length, || {}, results.iter_mut().enumerate(), run);
+    results.into_iter().flatten().collect()
+}
+
+/// The results of two jobs, which have about `size` turns each.
+pub fn join<A, B: Send>(
+    size: usize,
+    first: impl FnOnce() -> A,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let mut other = None;
+    let job = std::iter::once((second, &mut other));
+    let own = beside(size, first, job, |(second, other)| *other = Some(second()));
+    (own, other.expect("every item is worked on"))
+}
+
+/// Does `job` on this thread while the others `work` on the items, and then helps them.
+pub(crate) fn beside<T, R>(
+    size: usize,
+    job: impl FnOnce() -> R,
+    items: impl ExactSizeIterator<Item = T> + Send,
+    work: impl Fn(T) + Sync,
+) -> R {
+    let (count, items) = (items.len(), Mutex::new(items));
+    let drain = || std::iter::from_fn(|| lock(&items).next()).for_each(&work);
+    let own_share = || {
+        let result = job();
+        drain();
+        result
+    };
+    with_pool(size, |pool| match pool {
+        Some(pool) => pool.in_place_scope(|scope| {
+            (0..count.min(pool.current_num_threads() - 1)).for_each(|_| scope.spawn(|_| drain()));
+            // The threads are taken, so loops within the job stay on this one.
+            Threads::new(Some(NonZeroUsize::MIN)).lend(own_share)
+        }),
+        None => own_share(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_do_not_depend_on_the_threads() {
+        for threads in [1, 2, 7] {
+            with_threads(NonZeroUsize::new(threads), || {
+                for length in [0, 5, MIN_SIZE, 3 * MIN_SIZE + 1] {
+                    let all: Vec<usize> = (0..length).collect();
+                    assert_eq!(tabulate(length, |i| i), all);
+                    assert_eq!(in_parts(length, Vec::from_iter).concat(), all);
+                    assert_eq!(join(length, || 1, || 2), (1, 2));
+                    let (mut pairs, starts) =
+                        (vec![0; 2 * length], tabulate(length + 1, |i| 2 * i as u32));
+                    fill_rows(&mut pairs, &starts, |i, row| row.fill(i));
+                    assert_eq!(pairs, tabulate(2 * length, |i| i / 2));
+                }
+                assert_eq!((width(MIN_SIZE), width(MIN_SIZE - 1)), (threads, 1));
+                assert_eq!(join(MIN_SIZE, || width(MIN_SIZE), || width(MIN_SIZE)), (1, 1));
+            });
+        }
+        assert_eq!(width(MIN_SIZE), 1);
+    }
+}

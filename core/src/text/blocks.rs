@@ -1,0 +1,117 @@
+//! Splits a stream into blocks of whole lines, which several threads can work on.
+
+use std::io::{self, Read};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use super::source::{MAX_LINE, open, too_long, unreadable};
+use crate::engine::lock;
+use crate::parallel;
+
+const BLOCK: u64 = 1 << 16;
+/// Other threads help after so many blocks.
+const SMALL_FILE: usize = 8;
+/// More would only wait for their turns.
+const MAX_THREADS: usize = 6;
+
+/// The lines of a block, which end in LF, CRLF or CR.
+pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let end = text.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+        let (line, rest) = text.split_at(end.or((!text.is_empty()).then_some(text.len()))?);
+        text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
+        Some(line)
+    })
+}
+
+/// Calls `visit` with each block in order, until it returns `Ok(false)`. It also gets what
+/// `prepare` has made of the block. Each thread takes a block through all three steps, of which
+/// only the middle one overlaps with the same step of others.
+pub(crate) fn for_each_block<P: Default>(
+    source: &mut (dyn Read + Send),
+    prepare: impl Fn(&[u8], &mut P) + Sync,
+    visit: impl FnMut(&[u8], &P) -> Result<bool, String> + Send,
+) -> Result<(), String> {
+    let (source, compressed) = open(source).map_err(|error| unreadable(&error))?;
+    let reader = Mutex::new(Reader { source, rest: Vec::new(), blocks: 0, end: None });
+    let (visitor, change) =
+        (Mutex::new(Visitor { visit, turn: 0, goes_on: Ok(true) }), Condvar::new());
+    let work = |blocks: usize| {
+        let (mut text, mut made) = (Vec::new(), P::default());
+        for _ in 0..blocks {
+            let Some(turn) = lock(&reader).read(&mut text) else { return };
+            prepare(&text, &mut made);
+            let waited = change.wait_while(lock(&visitor), |visitor| visitor.turn != turn);
+            let mut visitor = waited.unwrap_or_else(PoisonError::into_inner);
+            // The others wake once the lock is free, even if that is by a panic.
+            visitor.turn += 1;
+            change.notify_all();
+            if visitor.goes_on == Ok(true) {
+                visitor.goes_on = (visitor.visit)(&text, &made);
+            }
+            if visitor.goes_on != Ok(true) {
+                return;
+            }
+        }
+    };
+    work(SMALL_FILE);
+    if lock(&reader).end.is_none() && lock(&visitor).goes_on == Ok(true) {
+        let threads = parallel::width(usize::MAX).min(MAX_THREADS);
+        parallel::beside(usize::MAX, || work(usize::MAX), 1..threads, |_| work(usize::MAX));
+    }
+    let (goes_on, mut reader) = (lock(&visitor).goes_on.clone()?, lock(&reader));
+    if goes_on || compressed { reader.finish() } else { Ok(()) }
+}
+
+struct Visitor<F> {
+    visit: F,
+    /// The number of the block that is to be visited next.
+    turn: usize,
+    goes_on: Result<bool, String>,
+}
+
+struct Reader<'a> {
+    source: Box<dyn Read + Send + 'a>,
+    /// The start of a line that the last block had no end for.
+    rest: Vec<u8>,
+    blocks: usize,
+    /// How the stream ended. An error waits here until the blocks before it have been visited.
+    end: Option<Result<(), String>>,
+}
+
+impl Reader<'_> {
+    /// Makes `text` the next block and returns its number, if there is one.
+    fn read(&mut self, text: &mut Vec<u8>) -> Option<usize> {
+        text.clear();
+        text.append(&mut self.rest);
+        let turn = self.blocks;
+        self.blocks += 1;
+        while self.end.is_none() {
+            text.reserve(BLOCK as usize);
+            match self.source.by_ref().take(BLOCK).read_to_end(text) {
+                Ok(0) => {
+                    self.end = Some(Ok(()));
+                    return Some(turn);
+                }
+                Ok(_) => {}
+                Err(error) => self.end = Some(Err(unreadable(&error))),
+            }
+            // A CR at the very end may be half of a CRLF.
+            let whole = text.strip_suffix(b"\r").unwrap_or(text);
+            if let Some(last) = whole.iter().rposition(|&byte| byte == b'\n' || byte == b'\r') {
+                self.rest.extend(text.drain(last + 1..));
+                return Some(turn);
+            } else if text.len() >= MAX_LINE {
+                self.end = Some(Err(too_long()));
+            }
+        }
+        None
+    }
+
+    /// Reads a little further, since only the end of a gzip stream has the checksum that reveals
+    /// damage.
+    fn finish(&mut self) -> Result<(), String> {
+        let mut tail = self.source.by_ref().take(MAX_LINE as u64);
+        let read = || io::copy(&mut tail, &mut io::sink()).map(drop).map_err(|e| unreadable(&e));
+        self.end.take().unwrap_or_else(read)
+    }
+}
