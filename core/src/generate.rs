@@ -16,15 +16,18 @@ pub enum Shape {
     /// A random graph on so many vertices, with six edges a vertex that cost about 100 more for
     /// each terminal at their ends. That defeats the reductions based on detours.
     Incidence(usize),
+    /// A square picture with this many pixels a side: a grid of equal edges, with large prizes
+    /// along a pen's stroke and small ones of noise everywhere.
+    Image(usize),
 }
 
 impl Shape {
     /// The names of the shapes.
-    pub const NAMES: [&str; 4] = ["grid", "geometric", "hypercube", "incidence"];
+    pub const NAMES: &[&str] = &["grid", "geometric", "hypercube", "incidence", "image"];
 
     /// The shape of that name and size.
     pub fn named(name: &str, size: usize) -> Option<Self> {
-        let shapes = [Self::Grid, Self::Geometric, Self::Hypercube, Self::Incidence];
+        let shapes = [Self::Grid, Self::Geometric, Self::Hypercube, Self::Incidence, Self::Image];
         Some(shapes[Self::NAMES.iter().position(|&known| known == name)?](size))
     }
 }
@@ -37,6 +40,7 @@ pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
         Shape::Geometric(count) => geometric(count, rng),
         Shape::Hypercube(dimension) => hypercube(dimension, rng),
         Shape::Incidence(count) => incidence(count, rng),
+        Shape::Image(side) => image(side, rng),
     }
 }
 
@@ -59,17 +63,55 @@ fn sprinkle(
     Ok(())
 }
 
-fn grid(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+fn lattice(side: usize, mut cost: impl FnMut() -> i64) -> Result<Instance, InstanceError> {
     let mut instance = Instance::new(side.saturating_mul(side))?;
     for v in 0..side * side {
         if v % side + 1 < side {
-            instance.add_edge(v, v + 1, between(rng, 10, 30))?;
+            instance.add_edge(v, v + 1, cost())?;
         }
         if v / side + 1 < side {
-            instance.add_edge(v, v + side, between(rng, 10, 30))?;
+            instance.add_edge(v, v + side, cost())?;
         }
     }
+    Ok(instance)
+}
+
+fn grid(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    let mut instance = lattice(side, || between(rng, 10, 30))?;
     sprinkle(&mut instance, rng, 0.2, 100)?;
+    Ok(instance)
+}
+
+fn image(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    /// The pen's place and speed count in such fractions of a pixel.
+    const PIXEL: i64 = 64;
+    let mut instance = lattice(side, || 1000)?;
+    let mut ink = vec![0; side * side];
+    let end = side as i64 * PIXEL;
+    let (mut place, mut speed) = ([end / 2; 2], [PIXEL / 2; 2]);
+    for step in 0..side * side / 40 {
+        for axis in 0..2 {
+            speed[axis] = (speed[axis] + between(rng, 0, 16) - 8).clamp(-PIXEL, PIXEL);
+            if !(0..end).contains(&(place[axis] + speed[axis])) {
+                speed[axis] = -speed[axis];
+            }
+            place[axis] += speed[axis];
+        }
+        // The pen skips now and then, which leaves gaps to bridge.
+        let near = |axis: usize| {
+            (place[axis] / PIXEL - 2).max(0)..(place[axis] / PIXEL + 3).min(side as i64)
+        };
+        for (x, y) in
+            near(0).flat_map(|x| near(1).map(move |y| (x, y))).filter(|_| step % 200 >= 10)
+        {
+            let squared = (x * PIXEL - place[0]).pow(2) + (y * PIXEL - place[1]).pow(2);
+            let pixel = &mut ink[y as usize * side + x as usize];
+            *pixel = (3000 - squared / 6).max(*pixel);
+        }
+    }
+    for (v, ink) in ink.into_iter().enumerate() {
+        instance.set_prize(v, ink + between(rng, 0, 100))?;
+    }
     Ok(instance)
 }
 

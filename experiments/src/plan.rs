@@ -13,6 +13,10 @@ use crate::study::{
 };
 use crate::{Build, Error, digest, known};
 
+/// What each run is told: flags of ours, and placeholders in an outside solver's command.
+pub(crate) const RUN_SETTINGS: [&str; 5] =
+    ["seed", "threads", "time-limit", "node-limit", "memory-limit"];
+
 /// A study, expanded. It displays as the list of its runs and their worst-case time.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {

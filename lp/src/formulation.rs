@@ -7,7 +7,7 @@
 use prizecut_core::prelude::*;
 use prizecut_core::relaxation::{Column, Row};
 
-const NO_COLUMN: u32 = u32::MAX;
+pub(crate) const NO_COLUMN: u32 = u32::MAX;
 /// A typical edge costs at most this in the float program, where tolerances are absolute.
 const TYPICAL_COST: f64 = 1e3;
 
@@ -101,7 +101,7 @@ impl Formulation {
             (Range::Free, Variable::Vertex(_)) => (0.0, 1.0),
             (Range::Free, _) => (0.0, f64::INFINITY),
         };
-        Column { cost: self.costs[index].min(self.ceiling).as_f64() / self.scale, lower, upper }
+        Column { cost: self.moderate_cost(index).as_f64() / self.scale, lower, upper }
     }
 
     /// The equations that tie vertices to their inflow, and the one on the root arcs.
@@ -120,11 +120,18 @@ impl Formulation {
         let root = self.arborescence.root();
         let mut rows: Vec<Row> =
             graph.vertices().filter(|&v| Some(v) != root).map(inflow).collect();
-        if root.is_none() {
-            let terminals = self.arborescence.terminals().iter();
-            rows.push(equation(terminals.map(|&t| (Variable::RootArc(t), 1)).collect(), 1));
-        }
+        rows.extend(self.root_equation());
         rows
+    }
+
+    /// Under an artificial root: that exactly one of its arcs is used.
+    pub fn root_equation(&self) -> Option<Row> {
+        let terminals = self.arborescence.terminals().iter();
+        let terms = || terminals.map(|&t| (Variable::RootArc(t), 1)).collect::<Vec<_>>();
+        self.arborescence
+            .root()
+            .is_none()
+            .then(|| Row { equality: true, ..self.linear(&terms(), 1) })
     }
 
     /// The row of a cut. `inside` is scratch memory, all false before and after.
@@ -159,17 +166,45 @@ impl Formulation {
         valid.then(|| self.linear(&terms, 0))
     }
 
-    /// A variable without a column is zero in every tree.
-    fn linear(&self, terms: &[(Variable, i32)], bound: i32) -> Row {
-        let column = |variable| match variable {
+    /// [`NO_COLUMN`] for a variable that is zero in every tree.
+    #[inline]
+    pub fn column_of(&self, variable: Variable) -> u32 {
+        match variable {
             Variable::Arc(arc) => self.arc_columns[arc],
             Variable::Vertex(v) => self.vertex_columns[v],
             Variable::RootArc(v) => self.root_columns[v],
             _ => NO_COLUMN,
-        };
+        }
+    }
+
+    /// For each vertex, its column followed by those of the arcs that enter it.
+    pub fn stars(&self) -> impl Iterator<Item = (VertexId, std::ops::Range<usize>)> {
+        let firsts = self.vertex_columns.iter().enumerate().filter(|entry| *entry.1 != NO_COLUMN);
+        let ends = firsts.clone().skip(1).map(|entry| *entry.1 as usize).chain([self.costs.len()]);
+        firsts.zip(ends).map(|((v, &first), end)| (VertexId::new(v), first as usize..end))
+    }
+
+    /// The cost of a column, or less if it is so high that no better tree can afford it.
+    #[inline]
+    pub fn moderate_cost(&self, column: usize) -> Cost {
+        self.costs[column].min(self.ceiling)
+    }
+
+    /// A directed cut of this formulation's graph, in the ids of a later one.
+    pub fn restate(
+        &self,
+        cut: &Cut,
+        by_origin: impl Fn(VertexId) -> Option<VertexId>,
+    ) -> Option<Cut> {
+        let local = |v: &VertexId| by_origin(self.origins[*v]);
+        let Cut::Directed { set, target } = cut else { return None };
+        Some(Cut::Directed { target: local(target)?, set: set.iter().filter_map(local).collect() })
+    }
+
+    fn linear(&self, terms: &[(Variable, i32)], bound: i32) -> Row {
         let mut terms: Vec<(u32, i32)> = terms
             .iter()
-            .map(|&(x, weight)| (column(x), weight))
+            .map(|&(x, weight)| (self.column_of(x), weight))
             .filter(|t| t.0 != NO_COLUMN)
             .collect();
         terms.sort_unstable();

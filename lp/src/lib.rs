@@ -4,6 +4,7 @@
 mod article_tests;
 mod backends;
 mod cutting_planes;
+mod first_order;
 mod formulation;
 mod max_flow;
 mod program;
@@ -17,6 +18,7 @@ pub use max_flow::{FlowNetwork, MaxFlow};
 /// Adds the LP bound, the backends of this build and the separators.
 pub fn register(registry: &mut Registry) {
     registry.add_bound::<cutting_planes::CuttingPlanes>();
+    registry.add_bound::<first_order::FirstOrder>();
     backends::register(registry);
     separators::register(registry);
 }

@@ -111,6 +111,25 @@ impl MaxFlow {
         &self.reached
     }
 
+    /// After a flow that fell short: for each node, whether it is on the sources' side of the
+    /// minimum cut nearest to them.
+    pub fn source_side(&mut self, network: &FlowNetwork) -> Vec<bool> {
+        let mut reached = self.is_source.clone();
+        let mut open: Vec<usize> = (0..reached.len()).filter(|&v| reached[v]).collect();
+        self.work += reached.len();
+        while let Some(v) = open.pop() {
+            let arcs = network.starts[v] as usize..network.starts[v + 1] as usize;
+            self.work += arcs.len();
+            for arc in arcs.filter(|&arc| self.residual[network.twins[arc] as usize] > 0) {
+                let head = network.tails[arc] as usize;
+                if !std::mem::replace(&mut reached[head], true) {
+                    open.push(head);
+                }
+            }
+        }
+        reached
+    }
+
     /// The number of arcs scanned since this was last asked.
     pub fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.work)

@@ -3,19 +3,39 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use prizecut_core::Backend;
 use prizecut_core::prelude::*;
 use prizecut_core::relaxation::{Basis, LpSolution, Row};
+use prizecut_core::{Backend, Rng};
 
 use crate::formulation::{Formulation, Range};
 
 /// A row that exceeds its bound by more than this is idle.
 const IDLE_SLACK: f64 = 1e-5;
 
-struct Constraint {
-    row: Row,
+pub(crate) struct Constraint {
+    pub row: Row,
     /// Kept for directed cuts, which outlive the formulation.
-    cut: Option<Cut>,
+    pub cut: Option<Cut>,
+    /// The largest magnitude of a coefficient.
+    pub heaviest: u32,
+    /// Equal for equal rows, and hardly ever for others.
+    pub fingerprint: u64,
+}
+
+impl Constraint {
+    pub fn new(row: Row, cut: Option<Cut>) -> Arc<Self> {
+        let heaviest = row.terms.iter().map(|term| term.1.unsigned_abs()).max().unwrap_or(0);
+        let mix = |hash: u64, &(column, weight): &(u32, i32)| {
+            Rng::new(hash ^ u64::from(column) ^ (weight as u64) << 32).bits()
+        };
+        let fingerprint = row.terms.iter().fold(row.bound as u64, mix);
+        Arc::new(Self {
+            row,
+            heaviest,
+            fingerprint,
+            cut: cut.filter(|cut| matches!(cut, Cut::Directed { .. })),
+        })
+    }
 }
 
 /// All that it takes to go on with an LP, on any worker. Nodes inherit it.
@@ -35,8 +55,7 @@ impl Program {
     pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
         let formulation = Arc::new(Formulation::new(graph, root));
         let equations = formulation.equations(graph).into_iter();
-        let constraints =
-            equations.map(|row| (Arc::new(Constraint { row, cut: None }), 0)).collect();
+        let constraints = equations.map(|row| (Constraint::new(row, None), 0)).collect();
         Self { formulation, constraints, basis: None, bound: Cost::ZERO, stalled: 0 }
     }
 
@@ -50,8 +69,7 @@ impl Program {
         let is_new: Vec<bool> = cuts.iter().map(|(row, _)| known.insert(row)).collect();
         let before = self.constraints.len();
         for ((row, cut), _) in cuts.into_iter().zip(is_new).filter(|entry| entry.1) {
-            let cut = matches!(cut, Cut::Directed { .. }).then_some(cut);
-            self.constraints.push((Arc::new(Constraint { row, cut }), 0));
+            self.constraints.push((Constraint::new(row, Some(cut)), 0));
         }
         self.constraints.len() - before
     }
@@ -59,16 +77,9 @@ impl Program {
     /// The directed cuts that were tight at the last solve, restated for a graph with other ids.
     pub fn cuts_for(&self, graph: &Graph) -> Vec<Cut> {
         let by_origin = graph.by_origin();
-        let local = |v: &VertexId| by_origin(self.formulation.origins[*v]);
         let tight = self.constraints.iter().filter(|constraint| constraint.1 == 0);
-        let restate = |cut: &Cut| match cut {
-            Cut::Directed { set, target } => Some(Cut::Directed {
-                target: local(target)?,
-                set: set.iter().filter_map(local).collect(),
-            }),
-            _ => None,
-        };
-        tight.filter_map(|constraint| restate(constraint.0.cut.as_ref()?)).collect()
+        let cuts = tight.filter_map(|constraint| constraint.0.cut.as_ref());
+        cuts.filter_map(|cut| self.formulation.restate(cut, &by_origin)).collect()
     }
 }
 

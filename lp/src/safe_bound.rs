@@ -18,7 +18,6 @@ pub(crate) fn safe_dual<'a>(
     multipliers: impl Iterator<Item = (&'a Row, f64)>,
     factor: f64,
 ) -> Dual {
-    let wide = |cost: Cost| i128::from(cost.ticks());
     let mut lower = wide(formulation.constant);
     let mut reduced: Vec<i128> = formulation.costs.iter().map(|&cost| wide(cost)).collect();
     for (row, multiplier) in multipliers {
@@ -31,7 +30,23 @@ pub(crate) fn safe_dual<'a>(
             }
         }
     }
-    for (&cost, range) in reduced.iter().zip(ranges) {
+    dual_of(graph, formulation, ranges, lower, &reduced)
+}
+
+pub(crate) fn wide(cost: Cost) -> i128 {
+    cost.ticks().into()
+}
+
+/// The dual, given the constant plus λ·b as `lower`, and c − λA as `reduced`.
+pub(crate) fn dual_of(
+    graph: &Graph,
+    formulation: &Formulation,
+    ranges: &[Range],
+    mut lower: i128,
+    reduced: &[impl Copy + Into<i128>],
+) -> Dual {
+    let reduced = reduced.iter().map(|&cost| cost.into());
+    for (cost, range) in reduced.clone().zip(ranges) {
         lower += match range {
             Range::Zero => 0,
             Range::Free => cost.min(0),
@@ -54,7 +69,7 @@ pub(crate) fn safe_dual<'a>(
     dual.root_arcs = vec![Cost::INFINITE; graph.vertex_slots()];
     // A vertex's column comes before those of the arcs that enter it, which take over its cost.
     let mut presence = 0;
-    for ((&variable, &cost), &range) in formulation.variables.iter().zip(&reduced).zip(ranges) {
+    for ((&variable, cost), &range) in formulation.variables.iter().zip(reduced).zip(ranges) {
         match variable {
             Variable::Vertex(v) if range == Range::Free => {
                 (presence, dual.absences[v]) = (cost.max(0), narrow(-cost));

@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
+
 use super::failure::Failure;
 use super::output::{OutputFile, print};
 use crate::generate::{Shape, generate};
@@ -11,9 +13,9 @@ use crate::stp;
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The kind of graph
-    #[arg(value_parser = Shape::NAMES)]
+    #[arg(value_parser = PossibleValuesParser::new(Shape::NAMES))]
     kind: String,
-    /// The side of a grid, the dimension of a hypercube (hard from 7 on), or else the number of vertices
+    /// The side of a grid or an image, the dimension of a hypercube (hard from 7 on), or else the number of vertices
     size: usize,
     /// The seed
     #[arg(long, value_name = "N", default_value_t = 0)]

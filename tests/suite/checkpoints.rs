@@ -59,11 +59,11 @@ fn a_race_between_bounds_goes_on_after_a_checkpoint() {
         };
         let stopped =
             prizecut::solve(&instance, &racing("search.race_work=1000000000"), &options).unwrap();
-        assert!(stopped.components["lp"].calls == 0 && stopped.bound <= optimum);
+        assert!(stopped.components["first-order"].calls == 0 && stopped.bound <= optimum);
         options.node_limit = None;
         let resumed = prove(&instance, &racing("search.race_work=3000"), &options);
         assert_eq!(resumed.objective, optimum, "seed {seed}");
-        lp_calls += resumed.components["lp"].calls;
+        lp_calls += resumed.components["first-order"].calls;
     }
     assert!(lp_calls > 0);
 }

@@ -2,9 +2,10 @@
 
 use prizecut::component::{Domain, Kind, Parameter};
 use prizecut::conformance::{optimum, small_instance};
+use prizecut::generate::{Shape, generate};
 use prizecut::{Pipeline, Rng, Status};
 
-use crate::helpers::{cases, mid_sized_instance, options, pipeline, prove};
+use crate::helpers::{branching_instance, cases, mid_sized_instance, options, pipeline, prove};
 
 /// Returns how many instances needed branching.
 fn agrees_with_brute_force(pipeline: &Pipeline, count: u64) -> usize {
@@ -29,8 +30,51 @@ fn built_in_pipelines_find_the_optimum() {
 fn so_does_the_search_without_reductions() {
     agrees_with_brute_force(&pipeline("paper", &[], &["reductions"]), 1000);
     agrees_with_brute_force(&pipeline("paper", &[], &["reductions", "dual-ascent"]), 1000);
+    let unaided = ["reductions", "dual-ascent", "heuristics"];
+    agrees_with_brute_force(&pipeline("default", &[], &unaided), 1000);
     let bare = pipeline("paper", &[], &["reductions", "bounds", "heuristics"]);
     assert!(agrees_with_brute_force(&bare, 500) > 250);
+}
+
+/// Its nodes are short here, so that points are inherited, frozen and thawed, far from converged.
+#[test]
+fn a_search_on_the_first_order_bound_agrees_with_dual_ascent() {
+    let reference = pipeline("dual-ascent", &[], &[]);
+    let mut branched = 0;
+    for seed in 0..cases(60) {
+        let instance =
+            if seed % 4 == 0 { branching_instance(seed / 4) } else { mid_sized_instance(seed / 2) };
+        let iterations =
+            format!("components.first-order.iterations={}", [5, 15, 40][seed as usize % 3]);
+        let hasty = [
+            &iterations,
+            "components.first-order.root_gain=0.5",
+            "components.first-order.root_patience=1",
+        ];
+        let hasty =
+            pipeline("default", &hasty, &["dual-ascent", "ascend-and-prune", "recombination"]);
+        let found = prove(&instance, &hasty, &options(1 + seed as usize % 2, seed));
+        assert_eq!(
+            found.objective,
+            prove(&instance, &reference, &options(1, seed)).objective,
+            "seed {seed}"
+        );
+        branched += u64::from(found.nodes > 3);
+    }
+    assert!(branched > cases(20), "{branched}");
+}
+
+#[test]
+fn annealing_takes_turns_with_the_search_and_finds_what_it_does_not() {
+    let instance = generate(Shape::Hypercube(8), 1).unwrap();
+    let mut limited = options(1, 0);
+    limited.node_limit = Some(300);
+    let settings = ["search.persevere_after=2000000", "search.min_persevere_share=2"];
+    let [with, without] = [&[][..], &["annealing"]].map(|without| {
+        prizecut::solve(&instance, &pipeline("dual-ascent", &settings, without), &limited).unwrap()
+    });
+    let own = &with.components["annealing"];
+    assert!(own.calls > 2 && own.best_trees > 0 && with.objective < without.objective, "{own:?}");
 }
 
 #[test]
@@ -123,7 +167,8 @@ fn random_pipelines_agree_on_mid_sized_graphs() {
     for seed in 0..cases(200) {
         let (instance, mut pipeline) = (mid_sized_instance(seed), random_pipeline(seed));
         // With no bound the search would take for ever.
-        let bounds = ["dual-ascent", "dual-ascent,lp"][seed as usize % 2];
+        let bounds = ["dual-ascent", "dual-ascent,lp", "dual-ascent,first-order", "first-order,lp"]
+            [seed as usize / 4 % 4];
         pipeline.set(&format!("search.bounds={bounds}")).unwrap();
         let mut limited = options(1 + seed as usize % 3, seed);
         limited.node_limit = Some(30);
@@ -163,7 +208,7 @@ fn either_side_of_a_race_between_bounds_finds_the_optimum() {
         let weak = prove(&instance, &pipeline("dual-ascent", &[], &[]), &options(1, 0));
         let solution = prove(&instance, &race, &options(1 + seed as usize / 2 % 2, seed));
         assert_eq!(solution.objective, weak.objective, "seed {seed}");
-        winners[usize::from(solution.components["lp"].closed > 0)] += 1;
+        winners[usize::from(solution.components["first-order"].closed > 0)] += 1;
     }
     assert!(winners.iter().all(|&count| count > 2), "{winners:?}");
 }

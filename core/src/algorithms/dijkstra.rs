@@ -10,6 +10,9 @@ struct Label {
     source: VertexId,
 }
 
+/// Passing through the heap takes about as long as scanning so many arcs.
+const HEAP_WORK: usize = 16;
+
 const UNREACHED: Label =
     Label { distance: Cost::INFINITE, arc: ArcId::NONE, source: VertexId::NONE };
 
@@ -64,7 +67,7 @@ impl Dijkstra {
         mut length: impl FnMut(&Link) -> Cost,
     ) {
         let Label { distance: here, source, .. } = self.labels[v];
-        self.work += graph.degree(v);
+        self.work += HEAP_WORK + graph.degree(v);
         for link in graph.links(v) {
             let distance = here + length(link);
             if distance <= limit && distance < self.labels[link.head].distance {
@@ -104,7 +107,7 @@ impl Dijkstra {
         std::iter::successors(arc_into(v), move |&arc| arc_into(graph.tail(arc)))
     }
 
-    /// The number of arcs scanned since this was last asked.
+    /// The work since this was last asked, in arcs scanned.
     pub fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.work)
     }

@@ -7,6 +7,9 @@
 use super::{MinHeap, VertexTable};
 use crate::{Cost, EdgeId, Graph, VertexId};
 
+/// Queueing a walk is about as much work as scanning so many arcs.
+const WALK_WORK: usize = 8;
+
 /// What a [`WalkSearch`] may do.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -132,7 +135,7 @@ impl WalkSearch {
                 self.walks.push(next);
             }
         }
-        work
+        work + WALK_WORK * self.walks.len()
     }
 
     /// The edges of a walk of the last search, last first.

@@ -1,6 +1,7 @@
 //! The branching rules.
 
 mod candidates;
+mod fractional;
 mod pseudo_cost;
 mod strong;
 mod vertex;
@@ -9,6 +10,7 @@ use crate::prelude::*;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_branching::<vertex::TreeVertex>();
+    registry.add_branching::<fractional::Fractional>();
     registry.add_branching::<pseudo_cost::PseudoCost>();
     registry.add_branching::<strong::Strong>();
 }

@@ -106,6 +106,9 @@ pub enum Role {
     Improve,
     /// When the reductions have stalled. For the costliest; never inside a subproblem or probe.
     Intensify,
+    /// In turns with the search, on the root's graph. For those that do better the longer they
+    /// run: each turn has more [work](Context::work_left) to spend than the last.
+    Persevere,
 }
 
 /// Solves linear programs. It has nothing to guarantee: a poor answer only gives a weak bound.

@@ -113,6 +113,11 @@ impl<'a> Context<'a> {
         self.work += work as u64;
     }
 
+    /// The effort so far on this graph, that of the components called included.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     /// The only source of chance that keeps runs repeatable.
     pub fn rng(&mut self) -> &mut Rng {
         &mut self.rng
@@ -131,6 +136,11 @@ impl<'a> Context<'a> {
     /// Whether this graph has used up its turn. It may get another, with the same memory.
     pub fn is_out_of_work(&self) -> bool {
         self.work >= self.work_limit
+    }
+
+    /// How much work this graph's turn has left.
+    pub fn work_left(&self) -> u64 {
+        self.work_limit.saturating_sub(self.work)
     }
 
     /// The number of branchings above this graph.

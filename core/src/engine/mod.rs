@@ -7,6 +7,7 @@ mod knowledge;
 mod nested;
 mod node_state;
 mod plan;
+mod primal;
 mod run;
 mod services;
 mod stage;

@@ -25,8 +25,10 @@ pub(crate) struct NodeState {
     pub frozen_at: (usize, bool),
     /// The version of the global fixings that the graph reflects.
     pub fixings_seen: usize,
-    /// Whether the stage's other bounds are left out, here and below.
+    /// Whether the stage's other bounds and its intensive heuristics are left out, here and below.
     pub first_bound_only: bool,
+    /// Whether the bounds before the last have had their turns on this very graph.
+    pub others_have_run: bool,
     /// By bound.
     memories: Vec<(usize, Memory)>,
     /// By slot.
@@ -64,9 +66,9 @@ impl NodeState {
         }
     }
 
-    /// Gives every component its next turn.
-    pub fn forget_misses(&mut self) {
-        self.back_offs.clear();
+    /// Gives a component its next turn.
+    pub fn forget_misses(&mut self, slot: usize) {
+        self.judge(slot, true, 0);
     }
 
     /// Notes whether a call achieved anything.

@@ -33,7 +33,7 @@ impl Context<'_> {
     pub fn solve_lp(&mut self, backend: &mut Backend, objective_limit: f64) -> LpSolution {
         let limits = LpLimits {
             objective: objective_limit,
-            work: self.work_limit.saturating_sub(self.work),
+            work: self.work_left(),
             control: self.control(),
         };
         let solution = self.account(backend.slot, |context| {

@@ -7,12 +7,11 @@
 use std::sync::Arc;
 
 use super::context::PARALLEL_WORK;
+use super::primal::Found;
 use super::{Context, StageKind};
-use crate::component::{
-    BoundHeuristic, BoundRequest, PrimalHeuristic, ReductionTest, Role, Timing,
-};
+use crate::component::{BoundHeuristic, BoundRequest, ReductionTest, Timing};
 use crate::relaxation::Dual;
-use crate::{Cost, Graph, Tree};
+use crate::{Cost, Graph};
 
 /// How a graph stood when a round began.
 #[derive(Clone, Copy)]
@@ -34,10 +33,7 @@ impl Mark {
     }
 }
 
-/// A tree, and the heuristic that made it what it is.
-type Found = (Tree, usize);
-
-impl Context<'_> {
+impl<'a> Context<'a> {
     /// Runs this stage of the pipeline on a graph until it is closed or nothing makes progress.
     pub fn tighten(&mut self, graph: &mut Graph) {
         self.synchronise(graph);
@@ -57,8 +53,7 @@ impl Context<'_> {
         let progressed = |graph: &Graph| mark.is_passed(graph, plan.settings.min_progress);
         self.thaw(graph);
         self.run_tests(graph, Timing::Eager);
-        let bounds = &plan.bounds
-            [..if self.state.first_bound_only { 1 } else { usize::MAX }.min(plan.bounds.len())];
+        let bounds = self.bounds(graph);
         let (early, late) =
             bounds.split_at(usize::from(plan.settings.bound_first).min(bounds.len()));
         for &(slot, independent) in early {
@@ -93,20 +88,18 @@ impl Context<'_> {
         progressed(graph) || graph.cutoff() < cutoff
     }
 
-    /// Runs the intensive heuristics, and returns whether they found the best tree so far.
-    fn intensify(&mut self, graph: &mut Graph) -> bool {
-        let (cutoff, start) = (graph.cutoff(), self.work);
-        for slot in self.plan().heuristics(Role::Intensify) {
-            if !self.is_over(graph) && self.takes_turn(slot) {
-                let found =
-                    self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
-                let better = self.accept(graph, found);
-                self.judge(slot, better);
-            }
+    /// The stage's bounds that this graph gets.
+    fn bounds(&self, graph: &Graph) -> &'a [(usize, bool)] {
+        let all = &self.plan().bounds[..];
+        if self.state.first_bound_only {
+            &all[..all.len().min(1)]
+        } else if self.run.plan.search.last_bound_only
+            && (graph.is_frozen() || self.state.others_have_run)
+        {
+            &all[all.len().saturating_sub(1)..]
+        } else {
+            all
         }
-        let pause = (self.work - start) as f64 / self.plan().settings.intensify_share;
-        self.next_intensification = self.work.saturating_add(pause as u64);
-        graph.cutoff() < cutoff
     }
 
     fn run_bound(&mut self, graph: &mut Graph, slot: usize, independent: bool, round: usize) {
@@ -153,7 +146,7 @@ impl Context<'_> {
     }
 
     /// One call of a bound, and the tree that it leads to.
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         graph: &Graph,
         slot: usize,
@@ -212,7 +205,8 @@ impl Context<'_> {
             Mark { size, rooted }.is_passed(graph, self.run.plan.search.rebuild_progress);
         if graph.is_frozen() && outgrown {
             graph.set_frozen(false);
-            self.state.forget_misses();
+            self.state.others_have_run = false;
+            self.plan().tests.iter().for_each(|test| self.state.forget_misses(test.slot));
         }
     }
 
@@ -298,85 +292,7 @@ impl Context<'_> {
         before != after
     }
 
-    /// The best of the constructed trees, improved.
-    fn construct(&mut self, graph: &Graph) -> Option<Found> {
-        let slots = self.plan().heuristics(Role::Construct);
-        let mut trees: Vec<Found> =
-            slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
-        // An integral LP solution is a tree that must not be missed, whatever the heuristics.
-        if let Some(dual) = self.dual(graph)
-            && let Some(point) = &dual.point
-        {
-            let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
-            let slot = self.run.plan.backend;
-            trees.extend(Tree::spanning(graph, chosen).zip(slot));
-        }
-        let best = trees.into_iter().min_by_key(|found| found.0.cost())?;
-        Some(self.improve(graph, best))
-    }
-
-    /// Takes a promising tree to a local optimum of the improving heuristics.
-    fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
-        let gap = (graph.cutoff() - self.state.lower).as_f64();
-        let excess = (found.0.cost() - graph.cutoff()).as_f64();
-        let proved = found.0.cost() - graph.unit() < self.state.lower;
-        if proved || excess > self.plan().settings.improve_within * gap {
-            return found;
-        }
-        let slots: Vec<usize> = self.plan().heuristics(Role::Improve).collect();
-        let slots: Vec<usize> = slots.into_iter().filter(|&slot| self.takes_turn(slot)).collect();
-        let mut untried = slots.len();
-        for &slot in slots.iter().cycle() {
-            if untried == 0 || self.should_stop() {
-                break;
-            }
-            untried -= 1;
-            let tree = self.find(slot, graph, Some(&found.0));
-            if let Some(tree) = tree.filter(|tree| tree.cost() < found.0.cost()) {
-                (found, untried) = ((tree, slot), slots.len() - 1);
-            }
-        }
-        let better = found.0.cost() < graph.cutoff();
-        slots.into_iter().for_each(|slot| self.judge(slot, better));
-        found
-    }
-
-    pub(crate) fn find(
-        &mut self,
-        slot: usize,
-        graph: &Graph,
-        start: Option<&Tree>,
-    ) -> Option<Tree> {
-        self.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
-            heuristic.find(graph, start, own)
-        })
-    }
-
-    /// Offers a heuristic's tree, and returns whether it is the best so far.
-    fn accept(&mut self, graph: &mut Graph, found: Option<Found>) -> bool {
-        let Some((tree, slot)) = found else { return false };
-        let better = tree.cost() < graph.cutoff();
-        self.toolbox.statistics[slot].best_trees += u64::from(better && !self.is_nested());
-        let origins = tree.vertices().iter().map(|&v| graph.origin(v).index());
-        self.state.recent = Some(Arc::new(origins.collect()));
-        self.offer(graph, &tree);
-        self.synchronise(graph);
-        better
-    }
-
-    /// Looks for a better tree without reducing the graph: a bound with the heuristics that follow
-    /// it, then the intensive ones. Returns whether it found one.
-    pub(crate) fn seek_tree(&mut self, graph: &mut Graph, round: usize) -> bool {
-        self.synchronise(graph);
-        let request = BoundRequest { round, ..BoundRequest::default() };
-        let found = match self.plan().bounds.iter().find(|bound| bound.1) {
-            Some(&(slot, _)) => self.attempt(graph, slot, request).1,
-            None => self.construct(graph),
-        };
-        self.accept(graph, found) | self.intensify(graph)
-    }
-
-    fn is_over(&self, graph: &Graph) -> bool {
+    pub(super) fn is_over(&self, graph: &Graph) -> bool {
         graph.is_closed() || self.is_out_of_work() || self.should_stop()
     }
 
@@ -384,11 +300,11 @@ impl Context<'_> {
         self.state.depth > 0 && self.stage != StageKind::Presolve
     }
 
-    fn takes_turn(&mut self, slot: usize) -> bool {
+    pub(super) fn takes_turn(&mut self, slot: usize) -> bool {
         !self.backs_off() || self.state.takes_turn(slot)
     }
 
-    fn judge(&mut self, slot: usize, useful: bool) {
+    pub(super) fn judge(&mut self, slot: usize, useful: bool) {
         if self.backs_off() {
             self.state.judge(slot, useful, self.run.plan.search.back_off);
         }

@@ -7,6 +7,7 @@ mod dive;
 mod epochs;
 mod fixings;
 mod node;
+mod persevere;
 mod pool;
 mod race;
 mod workers;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use node::{OpenNode, Path, Step};
+pub(crate) use persevere::Turns;
 pub(crate) use race::{choose_search, resume_search};
 
 use crate::algorithms::UnionFind;
@@ -131,7 +133,7 @@ impl<'a> Search<'a> {
 
     /// Searches until the pool is empty, the run stops or the work of all nodes reaches `budget`.
     /// Returns whether the pool is empty.
-    pub fn explore(&self, budget: u64) -> bool {
+    fn explore(&self, budget: u64) -> bool {
         if self.bound().is_none() {
             return true;
         }

@@ -6,7 +6,7 @@
 //! search on. The two proofs share the incumbent and nothing else. If neither
 //! ends first, what the root has achieved once it stalls decides which search goes on.
 
-use super::{OpenNode, Search};
+use super::{OpenNode, Search, Turns};
 use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop};
 use crate::{Context, Cost, Graph};
 
@@ -15,6 +15,7 @@ use crate::{Context, Cost, Graph};
 pub(crate) fn choose_search<'a>(
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
+    turns: &mut Turns,
     graph: &mut Graph,
     state: NodeState,
 ) -> Option<Search<'a>> {
@@ -29,7 +30,7 @@ pub(crate) fn choose_search<'a>(
     };
 
     let baseline = cheap.root_state.lower;
-    race(run, knowledge, graph, state, cheap, baseline)
+    race(run, knowledge, turns, graph, state, cheap, baseline)
 }
 
 /// As [`choose_search`], from a checkpoint's nodes. If they are the cheap search's, the root takes
@@ -37,6 +38,7 @@ pub(crate) fn choose_search<'a>(
 pub(crate) fn resume_search<'a>(
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
+    turns: &mut Turns,
     graph: &mut Graph,
     mut open: Vec<OpenNode>,
 ) -> Option<Search<'a>> {
@@ -46,7 +48,7 @@ pub(crate) fn resume_search<'a>(
         return Search::resume(run, knowledge, graph, open);
     };
     let cheap = Search::resume(run, knowledge, &mut graph.copy(), open)?;
-    race(run, knowledge, graph, NodeState::default(), cheap, baseline)
+    race(run, knowledge, turns, graph, NodeState::default(), cheap, baseline)
 }
 
 fn has_race(run: &Run<'_>) -> bool {
@@ -56,6 +58,7 @@ fn has_race(run: &Run<'_>) -> bool {
 fn race<'a>(
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
+    turns: &mut Turns,
     graph: &mut Graph,
     mut state: NodeState,
     cheap: Search<'a>,
@@ -72,6 +75,7 @@ fn race<'a>(
         // The further the search has come, the less it is held up.
         let left = 1.0 - cheap.bound().map_or(1.0, closed_share);
         let allowance = (budget as f64 * settings.race_share * left) as u64;
+        cheap.persevere(turns, (budget + allowance) / 2);
         budget = budget.saturating_mul(2);
         if root_work >= allowance {
             continue;
@@ -87,6 +91,11 @@ fn race<'a>(
                 (context.state, context.work_limit) =
                     (std::mem::take(&mut state), allowance - root_work);
                 context.parallel = !side_by_side;
+                if root_work == 0 {
+                    // The costly bound may start from the cheap one, of which it needs no more.
+                    context.lasting_dual(graph);
+                    context.state.others_have_run = true;
+                }
                 context.tighten(graph);
                 if graph.is_closed() {
                     run.control.stop(Stop::Done);

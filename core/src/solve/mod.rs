@@ -20,7 +20,7 @@ use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::parallel::{self, Threads};
 use crate::pipeline::Pipeline;
-use crate::search::{OpenNode, choose_search, resume_search};
+use crate::search::{OpenNode, Turns, choose_search, resume_search};
 use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
 
 /// Solves an instance with a pipeline.
@@ -91,19 +91,17 @@ fn pursue(
     graph: &mut Graph,
     open: Option<Vec<OpenNode>>,
 ) -> Result<(), CheckpointError> {
+    let turns = &mut Turns::new(run);
     let search = match open {
-        Some(open) => resume_search(run, knowledge, graph, open),
+        Some(open) => resume_search(run, knowledge, turns, graph, open),
         None => presolve(run, knowledge, graph)
             .filter(|_| !graph.is_closed() && run.plan.search.enabled)
-            .and_then(|state| choose_search(run, knowledge, graph, state)),
+            .and_then(|state| choose_search(run, knowledge, turns, graph, state)),
     };
     match search {
         Some(search) => {
-            let saved = if search.explore(u64::MAX) {
-                solved(run)
-            } else {
-                save(run, || search.frontier())
-            };
+            let saved =
+                if search.finish(turns) { solved(run) } else { save(run, || search.frontier()) };
             search.discard();
             saved
         }

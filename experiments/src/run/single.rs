@@ -11,7 +11,7 @@ use rustix::process::Signal;
 use super::answer::read_own;
 use super::process::{Finished, Kill, supervise};
 use crate::build::host_and_cpu;
-use crate::plan::{Run, Solver};
+use crate::plan::{RUN_SETTINGS, Run, Solver};
 use crate::record::{Answer, CRASHED, OUT_OF_MEMORY, Record, TIMED_OUT};
 use crate::{Error, Store, digest};
 
@@ -70,13 +70,14 @@ fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
 fn command(store: &Store, run: Run<'_>, file: &Path) -> Result<(Command, Record), Error> {
     let (plan, limits) = (&store.plan, &store.plan.limits);
     let values = [
-        ("seed", Some(run.seed.to_string())),
-        ("threads", Some(run.variant.threads.to_string())),
-        ("time-limit", Some(limits.seconds.to_string())),
-        ("node-limit", limits.nodes.map(|nodes| nodes.to_string())),
-        ("memory-limit", limits.megabytes.map(|megabytes| format!("{megabytes}M"))),
+        Some(run.seed.to_string()),
+        Some(run.variant.threads.to_string()),
+        Some(limits.seconds.to_string()),
+        limits.nodes.map(|nodes| nodes.to_string()),
+        limits.megabytes.map(|megabytes| format!("{megabytes}M")),
     ];
-    let values = values.into_iter().filter_map(|(name, value)| Some((name, value?)));
+    let values =
+        RUN_SETTINGS.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?)));
     match &run.variant.solver {
         Solver::Pipeline(toml) => {
             let config =

@@ -9,7 +9,7 @@ use prizecut_core::pipeline::{Pipeline, PipelineError};
 use super::{Study, VariantGroup};
 use crate::Error;
 use crate::build::hash_file;
-use crate::plan::{Solver, Variant};
+use crate::plan::{RUN_SETTINGS, Solver, Variant};
 
 /// A pipeline before anything is switched off, and what is to be.
 #[derive(Clone)]
@@ -215,8 +215,8 @@ fn check_placeholders(argument: &str) -> Result<(), Error> {
     let letters = |word: &str| word.replace(['-', '_', ' '], "").to_lowercase();
     for (start, _) in argument.match_indices('{').filter(|(i, _)| !argument[..*i].ends_with('$')) {
         let Some((word, _)) = argument[start + 1..].split_once('}') else { continue };
-        let placeholders = ["file", "seed", "threads", "time-limit", "node-limit", "memory-limit"];
-        let meant = placeholders.into_iter().find(|name| letters(name) == letters(word));
+        let meant =
+            RUN_SETTINGS.into_iter().chain(["file"]).find(|name| letters(name) == letters(word));
         if let Some(name) = meant.filter(|&name| name != word) {
             return Err(Error::Input(format!(
                 "`{{{word}}}` is no placeholder; did you mean `{{{name}}}`?"

@@ -8,6 +8,9 @@ use prizecut_core::algorithms::MinHeap;
 use prizecut_core::parallel;
 use prizecut_core::prelude::*;
 
+/// Taking a vertex in is about as much work as scanning so many arcs.
+const VERTEX_WORK: usize = 12;
+
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
 struct Entering {
@@ -94,7 +97,7 @@ impl Moat {
         while let Some(&v) = self.inside.get(self.flooded) {
             self.flooded += 1;
             let arcs = &self.entering[self.range(v)];
-            self.work += arcs.len();
+            self.work += VERTEX_WORK + arcs.len();
             visit(v, arcs.len());
             for &Entering { tail, .. } in arcs.iter().filter(|arc| { arc.reduced } == Cost::ZERO) {
                 if self.joins[tail] > self.level {

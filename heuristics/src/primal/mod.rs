@@ -1,11 +1,13 @@
 //! Heuristics that find trees.
 
+mod annealing;
 mod ascend_and_prune;
 mod extension;
 mod growth;
 mod key_path;
 mod key_vertex;
 mod left_rooted;
+mod living_tree;
 mod lp_guided;
 mod recombination;
 mod rewiring;
@@ -24,5 +26,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<key_path::KeyPath>()
         .add_heuristic::<key_vertex::KeyVertex>()
         .add_heuristic::<ascend_and_prune::AscendAndPrune>()
-        .add_heuristic::<recombination::Recombination>();
+        .add_heuristic::<recombination::Recombination>()
+        .add_heuristic::<annealing::Annealing>();
 }

@@ -25,6 +25,7 @@ pub(super) struct Rewiring {
     /// The edges added (true) and removed by the present move.
     changes: Vec<(EdgeId, bool)>,
     paths: Dijkstra,
+    work: usize,
 }
 
 impl Rewiring {
@@ -47,7 +48,9 @@ impl Rewiring {
             for vertices in tree.vertices().chunks(64).take_while(|_| !context.should_stop()) {
                 vertices.iter().for_each(|&v| improved |= attempt(self, v));
             }
-            context.add_work(self.paths.take_work() + tree.vertices().len());
+            context.add_work(
+                self.paths.take_work() + std::mem::take(&mut self.work) + 8 * tree.vertices().len(),
+            );
             let vertices = graph.vertices().filter(|&v| self.pieces[v] != OUT);
             match improved.then(|| Tree::spanning(graph, vertices)).flatten() {
                 Some(better) => best = Some(better),
@@ -120,7 +123,9 @@ impl Rewiring {
         dropped.iter().for_each(|&v| self.pieces[v] = OUT);
 
         let mut added = Vec::new();
-        let joined = self.split(&stubs, max_piece) && self.join(graph, saving, &mut added);
+        let is_split = self.split(&stubs, max_piece);
+        self.work += 20 + 8 * self.members.iter().map(Vec::len).sum::<usize>();
+        let joined = is_split && self.join(graph, saving, &mut added);
         self.members
             .iter_mut()
             .flat_map(|piece| piece.drain(..))

@@ -7,10 +7,9 @@
 use prizecut_core::prelude::*;
 
 use super::TOLERANCE;
+use super::network::{ONE, fully_connected, network};
 use crate::{FlowNetwork, MaxFlow};
 
-/// The capacity of an arc whose value is one.
-const ONE: f64 = 1e9;
 /// Terminals in one task. Within it, each that is found connected serves the next as a source.
 const TASK: usize = 32;
 
@@ -80,33 +79,6 @@ impl DirectedCut {
             context.add_work(work);
         }
     }
-}
-
-/// The graph's vertices and one more node, the artificial root.
-fn network(graph: &Graph, point: &Point, creep: f64) -> FlowNetwork {
-    let capacity = |value: f64| ((value + creep) * ONE) as i64;
-    let edges = graph.edges().map(|edge| {
-        (graph.ends(edge).map(VertexId::index), edge.arcs().map(|arc| capacity(point.arcs[arc])))
-    });
-    let starts = graph.vertices().filter(|&v| point.root_arcs[v] > 0.0);
-    let starts =
-        starts.map(|v| ([graph.vertex_slots(), v.index()], [capacity(point.root_arcs[v]), 0]));
-    let pairs: Vec<_> = edges.chain(starts).filter(|pair| pair.1 != [0, 0]).collect();
-    FlowNetwork::new(graph.vertex_slots() + 1, &pairs)
-}
-
-/// The vertices that the root reaches over arcs of value one.
-fn fully_connected(graph: &Graph, arborescence: &Arborescence, point: &Point) -> Vec<bool> {
-    let full = |value: f64| value > 1.0 - TOLERANCE / 10.0;
-    let starts = graph.vertices().filter(|&v| full(point.root_arcs[v]));
-    let mut stack: Vec<VertexId> = starts.chain(arborescence.root()).collect();
-    let mut connected = vec![false; graph.vertex_slots()];
-    while let Some(v) = stack.pop() {
-        if !std::mem::replace(&mut connected[v], true) {
-            stack.extend(graph.links(v).iter().filter(|l| full(point.arcs[l.arc])).map(|l| l.head));
-        }
-    }
-    connected
 }
 
 fn nested_cuts(

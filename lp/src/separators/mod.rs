@@ -4,7 +4,9 @@ mod directed_cut;
 mod edge_pair;
 mod flow_balance;
 mod implication;
+mod network;
 mod root_order;
+mod subtour;
 
 use prizecut_core::component::Registry;
 
@@ -14,6 +16,7 @@ const TOLERANCE: f64 = 1e-5;
 pub(crate) fn register(registry: &mut Registry) {
     registry
         .add_separator::<directed_cut::DirectedCut>()
+        .add_separator::<subtour::Subtour>()
         .add_separator::<edge_pair::EdgePair>()
         .add_separator::<flow_balance::FlowBalance>()
         .add_separator::<implication::ImplicationCut>()

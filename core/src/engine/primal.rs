@@ -1,0 +1,124 @@
+//! Calls the primal heuristics, each in its role.
+
+use std::sync::Arc;
+
+use super::Context;
+use crate::component::{BoundRequest, PrimalHeuristic, Role};
+use crate::{Graph, Tree};
+
+/// A tree, and the heuristic that made it what it is.
+pub(super) type Found = (Tree, usize);
+
+impl Context<'_> {
+    /// Runs the intensive heuristics, and returns whether they found the best tree so far.
+    pub(super) fn intensify(&mut self, graph: &mut Graph) -> bool {
+        let (cutoff, start) = (graph.cutoff(), self.work);
+        for slot in self.plan().heuristics(Role::Intensify) {
+            if !self.is_over(graph) && !self.state.first_bound_only && self.takes_turn(slot) {
+                let found =
+                    self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
+                let better = self.accept(graph, found);
+                self.judge(slot, better);
+            }
+        }
+        let pause = (self.work - start) as f64 / self.plan().settings.intensify_share;
+        self.next_intensification = self.work.saturating_add(pause as u64);
+        graph.cutoff() < cutoff
+    }
+
+    /// The best of the constructed trees, improved.
+    pub(super) fn construct(&mut self, graph: &Graph) -> Option<Found> {
+        let slots = self.plan().heuristics(Role::Construct);
+        let mut trees: Vec<Found> =
+            slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
+        // An integral LP solution is a tree that must not be missed, whatever the heuristics.
+        if let Some(dual) = self.dual(graph)
+            && let Some(point) = &dual.point
+        {
+            let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
+            let slot = self.run.plan.backend;
+            trees.extend(Tree::spanning(graph, chosen).zip(slot));
+        }
+        let best = trees.into_iter().min_by_key(|found| found.0.cost())?;
+        Some(self.improve(graph, best))
+    }
+
+    /// Takes a promising tree to a local optimum of the improving heuristics.
+    fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
+        let gap = (graph.cutoff() - self.state.lower).as_f64();
+        let excess = (found.0.cost() - graph.cutoff()).as_f64();
+        let proved = found.0.cost() - graph.unit() < self.state.lower;
+        if proved || excess > self.plan().settings.improve_within * gap {
+            return found;
+        }
+        let slots: Vec<usize> = self.plan().heuristics(Role::Improve).collect();
+        let slots: Vec<usize> = slots.into_iter().filter(|&slot| self.takes_turn(slot)).collect();
+        let mut untried = slots.len();
+        for &slot in slots.iter().cycle() {
+            if untried == 0 || self.should_stop() {
+                break;
+            }
+            untried -= 1;
+            let tree = self.find(slot, graph, Some(&found.0));
+            if let Some(tree) = tree.filter(|tree| tree.cost() < found.0.cost()) {
+                (found, untried) = ((tree, slot), slots.len() - 1);
+            }
+        }
+        let better = found.0.cost() < graph.cutoff();
+        slots.into_iter().for_each(|slot| self.judge(slot, better));
+        found
+    }
+
+    pub(crate) fn find(
+        &mut self,
+        slot: usize,
+        graph: &Graph,
+        start: Option<&Tree>,
+    ) -> Option<Tree> {
+        self.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
+            heuristic.find(graph, start, own)
+        })
+    }
+
+    /// Offers a heuristic's tree, and returns whether it is the best so far.
+    pub(super) fn accept(&mut self, graph: &mut Graph, found: Option<Found>) -> bool {
+        let Some((tree, slot)) = found else { return false };
+        let better = tree.cost() < graph.cutoff();
+        self.toolbox.statistics[slot].best_trees += u64::from(better && !self.is_nested());
+        let origins = tree.vertices().iter().map(|&v| graph.origin(v).index());
+        self.state.recent = Some(Arc::new(origins.collect()));
+        self.offer(graph, &tree);
+        self.synchronise(graph);
+        better
+    }
+
+    /// Looks for a better tree without reducing the graph: a bound with the heuristics that follow
+    /// it, then the intensive ones. Returns whether it found one.
+    pub(crate) fn seek_tree(&mut self, graph: &mut Graph, round: usize) -> bool {
+        self.synchronise(graph);
+        let request = BoundRequest { round, ..BoundRequest::default() };
+        let found = match self.plan().bounds.iter().find(|bound| bound.1) {
+            Some(&(slot, _)) => self.attempt(graph, slot, request).1,
+            None => self.construct(graph),
+        };
+        self.accept(graph, found) | self.intensify(graph)
+    }
+
+    /// Makes so many runs of the persevering heuristics, side by side and each with this much work.
+    /// Returns whether they found the best tree so far.
+    pub(crate) fn persevere(&mut self, graph: &mut Graph, runs: usize, work: u64) -> bool {
+        self.synchronise(graph);
+        let mut better = false;
+        for slot in self.plan().heuristics(Role::Persevere) {
+            if self.is_over(graph) {
+                break;
+            }
+            let trees = self.fork(runs, usize::MAX, |own, _| {
+                own.work_limit = work;
+                own.find(slot, graph, None).map(|tree| own.improve(graph, (tree, slot)))
+            });
+            trees.into_iter().for_each(|found| better |= self.accept(graph, found));
+        }
+        better
+    }
+}

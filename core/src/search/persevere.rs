@@ -1,0 +1,75 @@
+//! Shares the work between the proof and the heuristics that do better the longer they run.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Search;
+use crate::component::Role;
+use crate::engine::{NodeState, Run, StageKind};
+use crate::{Context, Rng};
+
+/// The runs in one turn if their number must not depend on the threads.
+const DETERMINISTIC_RUNS: usize = 2;
+/// The most work between two turns and in one run, for each thread. Checkpoints wait that long.
+const MAX_WORK: u64 = 4_000_000_000;
+
+/// How the persevering heuristics have fared.
+pub(crate) struct Turns {
+    count: u64,
+    share: f64,
+}
+
+impl Turns {
+    pub fn new(run: &Run<'_>) -> Self {
+        let settings = &run.plan.search;
+        Self {
+            count: 0,
+            share: (settings.min_persevere_share * settings.max_persevere_share).sqrt(),
+        }
+    }
+}
+
+impl Search<'_> {
+    /// Searches until the pool is empty or the run stops, and returns whether it is empty.
+    pub fn finish(&self, turns: &mut Turns) -> bool {
+        if self.run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_none() {
+            return self.explore(u64::MAX);
+        }
+        loop {
+            let done = self.work.load(Relaxed);
+            let first = self.run.plan.search.persevere_after as u64;
+            let step = first.max(done.min(MAX_WORK * self.runs() as u64));
+            if self.explore(done + step) {
+                return true;
+            } else if self.run.control.should_stop() {
+                return false;
+            }
+            self.persevere(turns, step);
+        }
+    }
+
+    /// Gives the heuristics their share of the work that the proof has had since their last turn.
+    pub(super) fn persevere(&self, turns: &mut Turns, proof_work: u64) {
+        let (run, settings) = (self.run, &self.run.plan.search);
+        if run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_none() {
+            return;
+        }
+        let _span = tracing::debug_span!("persevere").entered();
+        let work = ((proof_work as f64 * turns.share) as u64 / self.runs() as u64).min(MAX_WORK);
+        turns.count += 1;
+        let better = run.with_toolbox(|toolbox| {
+            let seed = Rng::new(!run.options.seed ^ turns.count).bits();
+            let mut context = Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
+            context.state = NodeState::with_bound(self.root_state.lower, 0);
+            context.parallel = true;
+            context.persevere(&mut self.root.restore(), self.runs(), work)
+        });
+        turns.share *= if better == Some(true) { 2.0 } else { 0.5 };
+        turns.share =
+            turns.share.min(settings.max_persevere_share).max(settings.min_persevere_share);
+        run.check_limits();
+    }
+
+    fn runs(&self) -> usize {
+        if self.run.options.deterministic { DETERMINISTIC_RUNS } else { self.run.threads() }
+    }
+}

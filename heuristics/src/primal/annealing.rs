@@ -1,0 +1,102 @@
+//! Simulated annealing on the vertices of a tree.
+//!
+//! It suits graphs where most terminals are an edge or two from the tree, and many trees cost
+//! nearly the same. Those are the ones that the search does not finish.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+use super::growth::{grow, starts};
+use super::living_tree::{LivingTree, TYPICAL};
+
+/// The allowances for a move are drawn from so many quantiles of the exponential distribution.
+const QUANTILES: usize = 1 << 12;
+
+component! {
+    /// Takes single vertices in and out of the best tree at random, ever less often for the worse.
+    pub struct Annealing("annealing") {
+        /// The first temperature, as a share of the mean cost of an edge of the tree.
+        hot: f64 = 0.16, in 1e-6..=100.0;
+        /// The last.
+        cold: f64 = 0.03, in 1e-6..=100.0;
+        /// The chance that a vertex which is not taken in is then tried in place of another.
+        swaps: f64 = 0.3, in 0.0..=1.0;
+        /// The tree becomes a minimum spanning tree again after so many sweeps over the vertices.
+        replant: usize = 4, in 1..=1_000_000;
+        /// The most sweeps in one run, for each vertex.
+        max_sweeps: usize = 200, in 1..=1_000_000_000;
+    }
+    scratch { tree: LivingTree, paths: Dijkstra }
+}
+
+impl PrimalHeuristic for Annealing {
+    fn role(&self) -> Role {
+        Role::Persevere
+    }
+
+    fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
+        let start = self.start(graph, context)?;
+        let edges: Cost = start.edges().iter().map(|&edge| graph.cost(edge)).sum();
+        let typical = edges.scaled(1.0 / start.edges().len().max(1) as f64).max(graph.unit());
+        let mut free: Vec<VertexId> = graph.vertices().filter(|&v| !graph.is_fixed(v)).collect();
+        let allowances: Vec<f32> =
+            (0..QUANTILES).map(|i| -((i as f32 + 0.5) / QUANTILES as f32).ln()).collect();
+        let (budget, control) = (context.work_left() as f64, context.control());
+        let (tree, rng) = (&mut self.tree, context.rng());
+        tree.work = QUANTILES;
+        tree.load(graph, typical, rng);
+        rng.shuffle(&mut free);
+
+        let mut vertices = start.vertices().to_vec();
+        let mut best = (i64::MAX, Vec::new());
+        let sweeps = self.max_sweeps.saturating_mul(free.len());
+        for sweep in 0..sweeps {
+            let progress = (tree.work as f64 / budget).max(sweep as f64 / sweeps as f64);
+            if progress >= 1.0 || control.should_stop() {
+                break;
+            }
+            if sweep % self.replant == 0 {
+                let top = rng.below(vertices.len());
+                vertices.swap(0, top);
+                tree.plant(graph, &vertices);
+            }
+            let temperature =
+                (f64::from(TYPICAL) * self.hot * (self.cold / self.hot).powf(progress)) as f32;
+            for &v in &free {
+                let bits = rng.bits();
+                let allowance = (temperature * allowances[bits as usize % QUANTILES]) as i64;
+                let swaps = bits >> 32 < (self.swaps * f64::from(u32::MAX)) as u64;
+                let moved = tree.flip(v, allowance) || (swaps && tree.swap(v, allowance, rng));
+                if moved && tree.cost < best.0 && progress > 0.3 {
+                    best = (tree.cost, tree.vertices().collect());
+                }
+            }
+            if (sweep + 1) % self.replant == 0 {
+                vertices = tree.vertices().collect();
+            }
+        }
+        context.add_work(tree.work + self.paths.take_work());
+        let ends =
+            [best.1, tree.vertices().collect()].map(|vertices| Tree::spanning(graph, vertices));
+        ends.into_iter().flatten().min_by_key(Tree::cost)
+    }
+}
+
+impl Annealing {
+    /// What the graph has left of the best tree, joined up again.
+    fn start(&mut self, graph: &Graph, context: &mut Context<'_>) -> Option<Tree> {
+        let mut wanted = vec![false; graph.vertex_slots()];
+        let best =
+            context.known_trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
+        best.iter().for_each(|&v| wanted[v] = true);
+        let seed = starts(graph, 1, context);
+        grow(
+            graph,
+            &mut self.paths,
+            &seed,
+            Cost::LIMIT,
+            |link| link.cost,
+            |v, _| wanted[v] || graph.is_fixed(v),
+        )
+    }
+}

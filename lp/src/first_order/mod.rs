@@ -1,0 +1,215 @@
+//! The LP bound without a simplex.
+//!
+//! The relaxation is that of the `lp` bound, with the cuts on the two ends of every edge built in.
+//! A round takes some dozens of cheap primal-dual steps on the arcs in play, prices the others, and
+//! separates. The point need not be optimal or even feasible: any multipliers give an exact bound,
+//! and a child goes on from where its parent left off. So a node is given up as soon as its bound
+//! no longer looks like reaching the cutoff.
+
+mod kernel;
+mod pricing;
+mod state;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use prizecut_core::prelude::*;
+
+use crate::formulation::Range;
+use crate::program::Constraint;
+use crate::safe_bound::dual_of;
+use kernel::Kernel;
+use pricing::{Prices, Selection};
+use state::{CutRow, State};
+
+component! {
+    /// Bounds the optimum by the directed cut relaxation, solved roughly by a first-order method.
+    pub struct FirstOrder("first-order") {
+        /// Iterations in one round.
+        iterations: usize = 40, in 1..=1_000_000;
+        /// At the root, each round has so many more than the last.
+        growth: usize = 3, in 0..=1000;
+        /// Rounds between two turns of the heuristics and reduced-cost tests.
+        rounds: usize = 10, in 1..=1_000_000;
+        /// The factor on the dual step sizes and, inverted, on the primal ones.
+        weight: f64 = 0.4, in 1e-6..=1e6;
+        /// An arc comes into play when its reduced cost is within this share of a typical edge
+        /// of lowering the bound.
+        margin: f64 = 0.02, in 0.0..=1e6;
+        /// The most arcs into one vertex that come into play in one round.
+        max_arcs: usize = 5, in 1..=1_000_000;
+        /// No cut is added while the weak cuts have more terms than this for each edge in play.
+        density: f64 = 1.5, in 0.0..=1e6;
+        /// A cut is weak if its multiplier is less than this share of a typical edge for each term.
+        weak: f64 = 3e-4, in 0.0..=1e6;
+/// A cut must be violated by this much.
+        min_violation: f64 = 0.01, in 1e-9..=1.0;
+        /// A cut is dropped after more than so many separations without a multiplier.
+        max_age: usize = 2, in 0..=254;
+        /// Below the root, separation gets about this much work for each unit of the iterations'.
+        separation_share: f64 = 0.15, in 0.0..=1e6;
+        /// A round at the root stalls if it closes less than this share of the gap.
+        root_gain: f64 = 0.015, in 0.0..=1.0;
+        /// The root ends after so many stalled rounds in a row.
+        root_patience: usize = 5, in 1..=1_000_000;
+        /// Any other node ends with the first round that gains less than this share of the gap left.
+        node_gain: f64 = 0.3, in 0.0..=1e6;
+    }
+    scratch { kernel: Kernel, prices: Prices, best: Prices, selection: Selection, inside: Vec<bool> }
+}
+
+impl BoundHeuristic for FirstOrder {
+    fn bound(
+        &mut self,
+        graph: &Graph,
+        request: &BoundRequest,
+        context: &mut Context<'_>,
+    ) -> Option<Dual> {
+        let mut state = self.resume(graph, request, context);
+        let ranges = state.formulation.ranges(graph);
+        let (min_gain, patience, growth) = match context.depth() {
+            0 => (self.root_gain, self.root_patience, self.growth),
+            _ => (self.node_gain, 1, 0),
+        };
+        if state.depth != context.depth() {
+            (state.depth, state.bound, state.stalled) = (context.depth(), Cost::ZERO, 0);
+        }
+        let mut lower = self.price(graph, &mut state, &ranges, context)?;
+        std::mem::swap(&mut self.prices, &mut self.best);
+
+        for _ in 0..self.rounds {
+            if graph.slack(lower) < Cost::ZERO {
+                break;
+            }
+            let iterations = self.iterations + growth * state.rounds;
+            self.iterate(&mut state, &ranges, iterations, context);
+            let Some(bound) = self.price(graph, &mut state, &ranges, context) else {
+                return Some(Dual::new(lower));
+            };
+            if bound > lower {
+                lower = bound;
+                std::mem::swap(&mut self.prices, &mut self.best);
+            }
+            let (gain, gap) =
+                ((bound - state.bound).as_f64(), graph.slack(bound).min(bound).as_f64());
+            state.stalled = if gain <= min_gain * gap { state.stalled + 1 } else { 0 };
+            state.bound = state.bound.max(bound);
+            if graph.slack(lower) < Cost::ZERO || context.should_stop() {
+                break;
+            }
+            if context.depth() == 0 || state.debt <= 0.0 {
+                let before = context.work();
+                self.separate(graph, &mut state, context);
+                state.debt = (context.work() - before) as f64;
+            }
+            if state.stalled >= patience || context.is_out_of_work() {
+                break;
+            }
+        }
+
+        self.best.complete(&state);
+        let mut dual =
+            dual_of(graph, &state.formulation, &ranges, self.best.constant, &self.best.reduced);
+        if graph.slack(dual.lower) >= Cost::ZERO {
+            dual.point = Some(state.point(graph));
+            dual.more = state.stalled < patience;
+            dual.memory = Some(Arc::new(state));
+            dual.freeze = true;
+        }
+        Some(dual)
+    }
+}
+
+impl FirstOrder {
+    fn resume(&mut self, graph: &Graph, request: &BoundRequest, context: &Context<'_>) -> State {
+        match request.memory.as_ref().and_then(|memory| memory.downcast_ref::<State>()) {
+            Some(old) if graph.is_frozen() => old.restricted(graph),
+            Some(old) => old.restated(graph, request.root, &mut self.inside),
+            None => {
+                let root = request
+                    .root
+                    .or_else(|| graph.fixed_vertices().max_by_key(|&v| graph.degree(v)));
+                State::seeded(graph, root, context.dual_hint().as_deref())
+            }
+        }
+    }
+
+    fn iterate(
+        &mut self,
+        state: &mut State,
+        ranges: &[Range],
+        iterations: usize,
+        context: &mut Context<'_>,
+    ) {
+        context.add_work(self.kernel.load(state, ranges, self.weight as f32));
+        self.kernel.run(iterations, || context.should_stop());
+        self.kernel.store(state);
+        let work = iterations * self.kernel.size();
+        context.add_work(work);
+        state.debt -= self.separation_share * work as f64;
+        state.rounds += 1;
+    }
+
+    /// Returns the bound of the present multipliers, and brings the arcs into play that limit it.
+    fn price(
+        &mut self,
+        graph: &Graph,
+        state: &mut State,
+        ranges: &[Range],
+        context: &mut Context<'_>,
+    ) -> Option<Cost> {
+        let bound = self.prices.compute(state, ranges, context)?;
+        self.selection.update(graph, state, (&self.prices, ranges), (self.margin, self.max_arcs));
+        Some(bound)
+    }
+
+    /// Drops the idle cuts, and adds violated ones while there is room, the most effective first.
+    fn separate(&mut self, graph: &Graph, state: &mut State, context: &mut Context<'_>) {
+        let is_weak = |(row, terms): &(&CutRow, usize)| {
+            f64::from(row.multiplier) <= self.weak * *terms as f64
+        };
+        let weak_terms: usize =
+            state.rows.iter().zip(self.kernel.cut_sizes()).filter(is_weak).map(|cut| cut.1).sum();
+        state.rows.retain_mut(|row| {
+            row.age = if row.multiplier == 0.0 { row.age.saturating_add(1) } else { 0 };
+            usize::from(row.age) <= self.max_age || row.constraint.row.equality
+        });
+        let mut room = self.density * state.active.len() as f64 - weak_terms as f64;
+        if room <= 0.0 {
+            return;
+        }
+        let (formulation, point) = (&*state.formulation, state.point(graph));
+        let mut found = Vec::new();
+        for cut in context.separate(graph, &formulation.arborescence, &point) {
+            let violation = match &cut {
+                Cut::Directed { set, .. } if set.len() <= 2 => continue,
+                Cut::Directed { set, target } => {
+                    point.vertices[*target] - point.inflow(graph, set, &mut self.inside)
+                }
+                _ => cut.violation(graph, &point),
+            };
+            if violation > self.min_violation
+                && let Some(row) = formulation.row(graph, &cut, &mut self.inside)
+            {
+                context.add_work(4 * row.terms.len());
+                let size = self.kernel.terms_in_play(&row) as f64;
+                found.push((
+                    violation / (size + 1.0).sqrt(),
+                    size,
+                    Constraint::new(row, Some(cut)),
+                ));
+            }
+        }
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut known: HashSet<u64> =
+            state.rows.iter().map(|row| row.constraint.fingerprint).collect();
+        for (_, size, constraint) in found {
+            if room > 0.0 && known.insert(constraint.fingerprint) {
+                room -= size;
+                state.rows.push(CutRow::new(constraint, 0.0));
+            }
+        }
+    }
+}
