@@ -7,7 +7,8 @@
 //!
 //! The recorded nodes, with their durations and bounds, are scheduled as the solver would: each
 //! worker dives, leaves the siblings in one pool behind one lock, and then takes the open node of
-//! least bound. Everything before the search counts as serial. The tree is taken as fixed, and
+//! least bound. Reading, presolve and the root count as serial. The search that loses a race and the
+//! turns of the persevering heuristics, which all threads share, are left out. The tree is taken as fixed, and
 //! nothing slows down for sharing caches or memory.
 
 use std::cmp::Reverse;
@@ -41,10 +42,15 @@ fn read(path: &str) -> Result<Recording, Box<dyn Error>> {
         return Err("the trace is incomplete: record a shorter search".into());
     }
     let nanoseconds = |microseconds: &Value| (microseconds.as_f64().unwrap_or(0.0) * 1e3) as u64;
-    let search =
-        events.iter().find(|event| event["name"] == "search").ok_or("the run did not branch")?;
+    let phases = events.iter().filter(|event| event["cat"] == "phase" && event["name"] != "search");
+
     let mut slices: Vec<&Value> = events.iter().filter(|event| event["cat"] == "node").collect();
     slices.sort_by_key(|slice| nanoseconds(&slice["ts"]));
+
+    // A root has two children. Any before the last two belong to a search that lost.
+    let mut tops = slices.iter().enumerate().filter(|slice| slice.1["args"]["parent"] == "0").rev();
+    let first = tops.nth(1).ok_or("the run did not branch")?.0;
+    slices.drain(..first);
 
     let mut nodes = vec![Node { nanoseconds: 0, bound: 0, children: Vec::new() }];
     let mut places = HashMap::new();
@@ -62,7 +68,7 @@ fn read(path: &str) -> Result<Recording, Box<dyn Error>> {
     let locked = trace["otherData"]["search"]["pool_seconds"].as_f64().unwrap_or(0.0);
     Ok(Recording {
         lock: (locked * 1e9) as u64 / nodes.len() as u64,
-        serial: nanoseconds(&search["ts"]),
+        serial: phases.map(|phase| nanoseconds(&phase["dur"])).sum(),
         nodes,
     })
 }

@@ -70,12 +70,16 @@ impl Timeline {
         writeln!(out, "\n]}}")
     }
 
-    fn new_lane(&self) -> (usize, SharedLane) {
-        let name = std::thread::current().name().unwrap_or("thread").into();
-        let lane = Arc::new(Mutex::new(Lane { name, slices: Vec::new() }));
+    /// Workers are started anew after each pause of the search, and go on in their old lanes.
+    fn lane_of_this_thread(&self) -> (usize, SharedLane) {
+        let name: String = std::thread::current().name().unwrap_or("thread").into();
         let mut lanes = self.lanes.lock().unwrap_or_else(PoisonError::into_inner);
-        lanes.push(Arc::clone(&lane));
-        (lanes.len(), lane)
+        let is_own = |lane: &SharedLane| lane.lock().is_ok_and(|lane| lane.name == name);
+        let place = lanes.iter().position(is_own).unwrap_or(lanes.len());
+        if place == lanes.len() {
+            lanes.push(Arc::new(Mutex::new(Lane { name, slices: Vec::new() })));
+        }
+        (place + 1, Arc::clone(&lanes[place]))
     }
 }
 
@@ -122,7 +126,7 @@ impl Subscriber for Timeline {
         let name = fields.remove("name").unwrap_or_else(|| kind.into());
         let [ts, dur] = [start, length].map(|time| time.as_nanos() as f64 / 1e3);
         LANE.with_borrow_mut(|lane| {
-            let (tid, lane) = lane.get_or_insert_with(|| self.new_lane());
+            let (tid, lane) = lane.get_or_insert_with(|| self.lane_of_this_thread());
             let slice = json!({"ph": "X", "pid": 1, "tid": tid, "cat": kind, "name": name, "ts": ts, "dur": dur, "args": fields});
             let _ = write!(lane.lock().unwrap_or_else(PoisonError::into_inner).slices, ",\n{slice}");
         });

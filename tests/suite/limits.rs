@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+use prizecut::generate::{Shape, generate};
 use prizecut::{Decimal, Instance, Options, Rng, Solution, Status};
 
 use crate::cli::{command, json};
@@ -83,4 +84,16 @@ fn limits_are_parsed_from_the_command_line() {
             status
         );
     }
+}
+
+#[test]
+fn a_pool_of_nodes_that_carry_a_memory_stops_growing() {
+    let instance = generate(Shape::Hypercube(8), 0).unwrap();
+    let mut limited = options(1, 0);
+    limited.node_limit = Some(400);
+    let [free, capped] = ["search.max_pool=100000000", "search.max_pool=20000"].map(|cap| {
+        let pipeline = pipeline("default", &[cap, "search.race_work=0"], &[]);
+        prizecut::solve(&instance, &pipeline, &limited).unwrap().search.max_open_nodes
+    });
+    assert!(free > 200 && capped < 100, "{free} and {capped}");
 }

@@ -291,7 +291,11 @@ fn a_trace_has_a_lane_for_each_worker_with_phases_nodes_and_components() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("trace.json");
     output(
-        command("solve examples/hypercube.stp --config dual-ascent --without reductions --threads 2 --trace").arg(&file),
+        command(
+            "solve examples/hypercube.stp --config dual-ascent --without reductions --threads 2",
+        )
+        .args(["--set=search.persevere_after=100000", "--trace"])
+        .arg(&file),
     );
     let trace: serde_json::Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
     let events = trace["traceEvents"].as_array().unwrap();
@@ -303,11 +307,8 @@ fn a_trace_has_a_lane_for_each_worker_with_phases_nodes_and_components() {
             "{name}"
         );
     }
-    assert!(
-        events
-            .iter()
-            .any(|event| event["name"] == "thread_name" && event["args"]["name"] == "worker-1")
-    );
+    assert!(events.iter().filter(|event| event["name"] == "search").count() > 1);
+    assert_eq!(events.iter().filter(|event| event["args"]["name"] == "worker-1").count(), 1);
 }
 
 #[test]

@@ -76,7 +76,10 @@ fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
 #[test]
 fn the_shipped_studies_expand() {
     let folder = Folder::new();
-    let ablation = include_str!("../../configs/studies/article-ablation.toml");
+    let ablation = concat!(
+        include_str!("../../configs/studies/article-ablation.toml"),
+        include_str!("../../configs/studies/default-ablation.toml")
+    );
     let sets = [
         "jmp", "cologne1", "cologne2", "crr", "actmod", "e", "handbi", "handbd", "i640", "pucnu",
         "h",
@@ -94,7 +97,7 @@ fn the_shipped_studies_expand() {
     for name in patterns.map(first_choice).chain(sets) {
         folder.write(&name, include_str!("../../examples/hypercube.stp"));
     }
-    for study in ["quick", "article-table-2", "article-ablation"] {
+    for study in ["quick", "article-table-2", "article-ablation", "default-ablation"] {
         let listing = output(&mut command(&format!(
             "experiment run configs/studies/{study}.toml --dry-run --data {}",
             folder.path("")

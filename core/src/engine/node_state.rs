@@ -50,6 +50,10 @@ impl NodeState {
         self.memories.iter().find(|entry| entry.0 == slot).map(|entry| Arc::clone(&entry.1))
     }
 
+    pub fn has_memory(&self) -> bool {
+        !self.memories.is_empty()
+    }
+
     pub fn remember(&mut self, slot: usize, memory: Memory) {
         self.memories.retain(|entry| entry.0 != slot);
         self.memories.push((slot, memory));

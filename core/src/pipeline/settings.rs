@@ -43,7 +43,7 @@ component! {
         /// Whether a frozen graph gets only the last bound. The others return when it is thawed.
         pub last_bound_only: bool = false, in [false, true];
         /// The work of the search before the first turn of the persevering heuristics. From then on
-        /// they get a turn whenever it has doubled.
+        /// they get a turn whenever it has doubled. In a race they get one in every round.
         pub persevere_after: usize = 20_000_000, in 1..=1_000_000_000_000;
         /// The least work of such a turn, for each unit of the search's since the last.
         pub min_persevere_share: f64 = 0.1, in 0.0..=1000.0;
@@ -62,6 +62,9 @@ component! {
         pub race_share: f64 = 1.0, in 0.0..=1000.0;
         /// The share of the gap that the root must have closed when it stalls, to win that race.
         pub race_success: f64 = 0.5, in 0.0..=1.0;
+        /// The search turns depth-first while the open nodes times the root's edges exceed this, if
+        /// nodes carry a bound's memory. That takes up to about 30 bytes an edge.
+        pub max_pool: usize = 100_000_000, in 1..=1_000_000_000_000_000;
         /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
         pub idle_attempts: usize = 20, in 0..=1_000_000;
         /// The number of dives between two exchanges of a deterministic run, which bounds the

@@ -43,6 +43,7 @@ pub(crate) struct Search<'a> {
     /// The graph that the paths of all nodes start from.
     root: Snapshot,
     root_state: NodeState,
+    root_edges: usize,
     pool: Pool<Cost, Node>,
     fixings: Fixings,
     /// The work of all nodes so far.
@@ -124,7 +125,16 @@ impl<'a> Search<'a> {
         let fixings = Fixings::new(graph, dual.filter(|_| run.plan.sharing.fixings));
         let root = Snapshot::new(graph);
         let places = if run.options.deterministic { run.plan.search.batch } else { run.threads() };
-        Self { run, knowledge, root, root_state, pool: Pool::new(places), fixings, work: 0.into() }
+        Self {
+            run,
+            knowledge,
+            root,
+            root_state,
+            root_edges: graph.edge_count(),
+            pool: Pool::new(places),
+            fixings,
+            work: 0.into(),
+        }
     }
 
     fn root_node(&self) -> Node {
@@ -202,7 +212,9 @@ impl<'a> Search<'a> {
     }
 
     fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
-        if self.run.control.memory_is_tight() {
+        let pool = self.run.open_nodes.load(Relaxed).saturating_mul(self.root_edges);
+        let is_full = node.state.has_memory() && pool > self.run.plan.search.max_pool;
+        if is_full || self.run.control.memory_is_tight() {
             // Ahead of all older nodes, and the deepest first.
             return i64::MIN / 2 - node.state.depth as i64;
         }
