@@ -45,11 +45,14 @@ fn read(path: &str) -> Result<Recording, Box<dyn Error>> {
     let phases = events.iter().filter(|event| event["cat"] == "phase" && event["name"] != "search");
 
     let mut slices: Vec<&Value> = events.iter().filter(|event| event["cat"] == "node").collect();
+    if slices.is_empty() {
+        return Err("the run did not branch".into());
+    }
     slices.sort_by_key(|slice| nanoseconds(&slice["ts"]));
 
-    // A root has two children. Any before the last two belong to a search that lost.
-    let mut tops = slices.iter().enumerate().filter(|slice| slice.1["args"]["parent"] == "0").rev();
-    let first = tops.nth(1).ok_or("the run did not branch")?.0;
+    // A root that branches has two children. Any before the last two belong to a search that lost.
+    let is_top = |slice: &Value| slice["args"]["parent"] == "0" && slice["args"]["depth"] == "1";
+    let first = (0..slices.len()).rev().filter(|&i| is_top(slices[i])).nth(1).unwrap_or(0);
     slices.drain(..first);
 
     let mut nodes = vec![Node { nanoseconds: 0, bound: 0, children: Vec::new() }];
