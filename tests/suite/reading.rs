@@ -1,6 +1,6 @@
 //! STP files, good and bad.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 use prizecut::conformance::{sketch, small_instance};
 use prizecut::generate::{Shape, generate};
@@ -158,5 +158,22 @@ fn large_files_read_alike_on_any_number_of_threads() {
                 assert!(error.starts_with(&format!("file:{number}: {cause}")), "{error}");
             }
         });
+    }
+}
+
+#[test]
+fn nothing_is_read_beyond_the_end_of_a_pipe_that_stays_open() {
+    struct Open;
+    impl Read for Open {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            panic!("this would wait for ever")
+        }
+    }
+    for side in [3, 250] {
+        let (instance, mut text) = (generate(Shape::Grid(side), 1).unwrap(), Vec::new());
+        stp::write(&instance, "", &mut text).unwrap();
+        let pipe = b"# not yet the EOF\n".chain(&text[..]).chain(Open);
+        let read = parallel::with_threads(4.try_into().ok(), || stp::parse(pipe, "pipe"));
+        assert!(read.unwrap() == instance);
     }
 }

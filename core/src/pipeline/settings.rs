@@ -46,9 +46,9 @@ component! {
         /// they get a turn whenever it has doubled. In a race they get one in every round.
         pub persevere_after: usize = 20_000_000, in 1..=1_000_000_000_000;
         /// The least work of such a turn, for each unit of the search's since the last.
-        pub min_persevere_share: f64 = 0.1, in 0.0..=1000.0;
+        pub min_persevere_share: f64 = 0.2, in 1e-6..=1000.0;
         /// The most. The share doubles after a turn that finds a better tree, and else halves.
-        pub max_persevere_share: f64 = 2.0, in 0.0..=1000.0;
+        pub max_persevere_share: f64 = 2.0, in 1e-6..=1000.0;
         /// A component that keeps achieving nothing below the root skips 1, 3, 7, … calls, up to
         /// two to this power.
         pub back_off: usize = 6, in 0..=15;

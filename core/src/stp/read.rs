@@ -46,6 +46,11 @@ fn parse_stream(source: &mut (dyn Read + Send), path: &Path) -> Result<Input, Re
     let mut parser = Parser::default();
     for_each_block(
         source,
+        |text| {
+            text.trim_ascii_end()
+                .last_chunk::<3>()
+                .is_some_and(|end| end.eq_ignore_ascii_case(b"EOF"))
+        },
         |text, plain: &mut PlainBlock| plain.read(text),
         |text, plain| parser.read_block(text, plain),
     )

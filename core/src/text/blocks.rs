@@ -7,7 +7,7 @@ use super::source::{MAX_LINE, open, too_long, unreadable};
 use crate::engine::lock;
 use crate::parallel;
 
-const BLOCK: u64 = 1 << 16;
+const BLOCK: usize = 1 << 16;
 /// Other threads help after so many blocks.
 const SMALL_FILE: usize = 8;
 /// More would only wait for their turns.
@@ -25,14 +25,23 @@ pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Calls `visit` with each block in order, until it returns `Ok(false)`. It also gets what
 /// `prepare` has made of the block. Each thread takes a block through all three steps, of which
-/// only the middle one overlaps with the same step of others.
+/// only the middle one overlaps with the same step of others. No thread reads ahead of a block that
+/// `may_end` the text.
 pub(crate) fn for_each_block<P: Default>(
     source: &mut (dyn Read + Send),
+    may_end: fn(&[u8]) -> bool,
     prepare: impl Fn(&[u8], &mut P) + Sync,
     visit: impl FnMut(&[u8], &P) -> Result<bool, String> + Send,
 ) -> Result<(), String> {
     let (source, compressed) = open(source).map_err(|error| unreadable(&error))?;
-    let reader = Mutex::new(Reader { source, rest: Vec::new(), blocks: 0, end: None });
+    let reader = Mutex::new(Reader {
+        source,
+        rest: Vec::new(),
+        blocks: 0,
+        may_end,
+        paused: false,
+        end: None,
+    });
     let (visitor, change) =
         (Mutex::new(Visitor { visit, turn: 0, goes_on: Ok(true) }), Condvar::new());
     let work = |blocks: usize| {
@@ -54,7 +63,8 @@ pub(crate) fn for_each_block<P: Default>(
         }
     };
     work(SMALL_FILE);
-    if lock(&reader).end.is_none() && lock(&visitor).goes_on == Ok(true) {
+    while lock(&reader).end.is_none() && lock(&visitor).goes_on == Ok(true) {
+        lock(&reader).paused = false;
         let threads = parallel::width(usize::MAX).min(MAX_THREADS);
         parallel::beside(usize::MAX, || work(usize::MAX), 1..threads, |_| work(usize::MAX));
     }
@@ -74,6 +84,9 @@ struct Reader<'a> {
     /// The start of a line that the last block had no end for.
     rest: Vec<u8>,
     blocks: usize,
+    may_end: fn(&[u8]) -> bool,
+    /// Whether the last block may end the text.
+    paused: bool,
     /// How the stream ended. An error waits here until the blocks before it have been visited.
     end: Option<Result<(), String>>,
 }
@@ -81,24 +94,34 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// Makes `text` the next block and returns its number, if there is one.
     fn read(&mut self, text: &mut Vec<u8>) -> Option<usize> {
+        if self.paused {
+            return None;
+        }
         text.clear();
         text.append(&mut self.rest);
         let turn = self.blocks;
         self.blocks += 1;
         while self.end.is_none() {
-            text.reserve(BLOCK as usize);
-            match self.source.by_ref().take(BLOCK).read_to_end(text) {
+            let start = text.len();
+            text.resize(start + BLOCK, 0);
+            // One read only: a pipe may have the whole text, and yet stay open.
+            let read = self.source.read(&mut text[start..]);
+            text.truncate(start + *read.as_ref().unwrap_or(&0));
+            match read {
                 Ok(0) => {
                     self.end = Some(Ok(()));
                     return Some(turn);
                 }
-                Ok(_) => {}
-                Err(error) => self.end = Some(Err(unreadable(&error))),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                    self.end = Some(Err(unreadable(&error)))
+                }
+                _ => {}
             }
             // A CR at the very end may be half of a CRLF.
             let whole = text.strip_suffix(b"\r").unwrap_or(text);
             if let Some(last) = whole.iter().rposition(|&byte| byte == b'\n' || byte == b'\r') {
                 self.rest.extend(text.drain(last + 1..));
+                self.paused = (self.may_end)(text);
                 return Some(turn);
             } else if text.len() >= MAX_LINE {
                 self.end = Some(Err(too_long()));

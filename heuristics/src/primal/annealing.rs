@@ -11,6 +11,8 @@ use super::living_tree::{LivingTree, TYPICAL};
 
 /// The allowances for a move are drawn from so many quantiles of the exponential distribution.
 const QUANTILES: usize = 1 << 12;
+/// The temperature falls, and the clock is read, after so many vertices.
+const BATCH: usize = 1 << 10;
 
 component! {
     /// Takes single vertices in and out of the best tree at random, ever less often for the worse.
@@ -49,27 +51,35 @@ impl PrimalHeuristic for Annealing {
 
         let mut vertices = start.vertices().to_vec();
         let mut best = (i64::MAX, Vec::new());
-        let sweeps = self.max_sweeps.saturating_mul(free.len());
-        for sweep in 0..sweeps {
-            let progress = (tree.work as f64 / budget).max(sweep as f64 / sweeps as f64);
-            if progress >= 1.0 || control.should_stop() {
-                break;
-            }
+        let (sweeps, swaps) =
+            (self.max_sweeps.saturating_mul(free.len()), (self.swaps * f64::from(u32::MAX)) as u64);
+        'run: for sweep in 0..sweeps {
             if sweep % self.replant == 0 {
                 let top = rng.below(vertices.len());
                 vertices.swap(0, top);
                 tree.plant(graph, &vertices);
             }
-            let temperature =
-                (f64::from(TYPICAL) * self.hot * (self.cold / self.hot).powf(progress)) as f32;
-            for &v in &free {
-                let bits = rng.bits();
-                let allowance = (temperature * allowances[bits as usize % QUANTILES]) as i64;
-                let swaps = bits >> 32 < (self.swaps * f64::from(u32::MAX)) as u64;
-                let moved = tree.flip(v, allowance) || (swaps && tree.swap(v, allowance, rng));
-                if moved && tree.cost < best.0 && progress > 0.3 {
-                    best = (tree.cost, tree.vertices().collect());
+            let mut is_recorded = false;
+            for batch in free.chunks(BATCH) {
+                let progress = (tree.work as f64 / budget).max(sweep as f64 / sweeps as f64);
+                if progress >= 1.0 || control.should_stop() {
+                    break 'run;
                 }
+                let temperature =
+                    (f64::from(TYPICAL) * self.hot * (self.cold / self.hot).powf(progress)) as f32;
+                for &v in batch {
+                    let bits = rng.bits();
+                    let allowance = (temperature * allowances[bits as usize % QUANTILES]) as i64;
+                    let moved = tree.flip(v, allowance)
+                        || (bits >> 32 < swaps && tree.swap(v, allowance, rng));
+                    // A record takes as long as a sweep. A second waits for the sweep's end.
+                    if moved && tree.cost < best.0 && !std::mem::replace(&mut is_recorded, true) {
+                        best = (tree.cost, tree.vertices().collect());
+                    }
+                }
+            }
+            if tree.cost < best.0 {
+                best = (tree.cost, tree.vertices().collect());
             }
             if (sweep + 1) % self.replant == 0 {
                 vertices = tree.vertices().collect();

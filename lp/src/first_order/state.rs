@@ -194,11 +194,18 @@ impl State {
                 }
             }
         }
+        arcs.sort_unstable();
+        let mut seen = vec![false; self.values.len()];
         while let Some(v) = reached.pop() {
             if let Some(heir) = local(v).filter(|&own| graph.is_fixed(own)) {
                 return Some(heir);
             }
-            reached.extend(arcs.extract_if(.., |arc| arc.0 == v).map(|arc| arc.1));
+            if !std::mem::replace(&mut seen[v], true) {
+                let leaving = arcs[arcs.partition_point(|arc| arc.0 < v)..]
+                    .iter()
+                    .take_while(|arc| arc.0 == v);
+                reached.extend(leaving.map(|arc| arc.1));
+            }
         }
         graph.fixed_vertices().max_by_key(|&v| graph.degree(v))
     }
