@@ -60,6 +60,8 @@ fn a_search_on_the_first_order_bound_agrees_with_dual_ascent() {
             "seed {seed}"
         );
         branched += u64::from(found.nodes > 3);
+        let backends = ["highs", "clarabel"].map(|name| found.components.get(name));
+        assert!(backends.iter().flatten().all(|unused| unused.best_trees == 0));
     }
     assert!(branched > cases(20), "{branched}");
 }

@@ -26,8 +26,8 @@ impl Context<'_> {
         graph.cutoff() < cutoff
     }
 
-    /// The best of the constructed trees, improved.
-    pub(super) fn construct(&mut self, graph: &Graph) -> Option<Found> {
+    /// The best of the constructed trees, improved. `bound` is the slot of the one just called.
+    pub(super) fn construct(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
         let slots = self.plan().heuristics(Role::Construct);
         let mut trees: Vec<Found> =
             slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
@@ -36,8 +36,7 @@ impl Context<'_> {
             && let Some(point) = &dual.point
         {
             let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
-            let slot = self.run.plan.backend;
-            trees.extend(Tree::spanning(graph, chosen).zip(slot));
+            trees.extend(Tree::spanning(graph, chosen).zip(bound));
         }
         let best = trees.into_iter().min_by_key(|found| found.0.cost())?;
         Some(self.improve(graph, best))
@@ -99,7 +98,7 @@ impl Context<'_> {
         let request = BoundRequest { round, ..BoundRequest::default() };
         let found = match self.plan().bounds.iter().find(|bound| bound.1) {
             Some(&(slot, _)) => self.attempt(graph, slot, request).1,
-            None => self.construct(graph),
+            None => self.construct(graph, None),
         };
         self.accept(graph, found) | self.intensify(graph)
     }

@@ -67,7 +67,7 @@ impl<'a> Context<'a> {
         self.tidy(graph);
 
         if bounds.is_empty() && (round == 0 || !progressed(graph)) && !self.is_over(graph) {
-            let found = self.construct(graph);
+            let found = self.construct(graph, None);
             self.accept(graph, found);
         }
         for (position, &(slot, independent)) in (early.len()..).zip(late) {
@@ -155,7 +155,8 @@ impl<'a> Context<'a> {
         let wanted = self.state.depth == 0 || (request.attempt == 0 && request.round == 0);
         let Some(dual) = self.bound(graph, slot, request) else { return (None, None) };
         let hopeful = graph.slack(dual.lower) >= Cost::ZERO && !self.should_stop();
-        let found = ((wanted || dual.point.is_some()) && hopeful).then(|| self.construct(graph));
+        let found = ((wanted || dual.point.is_some()) && hopeful)
+            .then(|| self.construct(graph, Some(slot)));
         (Some(dual), found.flatten())
     }
 

@@ -50,7 +50,7 @@ impl Active {
 pub(super) struct CutRow {
     pub constraint: Arc<Constraint>,
     pub multiplier: f32,
-    /// The rounds in a row that it has ended without a multiplier.
+    /// The separations in a row that have found it without a multiplier.
     pub age: u8,
 }
 
