@@ -253,3 +253,17 @@ fn a_reduced_instance_has_the_same_optimum() {
     }
     assert!(unsolved > cases(20), "{unsolved}");
 }
+
+#[test]
+fn the_first_order_bound_ends_however_slowly_it_creeps() {
+    let mut creeping =
+        pipeline("default", &["components.first-order.weight=1e-6"], &["dual-ascent"]);
+    for key in ["root_gain", "node_gain"] {
+        assert!(creeping.set(&format!("components.first-order.{key}=0")).is_err());
+        creeping.set(&format!("components.first-order.{key}=0.001")).unwrap();
+    }
+    let mut limited = options(1, 0);
+    limited.node_limit = Some(3);
+    let solution = prizecut::solve(&mid_sized_instance(2), &creeping, &limited).unwrap();
+    assert!(solution.components["first-order"].calls > 0 && solution.bound <= solution.objective);
+}

@@ -50,12 +50,13 @@ component! {
         max_age: usize = 2, in 0..=254;
         /// Below the root, separation gets about this much work for each unit of the iterations'.
         separation_share: f64 = 0.15, in 0.0..=1e6;
-        /// A round at the root stalls if it closes less than this share of the gap.
-        root_gain: f64 = 0.015, in 0.0..=1.0;
+        /// A round at the root stalls if it closes less than this share of the gap. It cannot be
+/// zero, since the method may creep on for ever.
+        root_gain: f64 = 0.015, in 1e-3..=1.0;
         /// The root ends after so many stalled rounds in a row.
         root_patience: usize = 5, in 1..=1_000_000;
         /// Any other node ends with the first round that gains less than this share of the gap left.
-        node_gain: f64 = 0.3, in 0.0..=1e6;
+        node_gain: f64 = 0.3, in 1e-3..=1e6;
     }
     scratch { kernel: Kernel, prices: Prices, best: Prices, selection: Selection, inside: Vec<bool> }
 }
