@@ -7,9 +7,9 @@
 //!
 //! The recorded nodes, with their durations and bounds, are scheduled as the solver would: each
 //! worker dives, leaves the siblings in one pool behind one lock, and then takes the open node of
-//! least bound. Reading, presolve and the root count as serial. The search that loses a race and the
-//! turns of the persevering heuristics, which all threads share, are left out. The tree is taken as fixed, and
-//! nothing slows down for sharing caches or memory.
+//! least bound. Reading, presolve and the root count as serial. The search that loses a race and
+//! the turns of the persevering heuristics, which all threads share, are left out. The tree is
+//! taken as fixed, and nothing slows down for sharing caches or memory.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};

@@ -107,7 +107,7 @@ pub enum Role {
     /// When the reductions have stalled. For the costliest; never inside a subproblem or probe.
     Intensify,
     /// In turns with the search, on the root's graph. For those that do better the longer they
-    /// run: each turn has more [work](Context::work_left) to spend than the last.
+    /// run: the [work](Context::work_left) of a turn grows with the search's.
     Persevere,
 }
 

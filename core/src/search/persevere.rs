@@ -31,7 +31,7 @@ impl Turns {
 impl Search<'_> {
     /// Searches until the pool is empty or the run stops, and returns whether it is empty.
     pub fn finish(&self, turns: &mut Turns) -> bool {
-        if self.run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_none() {
+        if !self.can_persevere() {
             return self.explore(u64::MAX);
         }
         loop {
@@ -50,7 +50,7 @@ impl Search<'_> {
     /// Gives the heuristics their share of the work that the proof has had since their last turn.
     pub(super) fn persevere(&self, turns: &mut Turns, proof_work: u64) {
         let (run, settings) = (self.run, &self.run.plan.search);
-        if run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_none() {
+        if !self.can_persevere() {
             return;
         }
         let _span = tracing::debug_span!("persevere").entered();
@@ -67,6 +67,10 @@ impl Search<'_> {
         turns.share =
             turns.share.min(settings.max_persevere_share).max(settings.min_persevere_share);
         run.check_limits();
+    }
+
+    fn can_persevere(&self) -> bool {
+        self.run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_some()
     }
 
     fn runs(&self) -> usize {

@@ -128,12 +128,7 @@ impl FirstOrder {
         match request.memory.as_ref().and_then(|memory| memory.downcast_ref::<State>()) {
             Some(old) if graph.is_frozen() => old.restricted(graph),
             Some(old) => old.restated(graph, request.root, &mut self.inside),
-            None => {
-                let root = request
-                    .root
-                    .or_else(|| graph.fixed_vertices().max_by_key(|&v| graph.degree(v)));
-                State::seeded(graph, root, context.dual_hint().as_deref())
-            }
+            None => State::seeded(graph, request.root, context.dual_hint().as_deref()),
         }
     }
 

@@ -83,8 +83,9 @@ pub(super) struct State {
 }
 
 impl State {
-    /// Everything at zero.
+    /// Everything at zero. If no root is given, it is the fixed vertex with most edges.
     fn new(graph: &Graph, root: Option<VertexId>) -> Self {
+        let root = root.or_else(|| graph.fixed_vertices().max_by_key(|&v| graph.degree(v)));
         let formulation = Arc::new(Formulation::new(graph, root));
         let equation = formulation.root_equation().map(|row| Constraint::new(row, None));
         Self {
@@ -207,7 +208,7 @@ impl State {
                 reached.extend(leaving.map(|arc| arc.1));
             }
         }
-        graph.fixed_vertices().max_by_key(|&v| graph.degree(v))
+        None
     }
 
     /// The primal part. No vertex has a value above its inflow, which would only show that the

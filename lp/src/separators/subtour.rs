@@ -19,7 +19,7 @@ component! {
         /// A cut must be violated by this much.
         min_violation: f64 = 0.02, in 1e-6..=1.0;
         /// So many targets also give the cut nearest the root. Without it, the sets around the
-        /// targets take hundreds of rounds to grow that far.
+        /// targets take very many rounds to grow that far.
         root_cuts: usize = 1, in 0..=1000;
     }
 scratch { flow: MaxFlow, support: Support }
