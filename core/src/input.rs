@@ -65,7 +65,9 @@ impl Input {
         let instance = &self.instance;
         // Most files list their edges in order, which rules out both.
         let pairs = instance.edges().map(|edge| instance.ends(edge));
-        if pairs.clone().is_sorted_by(|a, b| a < b) && pairs.clone().all(|[u, v]| u < v) {
+        let rank =
+            |[u, v]: [VertexId; 2]| (u < v).then(|| (u.index() as u64) << 32 | v.index() as u64);
+        if pairs.map(rank).try_fold(0, |last, rank| rank.filter(|&rank| rank > last)).is_some() {
             return;
         }
         let ends = || {

@@ -24,11 +24,9 @@ impl ReductionTest for Degree {
         self.queue.clear();
         self.queued.clear();
         self.queued.resize(graph.vertex_slots(), false);
-        for v in graph.vertices().filter(|&v| context.is_fresh(graph, v)) {
-            if graph.degree(v) <= 2 || graph.is_terminal(v) || !graph.is_frozen() {
-                self.enqueue(v);
-            }
-        }
+        let candidates = context.fresh_vertices(graph, |v| rule(graph, v).is_some());
+        candidates.into_iter().for_each(|v| self.enqueue(v));
+        context.add_work(graph.vertex_slots());
         let mut tested = 0usize;
         while let Some(v) = self.queue.pop_front() {
             self.queued[v] = false;
@@ -44,28 +42,45 @@ impl ReductionTest for Degree {
     }
 }
 
+enum Rule {
+    Delete,
+    Bypass,
+    Merge(Link),
+}
+
+#[inline]
+fn rule(graph: &Graph, v: VertexId) -> Option<Rule> {
+    let (prize, degree) = (graph.prize(v), graph.degree(v));
+    if degree > 2 && !graph.is_terminal(v) && graph.is_frozen() {
+        return None;
+    }
+    let Some((cheapest, second)) = graph.cheapest_links(v) else { return Some(Rule::Delete) };
+    if degree <= 2 && prize <= cheapest.cost {
+        if degree == 1 { Some(Rule::Delete) } else { (!graph.is_frozen()).then_some(Rule::Bypass) }
+    } else if degree == 1 || (degree == 2 && prize <= second) {
+        Some(Rule::Merge(cheapest))
+    } else if prize >= cheapest.cost {
+        let covered =
+            |link: &&Link| link.cost == cheapest.cost && graph.prize(link.head) >= link.cost;
+        graph.links(v).iter().find(covered).copied().map(Rule::Merge)
+    } else {
+        None
+    }
+}
+
 impl Degree {
     fn test(&mut self, graph: &mut Graph, v: VertexId) {
-        let Some((cheapest, second)) = graph.cheapest_links(v) else {
-            return graph.delete_vertex(v);
-        };
-        let (prize, degree) = (graph.prize(v), graph.degree(v));
-        if degree <= 2 && prize <= cheapest.cost {
-            if degree == 1 || !graph.is_frozen() {
+        match rule(graph, v) {
+            Some(Rule::Delete) => {
+                self.enqueue_neighbours(graph, v);
+                graph.delete_vertex(v);
+            }
+            Some(Rule::Bypass) => {
                 self.enqueue_neighbours(graph, v);
                 graph.replace_vertex(v, |_, _| true);
             }
-            if degree == 1 {
-                graph.delete_vertex(v);
-            }
-        } else if degree == 1 || (degree == 2 && prize <= second) {
-            self.merge(graph, v, cheapest);
-        } else if prize >= cheapest.cost {
-            let covered =
-                |link: &&Link| link.cost == cheapest.cost && graph.prize(link.head) >= link.cost;
-            if let Some(&link) = graph.links(v).iter().find(covered) {
-                self.merge(graph, v, link);
-            }
+            Some(Rule::Merge(link)) => self.merge(graph, v, link),
+            None => {}
         }
     }
 

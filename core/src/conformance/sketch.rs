@@ -6,6 +6,7 @@ use std::time::Instant;
 use crate::component::{Component, ReductionTest, Registry};
 use crate::engine::{Run, StageKind, Toolbox};
 use crate::normalise::normalise;
+use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::{Context, Graph, Instance, Options};
 
@@ -52,7 +53,7 @@ pub fn inspect<R>(
 ) -> R {
     let (mut graph, scale) = normalise(instance).expect("the instance is feasible");
     let options = Options { threads: NonZeroUsize::new(1), ..Options::default() };
-    let run = Run::new(pipeline, &options, scale, Instant::now());
+    let run = Run::new(pipeline, &options, Threads::new(options.threads), scale, Instant::now());
     let (knowledge, mut toolbox) = (run.new_knowledge(), Toolbox::new(pipeline));
     action(&mut graph, &mut Context::new(&run, &mut toolbox, &knowledge, StageKind::Search, 0))
 }

@@ -7,6 +7,7 @@ use super::brute_force::{Candidate, optimum, trees};
 use crate::component::{Kind, ReductionTest};
 use crate::engine::{Run, StageKind, Stop};
 use crate::normalise::normalise;
+use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::prelude::*;
 use crate::solve::acyclic;
@@ -51,7 +52,13 @@ impl Subject {
             return self.whole_search(instance, &options);
         }
         let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
-        let run = Run::new(&self.pipeline, &options, scale, Instant::now());
+        let run = Run::new(
+            &self.pipeline,
+            &options,
+            Threads::new(options.threads),
+            scale,
+            Instant::now(),
+        );
         let knowledge = run.new_knowledge();
         let verdict = run.with_toolbox(|toolbox| {
             let context = Context::new(&run, toolbox, &knowledge, StageKind::Search, seed);

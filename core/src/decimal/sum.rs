@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use super::{DIGITS_LIMIT, Decimal, MAX_DIGITS};
+use super::{DIGITS_LIMIT, Decimal, MAX_DIGITS, POWERS};
 
 /// Adds up with 36 digits, then cuts the total to 18. Where 36 are too few, the largest terms go
 /// first, so that those that cancel take no digits from the rest.
@@ -39,6 +39,17 @@ impl Total {
     /// The sum, and whether it kept every place.
     #[inline]
     fn plus(self, term: Decimal) -> (Self, bool) {
+        if let Some(&power) = POWERS.get(term.exponent.wrapping_sub(self.place) as usize)
+            && self.digits != 0
+            && self.digits.abs() < Self::ROOM
+        {
+            let digits = self.digits + i128::from(term.digits) * i128::from(power);
+            return (Self { digits, ..self }, true);
+        }
+        self.plus_anything(term)
+    }
+
+    fn plus_anything(self, term: Decimal) -> (Self, bool) {
         let mut term = Self { digits: term.digits.into(), place: term.exponent };
         if self.digits == 0 || term.digits == 0 {
             return (if term.digits == 0 { self } else { term }, true);

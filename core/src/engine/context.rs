@@ -1,17 +1,17 @@
 //! A component's window on the solver, and the one place where components are called.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
 use super::plan::StagePlan;
 use super::{Control, Finding, Knowledge, KnownTree, NodeState, Run, StageKind, Toolbox, lock};
+use crate::parallel::{in_parts, spread};
 use crate::relaxation::Dual;
 use crate::{Cost, Graph, Rng, Tree, VertexId};
 
 /// Less work than this is not worth waking other threads for.
-pub(super) const PARALLEL_WORK: usize = 40_000;
+const PARALLEL_WORK: usize = 40_000;
 
 /// Stands for the worker until the search has any.
 pub(super) const NO_WORKER: usize = usize::MAX;
@@ -43,8 +43,8 @@ pub struct Context<'a> {
     pub(crate) outbox: Option<Vec<Finding>>,
     pub(crate) state: NodeState,
     pub(crate) worker: usize,
-    /// Whether the other threads are free to help.
-    pub(crate) parallel: bool,
+    /// The most threads that this may keep busy.
+    pub(crate) max_threads: usize,
     pub(crate) keep_all_optima: bool,
     /// The last dual, and the shape of the graph that it holds for.
     pub(super) dual: Option<(Arc<Dual>, u32)>,
@@ -90,7 +90,7 @@ impl<'a> Context<'a> {
             outbox: None,
             state: NodeState::default(),
             worker: NO_WORKER,
-            parallel: false,
+            max_threads: 1,
             keep_all_optima: false,
             dual: None,
             rng: Rng::new(seed),
@@ -104,7 +104,7 @@ impl<'a> Context<'a> {
 
     /// Makes this the context of the whole problem, with all threads at its disposal.
     pub(crate) fn at_root(self) -> Self {
-        Self { scope: Scope::Whole, parallel: true, ..self }
+        Self { scope: Scope::Whole, max_threads: usize::MAX, ..self }
     }
 
     /// Counts effort, in arcs scanned or the like.
@@ -180,6 +180,20 @@ impl<'a> Context<'a> {
         graph.changed_since(v, self.last_visit)
     }
 
+    /// The [fresh](Self::is_fresh) vertices that `wanted` accepts, in order. Several threads may
+    /// look for them.
+    pub fn fresh_vertices(
+        &self,
+        graph: &Graph,
+        wanted: impl Fn(VertexId) -> bool + Sync,
+    ) -> Vec<VertexId> {
+        let since = self.last_visit;
+        let fits =
+            |&v: &VertexId| graph.has_vertex(v) && graph.changed_since(v, since) && wanted(v);
+        let part = |ids: Range<usize>| ids.map(VertexId::new).filter(fits).collect::<Vec<_>>();
+        in_parts(graph.vertex_slots(), part).concat()
+    }
+
     /// The best trees found so far, best first.
     pub fn known_trees(&self) -> Vec<Arc<KnownTree>> {
         self.knowledge.trees.trees()
@@ -209,15 +223,23 @@ impl<'a> Context<'a> {
         task: impl Fn(&mut S, usize) -> R + Sync,
     ) -> Vec<R> {
         match self.thread_pool(count, work) {
-            Some(pool) => pool.install(|| {
-                (0..count).into_par_iter().map(|i| scratch.lend(|own| task(own, i))).collect()
-            }),
+            Some(pool) => {
+                spread(pool, self.max_threads, count, |i| scratch.lend(|own| task(own, i)))
+            }
             None => scratch.lend(|own| (0..count).map(|i| task(own, i)).collect()),
         }
     }
 
+    /// How many threads [`Context::map`] has for a job with this much work.
+    pub fn threads_for(&self, work: usize) -> usize {
+        match self.max_threads > 1 && work >= PARALLEL_WORK {
+            true => self.max_threads.min(self.run.threads()),
+            false => 1,
+        }
+    }
+
     pub(super) fn thread_pool(&self, tasks: usize, work: usize) -> Option<&'a rayon::ThreadPool> {
-        (self.parallel && tasks > 1 && work >= PARALLEL_WORK).then(|| self.run.thread_pool())?
+        (tasks > 1 && self.threads_for(work) > 1).then(|| self.run.thread_pool())?
     }
 
     pub(super) fn plan(&self) -> &'a StagePlan {

@@ -1,11 +1,10 @@
 //! Decisions, and the graphs that components make for themselves: probes and subproblems.
 
-use rayon::prelude::*;
-
 use super::context::Scope;
 use super::{Context, Finding, Knowledge, NodeState, StageKind};
 use crate::component::{BranchingRule, ReductionTest};
 use crate::graph::Expansion;
+use crate::parallel::spread;
 use crate::{Cost, EdgeId, Graph, Tree, VertexId};
 
 /// Trees in a subproblem's own pool.
@@ -109,7 +108,7 @@ impl Context<'_> {
         let seed = self.rng.bits();
         let mut inner =
             Context::new(self.run, self.toolbox, &knowledge, StageKind::Subproblem, seed);
-        (inner.scope, inner.parallel) = (Scope::Subproblem, self.parallel);
+        (inner.scope, inner.max_threads) = (Scope::Subproblem, self.max_threads);
         inner.synchronise(&mut part);
         solve(&mut part, &mut inner);
         inner.synchronise(&mut part);
@@ -201,12 +200,9 @@ impl Context<'_> {
         };
         let start = std::time::Instant::now();
         let outcomes: Vec<_> = match pool {
-            Some(pool) => pool.install(|| {
-                (0..count)
-                    .into_par_iter()
-                    .map(|i| run.with_toolbox(|own| attempt(own, i)))
-                    .collect()
-            }),
+            Some(pool) => {
+                spread(pool, self.max_threads, count, |i| run.with_toolbox(|own| attempt(own, i)))
+            }
             None => (0..count).map(|i| Some(attempt(self.toolbox, i))).collect(),
         };
         self.charged.1 += start.elapsed();

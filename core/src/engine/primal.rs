@@ -46,15 +46,16 @@ impl Context<'_> {
     fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
         let gap = (graph.cutoff() - self.state.lower).as_f64();
         let excess = (found.0.cost() - graph.cutoff()).as_f64();
-        let proved = found.0.cost() - graph.unit() < self.state.lower;
-        if proved || excess > self.plan().settings.improve_within * gap {
+        let lower = self.state.lower;
+        let is_proved = |tree: &Tree| tree.cost() - graph.unit() < lower;
+        if is_proved(&found.0) || excess > self.plan().settings.improve_within * gap {
             return found;
         }
         let slots: Vec<usize> = self.plan().heuristics(Role::Improve).collect();
         let slots: Vec<usize> = slots.into_iter().filter(|&slot| self.takes_turn(slot)).collect();
         let mut untried = slots.len();
         for &slot in slots.iter().cycle() {
-            if untried == 0 || self.should_stop() {
+            if untried == 0 || is_proved(&found.0) || self.should_stop() {
                 break;
             }
             untried -= 1;

@@ -41,7 +41,13 @@ pub(crate) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(pipeline: &'a Pipeline, options: &'a Options, scale: Scale, start: Instant) -> Self {
+    pub fn new(
+        pipeline: &'a Pipeline,
+        options: &'a Options,
+        team: Arc<Threads>,
+        scale: Scale,
+        start: Instant,
+    ) -> Self {
         Self {
             pipeline,
             options,
@@ -59,7 +65,7 @@ impl<'a> Run<'a> {
             bound: AtomicI64::new(0),
             phase: Mutex::new(Phase::Presolve),
             panic: OnceLock::new(),
-            team: Threads::new(options.threads),
+            team,
             toolboxes: Mutex::default(),
         }
     }
@@ -138,6 +144,11 @@ impl<'a> Run<'a> {
             totals.iter_mut().zip(&toolbox.statistics).for_each(|(total, own)| total.absorb(own));
         }
         totals
+    }
+
+    /// The components, with all their memory. Their accounts stay.
+    pub fn take_scratch(&self) -> impl Send + use<> {
+        lock(&self.toolboxes).iter_mut().map(Toolbox::take_all).collect::<Vec<_>>()
     }
 
     pub fn record_tree(&self, tree: &Arc<KnownTree>) {

@@ -6,7 +6,6 @@
 
 use std::sync::Arc;
 
-use super::context::PARALLEL_WORK;
 use super::primal::Found;
 use super::{Context, StageKind};
 use crate::component::{BoundHeuristic, BoundRequest, ReductionTest, Timing};
@@ -109,9 +108,10 @@ impl<'a> Context<'a> {
             // The very first attempt often settles the graph, and should not wait for others.
             let side_by_side =
                 independent && !self.run.options.deterministic && attempt + round > 0;
-            let work = 4 * graph.edge_count();
-            let width = match self.parallel && side_by_side && work >= PARALLEL_WORK / 4 {
-                true => self.run.threads().min(self.plan().settings.max_parallel_attempts),
+            let width = match side_by_side {
+                true => self
+                    .threads_for(16 * graph.edge_count())
+                    .min(self.plan().settings.max_parallel_attempts),
                 false => 1,
             };
             let request = |i| BoundRequest { attempt: attempt + i, round, ..Default::default() };

@@ -30,6 +30,11 @@ impl Toolbox {
         self.idle[slot].push(instance);
     }
 
+    /// Gives up all instances, for the caller to drop.
+    pub fn take_all(&mut self) -> Vec<Vec<Box<dyn Any + Send>>> {
+        self.idle.iter_mut().map(std::mem::take).collect()
+    }
+
     /// Drops the instances of some components, and with them whatever they have loaded.
     pub fn forget(&mut self, slots: impl Iterator<Item = usize>) {
         slots.for_each(|slot| self.idle[slot].clear());

@@ -10,7 +10,7 @@ impl Graph {
     /// cost and all but the cheapest of parallel edges start out deleted.
     pub(crate) fn new(
         prizes: Vec<Cost>,
-        edges: &[([VertexId; 2], Cost)],
+        edges: Vec<([VertexId; 2], Cost)>,
         offset: Cost,
         unit: Cost,
     ) -> Self {
@@ -71,14 +71,14 @@ impl Graph {
         let edges: Vec<_> =
             edges.iter().map(|&e| (self.ends(e).map(|v| new_id[v]), self.cost(e))).collect();
         let prizes = vertices.iter().map(|&v| self.prize(v)).collect();
-        let mut graph = Self::lay_out(prizes, &edges, self.offset, self.unit);
+        let mut graph = Self::lay_out(prizes, edges, self.offset, self.unit);
         graph.offset += self.total_prize - graph.total_prize;
         graph
     }
 
     pub(super) fn lay_out(
         prizes: Vec<Cost>,
-        edges: &[([VertexId; 2], Cost)],
+        edges: Vec<([VertexId; 2], Cost)>,
         offset: Cost,
         unit: Cost,
     ) -> Self {
@@ -96,37 +96,34 @@ impl Graph {
         };
 
         let mut links = parallel::tabulate(arc_count as usize, |_| Link::default());
-        let arena = || {
-            let mut free = starts.clone();
-            for (i, &([u, v], cost)) in edges.iter().enumerate().filter(|edge| usable(edge.1)) {
-                let [forward, backward] = EdgeId::new(i).arcs();
-                links[take_slot(&mut free, u) as usize] = Link { head: v, arc: forward, cost };
-                links[take_slot(&mut free, v) as usize] = Link { head: u, arc: backward, cost };
+        let mut free = starts.clone();
+        let link = |(i, edge @ ([u, v], cost)): (usize, ([VertexId; 2], Cost))| {
+            if !usable(&edge) {
+                return EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] };
             }
+            let [forward, backward] = EdgeId::new(i).arcs();
+            let slots = [take_slot(&mut free, u), take_slot(&mut free, v)];
+            links[slots[0] as usize] = Link { head: v, arc: forward, cost };
+            links[slots[1] as usize] = Link { head: u, arc: backward, cost };
+            EdgeRecord { ends: [u, v], slots }
         };
-        let edge_table = || {
-            let mut free = starts.clone();
-            let edges = edges.iter().map(|edge @ &([u, v], _)| match usable(edge) {
-                true => EdgeRecord {
-                    ends: [u, v],
-                    slots: [take_slot(&mut free, u), take_slot(&mut free, v)],
-                },
-                false => EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] },
-            });
-            edges.collect()
-        };
-        Self {
-            edges: parallel::join(edges.len(), arena, edge_table).1,
-            spans: parallel::tabulate(prizes.len(), |v| Span {
-                start: starts[v],
-                degree: degree(v),
-            }),
-            records: parallel::tabulate(prizes.len(), |v| VertexRecord {
+        // The records take the place of the list in memory.
+        let edges = || edges.into_iter().enumerate().map(link).collect();
+        let vertices = || {
+            let span = |v| Span { start: starts[v], degree: degree(v) };
+            let record = |v| VertexRecord {
                 capacity: degree(v),
                 origin: VertexId::new(v),
                 changed: 0,
                 alive: true,
-            }),
+            };
+            (0..prizes.len()).map(|v| (span(v), record(v))).unzip()
+        };
+        let (edges, (spans, records)) = parallel::join(arc_count as usize / 2, edges, vertices);
+        Self {
+            edges,
+            spans,
+            records,
             labels: Vec::new(),
             vertex_count: prizes.len(),
             edge_count: arc_count as usize / 2,

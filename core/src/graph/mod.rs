@@ -56,7 +56,9 @@ struct VertexRecord {
     alive: bool,
 }
 
+/// Laid out like an entry of an edge list, whose memory it can then take over.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
 struct EdgeRecord {
     /// `NONE` once the edge is deleted.
     ends: [VertexId; 2],

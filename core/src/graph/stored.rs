@@ -92,7 +92,7 @@ impl StoredGraph {
             .map(|&(u, v, c)| Some(([vertex(u, size.0)?, vertex(v, size.0)?], cost(c)?)));
         let edges = edges.collect::<Option<Vec<_>>>()?;
         let offset = cost(self.offset.checked_abs()?).and(Some(Cost::new(self.offset)))?;
-        let mut graph = Graph::lay_out(prizes.collect::<Option<_>>()?, &edges, offset, unit);
+        let mut graph = Graph::lay_out(prizes.collect::<Option<_>>()?, edges, offset, unit);
         for (record, stored) in graph.records.iter_mut().zip(&self.vertices) {
             record.origin = vertex(stored.0, instance_size.0)?;
         }

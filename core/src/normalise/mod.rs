@@ -13,6 +13,8 @@
 mod scale;
 mod survey;
 
+use std::mem::replace;
+
 pub(crate) use scale::{Lift, Scale};
 
 use survey::Survey;
@@ -99,8 +101,9 @@ fn in_ticks(instance: &Instance, may_lift: bool) -> Result<(Graph, Scale), Vec<V
     }
 
     let values = edges.iter().map(|edge| edge.1).chain(prizes.iter().copied()).chain([offset]);
-    let mut divisor = 0;
-    for value in values.filter(|value| value.is_finite()) {
+    let (mut divisor, mut last) = (0, Cost::ZERO);
+    // Dividing is slow, and many graphs have one cost for all edges.
+    for value in values.filter(|&value| value.is_finite() && value != replace(&mut last, value)) {
         divisor = gcd(value.ticks().abs(), divisor);
         if divisor == subdivision {
             break;
@@ -108,7 +111,7 @@ fn in_ticks(instance: &Instance, may_lift: bool) -> Result<(Graph, Scale), Vec<V
     }
     let unit = Cost::new(divisor.max(subdivision));
     let scale = Scale { place, subdivision, unit, rounded, lift };
-    Ok((Graph::new(prizes, &edges, offset, unit), scale))
+    Ok((Graph::new(prizes, edges, offset, unit), scale))
 }
 
 /// A vertex's prize and cost, without the prize that a fixed one never forgoes.

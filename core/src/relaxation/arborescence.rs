@@ -17,8 +17,8 @@ use crate::{Cost, Graph, Link, VertexId};
 pub struct Arborescence {
     root: Option<VertexId>,
     terminals: Vec<VertexId>,
-    refunds: Vec<Cost>,
-    penalties: Vec<Cost>,
+    /// By vertex: its penalty, or else minus its refund.
+    stakes: Vec<Cost>,
     offset: Cost,
 }
 
@@ -27,16 +27,15 @@ impl Arborescence {
     pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
         debug_assert!(root.is_none_or(|root| graph.is_fixed(root)));
         let mut terminals = graph.proper_terminals();
-        let mut refunds = tabulate(graph.vertex_slots(), |v| graph.prize(VertexId::new(v)));
-        let mut penalties = tabulate(graph.vertex_slots(), |_| Cost::ZERO);
-        terminals.iter().for_each(|&t| refunds[t] = Cost::ZERO);
+        let mut stakes = tabulate(graph.vertex_slots(), |v| -graph.prize(VertexId::new(v)));
+        terminals.iter().for_each(|&t| stakes[t] = Cost::ZERO);
+        let offset = stakes.iter().fold(graph.offset(), |sum, &stake| sum - stake);
         terminals.retain(|&t| Some(t) != root);
-        terminals.iter().for_each(|&t| penalties[t] = graph.prize(t));
-        let offset = refunds.iter().fold(graph.offset(), |sum, &refund| sum + refund);
+        terminals.iter().for_each(|&t| stakes[t] = graph.prize(t));
         if root.is_none() {
             terminals.sort_by_key(|&v| -graph.prize(v));
         }
-        Self { root, terminals, refunds, penalties, offset }
+        Self { root, terminals, stakes, offset }
     }
 
     /// The root; `None` for the artificial one.
@@ -53,19 +52,19 @@ impl Arborescence {
     /// Whether the artificial root has an arc to this vertex.
     #[inline]
     pub fn has_root_arc(&self, v: VertexId) -> bool {
-        self.root.is_none() && self.penalties[v] > Cost::ZERO
+        self.root.is_none() && self.stakes[v] > Cost::ZERO
     }
 
     /// The cost of entering `v` over the reverse of one of its links.
     #[inline]
     pub fn entering_cost(&self, v: VertexId, link: &Link) -> Cost {
-        link.cost - self.refunds[v]
+        link.cost + self.stakes[v].min(Cost::ZERO)
     }
 
     /// The cost of leaving out a vertex: infinite if it is fixed, zero if it has no twin.
     #[inline]
     pub fn penalty(&self, v: VertexId) -> Cost {
-        self.penalties[v]
+        self.stakes[v].max(Cost::ZERO)
     }
 
     /// What a tree costs beyond its arcs and penalties.

@@ -153,17 +153,17 @@ impl<'a> Search<'a> {
         if self.run.options.deterministic {
             self.run_epochs(budget);
         } else {
-            self.run_workers(budget, None::<fn()>);
+            self.run_workers(budget, 1, None::<fn()>);
         }
         self.report_pool(self.pool.status());
         lock(&self.run.search_statistics).max_open_nodes = self.pool.status().max_open as u64;
         self.bound().is_none()
     }
 
-    /// Searches on all threads but this one, for as long as that one takes for `job`.
-    fn explore_beside(&self, job: impl FnOnce()) {
+    /// Searches for as long as `job` takes, on the threads that it leaves.
+    fn explore_beside(&self, job_threads: usize, job: impl FnOnce()) {
         self.pool.reopen();
-        self.run_workers(u64::MAX, Some(job));
+        self.run_workers(u64::MAX, job_threads, Some(job));
     }
 
     /// The least bound of any node; `None` if there is none.

@@ -60,7 +60,7 @@ impl Search<'_> {
             let seed = Rng::new(!run.options.seed ^ turns.count).bits();
             let mut context = Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
             context.state = NodeState::with_bound(self.root_state.lower, 0);
-            context.parallel = true;
+            context.max_threads = usize::MAX;
             context.persevere(&mut self.root.restore(), self.runs(), work)
         });
         turns.share *= if better == Some(true) { 2.0 } else { 0.5 };

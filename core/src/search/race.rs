@@ -2,9 +2,9 @@
 //!
 //! Dual ascent with branching proves some instances long before the root LP is solved, and on
 //! others it is hopeless. So a search on the first bound alone takes turns with all bounds at the
-//! root, on growing budgets of work. With several threads, one takes the root's turn and the others
-//! search on. The two proofs share the incumbent and nothing else. If neither
-//! ends first, what the root has achieved once it stalls decides which search goes on.
+//! root, on growing budgets of work. With several threads, half take the root's turn and the others
+//! search on. The two proofs share the incumbent and nothing else. If neither ends first, what the
+//! root has achieved once it stalls decides which search goes on.
 
 use super::{OpenNode, Search, Turns};
 use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop};
@@ -70,6 +70,7 @@ fn race<'a>(
         (run.scale.round_up(bound) - baseline).as_f64() / (best - baseline).as_f64()
     };
     let side_by_side = run.threads() > 1 && !run.options.deterministic;
+    let root_threads = if side_by_side { run.threads() / 2 } else { usize::MAX };
     let (mut budget, mut root_work) = (settings.race_work as u64, 0);
     while !cheap.explore(budget) && !run.control.should_stop() {
         // The further the search has come, the less it is held up.
@@ -90,7 +91,7 @@ fn race<'a>(
                     Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
                 (context.state, context.work_limit) =
                     (std::mem::take(&mut state), allowance - root_work);
-                context.parallel = !side_by_side;
+                context.max_threads = root_threads;
                 if root_work == 0 {
                     // The costly bound may start from the cheap one, of which it needs no more.
                     context.lasting_dual(graph);
@@ -106,7 +107,7 @@ fn race<'a>(
             });
         };
         if side_by_side {
-            cheap.explore_beside(take_turn)
+            cheap.explore_beside(root_threads, take_turn)
         } else {
             take_turn()
         }

@@ -15,15 +15,16 @@ const REPORT_EVERY: u64 = 16;
 const SLEEP: Duration = Duration::from_micros(50);
 
 impl Search<'_> {
-    /// With a `job`, this thread does that instead of searching, and the search pauses when it ends.
-    pub(super) fn run_workers(&self, budget: u64, job: Option<impl FnOnce()>) {
+    /// Starts the workers from `first` on. This thread is worker zero; or it does a `job`, and the
+    /// search pauses when that ends.
+    pub(super) fn run_workers(&self, budget: u64, first: usize, job: Option<impl FnOnce()>) {
         let work = |worker: usize| {
             self.run.with_toolbox(|toolbox| self.work(toolbox, worker, budget));
             // Whatever ended this worker ends the others, once they have finished their nodes.
             self.pool.abort();
         };
         let finished = crossbeam::scope(|scope| {
-            for worker in 1..self.run.threads() {
+            for worker in first..self.run.threads() {
                 // The search is right with however many threads the system grants.
                 let builder = scope.builder().name(format!("worker-{worker}"));
                 let _ = builder.spawn(move |_| work(worker));

@@ -48,8 +48,8 @@ pub fn solve(
         Err(groups) => return Ok(answer::infeasible(original, groups, start)),
     };
 
-    let mut run = Run::new(pipeline, options, from.scale, start);
-    (run.checkpoint, run.team) = (checkpoint, team);
+    let mut run = Run::new(pipeline, options, team, from.scale, start);
+    run.checkpoint = checkpoint;
     run.report_in_terms_of(instance);
     run.nodes_before = from.nodes;
     run.nodes.store(from.nodes, Relaxed);
@@ -66,8 +66,10 @@ pub fn solve(
         None => solved(&run),
     };
     // Giving a large graph's memory back takes as long as checking the tree.
-    let conclude = || answer::conclude(original, instance, &run, &knowledge);
-    let solution = run.team.run(size, || parallel::join(size, conclude, || drop(root)).0)?;
+    let (conclude, scratch) =
+        (|| answer::conclude(original, instance, &run, &knowledge), run.take_scratch());
+    let solution =
+        run.team.run(size, || parallel::join(size, conclude, || drop((root, scratch))).0)?;
     match saved {
         Ok(()) => Ok(solution),
         Err(error) => Err(SolveError::Unsaved { error, best: solution.into() }),

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::{Options, Solution, SolveError, answer, presolve};
 use crate::engine::Run;
 use crate::normalise::{Scale, normalise_linearly};
+use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::{Decimal, Graph, Instance, VertexId};
 
@@ -42,11 +43,13 @@ pub fn reduce(
         origins: Vec::new(),
         solution,
     };
-    let (mut graph, scale) = match normalise_linearly(instance) {
+    let team = Threads::new(options.threads);
+    let (mut graph, scale) = match team.run(instance.edge_count(), || normalise_linearly(instance))
+    {
         Ok(normalised) => normalised,
         Err(groups) => return Ok(settled(answer::infeasible(original, groups, start))),
     };
-    let mut run = Run::new(pipeline, options, scale, start);
+    let mut run = Run::new(pipeline, options, team, scale, start);
     run.report_in_terms_of(instance);
     let knowledge = run.new_knowledge();
     if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {

@@ -73,12 +73,16 @@ enum Section {
 struct Parser {
     line: usize,
     section: Section,
-    /// It has edges alone until the end.
+    /// It has its vertices only once the file is long enough for them.
     input: Input,
     /// The number that `Nodes` gives, and its line.
     nodes: Option<(usize, usize)>,
     declared_edges: Option<usize>,
+    /// The prizes that the instance has no vertices for yet.
     prizes: Vec<(VertexId, Decimal)>,
+    /// Which vertices have been given a prize, and how many prizes replaced another.
+    has_prize: Vec<bool>,
+    repeated_prizes: usize,
     fixed: Vec<VertexId>,
     vertex_costs: Vec<Decimal>,
     /// The first lines of an edge without a cost, of `TP vertex prize` and of `T vertex weight`.
@@ -100,6 +104,9 @@ impl Parser {
             Section::Terminals if in_range && !plain.prizes.is_empty() => {
                 self.prize_kinds[0].get_or_insert(self.line + 1);
                 self.prizes.extend_from_slice(&plain.prizes);
+                if let Some((nodes, _)) = self.nodes.filter(|nodes| self.is_plausible(nodes.0)) {
+                    self.place_prizes(nodes).map_err(|error| error.to_string())?;
+                }
             }
             _ => {
                 for line in lines(text) {
@@ -246,9 +253,9 @@ impl Parser {
         if !self.seen_terminals {
             return Err("there is no `SECTION Terminals`: is the file cut short?".into());
         }
-        let most = 2 * self.line + UNMENTIONED_VERTICES;
+
         let (line, cause) = match (self.prize_kinds, self.costless_edge) {
-            _ if nodes > most => (
+            _ if !self.is_plausible(nodes) => (
                 nodes_line,
                 format!("`Nodes` claims {nodes} vertices in a file of {} lines", self.line),
             ),
@@ -262,15 +269,25 @@ impl Parser {
         Err(cause)
     }
 
+    /// Whether the lines so far justify the memory for so many vertices.
+    fn is_plausible(&self, nodes: usize) -> bool {
+        nodes <= 2 * self.line + UNMENTIONED_VERTICES
+    }
+
+    fn place_prizes(&mut self, nodes: usize) -> Result<(), InstanceError> {
+        self.input.instance.grow_to(nodes)?;
+        self.has_prize.resize(nodes, false);
+        for (v, prize) in self.prizes.drain(..) {
+            self.repeated_prizes += usize::from(std::mem::replace(&mut self.has_prize[v], true));
+            self.input.instance.set_prize(v.index(), prize)?;
+        }
+        Ok(())
+    }
+
     fn build(&mut self, nodes: usize) -> Result<Input, InstanceError> {
+        self.place_prizes(nodes)?;
         let mut input = std::mem::take(&mut self.input);
         let instance = &mut input.instance;
-        instance.grow_to(nodes)?;
-        let (mut given, mut repeated) = (vec![false; nodes], 0);
-        for &(v, prize) in &self.prizes {
-            repeated += usize::from(std::mem::replace(&mut given[v], true));
-            instance.set_prize(v.index(), prize)?;
-        }
         self.fixed.iter().try_for_each(|v| instance.fix(v.index()))?;
         self.vertex_costs
             .iter()
@@ -279,7 +296,7 @@ impl Parser {
         if self.prize_kinds[1].is_some() {
             instance.maximise();
         }
-        input.warn_of_repeated_prizes(repeated);
+        input.warn_of_repeated_prizes(self.repeated_prizes);
         Ok(input)
     }
 }

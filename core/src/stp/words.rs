@@ -3,6 +3,9 @@
 use crate::text::quoted;
 use crate::{Decimal, VertexId};
 
+/// So many digits always fit in a decimal.
+const SHORT: usize = 18;
+
 /// What is left of a line.
 #[derive(Clone, Copy)]
 pub(super) struct Words<'a>(pub &'a [u8]);
@@ -27,8 +30,16 @@ impl<'a> Words<'a> {
         self.next().ok_or_else(|| format!("the {what} is missing"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn integer(&mut self, what: &str) -> Result<usize, String> {
+        match self.short_number(false).and_then(|number| number.0.try_into().ok()) {
+            Some(value) => Ok(value),
+            None => self.any_integer(what),
+        }
+    }
+
+    #[cold]
+    fn any_integer(&mut self, what: &str) -> Result<usize, String> {
         let word = self.word(what)?;
         word.iter()
             .try_fold(0usize, |value, byte| {
@@ -38,7 +49,7 @@ impl<'a> Words<'a> {
             .ok_or_else(|| format!("the {what} {} is not a natural number", quoted(word)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn vertex(&mut self, count: usize) -> Result<VertexId, String> {
         let number = self.integer("vertex")?;
         if (1..=count).contains(&number) {
@@ -48,9 +59,63 @@ impl<'a> Words<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, what: &str) -> Result<Decimal, String> {
+        match self.short_number(true) {
+            Some((digits, exponent)) => Ok(Decimal::new(digits, exponent)),
+            None => self.any_number(what),
+        }
+    }
+
+    fn any_number(&mut self, what: &str) -> Result<Decimal, String> {
         let word = self.word(what)?;
         Decimal::parse(word).map_err(|error| format!("the {what} {} {error}", quoted(word)))
+    }
+
+    /// Takes the next word in one pass if it is a few digits, perhaps with a point among them.
+    /// Returns the digits and their power of ten.
+    #[inline(always)]
+    fn short_number(&mut self, may_have_point: bool) -> Option<(i64, i32)> {
+        let take_digits = |text: &mut &[u8], value: &mut i64| {
+            let length = text.len();
+            while let [byte @ b'0'..=b'9', rest @ ..] = *text {
+                *value = value.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
+                *text = rest;
+            }
+            length - text.len()
+        };
+        let (mut text, mut value, mut places) = (self.0, 0, 0);
+        while let [..=b' ', rest @ ..] = text {
+            text = rest;
+        }
+        let whole = take_digits(&mut text, &mut value);
+        if may_have_point && let [b'.', rest @ ..] = text {
+            text = rest;
+            places = take_digits(&mut text, &mut value);
+        }
+        let is_whole_word = text.first().is_none_or(|&byte| byte <= b' ');
+        (is_whole_word && (1..=SHORT).contains(&(whole + places))).then(|| {
+            self.0 = text;
+            (value, -(places as i32))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rng;
+
+    #[test]
+    fn the_short_way_reads_what_the_long_way_does() {
+        let (alphabet, rng) = (b"0000011223456789999..e- \t#", &mut Rng::new(1));
+        for _ in 0..200_000 {
+            let (length, letters) = (rng.below(24), [19, 20, alphabet.len()][rng.below(3)]);
+            let line: Vec<u8> = (0..length).map(|_| alphabet[rng.below(letters)]).collect();
+            let [mut short, mut long] = [Words(&line); 2];
+            assert_eq!((short.number(""), short.0), (long.any_number(""), long.0));
+            let [mut short, mut long] = [Words(&line); 2];
+            assert_eq!((short.integer(""), short.0), (long.any_integer(""), long.0));
+        }
     }
 }

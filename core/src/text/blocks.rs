@@ -1,7 +1,8 @@
 //! Splits a stream into blocks of whole lines, which several threads can work on.
 
+use std::collections::BTreeMap;
 use std::io::{self, Read};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::source::{MAX_LINE, open, too_long, unreadable};
 use crate::engine::lock;
@@ -10,13 +11,15 @@ use crate::parallel;
 const BLOCK: usize = 1 << 16;
 /// Other threads help after so many blocks.
 const SMALL_FILE: usize = 8;
-/// More would only wait for their turns.
+/// More would only wait for the one that visits.
 const MAX_THREADS: usize = 6;
+/// They do so once this many blocks are ready.
+const MAX_READY: usize = 16;
 
 /// The lines of a block, which end in LF, CRLF or CR.
 pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
-        let end = text.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+        let end = memchr::memchr2(b'\n', b'\r', text);
         let (line, rest) = text.split_at(end.or((!text.is_empty()).then_some(text.len()))?);
         text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
         Some(line)
@@ -24,10 +27,10 @@ pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// Calls `visit` with each block in order, until it returns `Ok(false)`. It also gets what
-/// `prepare` has made of the block. Each thread takes a block through all three steps, of which
-/// only the middle one overlaps with the same step of others. No thread reads ahead of a block that
-/// `may_end` the text.
-pub(crate) fn for_each_block<P: Default>(
+/// `prepare` has made of the block. Threads read and prepare blocks, and whichever finds the
+/// visitor free shows it those that are next. No thread reads ahead of a block that `may_end` the
+/// text.
+pub(crate) fn for_each_block<P: Default + Send>(
     source: &mut (dyn Read + Send),
     may_end: fn(&[u8]) -> bool,
     prepare: impl Fn(&[u8], &mut P) + Sync,
@@ -42,25 +45,21 @@ pub(crate) fn for_each_block<P: Default>(
         paused: false,
         end: None,
     });
-    let (visitor, change) =
-        (Mutex::new(Visitor { visit, turn: 0, goes_on: Ok(true) }), Condvar::new());
+    let visitor = Mutex::new(Visitor { visit, turn: 0, goes_on: Ok(true) });
+    let shelf = Mutex::new(Shelf::default());
     let work = |blocks: usize| {
-        let (mut text, mut made) = (Vec::new(), P::default());
         for _ in 0..blocks {
-            let Some(turn) = lock(&reader).read(&mut text) else { return };
+            let (mut text, mut made) = lock(&shelf).spare.pop().unwrap_or_default();
+            let Some(turn) = lock(&reader).read(&mut text) else { break };
             prepare(&text, &mut made);
-            let waited = change.wait_while(lock(&visitor), |visitor| visitor.turn != turn);
-            let mut visitor = waited.unwrap_or_else(PoisonError::into_inner);
-            // The others wake once the lock is free, even if that is by a panic.
-            visitor.turn += 1;
-            change.notify_all();
-            if visitor.goes_on == Ok(true) {
-                visitor.goes_on = (visitor.visit)(&text, &made);
-            }
-            if visitor.goes_on != Ok(true) {
+            lock(&shelf).ready.insert(turn, (text, made));
+            let is_full = lock(&shelf).ready.len() >= MAX_READY;
+            let free = if is_full { Some(lock(&visitor)) } else { visitor.try_lock().ok() };
+            if free.is_some_and(|mut visitor| !visitor.catch_up(&shelf)) {
                 return;
             }
         }
+        lock(&visitor).catch_up(&shelf);
     };
     work(SMALL_FILE);
     while lock(&reader).end.is_none() && lock(&visitor).goes_on == Ok(true) {
@@ -77,6 +76,30 @@ struct Visitor<F> {
     /// The number of the block that is to be visited next.
     turn: usize,
     goes_on: Result<bool, String>,
+}
+
+impl<F> Visitor<F> {
+    /// Visits the blocks that are ready and next. Returns whether to read on.
+    fn catch_up<P>(&mut self, shelf: &Mutex<Shelf<P>>) -> bool
+    where
+        F: FnMut(&[u8], &P) -> Result<bool, String>,
+    {
+        while self.goes_on == Ok(true) {
+            let Some(block) = lock(shelf).ready.remove(&self.turn) else { return true };
+            self.goes_on = (self.visit)(&block.0, &block.1);
+            self.turn += 1;
+            lock(shelf).spare.push(block);
+        }
+        false
+    }
+}
+
+/// Blocks that no thread holds: their text, and what was made of it.
+#[derive(Default)]
+struct Shelf<P> {
+    /// By their numbers.
+    ready: BTreeMap<usize, (Vec<u8>, P)>,
+    spare: Vec<(Vec<u8>, P)>,
 }
 
 struct Reader<'a> {

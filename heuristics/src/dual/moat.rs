@@ -4,6 +4,8 @@
 //! a vertex joins the cut's inside at the *level* that is its distance. So the family is grown by
 //! that search, and the reduced costs are lowered once, when it ends.
 
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
 use prizecut_core::algorithms::MinHeap;
 use prizecut_core::parallel;
 use prizecut_core::prelude::*;
@@ -39,14 +41,21 @@ pub(super) struct Moat {
 impl Moat {
     /// Starts with the arborescence's own costs.
     pub fn load(&mut self, graph: &Graph, arborescence: &Arborescence) {
-        self.starts.clear();
-        self.starts.push(0);
-        self.starts.extend((0..graph.vertex_slots()).scan(0, |end, v| {
-            *end += graph.degree(VertexId::new(v)) as u32;
-            Some(*end)
-        }));
-        if self.entering.len() < 2 * graph.edge_count() {
-            parallel::refill(&mut self.entering, 2 * graph.edge_count(), |_| Entering::default());
+        let Self { starts, entering, joins, .. } = self;
+        let by_vertex = || {
+            starts.clear();
+            starts.push(0);
+            starts.extend((0..graph.vertex_slots()).scan(0, |end, v| {
+                *end += graph.degree(VertexId::new(v)) as u32;
+                Some(*end)
+            }));
+        };
+        parallel::join(graph.vertex_slots(), by_vertex, || {
+            joins.clear();
+            joins.resize(graph.vertex_slots(), Cost::INFINITE);
+        });
+        if entering.len() < 2 * graph.edge_count() {
+            parallel::refill(entering, 2 * graph.edge_count(), |_| Entering::default());
         }
         parallel::fill_rows(&mut self.entering, &self.starts, |v, row| {
             let v = VertexId::new(v);
@@ -55,7 +64,7 @@ impl Moat {
                     Entering { tail: link.head, reduced: arborescence.entering_cost(v, link) };
             }
         });
-        parallel::refill(&mut self.joins, graph.vertex_slots(), |_| Cost::INFINITE);
+
         self.inside.clear();
         self.adjacent.clear();
         self.work = 2 * graph.edge_count();
@@ -63,13 +72,15 @@ impl Moat {
 
     /// The reduced costs by arc. No tree enters the root.
     pub fn reduced_costs(&self, graph: &Graph, root: Option<VertexId>) -> Vec<Cost> {
-        let mut arcs = parallel::tabulate(graph.arc_slots(), |_| Cost::LIMIT);
-        for v in graph.vertices().filter(|&v| Some(v) != root) {
-            for (link, entering) in graph.links(v).iter().zip(&self.entering[self.range(v)]) {
-                arcs[link.arc.reversed()] = entering.reduced;
+        let arcs = parallel::tabulate(graph.arc_slots(), |_| AtomicI64::new(Cost::LIMIT.ticks()));
+        parallel::in_parts(graph.vertex_slots(), |heads| {
+            for v in heads.map(VertexId::new).filter(|&v| Some(v) != root && graph.has_vertex(v)) {
+                for (link, entering) in graph.links(v).iter().zip(&self.entering[self.range(v)]) {
+                    arcs[link.arc.reversed()].store({ entering.reduced }.ticks(), Relaxed);
+                }
             }
-        }
-        arcs
+        });
+        arcs.into_iter().map(|ticks| Cost::new(ticks.into_inner())).collect()
     }
 
     /// Starts a new family around a terminal.

@@ -44,14 +44,18 @@ component! {
         density: f64 = 1.5, in 0.0..=1e6;
         /// A cut is weak if its multiplier is less than this share of a typical edge for each term.
         weak: f64 = 3e-4, in 0.0..=1e6;
-/// A cut must be violated by this much.
+/// Whether cuts that earn a multiplier go to the pool, and nodes look there.
+        pool: bool = true, in [false, true];
+        /// A cut with more vertices stays out of the pool.
+        max_pooled: usize = 30, in 0..=1_000_000;
+        /// A cut must be violated by this much.
         min_violation: f64 = 0.01, in 1e-9..=1.0;
         /// A cut is dropped after more than so many separations without a multiplier.
         max_age: usize = 2, in 0..=254;
         /// Below the root, separation gets about this much work for each unit of the iterations'.
         separation_share: f64 = 0.15, in 0.0..=1e6;
         /// A round at the root stalls if it closes less than this share of the gap. It cannot be
-/// zero, since the method may creep on for ever.
+        /// zero, since the method may creep on for ever.
         root_gain: f64 = 0.015, in 1e-3..=1.0;
         /// The root ends after so many stalled rounds in a row.
         root_patience: usize = 5, in 1..=1_000_000;
@@ -172,13 +176,32 @@ impl FirstOrder {
             row.age = if row.multiplier == 0.0 { row.age.saturating_add(1) } else { 0 };
             usize::from(row.age) <= self.max_age || row.constraint.row.equality
         });
+        if self.pool {
+            let is_small = |cut: &&Cut| matches!(cut, Cut::Directed { set, .. } if set.len() <= self.max_pooled);
+            let useful = state.rows.iter_mut().filter(|row| row.multiplier > 0.0);
+            let news = useful.filter_map(|row| std::mem::take(&mut row.is_news).then_some(&*row));
+            context.pool_cuts(
+                graph,
+                news.filter_map(|row| row.constraint.cut.as_ref()).filter(is_small),
+            );
+        }
         let mut room = self.density * state.active.len() as f64 - weak_terms as f64;
         if room <= 0.0 {
             return;
         }
         let (formulation, point) = (&*state.formulation, state.point(graph));
         let mut found = Vec::new();
-        for cut in context.separate(graph, &formulation.arborescence, &point) {
+        let mut cuts = context.separate(graph, &formulation.arborescence, &point);
+        let new_cuts = cuts.len();
+        if self.pool && context.depth() > 0 {
+            let (inside, least) = (&mut self.inside, self.min_violation);
+            let is_violated = |set: &[VertexId], target: VertexId| {
+                point.vertices[target] > least
+                    && point.vertices[target] - point.inflow(graph, set, inside) > least
+            };
+            cuts.extend(context.pooled_cuts(graph, formulation.arborescence.root(), is_violated));
+        }
+        for (place, cut) in cuts.into_iter().enumerate() {
             let violation = match &cut {
                 Cut::Directed { set, .. } if set.len() <= 2 => continue,
                 Cut::Directed { set, target } => {
@@ -194,17 +217,20 @@ impl FirstOrder {
                 found.push((
                     violation / (size + 1.0).sqrt(),
                     size,
-                    Constraint::new(row, Some(cut)),
+                    CutRow {
+                        is_news: place < new_cuts,
+                        ..CutRow::new(Constraint::new(row, Some(cut)), 0.0)
+                    },
                 ));
             }
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut known: HashSet<u64> =
             state.rows.iter().map(|row| row.constraint.fingerprint).collect();
-        for (_, size, constraint) in found {
-            if room > 0.0 && known.insert(constraint.fingerprint) {
+        for (_, size, row) in found {
+            if room > 0.0 && known.insert(row.constraint.fingerprint) {
                 room -= size;
-                state.rows.push(CutRow::new(constraint, 0.0));
+                state.rows.push(row);
             }
         }
     }

@@ -52,11 +52,13 @@ pub(super) struct CutRow {
     pub multiplier: f32,
     /// The separations in a row that have found it without a multiplier.
     pub age: u8,
+    /// Whether it came from a separator, and has not been offered to the pool.
+    pub is_news: bool,
 }
 
 impl CutRow {
     pub fn new(constraint: Arc<Constraint>, multiplier: f32) -> Self {
-        Self { constraint, multiplier, age: 0 }
+        Self { constraint, multiplier, age: 0, is_news: false }
     }
 }
 

@@ -22,7 +22,7 @@ component! {
         /// targets take very many rounds to grow that far.
         root_cuts: usize = 1, in 0..=1000;
     }
-scratch { flow: MaxFlow, support: Support }
+    scratch { sweeps: Scratch<Sweep>, support: Support }
 }
 
 impl Separator for Subtour {
@@ -34,11 +34,8 @@ impl Separator for Subtour {
         cuts: &mut Vec<Cut>,
         context: &mut Context<'_>,
     ) {
-        let (network, flow) = (network(graph, point, 0.0), &mut self.flow);
+        let network = network(graph, point, 0.0);
         let connected = fully_connected(graph, arborescence, point);
-        flow.load(&network);
-        flow.add_source(graph.vertex_slots());
-        graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
         self.support.load(graph, point);
 
         let tolerance = self.min_violation;
@@ -53,22 +50,45 @@ impl Separator for Subtour {
             flow.augment(&network, enough) < enough
         };
 
-        for &target in targets.iter().take(self.root_cuts) {
-            if falls_short(flow, target) {
-                let outside = flow.source_side(&network);
-                let set = graph.vertices().filter(|&v| !outside[v]).collect();
-                cuts.push(Cut::Directed { set, target });
+        // What a target gives depends only on which come before it, so threads can take turns.
+        let work = targets.len() * self.support.edges.len() / 4;
+        let (tasks, control) = (context.threads_for(work), context.control());
+        let Self { root_cuts, ref support, ref sweeps, .. } = *self;
+        let found = context.map(tasks, work, sweeps, |Sweep { flow, within }, task| {
+            flow.load(&network);
+            flow.add_source(graph.vertex_slots());
+            graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
+            let mut found = Vec::new();
+            for &target in targets.iter().take(if task == 0 { root_cuts } else { 0 }) {
+                if falls_short(flow, target) {
+                    let outside = flow.source_side(&network);
+                    let set = graph.vertices().filter(|&v| !outside[v]).collect();
+                    found.push((0, Cut::Directed { set, target }));
+                }
             }
-        }
-        for target in targets.into_iter().take_while(|_| !context.should_stop()) {
-            if falls_short(flow, target) {
-                let set = flow.sink_side().iter().map(|&v| VertexId::new(v)).collect();
-                cuts.extend(self.support.peel(set, target, point, tolerance));
+            for (turn, &target) in (1..).zip(&targets) {
+                if turn % tasks == task && !control.should_stop() && falls_short(flow, target) {
+                    let set = flow.sink_side().iter().map(|&v| VertexId::new(v)).collect();
+                    let cut = support.peel(set, target, (point, tolerance), within);
+                    found.extend(cut.map(|cut| (turn, cut)));
+                }
+                flow.add_source(target.index());
             }
-            flow.add_source(target.index());
-        }
-        context.add_work(flow.take_work() + 2 * graph.edge_count());
+            (found, flow.take_work())
+        });
+        context.add_work(found.iter().map(|task| task.1).sum::<usize>() + 2 * graph.edge_count());
+        let mut found: Vec<_> = found.into_iter().flat_map(|task| task.0).collect();
+        found.sort_by_key(|cut| cut.0);
+        cuts.extend(found.into_iter().map(|cut| cut.1));
     }
+}
+
+/// One thread's memory.
+#[derive(Default)]
+struct Sweep {
+    flow: MaxFlow,
+    /// For the vertices of the set at hand: the number and the sum of their edges within it.
+    within: Vec<Option<(usize, f64)>>,
 }
 
 /// The edges that a solution uses, without their direction.
@@ -77,8 +97,6 @@ struct Support {
     /// Vertex `v` has `edges[starts[v]..starts[v + 1]]`.
     starts: Vec<usize>,
     edges: Vec<(VertexId, f64)>,
-    /// For the vertices of the set at hand: the number and the sum of their edges within it.
-    within: Vec<Option<(usize, f64)>>,
 }
 
 impl Support {
@@ -97,18 +115,18 @@ impl Support {
             }
         }
         self.starts.push(self.edges.len());
-        self.within.resize(graph.vertex_slots(), None);
     }
 
     /// The cut on what is left of a set, if that is still violated.
     fn peel(
-        &mut self,
+        &self,
         mut set: Vec<VertexId>,
         target: VertexId,
-        point: &Point,
-        tolerance: f64,
+        (point, tolerance): (&Point, f64),
+        within: &mut Vec<Option<(usize, f64)>>,
     ) -> Option<Cut> {
-        let Self { starts, edges, within } = self;
+        let Self { starts, edges } = self;
+        within.resize(starts.len(), None);
         let edges = |v: VertexId| &edges[starts[v.index()]..starts[v.index() + 1]];
         set.iter().for_each(|&v| within[v] = Some((0, 0.0)));
         for &v in &set {

@@ -3,87 +3,26 @@
 //! They use the threads that [`with_threads`] has lent to the calling one. Without any, as on the
 //! workers of a search, and for small sizes, they are ordinary loops. The results are the same.
 
-use std::cell::RefCell;
+mod placement;
+mod threads;
+
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Mutex;
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
+
+use threads::with_pool;
+pub use threads::with_threads;
+pub(crate) use threads::{Threads, thread_count};
 
 use crate::engine::lock;
 
 /// A loop with fewer turns than this is not worth waking other threads for.
 const MIN_SIZE: usize = 1 << 16;
-/// The fewest turns that one thread takes on at a time.
-const MIN_TASK: usize = 1 << 13;
-
-thread_local! {
-    static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
-}
-
-/// The threads for data-parallel work, counted and started when first needed.
-pub(crate) struct Threads {
-    wanted: Option<NonZeroUsize>,
-    count: OnceLock<usize>,
-    pool: OnceLock<Option<ThreadPool>>,
-}
-
-impl Threads {
-    /// With `None`, as many as the process may use.
-    pub fn new(wanted: Option<NonZeroUsize>) -> Arc<Self> {
-        Arc::new(Self { wanted, count: OnceLock::new(), pool: OnceLock::new() })
-    }
-
-    pub fn count(&self) -> usize {
-        *self.count.get_or_init(|| thread_count(self.wanted))
-    }
-
-    /// `None` if there is one thread, or the system grants no more.
-    pub fn pool(&self) -> Option<&ThreadPool> {
-        let build = || {
-            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
-            (self.count() > 1).then(|| builder.num_threads(self.count()).build().ok())?
-        };
-        self.pool.get_or_init(build).as_ref()
-    }
-
-    /// Lets the loops in a job on a graph of this size use these threads. A large job moves to one
-    /// of them, so that each of its loops has one thread fewer to wake.
-    pub fn run<R: Send>(self: &Arc<Self>, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= MIN_SIZE).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| self.lend(work)),
-            None => work(),
-        }
-    }
-
-    fn lend<R>(self: &Arc<Self>, work: impl FnOnce() -> R) -> R {
-        struct Restore(Option<Arc<Threads>>);
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                LENT.set(self.0.take());
-            }
-        }
-        let _restore = Restore(LENT.replace(Some(Arc::clone(self))));
-        work()
-    }
-}
-
-pub(crate) fn thread_count(wanted: Option<NonZeroUsize>) -> usize {
-    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
-}
-
-/// Lets `work` use so many threads in all to read a large STP file; with `None`, as many as the
-/// process may use. A solve has the threads of its [`Options`](crate::Options) instead.
-pub fn with_threads<R>(count: Option<NonZeroUsize>, work: impl FnOnce() -> R) -> R {
-    Threads::new(count).lend(work)
-}
-
-/// Calls `work` with the pool, if a job of this size is to use one.
-fn with_pool<R>(size: usize, work: impl FnOnce(Option<&ThreadPool>) -> R) -> R {
-    let threads = if size >= MIN_SIZE { LENT.with_borrow(Clone::clone) } else { None };
-    work(threads.as_deref().and_then(Threads::pool))
-}
+/// One thread takes on about so many turns at a time.
+const TASK: usize = 1 << 13;
 
 /// How many threads a job of this size gets.
 pub(crate) fn width(size: usize) -> usize {
@@ -108,7 +47,8 @@ pub fn refill<T: Send>(
     table.clear();
     with_pool(length, |pool| match pool {
         Some(pool) => {
-            let entries = (0..length).into_par_iter().with_min_len(MIN_TASK).map(entry);
+            let entries =
+                (0..length).into_par_iter().with_min_len(TASK).with_max_len(TASK).map(entry);
             pool.install(|| entries.collect_into_vec(table));
         }
         None => table.extend((0..length).map(entry)),
@@ -124,8 +64,8 @@ pub fn fill_rows<T: Send>(
     fill: impl Fn(usize, &mut [T]) + Sync,
 ) {
     let (size, rows) = (table.len(), starts.len().saturating_sub(1));
-    let parts = (0..rows).step_by(MIN_TASK).map(|first| {
-        let rows = first..rows.min(first + MIN_TASK);
+    let parts = (0..rows).step_by(TASK).map(|first| {
+        let rows = first..rows.min(first + TASK);
         let cells;
         (cells, table) =
             std::mem::take(&mut table).split_at_mut((starts[rows.end] - starts[first]) as usize);
@@ -145,12 +85,32 @@ pub fn fill_rows<T: Send>(
 /// The results of `part` on ranges that make up `0..length`, in order. How many there are depends
 /// on the number of threads.
 pub fn in_parts<R: Send>(length: usize, part: impl Fn(Range<usize>) -> R + Sync) -> Vec<R> {
-    let step = length.div_ceil(width(length)).max(MIN_TASK);
+    let step = if width(length) > 1 { TASK } else { length.max(1) };
     let mut results: Vec<Option<R>> = (0..length.div_ceil(step)).map(|_| None).collect();
     let run = |(i, result): (usize, &mut Option<R>)| {
         *result = Some(part(i * step..length.min((i + 1) * step)));
     };
     beside(length, || {}, results.iter_mut().enumerate(), run);
+    results.into_iter().flatten().collect()
+}
+
+/// The results of `task` on `0..count`, in order, from at most so many of a pool's threads.
+pub(crate) fn spread<R: Send>(
+    pool: &ThreadPool,
+    threads: usize,
+    count: usize,
+    task: impl Fn(usize) -> R + Sync,
+) -> Vec<R> {
+    let mut results: Vec<Option<R>> = (0..count).map(|_| None).collect();
+    let open = Mutex::new(results.iter_mut().enumerate());
+    let drain = || {
+        std::iter::from_fn(|| lock(&open).next()).for_each(|(i, slot)| *slot = Some(task(i)));
+    };
+    pool.scope(|scope| {
+        (1..threads.min(count).min(pool.current_num_threads()))
+            .for_each(|_| scope.spawn(|_| drain()));
+        drain();
+    });
     results.into_iter().flatten().collect()
 }
 

@@ -1,0 +1,90 @@
+//! The threads of a run, and how a job borrows them.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::sync::{Arc, OnceLock};
+
+use rayon::ThreadPool;
+
+use super::MIN_SIZE;
+use super::placement::Placement;
+
+thread_local! {
+    static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
+}
+
+/// The threads for data-parallel work, counted and started when first needed.
+pub(crate) struct Threads {
+    wanted: Option<NonZeroUsize>,
+    count: OnceLock<usize>,
+    pool: OnceLock<Option<(ThreadPool, Placement)>>,
+}
+
+impl Threads {
+    /// With `None`, as many as the process may use.
+    pub fn new(wanted: Option<NonZeroUsize>) -> Arc<Self> {
+        Arc::new(Self { wanted, count: OnceLock::new(), pool: OnceLock::new() })
+    }
+
+    pub fn count(&self) -> usize {
+        *self.count.get_or_init(|| thread_count(self.wanted))
+    }
+
+    /// `None` if there is one thread, or the system grants no more.
+    pub fn pool(&self) -> Option<&ThreadPool> {
+        self.started().map(|started| &started.0)
+    }
+
+    fn started(&self) -> Option<&(ThreadPool, Placement)> {
+        let start = || {
+            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
+            let pool = builder.num_threads(self.count()).build().ok()?;
+            let placement = Placement::of(&pool);
+            Some((pool, placement))
+        };
+        self.pool.get_or_init(|| (self.count() > 1).then(start)?).as_ref()
+    }
+
+    /// Lets the loops in a job on a graph of this size use these threads. A large job moves to one
+    /// of them, so that each of its loops has one thread fewer to wake.
+    pub fn run<R: Send>(self: &Arc<Self>, size: usize, work: impl FnOnce() -> R + Send) -> R {
+        match (size >= MIN_SIZE).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(|| self.lend(work)),
+            None => work(),
+        }
+    }
+
+    pub(super) fn lend<R>(self: &Arc<Self>, work: impl FnOnce() -> R) -> R {
+        /// Takes the threads back, even after a panic.
+        struct Loan(Option<Arc<Threads>>);
+        impl Drop for Loan {
+            fn drop(&mut self) {
+                let lent = LENT.replace(self.0.take());
+                if let Some(Some((_, placement))) = lent.as_ref().and_then(|lent| lent.pool.get()) {
+                    placement.release();
+                }
+            }
+        }
+        let _loan = Loan(LENT.replace(Some(Arc::clone(self))));
+        work()
+    }
+}
+
+pub(crate) fn thread_count(wanted: Option<NonZeroUsize>) -> usize {
+    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+}
+
+/// Lets `work` use so many threads in all to read a large STP file; with `None`, as many as the
+/// process may use. A solve has the threads of its [`Options`](crate::Options) instead.
+pub fn with_threads<R>(count: Option<NonZeroUsize>, work: impl FnOnce() -> R) -> R {
+    Threads::new(count).lend(work)
+}
+
+/// Calls `work` with the pool, if a job of this size is to use one.
+pub(super) fn with_pool<R>(size: usize, work: impl FnOnce(Option<&ThreadPool>) -> R) -> R {
+    let threads = if size >= MIN_SIZE { LENT.with_borrow(Clone::clone) } else { None };
+    work(threads.as_deref().and_then(Threads::started).map(|(pool, placement)| {
+        placement.clear_this_core();
+        pool
+    }))
+}
