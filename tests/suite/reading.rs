@@ -150,6 +150,7 @@ fn large_files_read_alike_on_any_number_of_threads() {
             for (number, line, cause) in [
                 (90_000, "E 1 62501 1", "vertex 62501 is out of range"),
                 (100_000, "E 1 2 -1", "the edge cost -1 is negative"),
+                (105_000, "E 1 2", "the edge cost is missing"),
                 (110_000, "TP 1 2", "unknown or repeated keyword `TP`"),
                 (last_prize - 5000, "TP 62501 2", "vertex 62501 is out of range"),
                 (last_prize, "T 1 2", "`TP vertex prize` and `T vertex weight` are mixed"),

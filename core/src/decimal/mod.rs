@@ -112,10 +112,12 @@ impl Decimal {
     }
 
     /// The sum of two inputs, which counts as cut if either was, or if it has too many digits.
+    #[inline]
     pub(crate) fn plus(self, other: Self) -> Self {
-        if other == Self::ZERO {
-            return self;
-        }
+        if other == Self::ZERO { self } else { self.plus_anything(other) }
+    }
+
+    fn plus_anything(self, other: Self) -> Self {
         let sum: Self = [self, other].into_iter().sum();
         let lost = [self, other, -sum].into_iter().sum::<Self>() != Self::ZERO;
         Self { cut: self.cut || other.cut || lost, ..sum }
@@ -150,6 +152,15 @@ impl Decimal {
         } else {
             power.map_or(0, |power| self.digits / power)
         }
+    }
+
+    /// A key that orders numbers which are not negative, and is quicker to compare.
+    #[inline]
+    pub(crate) fn rank(self) -> u128 {
+        let Some(length) = self.digits.checked_ilog10() else { return self.cut.into() };
+        let leading = self.digits * POWERS[(MAX_DIGITS - 1 - length) as usize];
+        let magnitude = i64::from(self.exponent) + i64::from(length) - i64::from(i32::MIN);
+        (magnitude as u128) << 64 | (leading as u128) << 1 | u128::from(self.cut)
     }
 
     /// The power of ten of the first significant digit.
@@ -302,11 +313,25 @@ mod tests {
 
     #[test]
     fn orders_by_value() {
-        let sorted = ["-1e9", "-2", "0", "1e-200", "1e-30", "0.999999999999999999", "1", "1e100"]
-            .map(number);
+        let sorted = [
+            "-1e9",
+            "-2",
+            "0",
+            "1e-999",
+            "1e-200",
+            "1e-30",
+            "0.999999999999999999",
+            "1",
+            "1.0000000000000000001",
+            "1.1",
+            "2",
+            "1e100",
+        ]
+        .map(number);
         for (i, a) in sorted.iter().enumerate() {
             for (j, b) in sorted.iter().enumerate() {
                 assert_eq!(a.cmp(b), i.cmp(&j), "{a} and {b}");
+                assert!(a.is_negative() || b.is_negative() || a.rank().cmp(&b.rank()) == i.cmp(&j));
             }
         }
     }

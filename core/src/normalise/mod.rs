@@ -157,7 +157,7 @@ impl Counting {
 
         let mut values: Vec<Decimal> = values.filter(|&value| value != Decimal::ZERO).collect();
         values.push(Decimal::ZERO);
-        values.sort_unstable();
+        values.sort_by_cached_key(|value| value.rank());
         let ceiling = upper_bound(instance, &values);
         values.retain(|&value| value <= ceiling);
         let lift = Lift::find(&values).filter(|_| may_lift);
@@ -198,11 +198,19 @@ fn total_at(place: i32, values: impl Iterator<Item = Decimal>) -> i64 {
 /// connect all vertices with a larger prize. Every tree pays at least the least such threshold. The
 /// values ascend from zero.
 fn upper_bound(instance: &Instance, values: &[Decimal]) -> Decimal {
-    let threshold = values[values.partition_point(|&threshold| {
-        let needed = |v| instance.is_fixed(v) || stakes(instance, v)[0] > threshold;
-        let affordable = |v| stakes(instance, v)[1] <= threshold;
-        let usable = |edge| instance.cost(edge) <= threshold && instance.ends(edge).into_iter().all(affordable);
-        !matches!(&instance.groups(needed, usable)[..], [all] if all.iter().copied().all(affordable))
+    let ranks = tabulate(instance.vertex_count(), |v| {
+        stakes(instance, VertexId::new(v)).map(Decimal::rank)
+    });
+    // What an edge and its ends ask for.
+    let demands = tabulate(instance.edge_count(), |edge| {
+        let [u, v] = instance.ends(EdgeId::new(edge));
+        instance.cost(EdgeId::new(edge)).rank().max(ranks[u][1]).max(ranks[v][1])
+    });
+    let threshold = values[values.partition_point(|threshold| {
+        let threshold = threshold.rank();
+        let needed = |v| instance.is_fixed(v) || ranks[v][0] > threshold;
+        let groups = instance.groups(needed, |edge| demands[edge] <= threshold);
+        !matches!(&groups[..], [all] if all.iter().all(|&v| ranks[v][1] <= threshold))
     })];
     // The threshold once more outweighs the digits that the sum cuts off.
     values.iter().copied().take_while(|&value| value <= threshold).chain([threshold]).sum()

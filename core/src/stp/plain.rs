@@ -4,12 +4,14 @@ use super::words::Words;
 use crate::text::lines;
 use crate::{Decimal, MAX_VERTICES, VertexId};
 
-/// The lines of a block if they are all `E u v cost` or all `TP v prize`, and otherwise nothing.
+/// The lines of a block if they are all `E u v [cost]` or all `TP v prize`, and otherwise nothing.
 #[derive(Default)]
 pub(super) struct PlainBlock {
     pub ends: Vec<[VertexId; 2]>,
     /// None is negative.
     pub costs: Vec<Decimal>,
+    /// The first edge without a cost.
+    pub costless: Option<usize>,
     pub prizes: Vec<(VertexId, Decimal)>,
     pub last_vertex: VertexId,
 }
@@ -29,7 +31,13 @@ impl PlainBlock {
         if keyword == b"E" && self.prizes.is_empty() {
             let other = words.vertex(MAX_VERTICES).ok()?;
             self.ends.push([v, other]);
-            self.costs.push(words.number("").ok().filter(|cost| !cost.is_negative())?);
+            let cost = if words.0.is_empty() {
+                self.costless.get_or_insert(self.costs.len());
+                Decimal::ZERO
+            } else {
+                words.number("").ok().filter(|cost| !cost.is_negative())?
+            };
+            self.costs.push(cost);
             self.last_vertex = self.last_vertex.max(other);
         } else if keyword == b"TP" && self.ends.is_empty() {
             self.prizes.push((v, words.number("").ok()?));
@@ -43,6 +51,7 @@ impl PlainBlock {
     fn clear(&mut self) {
         self.ends.clear();
         self.costs.clear();
+        self.costless = None;
         self.prizes.clear();
         self.last_vertex = VertexId::new(0);
     }

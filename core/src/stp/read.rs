@@ -100,6 +100,8 @@ impl Parser {
         match self.section {
             Section::Graph if in_range && has_room && !plain.ends.is_empty() => {
                 self.input.instance.append_edges(&plain.ends, &plain.costs);
+                let line = plain.costless.map(|edge| self.line + edge + 1);
+                self.costless_edge = self.costless_edge.or(line);
             }
             Section::Terminals if in_range && !plain.prizes.is_empty() => {
                 self.prize_kinds[0].get_or_insert(self.line + 1);
