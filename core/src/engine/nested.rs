@@ -103,7 +103,19 @@ impl Context<'_> {
         edges: &[EdgeId],
         solve: impl FnOnce(&mut Graph, &mut Context<'_>),
     ) -> Option<Tree> {
+        self.explore_below(graph, edges, Cost::INFINITE, solve)
+    }
+
+    /// As [`Self::explore`], where only trees that cost less than `cutoff` are of interest.
+    pub fn explore_below(
+        &mut self,
+        graph: &Graph,
+        edges: &[EdgeId],
+        cutoff: Cost,
+        solve: impl FnOnce(&mut Graph, &mut Context<'_>),
+    ) -> Option<Tree> {
         let (mut part, vertices) = graph.subgraph(edges);
+        part.lower_cutoff(cutoff);
         let knowledge = Knowledge::new(SUBPROBLEM_TREES, 0);
         let seed = self.rng.bits();
         let mut inner =

@@ -104,21 +104,23 @@ impl Context<'_> {
         self.accept(graph, found) | self.intensify(graph)
     }
 
-    /// Makes so many runs of the persevering heuristics, side by side and each with this much work.
+    /// Makes so many runs of a persevering heuristic, side by side and each with this much work.
     /// Returns whether they found the best tree so far.
-    pub(crate) fn persevere(&mut self, graph: &mut Graph, runs: usize, work: u64) -> bool {
+    pub(crate) fn persevere(
+        &mut self,
+        graph: &mut Graph,
+        slot: usize,
+        runs: usize,
+        work: u64,
+    ) -> bool {
         self.synchronise(graph);
-        let mut better = false;
-        for slot in self.plan().heuristics(Role::Persevere) {
-            if self.is_over(graph) {
-                break;
-            }
-            let trees = self.fork(runs, usize::MAX, |own, _| {
-                own.work_limit = work;
-                own.find(slot, graph, None).map(|tree| own.improve(graph, (tree, slot)))
-            });
-            trees.into_iter().for_each(|found| better |= self.accept(graph, found));
+        if self.is_over(graph) {
+            return false;
         }
-        better
+        let trees = self.fork(runs, usize::MAX, |own, _| {
+            own.work_limit = work;
+            own.find(slot, graph, None).map(|tree| own.improve(graph, (tree, slot)))
+        });
+        trees.into_iter().fold(false, |better, found| self.accept(graph, found) | better)
     }
 }

@@ -15,23 +15,23 @@ const MAX_WORK: u64 = 4_000_000_000;
 /// How the persevering heuristics have fared.
 pub(crate) struct Turns {
     count: u64,
-    share: f64,
+    /// For each of them: its slot, and its share of the work.
+    shares: Vec<(usize, f64)>,
 }
 
 impl Turns {
     pub fn new(run: &Run<'_>) -> Self {
         let settings = &run.plan.search;
-        Self {
-            count: 0,
-            share: (settings.min_persevere_share * settings.max_persevere_share).sqrt(),
-        }
+        let first = (settings.min_persevere_share * settings.max_persevere_share).sqrt();
+        let slots = run.plan.stage(StageKind::Search).heuristics(Role::Persevere);
+        Self { count: 0, shares: slots.map(|slot| (slot, first)).collect() }
     }
 }
 
 impl Search<'_> {
     /// Searches until the pool is empty or the run stops, and returns whether it is empty.
     pub fn finish(&self, turns: &mut Turns) -> bool {
-        if !self.can_persevere() {
+        if turns.shares.is_empty() {
             return self.explore(u64::MAX);
         }
         loop {
@@ -50,27 +50,28 @@ impl Search<'_> {
     /// Gives the heuristics their share of the work that the proof has had since their last turn.
     pub(super) fn persevere(&self, turns: &mut Turns, proof_work: u64) {
         let (run, settings) = (self.run, &self.run.plan.search);
-        if !self.can_persevere() {
-            return;
+        let mut graph = None;
+        for (slot, share) in &mut turns.shares {
+            let _span = tracing::debug_span!("persevere").entered();
+            let work = ((proof_work as f64 * *share) as u64 / self.runs() as u64).min(MAX_WORK);
+            turns.count += 1;
+            let better = run.with_toolbox(|toolbox| {
+                let seed = Rng::new(!run.options.seed ^ turns.count).bits();
+                let mut context =
+                    Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
+                context.state = NodeState::with_bound(self.root_state.lower, 0);
+                context.max_threads = usize::MAX;
+                context.persevere(
+                    graph.get_or_insert_with(|| self.root.restore()),
+                    *slot,
+                    self.runs(),
+                    work,
+                )
+            });
+            *share *= if better == Some(true) { 2.0 } else { 0.5 };
+            *share = share.min(settings.max_persevere_share).max(settings.min_persevere_share);
+            run.check_limits();
         }
-        let _span = tracing::debug_span!("persevere").entered();
-        let work = ((proof_work as f64 * turns.share) as u64 / self.runs() as u64).min(MAX_WORK);
-        turns.count += 1;
-        let better = run.with_toolbox(|toolbox| {
-            let seed = Rng::new(!run.options.seed ^ turns.count).bits();
-            let mut context = Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
-            context.state = NodeState::with_bound(self.root_state.lower, 0);
-            context.max_threads = usize::MAX;
-            context.persevere(&mut self.root.restore(), self.runs(), work)
-        });
-        turns.share *= if better == Some(true) { 2.0 } else { 0.5 };
-        turns.share =
-            turns.share.min(settings.max_persevere_share).max(settings.min_persevere_share);
-        run.check_limits();
-    }
-
-    fn can_persevere(&self) -> bool {
-        self.run.plan.stage(StageKind::Search).heuristics(Role::Persevere).next().is_some()
     }
 
     fn runs(&self) -> usize {

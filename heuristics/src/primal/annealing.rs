@@ -6,7 +6,7 @@
 use prizecut_core::algorithms::Dijkstra;
 use prizecut_core::prelude::*;
 
-use super::growth::{grow, starts};
+use super::growth::rejoined_best;
 use super::living_tree::{LivingTree, TYPICAL};
 
 /// The allowances for a move are drawn from so many quantiles of the exponential distribution.
@@ -37,7 +37,7 @@ impl PrimalHeuristic for Annealing {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let start = self.start(graph, context)?;
+        let start = rejoined_best(graph, &mut self.paths, context)?;
         let edges: Cost = start.edges().iter().map(|&edge| graph.cost(edge)).sum();
         let typical = edges.scaled(1.0 / start.edges().len().max(1) as f64).max(graph.unit());
         let mut free: Vec<VertexId> = graph.vertices().filter(|&v| !graph.is_fixed(v)).collect();
@@ -89,24 +89,5 @@ impl PrimalHeuristic for Annealing {
         let ends =
             [best.1, tree.vertices().collect()].map(|vertices| Tree::spanning(graph, vertices));
         ends.into_iter().flatten().min_by_key(Tree::cost)
-    }
-}
-
-impl Annealing {
-    /// What the graph has left of the best tree, joined up again.
-    fn start(&mut self, graph: &Graph, context: &mut Context<'_>) -> Option<Tree> {
-        let mut wanted = vec![false; graph.vertex_slots()];
-        let best =
-            context.known_trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
-        best.iter().for_each(|&v| wanted[v] = true);
-        let seed = starts(graph, 1, context);
-        grow(
-            graph,
-            &mut self.paths,
-            &seed,
-            Cost::LIMIT,
-            |link| link.cost,
-            |v, _| wanted[v] || graph.is_fixed(v),
-        )
     }
 }

@@ -68,3 +68,17 @@ pub(super) fn best_of(
     context.add_work(results.iter().map(|result| result.1).sum());
     results.into_iter().filter_map(|result| result.0).min_by_key(Tree::cost)
 }
+
+/// What the graph has left of the best tree, joined up again.
+pub(super) fn rejoined_best(
+    graph: &Graph,
+    paths: &mut Dijkstra,
+    context: &mut Context<'_>,
+) -> Option<Tree> {
+    let mut wanted = vec![false; graph.vertex_slots()];
+    let best =
+        context.known_trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
+    best.iter().for_each(|&v| wanted[v] = true);
+    let seed = starts(graph, 1, context);
+    grow(graph, paths, &seed, Cost::LIMIT, |link| link.cost, |v, _| wanted[v] || graph.is_fixed(v))
+}

@@ -13,6 +13,7 @@ mod recombination;
 mod rewiring;
 mod shortest_path;
 mod vertex_insertion;
+mod window;
 
 use prizecut_core::component::Registry;
 
@@ -27,5 +28,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<key_vertex::KeyVertex>()
         .add_heuristic::<ascend_and_prune::AscendAndPrune>()
         .add_heuristic::<recombination::Recombination>()
-        .add_heuristic::<annealing::Annealing>();
+        .add_heuristic::<annealing::Annealing>()
+        .add_heuristic::<window::Window>();
 }
