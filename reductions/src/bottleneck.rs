@@ -1,12 +1,11 @@
 //! The bottleneck Steiner distance test (Duin and Volgenant), through the fixed vertices.
 //!
-//! Fixed vertices are in every tree, so a walk is only as long as its longest stretch between two
-//! of them. From each end of an edge go to a near fixed vertex, and between those two follow the
-//! minimum spanning tree of the Voronoi regions. An edge that costs more than all these stretches
-//! is in no optimal tree. Unlike `walk`, this sees the whole graph.
+//! An edge that costs more than every stretch of a walk between its ends is in no optimal tree.
+//! Unlike `walk`, this sees the whole graph.
 
-use prizecut_core::algorithms::{Bottlenecks, nearest_sources};
 use prizecut_core::prelude::*;
+
+use crate::relays::Relays;
 
 component! {
     /// Deletes an edge that costs more than the bottleneck Steiner distance between its ends.
@@ -15,26 +14,10 @@ component! {
 
 impl ReductionTest for Bottleneck {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
-        let fixed: Vec<VertexId> = graph.fixed_vertices().collect();
         let costliest = graph.edges().map(|edge| graph.cost(edge)).max().unwrap_or_default();
-        let nearest =
-            nearest_sources::<2>(graph, fixed.iter().copied(), costliest, |link| link.cost);
-        let bridges = graph.edges().filter_map(|edge| {
-            let [a, b] = graph.ends(edge).map(|v| nearest[v][0]);
-            let length = a.distance + graph.cost(edge) + b.distance;
-            (a.source != b.source && length < costliest).then_some((length, [a.source, b.source]))
-        });
-        let bottlenecks = Bottlenecks::new(graph.vertex_slots(), &fixed, bridges.collect());
-        context.add_work(6 * graph.edge_count());
-
-        let undercut = |&edge: &EdgeId| {
-            let cost = graph.cost(edge);
-            let [from, to] = graph
-                .ends(edge)
-                .map(|v| nearest[v].iter().take_while(move |near| near.distance < cost));
-            from.into_iter()
-                .any(|a| to.clone().any(|b| bottlenecks.between(a.source, b.source) < cost))
-        };
+        let relays = Relays::new(graph, costliest, context);
+        let undercut =
+            |&edge: &EdgeId| relays.shorten(graph.ends(edge), graph.cost(edge)) < graph.cost(edge);
         for edge in graph.edges().filter(undercut).collect::<Vec<_>>() {
             graph.delete_edge(edge);
         }

@@ -5,12 +5,14 @@ mod degree;
 mod degree_k;
 mod detours;
 mod domination;
+mod extended;
 mod implications;
 mod nearest_vertex;
 mod probing;
 mod reachability;
 mod reduced_cost;
 mod regions;
+mod relays;
 mod rooting;
 mod shared_neighbour;
 mod short_links;
@@ -38,5 +40,6 @@ pub fn register(registry: &mut Registry) {
         .add_reduction::<bottleneck::Bottleneck>()
         .add_reduction::<terminal_links::TerminalLinks>()
         .add_reduction::<domination::Domination>()
-        .add_reduction::<shared_neighbour::SharedNeighbour>();
+        .add_reduction::<shared_neighbour::SharedNeighbour>()
+        .add_reduction::<extended::Extended>();
 }

@@ -267,3 +267,65 @@ fn the_first_order_bound_ends_however_slowly_it_creeps() {
     let solution = prizecut::solve(&mid_sized_instance(2), &creeping, &limited).unwrap();
     assert!(solution.components["first-order"].calls > 0 && solution.bound <= solution.objective);
 }
+
+/// A grid with holes and diagonals, few distinct costs, and terminals some edges apart.
+fn tied_map(seed: u64) -> Instance {
+    let rng = &mut Rng::new(seed);
+    let (side, least, spread) = (4 + rng.below(5), rng.below(4), 1 + rng.below(3));
+    let (fixed, prized) = ([0.0, 0.02, 0.15][rng.below(3)], [0.0, 0.2, 0.2, 1.0][rng.below(4)]);
+    let mut instance = Instance::new(side * side).unwrap();
+    for v in 0..side * side {
+        let is_inner = v % side + 1 < side;
+        for (u, chance) in [(v + 1, 0.9), (v + side, 0.9), (v + side + 1, 0.05)] {
+            if u < side * side && (is_inner || u == v + side) && rng.chance(chance) {
+                instance.add_edge(v, u, (least + rng.below(spread)) as i64).unwrap();
+            }
+        }
+        let most = if rng.chance(0.2 / prized) { 8 * (least + spread) } else { least + 1 };
+        if rng.chance(fixed) {
+            instance.fix(v).unwrap();
+        } else if rng.chance(prized) {
+            instance.set_prize(v, rng.below(most) as i64).unwrap();
+        }
+    }
+    instance
+}
+
+#[test]
+fn extended_reductions_keep_the_optimum_of_maps_full_of_ties() {
+    let (reference, mut removed) = (pipeline("dual-ascent", &[], &[]), 0);
+    for seed in 0..cases(600) {
+        // With no bound or tree before it, it cannot lose the optimum unnoticed.
+        let depth = format!("components.extended.depth={}", 1 + seed % 7);
+        let alone =
+            ["presolve.reductions=extended", "presolve.bounds=", "presolve.heuristics=", &depth];
+        let [found, expected] = [&pipeline("dual-ascent", &alone, &[]), &reference]
+            .map(|own| prizecut::solve(&tied_map(seed), own, &options(1, seed)).unwrap());
+        assert_eq!(
+            (found.status, found.objective),
+            (expected.status, expected.objective),
+            "seed {seed}"
+        );
+        removed += found.components.get("extended").map_or(0, |own| own.edges_removed);
+    }
+    assert!(removed > 20 * cases(600) as i64, "{removed}");
+}
+
+#[test]
+fn windows_improve_the_tree_of_a_large_grid() {
+    let (grid, weak) =
+        (generate(Shape::Grid(50), 0).unwrap(), ["search.race_work=0", "search.persevere_after=1"]);
+    let mut limited = options(1, 0);
+    limited.node_limit = Some(10);
+    let run = |without: &[&str]| {
+        let pipeline = pipeline(
+            "default",
+            &weak,
+            &[&["extended", "first-order", "annealing"], without].concat(),
+        );
+        prizecut::solve(&grid, &pipeline, &limited).unwrap()
+    };
+    let (with, without) = (run(&[]), run(&["window"]));
+    assert!(with.objective < without.objective);
+    assert!(with.components["window"].calls > 0);
+}

@@ -107,6 +107,40 @@ fn cuts_reach_other_workers_unless_that_is_switched_off() {
 }
 
 #[test]
+fn so_do_those_of_the_first_order_bound() {
+    let foreign = |sharing| {
+        let pipeline =
+            weak_pipeline(&["search.bounds=first-order", "lp.separators=subtour", sharing]);
+        let count = |seed| {
+            prove(&branching_instance(seed), &pipeline, &options(3, 0))
+                .search
+                .cuts_from_other_workers
+        };
+        (0..6).map(count).sum::<u64>()
+    };
+    assert!(foreign("sharing.cuts=true") > 0);
+    assert_eq!(foreign("sharing.cuts=false"), 0);
+}
+
+#[test]
+fn separation_on_several_threads_finds_the_same_cuts() {
+    let pipeline = pipeline(
+        "default",
+        &["search.race_work=0", "search.bounds=first-order"],
+        &["extended", "ascend-and-prune", "recombination"],
+    );
+    let [alone, shared] = [1, 3].map(|threads| {
+        let mut options = options(threads, 0);
+        (options.deterministic, options.node_limit) = (true, Some(1));
+        let solution =
+            prizecut::solve(&generate(Shape::Grid(45), 0).unwrap(), &pipeline, &options).unwrap();
+        (solution.bound, solution.components["subtour"].cuts, solution.components["subtour"].work)
+    });
+    assert_eq!(alone, shared);
+    assert!(alone.1 > 100);
+}
+
+#[test]
 fn components_of_a_graph_are_searched_as_nodes_of_their_own() {
     let parts = [2, 4, 8].map(branching_instance);
     let size = parts[0].vertex_count();

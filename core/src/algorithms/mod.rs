@@ -1,5 +1,6 @@
 //! Graph algorithms that several components share.
 
+mod ball;
 mod bottleneck;
 mod dijkstra;
 mod heap;
@@ -9,6 +10,7 @@ mod table;
 mod union_find;
 mod walk;
 
+pub use ball::Ball;
 pub use bottleneck::Bottlenecks;
 pub use dijkstra::Dijkstra;
 pub use heap::MinHeap;

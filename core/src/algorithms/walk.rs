@@ -41,9 +41,10 @@ pub struct Arrival {
     pub length: Cost,
     /// Its first edge.
     pub first: EdgeId,
+    /// Its last.
+    pub last: EdgeId,
     /// What its costliest final stretch costs, after the prize of `vertex`. Never negative.
     debt: Cost,
-    last: EdgeId,
     previous: u32,
 }
 
@@ -75,6 +76,19 @@ impl WalkSearch {
         graph: &Graph,
         source: VertexId,
         limits: WalkLimits,
+        arrive: impl FnMut(&Arrival, &mut Cost),
+    ) -> usize {
+        self.run_over(graph, source, limits, |_| true, arrive)
+    }
+
+    /// As [`Self::run`], over the edges that `usable` accepts.
+    #[inline]
+    pub fn run_over(
+        &mut self,
+        graph: &Graph,
+        source: VertexId,
+        limits: WalkLimits,
+        usable: impl Fn(EdgeId) -> bool,
         mut arrive: impl FnMut(&Arrival, &mut Cost),
     ) -> usize {
         self.best.reset(graph, UNSEEN);
@@ -110,7 +124,7 @@ impl WalkSearch {
             for link in graph.links(walk.vertex) {
                 // The limit applies before the head's prize is collected.
                 let stretch = walk.debt + link.cost;
-                if stretch > limit {
+                if stretch > limit || !usable(link.edge()) {
                     continue;
                 }
                 let best = self.best[link.head];

@@ -70,3 +70,23 @@ mod platform {
         pub fn release(&self) {}
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use rustix::thread::sched_getaffinity;
+
+    use super::*;
+
+    #[test]
+    fn helpers_give_up_one_core_until_they_are_released() {
+        let cores = sched_getaffinity(None).unwrap().count();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let (placement, counts) =
+            (Placement::of(&pool), || pool.broadcast(|_| sched_getaffinity(None).unwrap().count()));
+        placement.clear_this_core();
+        assert_eq!(counts(), [(cores - 1).max(1); 2]);
+        assert_eq!(sched_getaffinity(None).unwrap().count(), cores);
+        placement.release();
+        assert_eq!(counts(), [cores; 2]);
+    }
+}

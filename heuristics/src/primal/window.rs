@@ -4,7 +4,7 @@
 //! right in hundreds of places at once. So the tree keeps its edges, gains all those of a small
 //! ball, and is solved again. The reductions make short work of what lies outside the ball.
 
-use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::algorithms::{Ball, Dijkstra};
 use prizecut_core::prelude::*;
 use prizecut_core::spanning_forest;
 
@@ -19,8 +19,8 @@ component! {
         growth: f64 = 1.5, in 1.0..=100.0;
         /// The most search nodes for one window.
         max_nodes: usize = 5, in 1..=1_000_000;
-        /// A run ends if more than this share of a window's links lead out of it.
-        max_boundary: f64 = 0.25, in 0.0..=1.0;
+        /// It does not run where more than this share of a first window's links lead out of it.
+        max_boundary: f64 = 0.2, in 0.0..=1.0;
         /// A run starts from the union of so many of the best trees, so that runs add up.
         parents: usize = 4, in 1..=1000;
     }
@@ -33,9 +33,9 @@ impl PrimalHeuristic for Window {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let sample =
-            graph.terminals().nth(context.rng().below(graph.terminals().count().max(1)))?;
-        self.ball(graph, sample, self.size)?;
+        if Ball::typical_boundary(graph, self.size, context.rng()) > self.max_boundary {
+            return None;
+        }
         let mut tree = rejoined_best(graph, &mut self.paths, context)?;
         context.add_work(self.paths.take_work());
         let pool = context.known_trees();
@@ -48,16 +48,15 @@ impl PrimalHeuristic for Window {
         self.improve(graph, &mut tree, edges.collect(), context);
 
         let mut size = self.size;
-        while size < graph.vertex_count() {
+        while 2 * size < graph.vertex_count() {
             let mut centres = tree.vertices().to_vec();
             context.rng().shuffle(&mut centres);
             let mut is_covered = vec![false; graph.vertex_slots()];
             for centre in centres {
                 if context.is_out_of_work() || context.should_stop() {
                     return Some(tree);
-                } else if !is_covered[centre]
-                    && let Some((vertices, edges)) = self.ball(graph, centre, size)
-                {
+                } else if !is_covered[centre] {
+                    let Ball { vertices, edges, .. } = Ball::new(graph, centre, size);
                     vertices[..vertices.len().div_ceil(2)]
                         .iter()
                         .for_each(|&v| is_covered[v] = true);
@@ -71,32 +70,7 @@ impl PrimalHeuristic for Window {
 }
 
 impl Window {
-    /// The vertices that are fewest edges from a centre, nearest first, and the edges among them.
-    /// `None` if they are too closely tied to the others.
-    fn ball(
-        &self,
-        graph: &Graph,
-        centre: VertexId,
-        size: usize,
-    ) -> Option<(Vec<VertexId>, Vec<EdgeId>)> {
-        let (mut vertices, mut inside) = (vec![centre], vec![false; graph.vertex_slots()]);
-        inside[centre] = true;
-        let (mut edges, mut leaving, mut next) = (Vec::new(), 0, 0);
-        while let Some(&v) = vertices.get(next) {
-            next += 1;
-            for link in graph.links(v) {
-                if !inside[link.head] && vertices.len() < size {
-                    inside[link.head] = true;
-                    vertices.push(link.head);
-                }
-                leaving += usize::from(!inside[link.head]);
-                edges.extend((inside[link.head] && v < link.head).then(|| link.edge()));
-            }
-        }
-        let is_local = leaving as f64 <= self.max_boundary * (leaving + 2 * edges.len()) as f64;
-        (is_local && size < graph.vertex_count()).then_some((vertices, edges))
-    }
-
+    /// Makes the tree the best one found on its own edges and some others.
     fn improve(
         &self,
         graph: &Graph,

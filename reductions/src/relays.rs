@@ -1,0 +1,44 @@
+//! Walks that go from one fixed vertex to the next, over any distance.
+//!
+//! Fixed vertices are in every tree, so a walk is only as long as its longest stretch between two
+//! of them. From each end go to a near fixed vertex, and between those two follow the minimum
+//! spanning tree of the Voronoi regions.
+
+use prizecut_core::algorithms::{Bottlenecks, Near, nearest_sources};
+use prizecut_core::prelude::*;
+
+pub(crate) struct Relays {
+    nearest: Vec<[Near; 2]>,
+    bottlenecks: Bottlenecks,
+}
+
+impl Relays {
+    /// For walks that are shorter than `limit`.
+    pub fn new(graph: &Graph, limit: Cost, context: &mut Context<'_>) -> Self {
+        let fixed: Vec<VertexId> = graph.fixed_vertices().collect();
+        let nearest = nearest_sources(graph, fixed.iter().copied(), limit, |link| link.cost);
+        let bridges = graph.edges().filter_map(|edge| {
+            let [a, b]: [Near; 2] = graph.ends(edge).map(|v| nearest[v][0]);
+            let length = a.distance + graph.cost(edge) + b.distance;
+            (a.source != b.source && length < limit).then_some((length, [a.source, b.source]))
+        });
+        let bottlenecks = Bottlenecks::new(graph.vertex_slots(), &fixed, bridges.collect());
+        context.add_work(6 * graph.edge_count());
+        Self { nearest, bottlenecks }
+    }
+
+    /// The length of the shortest such walk between two vertices, or `known` if that is less.
+    #[inline]
+    pub fn shorten(&self, [u, v]: [VertexId; 2], known: Cost) -> Cost {
+        let mut best = known;
+        for a in &self.nearest[u] {
+            for b in &self.nearest[v] {
+                let ends = a.distance.max(b.distance);
+                if ends < best {
+                    best = best.min(ends.max(self.bottlenecks.between(a.source, b.source)));
+                }
+            }
+        }
+        best
+    }
+}
