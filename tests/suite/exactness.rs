@@ -3,7 +3,7 @@
 use prizecut::component::{Domain, Kind, Parameter};
 use prizecut::conformance::{optimum, small_instance};
 use prizecut::generate::{Shape, generate};
-use prizecut::{Pipeline, Rng, Status};
+use prizecut::{Instance, Pipeline, Rng, Status};
 
 use crate::helpers::{branching_instance, cases, mid_sized_instance, options, pipeline, prove};
 
@@ -313,19 +313,30 @@ fn extended_reductions_keep_the_optimum_of_maps_full_of_ties() {
 
 #[test]
 fn windows_improve_the_tree_of_a_large_grid() {
-    let (grid, weak) =
-        (generate(Shape::Grid(50), 0).unwrap(), ["search.race_work=0", "search.persevere_after=1"]);
+    let (grid, weak) = (
+        generate(Shape::Grid(50), 0).unwrap(),
+        [
+            "search.race_work=0",
+            "search.persevere_after=1",
+            "search.min_persevere_share=5",
+            "search.max_persevere_share=5",
+        ],
+    );
     let mut limited = options(1, 0);
     limited.node_limit = Some(10);
     let run = |without: &[&str]| {
         let pipeline = pipeline(
             "default",
             &weak,
-            &[&["extended", "first-order", "annealing"], without].concat(),
+            &[
+                &["extended", "first-order", "annealing", "recombination", "ascend-and-prune"],
+                without,
+            ]
+            .concat(),
         );
         prizecut::solve(&grid, &pipeline, &limited).unwrap()
     };
     let (with, without) = (run(&[]), run(&["window"]));
     assert!(with.objective < without.objective);
-    assert!(with.components["window"].calls > 0);
+    assert!(with.components["window"].best_trees > 0);
 }

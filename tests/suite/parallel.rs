@@ -278,6 +278,13 @@ fn no_more_threads_are_busy_than_were_granted() {
         prove(&branching_instance(2), &pipeline, &options(threads, 0));
         assert_eq!(MOST_BUSY.swap(0, SeqCst), threads);
     }
+    // In a race, the root's helpers and the workers run at once.
+    let mut race = pipeline.clone();
+    for setting in ["search.bounds=dual-ascent,first-order", "search.race_work=1000"] {
+        race.set(setting).unwrap();
+    }
+    prove(&branching_instance(2), &race, &options(5, 0));
+    assert!((2..=5).contains(&MOST_BUSY.swap(0, SeqCst)));
 }
 
 #[test]

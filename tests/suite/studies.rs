@@ -97,7 +97,9 @@ fn the_shipped_studies_expand() {
     for name in patterns.map(first_choice).chain(sets) {
         folder.write(&name, include_str!("../../examples/hypercube.stp"));
     }
-    for study in ["quick", "article-table-2", "article-ablation", "default-ablation"] {
+    for study in
+        ["quick", "article-table-2", "article-ablation", "default-ablation", "maps-ablation"]
+    {
         let listing = output(&mut command(&format!(
             "experiment run configs/studies/{study}.toml --dry-run --data {}",
             folder.path("")

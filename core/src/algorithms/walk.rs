@@ -18,6 +18,8 @@ pub struct WalkLimits {
     pub length: Cost,
     /// The search ends after scanning so many arcs, besides those of the source.
     pub arcs: usize,
+    /// No walk goes on from a vertex with more edges, the source included.
+    pub degree: usize,
     /// A vertex that no walk may enter.
     pub avoid: Option<VertexId>,
     /// Whether a vertex without a prize may be passed again. If not, walks are simple paths.
@@ -27,7 +29,7 @@ pub struct WalkLimits {
 impl WalkLimits {
     /// Walks up to a length, anywhere.
     pub const fn new(length: Cost, arcs: usize) -> Self {
-        Self { length, arcs, avoid: None, revisit: true }
+        Self { length, arcs, degree: usize::MAX, avoid: None, revisit: true }
     }
 }
 
@@ -115,7 +117,9 @@ impl WalkSearch {
             if walk.length > limit || work >= limits.arcs + graph.degree(source) {
                 break;
             }
-            if self.best[walk.vertex].expanded <= walk.debt {
+            if self.best[walk.vertex].expanded <= walk.debt
+                || graph.degree(walk.vertex) > limits.degree
+            {
                 continue;
             }
             let once = index == 0 || !limits.revisit || graph.is_terminal(walk.vertex);

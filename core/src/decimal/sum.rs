@@ -37,7 +37,7 @@ impl Total {
     const ROOM: i128 = 10i128.pow(36);
 
     /// The sum, and whether it kept every place.
-    #[inline]
+    #[inline(always)]
     fn plus(self, term: Decimal) -> (Self, bool) {
         if let Some(&power) = POWERS.get(term.exponent.wrapping_sub(self.place) as usize)
             && self.digits != 0
@@ -49,6 +49,7 @@ impl Total {
         self.plus_anything(term)
     }
 
+    #[inline(never)]
     fn plus_anything(self, term: Decimal) -> (Self, bool) {
         let mut term = Self { digits: term.digits.into(), place: term.exponent };
         if self.digits == 0 || term.digits == 0 {

@@ -1,5 +1,6 @@
 //! What all workers of one solve have in common.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -147,8 +148,8 @@ impl<'a> Run<'a> {
     }
 
     /// The components, with all their memory. Their accounts stay.
-    pub fn take_scratch(&self) -> impl Send + use<> {
-        lock(&self.toolboxes).iter_mut().map(Toolbox::take_all).collect::<Vec<_>>()
+    pub fn take_scratch(&self) -> Vec<Box<dyn Any + Send>> {
+        lock(&self.toolboxes).iter_mut().flat_map(Toolbox::take_all).collect()
     }
 
     pub fn record_tree(&self, tree: &Arc<KnownTree>) {

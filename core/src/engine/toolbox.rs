@@ -31,8 +31,8 @@ impl Toolbox {
     }
 
     /// Gives up all instances, for the caller to drop.
-    pub fn take_all(&mut self) -> Vec<Vec<Box<dyn Any + Send>>> {
-        self.idle.iter_mut().map(std::mem::take).collect()
+    pub fn take_all(&mut self) -> impl Iterator<Item = Box<dyn Any + Send>> {
+        self.idle.iter_mut().flat_map(std::mem::take)
     }
 
     /// Drops the instances of some components, and with them whatever they have loaded.

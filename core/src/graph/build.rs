@@ -83,20 +83,25 @@ impl Graph {
         unit: Cost,
     ) -> Self {
         let usable = |&([u, v], cost): &([VertexId; 2], Cost)| u != v && cost.is_finite();
-        // Where each vertex's links begin; and at the end, how many there are.
-        let mut starts = vec![0u32; prizes.len() + 1];
-        for &(ends, _) in edges.iter().filter(|edge| usable(edge)) {
-            ends.into_iter().for_each(|v| starts[v.index() + 1] += 1);
-        }
-        (0..prizes.len()).for_each(|v| starts[v + 1] += starts[v]);
+        // Where each vertex's links begin; and at the end, how many there are. The same once more.
+        let count = || {
+            let mut starts = vec![0u32; prizes.len() + 1];
+            for &(ends, _) in edges.iter().filter(|edge| usable(edge)) {
+                ends.into_iter().for_each(|v| starts[v.index() + 1] += 1);
+            }
+            (0..prizes.len()).for_each(|v| starts[v + 1] += starts[v]);
+            (starts.clone(), starts)
+        };
+        let mut links = Vec::new();
+        let (starts, mut free) =
+            parallel::refill_beside(&mut links, 2 * edges.len(), |_| Link::default(), count);
         let (arc_count, degree) = (starts[prizes.len()], |v: usize| starts[v + 1] - starts[v]);
+        links.truncate(arc_count as usize);
         let take_slot = |free: &mut [u32], v: VertexId| {
             free[v] += 1;
             free[v] - 1
         };
 
-        let mut links = parallel::tabulate(arc_count as usize, |_| Link::default());
-        let mut free = starts.clone();
         let link = |(i, edge @ ([u, v], cost)): (usize, ([VertexId; 2], Cost))| {
             if !usable(&edge) {
                 return EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] };

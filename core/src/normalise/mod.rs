@@ -100,16 +100,10 @@ fn in_ticks(instance: &Instance, may_lift: bool) -> Result<(Graph, Scale), Vec<V
         *prize = if hopeful && *prize != UNAFFORDABLE { *prize + shift } else { Cost::ZERO };
     }
 
-    let values = edges.iter().map(|edge| edge.1).chain(prizes.iter().copied()).chain([offset]);
-    let (mut divisor, mut last) = (0, Cost::ZERO);
-    // Dividing is slow, and many graphs have one cost for all edges.
-    for value in values.filter(|&value| value.is_finite() && value != replace(&mut last, value)) {
-        divisor = gcd(value.ticks().abs(), divisor);
-        if divisor == subdivision {
-            break;
-        }
-    }
-    let unit = Cost::new(divisor.max(subdivision));
+    let of_edges =
+        in_parts(edges.len(), |part| divisor(edges[part].iter().map(|edge| edge.1), subdivision));
+    let values = of_edges.into_iter().chain(prizes.iter().copied()).chain([offset]);
+    let unit = divisor(values, subdivision).max(Cost::new(subdivision));
     let scale = Scale { place, subdivision, unit, rounded, lift };
     Ok((Graph::new(prizes, edges, offset, unit), scale))
 }
@@ -214,6 +208,19 @@ fn upper_bound(instance: &Instance, values: &[Decimal]) -> Decimal {
     })];
     // The threshold once more outweighs the digits that the sum cuts off.
     values.iter().copied().take_while(|&value| value <= threshold).chain([threshold]).sum()
+}
+
+/// The greatest common divisor of the finite values, which are multiples of `least`.
+fn divisor(values: impl Iterator<Item = Cost>, least: i64) -> Cost {
+    let (mut divisor, mut last) = (0, Cost::ZERO);
+    // Dividing is slow, and many graphs have one cost for all edges.
+    for value in values.filter(|&value| value.is_finite() && value != replace(&mut last, value)) {
+        divisor = gcd(value.ticks().abs(), divisor);
+        if divisor == least {
+            break;
+        }
+    }
+    Cost::new(divisor)
 }
 
 fn gcd(a: i64, b: i64) -> i64 {

@@ -44,15 +44,28 @@ pub fn refill<T: Send>(
     length: usize,
     entry: impl Fn(usize) -> T + Sync + Send,
 ) {
+    refill_beside(table, length, entry, || {});
+}
+
+/// As [`refill`], while one thread first does another job. Returns the result of that.
+#[inline]
+pub fn refill_beside<T: Send, R: Send>(
+    table: &mut Vec<T>,
+    length: usize,
+    entry: impl Fn(usize) -> T + Sync + Send,
+    job: impl FnOnce() -> R + Send,
+) -> R {
     table.clear();
     with_pool(length, |pool| match pool {
         Some(pool) => {
-            let entries =
-                (0..length).into_par_iter().with_min_len(TASK).with_max_len(TASK).map(entry);
-            pool.install(|| entries.collect_into_vec(table));
+            let entries = (0..length).into_par_iter().with_min_len(TASK).with_max_len(TASK);
+            pool.join(job, || entries.map(entry).collect_into_vec(table)).0
         }
-        None => table.extend((0..length).map(entry)),
-    });
+        None => {
+            table.extend((0..length).map(entry));
+            job()
+        }
+    })
 }
 
 /// Calls `fill` with each `i` and the row `starts[i]..starts[i + 1]` of a table. The starts ascend
@@ -161,6 +174,8 @@ mod tests {
                 for length in [0, 5, MIN_SIZE, 3 * MIN_SIZE + 1] {
                     let all: Vec<usize> = (0..length).collect();
                     assert_eq!(tabulate(length, |i| i), all);
+                    let mut table = vec![7];
+                    assert_eq!((refill_beside(&mut table, length, |i| i, || 3), &table), (3, &all));
                     assert_eq!(in_parts(length, Vec::from_iter).concat(), all);
                     assert_eq!(join(length, || 1, || 2), (1, 2));
                     let (mut pairs, starts) =

@@ -66,10 +66,11 @@ pub fn solve(
         None => solved(&run),
     };
     // Giving a large graph's memory back takes as long as checking the tree.
-    let (conclude, scratch) =
-        (|| answer::conclude(original, instance, &run, &knowledge), run.take_scratch());
+    let conclude = || answer::conclude(original, instance, &run, &knowledge);
+    let mut memory = run.take_scratch();
+    memory.push(Box::new(root));
     let solution =
-        run.team.run(size, || parallel::join(size, conclude, || drop((root, scratch))).0)?;
+        run.team.run(size, || parallel::beside(size, conclude, memory.into_iter(), drop))?;
     match saved {
         Ok(()) => Ok(solution),
         Err(error) => Err(SolveError::Unsaved { error, best: solution.into() }),

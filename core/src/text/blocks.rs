@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::sync::Mutex;
+use std::time::Duration;
 
 use super::source::{MAX_LINE, open, too_long, unreadable};
 use crate::engine::lock;
@@ -13,8 +14,9 @@ const BLOCK: usize = 1 << 16;
 const SMALL_FILE: usize = 8;
 /// More would only wait for the one that visits.
 const MAX_THREADS: usize = 6;
-/// They do so once this many blocks are ready.
-const MAX_READY: usize = 16;
+/// While this many blocks wait to be visited, a thread pauses rather than read another.
+const MAX_READY: usize = 32;
+const PAUSE: Duration = Duration::from_micros(100);
 
 /// The lines of a block, which end in LF, CRLF or CR.
 pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -53,9 +55,12 @@ pub(crate) fn for_each_block<P: Default + Send>(
             let Some(turn) = lock(&reader).read(&mut text) else { break };
             prepare(&text, &mut made);
             lock(&shelf).ready.insert(turn, (text, made));
-            let is_full = lock(&shelf).ready.len() >= MAX_READY;
-            let free = if is_full { Some(lock(&visitor)) } else { visitor.try_lock().ok() };
-            if free.is_some_and(|mut visitor| !visitor.catch_up(&shelf)) {
+            let mut goes_on = visitor.try_lock().map_or(true, |mut own| own.catch_up(&shelf));
+            while goes_on && lock(&shelf).ready.len() >= MAX_READY {
+                std::thread::sleep(PAUSE);
+                goes_on = lock(&visitor).catch_up(&shelf);
+            }
+            if !goes_on {
                 return;
             }
         }
@@ -86,8 +91,8 @@ impl<F> Visitor<F> {
     {
         while self.goes_on == Ok(true) {
             let Some(block) = lock(shelf).ready.remove(&self.turn) else { return true };
-            self.goes_on = (self.visit)(&block.0, &block.1);
             self.turn += 1;
+            self.goes_on = (self.visit)(&block.0, &block.1);
             lock(shelf).spare.push(block);
         }
         false

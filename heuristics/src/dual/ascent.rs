@@ -128,8 +128,7 @@ impl Ascent {
         room: Cost,
         context: &mut Context<'_>,
     ) -> bool {
-        self.states.clear();
-        self.states.resize(graph.vertex_slots(), State::Idle);
+        refill(&mut self.states, graph.vertex_slots(), |_| State::Idle);
         refill(&mut self.waiters, graph.vertex_slots(), |_| [VertexId::NONE; 2]);
         self.queue.clear();
         roots.iter().for_each(|&root| self.states[root] = State::Connected);

@@ -42,7 +42,7 @@ impl Moat {
     /// Starts with the arborescence's own costs.
     pub fn load(&mut self, graph: &Graph, arborescence: &Arborescence) {
         let Self { starts, entering, joins, .. } = self;
-        let by_vertex = || {
+        let mut by_vertex = || {
             starts.clear();
             starts.push(0);
             starts.extend((0..graph.vertex_slots()).scan(0, |end, v| {
@@ -50,13 +50,17 @@ impl Moat {
                 Some(*end)
             }));
         };
-        parallel::join(graph.vertex_slots(), by_vertex, || {
-            joins.clear();
-            joins.resize(graph.vertex_slots(), Cost::INFINITE);
-        });
         if entering.len() < 2 * graph.edge_count() {
-            parallel::refill(entering, 2 * graph.edge_count(), |_| Entering::default());
+            parallel::refill_beside(
+                entering,
+                2 * graph.edge_count(),
+                |_| Entering::default(),
+                by_vertex,
+            );
+        } else {
+            by_vertex();
         }
+        parallel::refill(joins, graph.vertex_slots(), |_| Cost::INFINITE);
         parallel::fill_rows(&mut self.entering, &self.starts, |v, row| {
             let v = VertexId::new(v);
             for (entering, link) in row.iter_mut().zip(graph.links(v)) {

@@ -25,7 +25,9 @@ impl PrimalHeuristic for ShortestPath {
             Some(dual) if dual.root.is_some() => dual.root.into_iter().collect(),
             Some(dual) => {
                 let best = graph.terminals().min_by_key(|&t| (dual.root_arcs[t], -graph.prize(t)));
-                best.into_iter().chain(starts(graph, 1, context)).collect()
+                let mut both: Vec<_> = best.into_iter().chain(starts(graph, 1, context)).collect();
+                both.dedup();
+                both
             }
             None => starts(graph, self.starts, context),
         };

@@ -11,6 +11,9 @@ use prizecut_core::prelude::*;
 
 use crate::relays::Relays;
 
+/// All surroundings are forgotten once they have so many vertices together.
+const MAX_REACHES: usize = 1 << 22;
+
 /// The best walk known to some vertex.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
@@ -28,7 +31,7 @@ impl Reach {
 
 pub(super) struct Distances {
     pub search: WalkSearch,
-    pub max_arcs: usize,
+    max_arcs: usize,
     pub work: usize,
     relays: Relays,
     /// By vertex: where its surroundings are in `reaches`, sorted. Empty until they are needed.
@@ -56,6 +59,13 @@ impl Distances {
         }
     }
 
+    /// A search stays small even beside a hub, such as the common root of a forest.
+    pub fn limits(&self, length: Cost) -> WalkLimits {
+        let mut limits = WalkLimits::new(length, self.max_arcs);
+        limits.degree = self.max_arcs;
+        limits
+    }
+
     #[inline]
     pub fn between(&mut self, graph: &Graph, from: VertexId, to: VertexId) -> Reach {
         let hash =
@@ -80,11 +90,16 @@ impl Distances {
 
     /// The vertices that one search reaches from a vertex, itself among them.
     pub fn around(&mut self, graph: &Graph, source: VertexId) -> &[Reach] {
+        let limits = self.limits(Cost::LIMIT);
         let Self { search, spans, reaches, places, .. } = self;
         if spans[source].is_empty() {
+            if reaches.len() > MAX_REACHES {
+                reaches.clear();
+                spans.fill(0..0);
+            }
             let start = reaches.len();
             reaches.push(Reach { length: Cost::ZERO, ..Reach::none(source) });
-            let limits = WalkLimits::new(Cost::LIMIT, self.max_arcs);
+
             self.work += search.run(graph, source, limits, |walk, _| {
                 let new = Reach { vertex: walk.vertex, length: walk.length, last: walk.last };
                 let place = &mut places[walk.vertex];
@@ -107,5 +122,24 @@ impl Distances {
             spans[source] = start..reaches.len();
         }
         &reaches[spans[source].clone()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::component::Registry;
+    use prizecut_core::conformance::{inspect, sketch};
+    use prizecut_core::pipeline::Pipeline;
+
+    use super::*;
+
+    #[test]
+    fn a_hub_is_reached_and_not_passed() {
+        let star: String = (1..100).map(|leaf| format!("0-{leaf}:1 {leaf}=2 ")).collect();
+        inspect(&sketch(&star), &Pipeline::empty(&Registry::default()), |graph, context| {
+            let mut count =
+                |arcs| Distances::new(graph, arcs, context).around(graph, VertexId::new(1)).len();
+            assert_eq!([count(50), count(200)], [2, 100]);
+        });
     }
 }

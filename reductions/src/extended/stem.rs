@@ -8,7 +8,7 @@
 //! leaves out an edge at the first decision where it differs from any other. A replacement that
 //! costs the same refutes that tree if it removes an edge, and uses none decided up to that one.
 
-use prizecut_core::algorithms::WalkLimits;
+use prizecut_core::Control;
 use prizecut_core::prelude::*;
 
 use super::distances::Distances;
@@ -71,9 +71,10 @@ pub(super) fn bits(set: usize) -> impl Iterator<Item = usize> {
 pub(super) struct Stem {
     pub distances: Distances,
     /// The largest degree of a leaf that is extended.
-    pub max_degree: usize,
+    max_degree: usize,
     /// No leaf is extended once the distances' work has reached this.
     pub work_limit: usize,
+    control: Control,
     nodes: Vec<Node>,
     /// By vertex.
     is_inside: Vec<bool>,
@@ -84,11 +85,12 @@ pub(super) struct Stem {
 }
 
 impl Stem {
-    pub fn new(graph: &Graph, distances: Distances, max_degree: usize) -> Self {
+    pub fn new(graph: &Graph, distances: Distances, max_degree: usize, control: Control) -> Self {
         Self {
             distances,
             max_degree,
             work_limit: 0,
+            control,
             nodes: Vec::new(),
             is_inside: vec![false; graph.vertex_slots()],
             decided: Vec::new(),
@@ -144,9 +146,8 @@ impl Stem {
                 }
             }
         }
-        let Some((leaf, ways)) =
-            best.filter(|_| depth > 0 && self.distances.work < self.work_limit)
-        else {
+        let may_go_on = depth > 0 && self.distances.work < self.work_limit;
+        let Some((leaf, ways)) = best.filter(|_| may_go_on && !self.control.should_stop()) else {
             return false;
         };
         let known = self.open(graph, leaf);
@@ -273,7 +274,7 @@ impl Stem {
 
     /// Whether the graph as it is now has a walk that ties with a piece, and wins the tie.
     fn has_walk(&mut self, graph: &Graph, [from, to]: [VertexId; 2], piece: Piece) -> bool {
-        let (limits, mut found) = (WalkLimits::new(piece.saving, self.distances.max_arcs), false);
+        let (limits, mut found) = (self.distances.limits(piece.saving), false);
         let usable = |edge: EdgeId| self.times[edge] > piece.time;
         self.distances.work +=
             self.distances.search.run_over(graph, from, limits, usable, |walk, limit| {
