@@ -14,5 +14,6 @@ mod pipelines;
 mod problems;
 mod reading;
 mod solutions;
+mod stored;
 mod studies;
 mod tables;
