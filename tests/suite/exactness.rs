@@ -316,6 +316,7 @@ fn windows_improve_the_tree_of_a_large_grid() {
     let (grid, weak) = (
         generate(Shape::Grid(50), 0).unwrap(),
         [
+            "search.heuristics=shortest-path,extension,vertex-insertion,key-path,key-vertex,window",
             "search.race_work=0",
             "search.persevere_after=1",
             "search.min_persevere_share=5",
@@ -325,15 +326,8 @@ fn windows_improve_the_tree_of_a_large_grid() {
     let mut limited = options(1, 0);
     limited.node_limit = Some(10);
     let run = |without: &[&str]| {
-        let pipeline = pipeline(
-            "default",
-            &weak,
-            &[
-                &["extended", "first-order", "annealing", "recombination", "ascend-and-prune"],
-                without,
-            ]
-            .concat(),
-        );
+        let pipeline =
+            pipeline("default", &weak, &[&["extended", "first-order"], without].concat());
         prizecut::solve(&grid, &pipeline, &limited).unwrap()
     };
     let (with, without) = (run(&[]), run(&["window"]));
