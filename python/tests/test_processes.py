@@ -22,6 +22,8 @@ def hopeless():
 @pytest.mark.parametrize("many", [False, True])
 def test_another_thread_runs_meanwhile_and_its_ctrl_c_ends_the_solve(many):
     problem = hopeless()
+    # A shell's background job inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can only fire if the interpreter lock is free; and were the signal ignored, the
     # limit would end the call with a result.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
