@@ -1,7 +1,7 @@
 //! Feasible trees of a working graph.
 
 use crate::algorithms::MinHeap;
-use crate::{ArcId, Cost, EdgeId, Graph, VertexId};
+use crate::{ArcId, Cost, EdgeId, Graph, VertexId, parallel};
 
 /// A tree that contains all fixed vertices of its graph. It cannot be built in any other state.
 #[derive(Clone, Debug)]
@@ -56,7 +56,7 @@ pub struct Branch {
 pub fn spanning_forest(graph: &Graph, vertices: impl IntoIterator<Item = VertexId>) -> Vec<Branch> {
     const TAKEN: Cost = Cost::new(-1);
     let vertices: Vec<VertexId> = vertices.into_iter().filter(|&v| graph.has_vertex(v)).collect();
-    let mut keys = vec![TAKEN; graph.vertex_slots()];
+    let mut keys = parallel::tabulate(graph.vertex_slots(), |_| TAKEN);
     vertices.iter().for_each(|&v| keys[v] = Cost::INFINITE);
 
     let mut forest = Vec::with_capacity(vertices.len());

@@ -1,6 +1,7 @@
 //! The costliest edge on any path of a minimum spanning forest, in constant time.
 
 use super::UnionFind;
+use crate::parallel::tabulate;
 use crate::{Cost, VertexId};
 
 /// Lines up vertices in the order in which Kruskal's algorithm concatenates their sets. The
@@ -17,8 +18,8 @@ impl Bottlenecks {
     pub fn new(slots: usize, vertices: &[VertexId], mut edges: Vec<(Cost, [VertexId; 2])>) -> Self {
         edges.sort_unstable_by_key(|edge| edge.0);
         let mut sets = UnionFind::new(slots);
-        let mut first_and_last: Vec<_> = (0..slots).map(|v| [VertexId::new(v); 2]).collect();
-        let mut next = vec![(VertexId::NONE, Cost::INFINITE); slots];
+        let mut first_and_last = tabulate(slots, |v| [VertexId::new(v); 2]);
+        let mut next = tabulate(slots, |_| (VertexId::NONE, Cost::INFINITE));
         for (cost, [u, v]) in edges {
             let (front, back) = (first_and_last[sets.find(u)], first_and_last[sets.find(v)]);
             if sets.unite(u, v) {

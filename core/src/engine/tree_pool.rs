@@ -13,7 +13,10 @@ pub(crate) struct Bits(Vec<u64>);
 
 impl Bits {
     fn from_flags(flags: &[bool]) -> Self {
-        let word = |chunk: &[bool]| chunk.iter().rev().fold(0, |w, &bit| w << 1 | u64::from(bit));
+        let word = |chunk: &[bool]| match chunk.iter().fold(false, |any, &bit| any | bit) {
+            true => chunk.iter().rev().fold(0, |word, &bit| word << 1 | u64::from(bit)),
+            false => 0,
+        };
         Self(flags.chunks(64).map(word).collect())
     }
 
@@ -23,7 +26,12 @@ impl Bits {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> {
-        (0..64 * self.0.len()).filter(|&index| self.contains(index))
+        self.0.iter().enumerate().flat_map(|(i, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| 64 * i + rest.trailing_zeros() as usize)
+        })
     }
 
     /// The vertices of a graph whose origin is in the set.

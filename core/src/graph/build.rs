@@ -114,17 +114,16 @@ impl Graph {
         };
         // The records take the place of the list in memory.
         let edges = || edges.into_iter().enumerate().map(link).collect();
-        let vertices = || {
-            let span = |v| Span { start: starts[v], degree: degree(v) };
-            let record = |v| VertexRecord {
-                capacity: degree(v),
-                origin: VertexId::new(v),
-                changed: 0,
-                alive: true,
-            };
-            (0..prizes.len()).map(|v| (span(v), record(v))).unzip()
+        let record = |v| VertexRecord {
+            capacity: degree(v),
+            origin: VertexId::new(v),
+            changed: 0,
+            alive: true,
         };
-        let (edges, (spans, records)) = parallel::join(arc_count as usize / 2, edges, vertices);
+        let mut records = Vec::new();
+        let edges = parallel::refill_beside(&mut records, prizes.len(), record, edges);
+        let spans =
+            parallel::tabulate(prizes.len(), |v| Span { start: starts[v], degree: degree(v) });
         Self {
             edges,
             spans,
@@ -177,8 +176,11 @@ impl Graph {
             self.cutoff = self.baseline();
             self.candidate = Some((self.cutoff, self.position(), VertexId::NONE));
         }
-        if let Some(v) = self.terminals().max_by_key(|&v| self.prize(v)) {
-            self.consider_alone(v);
+        let largest = self.prizes.iter().copied().fold(Cost::ZERO, Cost::max);
+        if let Some(v) = self.prizes.iter().rposition(|&prize| prize == largest)
+            && largest > Cost::ZERO
+        {
+            self.consider_alone(VertexId::new(v));
         }
     }
 }

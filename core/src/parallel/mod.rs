@@ -68,6 +68,21 @@ pub fn refill_beside<T: Send, R: Send>(
     })
 }
 
+/// The result of `job`; and, if there are other threads to make it meanwhile, the table of
+/// [`tabulate`]. This is for a table that may be needed after a job that has little to share.
+#[inline]
+pub fn tabulate_ahead<T: Send, R: Send>(
+    length: usize,
+    entry: impl Fn(usize) -> T + Sync + Send,
+    job: impl FnOnce() -> R + Send,
+) -> (R, Option<Vec<T>>) {
+    let mut table = (width(length) > 1).then(Vec::new);
+    match &mut table {
+        Some(entries) => (refill_beside(entries, length, entry, job), table),
+        None => (job(), None),
+    }
+}
+
 /// Calls `fill` with each `i` and the row `starts[i]..starts[i + 1]` of a table. The starts ascend
 /// from zero.
 #[inline]
@@ -127,18 +142,6 @@ pub(crate) fn spread<R: Send>(
     results.into_iter().flatten().collect()
 }
 
-/// The results of two jobs, which have about `size` turns each.
-pub fn join<A, B: Send>(
-    size: usize,
-    first: impl FnOnce() -> A,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    let mut other = None;
-    let job = std::iter::once((second, &mut other));
-    let own = beside(size, first, job, |(second, other)| *other = Some(second()));
-    (own, other.expect("every item is worked on"))
-}
-
 /// Does `job` on this thread while the others `work` on the items, and then helps them.
 pub(crate) fn beside<T, R>(
     size: usize,
@@ -176,15 +179,17 @@ mod tests {
                     assert_eq!(tabulate(length, |i| i), all);
                     let mut table = vec![7];
                     assert_eq!((refill_beside(&mut table, length, |i| i, || 3), &table), (3, &all));
+                    let ahead = (threads > 1 && length >= MIN_SIZE).then(|| all.clone());
+                    assert_eq!(tabulate_ahead(length, |i| i, || 3), (3, ahead));
                     assert_eq!(in_parts(length, Vec::from_iter).concat(), all);
-                    assert_eq!(join(length, || 1, || 2), (1, 2));
                     let (mut pairs, starts) =
                         (vec![0; 2 * length], tabulate(length + 1, |i| 2 * i as u32));
                     fill_rows(&mut pairs, &starts, |i, row| row.fill(i));
                     assert_eq!(pairs, tabulate(2 * length, |i| i / 2));
                 }
                 assert_eq!((width(MIN_SIZE), width(MIN_SIZE - 1)), (threads, 1));
-                assert_eq!(join(MIN_SIZE, || width(MIN_SIZE), || width(MIN_SIZE)), (1, 1));
+                let has_one_thread = || assert_eq!(width(MIN_SIZE), 1);
+                beside(MIN_SIZE, has_one_thread, 0..4, |_| has_one_thread());
             });
         }
         assert_eq!(width(MIN_SIZE), 1);

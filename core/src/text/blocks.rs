@@ -11,7 +11,7 @@ use crate::parallel;
 
 const BLOCK: usize = 1 << 16;
 /// Other threads help after so many blocks.
-const SMALL_FILE: usize = 8;
+const SMALL_FILE: usize = 4;
 /// More would only wait for the one that visits.
 const MAX_THREADS: usize = 6;
 /// While this many blocks wait to be visited, a thread pauses rather than read another.

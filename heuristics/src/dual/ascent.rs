@@ -11,10 +11,10 @@
 //! as long as no load exceeds the largest.
 
 use prizecut_core::algorithms::MinHeap;
-use prizecut_core::parallel::{refill, tabulate};
+use prizecut_core::parallel::{refill, tabulate, tabulate_ahead};
 use prizecut_core::prelude::*;
 
-use super::moat::Moat;
+use super::moat::{Moat, closed_arc};
 
 /// The clock is read after so much work.
 const CHECK_EVERY: usize = 1 << 16;
@@ -31,7 +31,9 @@ pub(super) struct Settings {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
-    /// Not a terminal with penalty left.
+    /// Not a proper terminal.
+    Plain,
+    /// It has no penalty left.
     Idle,
     Waiting,
     Active,
@@ -53,6 +55,8 @@ pub(super) struct Ascent {
     queue: MinHeap<usize, VertexId>,
     /// The terminals in the moat with penalty left, in the order in which they pay.
     payers: MinHeap<Cost, VertexId>,
+    /// The terminals in the moat, if they have arcs from an artificial root.
+    enclosed: Vec<VertexId>,
     /// For each vertex, how many of its children in the guide are in the moat; −1 if it is itself.
     guide_arcs: Vec<i32>,
     guide_touched: Vec<VertexId>,
@@ -82,8 +86,9 @@ impl Ascent {
         self.moat.load(graph, arborescence);
         refill(&mut self.budgets, slots, |v| arborescence.penalty(VertexId::new(v)));
         refill(&mut self.loads, slots, |_| Cost::ZERO);
+        refill(&mut self.waiters, slots, |_| [VertexId::NONE; 2]);
         self.guide_touched.clear();
-        self.guide_arcs = vec![0; slots];
+        self.guide_arcs = vec![0; settings.guide.len()];
         (self.raised, self.max_load) = (Cost::ZERO, Cost::INFINITE);
         self.cut_volume = settings.cut_volume;
         self.cuts.clear();
@@ -92,8 +97,9 @@ impl Ascent {
         let terminals = arborescence.terminals();
         // Until the largest load is known, the sum of the cuts is no bound.
         let first_room = if arborescence.root().is_some() { room } else { Cost::INFINITE };
-        let mut bounded =
-            self.pass(graph, arborescence, settings, &[settings.start], first_room, context);
+        let (mut bounded, arcs) = tabulate_ahead(graph.arc_slots(), closed_arc, || {
+            self.pass(graph, arborescence, settings, &[settings.start], first_room, context)
+        });
         let mut root_arcs = Vec::new();
         if arborescence.root().is_none() {
             self.max_load = terminals.iter().map(|&t| self.loads[t]).max().unwrap_or_default();
@@ -111,7 +117,8 @@ impl Ascent {
         dual.cuts = std::mem::take(&mut self.cuts);
         if graph.slack(dual.lower) >= Cost::ZERO {
             dual.root = arborescence.root();
-            dual.arcs = self.moat.reduced_costs(graph, dual.root);
+            let arcs = arcs.unwrap_or_else(|| tabulate(graph.arc_slots(), closed_arc));
+            dual.arcs = self.moat.reduced_costs(graph, dual.root, arcs);
             dual.absences = tabulate(slots, |v| self.budgets[v].min(Cost::LIMIT));
             dual.root_arcs = root_arcs;
         }
@@ -128,8 +135,11 @@ impl Ascent {
         room: Cost,
         context: &mut Context<'_>,
     ) -> bool {
-        refill(&mut self.states, graph.vertex_slots(), |_| State::Idle);
-        refill(&mut self.waiters, graph.vertex_slots(), |_| [VertexId::NONE; 2]);
+        self.states.clear();
+        self.states.resize(graph.vertex_slots(), State::Plain);
+        for &t in arborescence.terminals() {
+            (self.states[t], self.waiters[t]) = (State::Idle, [VertexId::NONE; 2]);
+        }
         self.queue.clear();
         roots.iter().for_each(|&root| self.states[root] = State::Connected);
         let mut terminals = arborescence.terminals().to_vec();
@@ -149,7 +159,8 @@ impl Ascent {
                 .map_or(usize::MAX, |next| (next as f64 * settings.growth) as usize);
             let end = self.grow(graph, arborescence, t, limit, &settings.guide);
             self.raised += self.moat.level();
-            self.moat.settle(|v, amount| self.loads[v] += amount);
+            self.moat.settle();
+            self.enclosed.drain(..).for_each(|t| self.loads[t] += self.moat.depth(t));
             match end {
                 End::Requeue(score) => self.queue.push(score, t),
                 End::Met(other) if self.states[other] == State::Active => {
@@ -191,14 +202,18 @@ impl Ascent {
             let halts = |v| matches!(self.states[v], State::Active | State::Connected);
             let met = self.moat.flood(halts, |v, degree| {
                 arcs = arcs + degree - usize::from(degree > 0);
-                if self.states[v] != State::Idle && self.budgets[v] > Cost::ZERO {
+                let is_terminal = self.states[v] != State::Plain;
+                if is_terminal && self.states[v] != State::Idle && self.budgets[v] > Cost::ZERO {
                     // A fixed vertex pays for all. Otherwise small penalties go first, so that the
                     // large ones are left to fix their terminals.
                     let budget = self.budgets[v];
                     self.payers.push(if budget.is_finite() { budget } else { Cost::ZERO }, v);
                 }
-                if self.max_load.is_finite() && arborescence.has_root_arc(v) {
-                    root_level = root_level.min(level + self.max_load - self.loads[v]);
+                if is_terminal && arborescence.has_root_arc(v) {
+                    self.enclosed.push(v);
+                    if self.max_load.is_finite() {
+                        root_level = root_level.min(level + self.max_load - self.loads[v]);
+                    }
                 }
                 if let Some(&parent) = guide.get(v.index()) {
                     crossings -= std::mem::replace(&mut self.guide_arcs[v], -1);

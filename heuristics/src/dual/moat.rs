@@ -12,6 +12,17 @@ use prizecut_core::prelude::*;
 
 /// Taking a vertex in is about as much work as scanning so many arcs.
 const VERTEX_WORK: usize = 12;
+/// A moat with this many vertices, and one in so many of the graph's, is settled in the order of
+/// memory. Threads can share that.
+const SWEEP_SIZE: usize = 1 << 12;
+const SWEEP_SHARE: usize = 16;
+
+/// A table by arc that several threads can fill.
+pub(super) type ArcTable = Vec<AtomicI64>;
+
+pub(super) fn closed_arc(_: usize) -> AtomicI64 {
+    AtomicI64::new(Cost::LIMIT.ticks())
+}
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
@@ -74,9 +85,13 @@ impl Moat {
         self.work = 2 * graph.edge_count();
     }
 
-    /// The reduced costs by arc. No tree enters the root.
-    pub fn reduced_costs(&self, graph: &Graph, root: Option<VertexId>) -> Vec<Cost> {
-        let arcs = parallel::tabulate(graph.arc_slots(), |_| AtomicI64::new(Cost::LIMIT.ticks()));
+    /// The reduced costs, in a table of [`closed_arc`]s. No tree enters the root.
+    pub fn reduced_costs(
+        &self,
+        graph: &Graph,
+        root: Option<VertexId>,
+        arcs: ArcTable,
+    ) -> Vec<Cost> {
         parallel::in_parts(graph.vertex_slots(), |heads| {
             for v in heads.map(VertexId::new).filter(|&v| Some(v) != root && graph.has_vertex(v)) {
                 for (link, entering) in graph.links(v).iter().zip(&self.entering[self.range(v)]) {
@@ -172,18 +187,36 @@ impl Moat {
         }
     }
 
-    /// Charges the arcs for all cuts of the family. Shows `charge` each vertex inside, and the sum
-    /// of the cuts that contain it.
-    pub fn settle(&mut self, mut charge: impl FnMut(VertexId, Cost)) {
-        for &v in self.inside.iter().take_while(|&&v| self.joins[v] < self.level) {
-            let (joined, range) = (self.joins[v], self.range(v));
-            self.work += range.len();
-            charge(v, self.level - joined);
-            for arc in &mut self.entering[range] {
-                let share = (self.joins[arc.tail].min(self.level) - joined).max(Cost::ZERO);
+    /// Charges the arcs for all cuts of the family.
+    pub fn settle(&mut self) {
+        let Self { starts, entering, joins, level, .. } = self;
+        let charge = |joined: Cost, arcs: &mut [Entering]| {
+            for arc in arcs {
+                let share = (joins[arc.tail].min(*level) - joined).max(Cost::ZERO);
                 *arc = Entering { reduced: arc.reduced - share, ..*arc };
             }
+        };
+        let enclosed = &self.inside[..self.inside.partition_point(|&v| joins[v] < *level)];
+        let sweep = enclosed.len() >= SWEEP_SIZE.max(joins.len() / SWEEP_SHARE);
+        for &v in enclosed {
+            let range = starts[v.index()] as usize..starts[v.index() + 1] as usize;
+            self.work += range.len();
+            if !sweep {
+                charge(joins[v], &mut entering[range]);
+            }
         }
+        if sweep {
+            parallel::fill_rows(entering, starts, |v, arcs| {
+                if joins[v] < *level {
+                    charge(joins[v], arcs);
+                }
+            });
+        }
+    }
+
+    /// The sum of the family's cuts that contain a vertex of the inside.
+    pub fn depth(&self, v: VertexId) -> Cost {
+        self.level - self.joins[v]
     }
 
     pub fn level(&self) -> Cost {

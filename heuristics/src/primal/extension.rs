@@ -4,6 +4,7 @@
 //! may share one. Pruning drops them again if they do not.
 
 use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::parallel::tabulate;
 use prizecut_core::prelude::*;
 
 use super::growth::grow;
@@ -29,11 +30,10 @@ impl PrimalHeuristic for Extension {
         context: &mut Context<'_>,
     ) -> Option<Tree> {
         let start = start?;
-        let mut prizes: Vec<Cost> = vec![Cost::ZERO; graph.vertex_slots()];
-        graph
-            .terminals()
-            .filter(|&t| graph.can_be_leaf(t))
-            .for_each(|t| prizes[t] = graph.prize(t));
+        let mut prizes = tabulate(graph.vertex_slots(), |v| match VertexId::new(v) {
+            t if graph.is_terminal(t) && graph.can_be_leaf(t) => graph.prize(t),
+            _ => Cost::ZERO,
+        });
         start.vertices().iter().for_each(|&v| prizes[v] = Cost::ZERO);
         let largest = prizes.iter().copied().max().filter(|&largest| largest > Cost::ZERO)?;
 

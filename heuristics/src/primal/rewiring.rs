@@ -5,6 +5,7 @@
 //! two of them and has none inside.
 
 use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::parallel::refill;
 use prizecut_core::prelude::*;
 
 /// Not in the tree.
@@ -38,8 +39,7 @@ impl Rewiring {
         context: &mut Context<'_>,
         attempt: impl Fn(&mut Self, VertexId) -> bool,
     ) -> Option<Tree> {
-        self.proper = vec![false; graph.vertex_slots()];
-        graph.terminals().for_each(|t| self.proper[t] = graph.is_proper(t));
+        refill(&mut self.proper, graph.vertex_slots(), |v| graph.is_proper(VertexId::new(v)));
         let mut best = None;
         for _ in 0..max_passes {
             let tree = best.as_ref().unwrap_or(start);
@@ -61,9 +61,11 @@ impl Rewiring {
     }
 
     fn load(&mut self, graph: &Graph, tree: &Tree) {
-        self.links.resize_with(self.links.len().max(graph.vertex_slots()), Vec::new);
-        self.links[..graph.vertex_slots()].iter_mut().for_each(Vec::clear);
-        self.pieces = vec![OUT; graph.vertex_slots()];
+        match self.links.get_mut(..graph.vertex_slots()) {
+            Some(links) => links.iter_mut().for_each(Vec::clear),
+            None => refill(&mut self.links, graph.vertex_slots(), |_| Vec::new()),
+        }
+        refill(&mut self.pieces, graph.vertex_slots(), |_| OUT);
         tree.vertices().iter().for_each(|&v| self.pieces[v] = MAIN);
         tree.edges().iter().for_each(|&edge| self.switch(graph, edge, true));
     }

@@ -5,6 +5,7 @@
 //! mostly lie.
 
 use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::parallel::in_parts;
 use prizecut_core::prelude::*;
 
 use super::growth::{best_of, grow, starts};
@@ -24,7 +25,7 @@ impl PrimalHeuristic for ShortestPath {
         let starts = match &dual {
             Some(dual) if dual.root.is_some() => dual.root.into_iter().collect(),
             Some(dual) => {
-                let best = graph.terminals().min_by_key(|&t| (dual.root_arcs[t], -graph.prize(t)));
+                let best = cheapest_root(graph, &dual.root_arcs);
                 let mut both: Vec<_> = best.into_iter().chain(starts(graph, 1, context)).collect();
                 both.dedup();
                 both
@@ -41,4 +42,13 @@ impl PrimalHeuristic for ShortestPath {
             grow(graph, paths, &[start], Cost::LIMIT, length, |v, _| graph.is_proper(v))
         })
     }
+}
+
+/// The terminal at which it costs least to start; among equals, that of the largest prize.
+fn cheapest_root(graph: &Graph, root_arcs: &[Cost]) -> Option<VertexId> {
+    let rank = |&t: &VertexId| (root_arcs[t], -graph.prize(t));
+    let bests = in_parts(graph.vertex_slots(), |ids| {
+        ids.map(VertexId::new).filter(|&v| graph.is_terminal(v)).min_by_key(rank)
+    });
+    bests.into_iter().flatten().min_by_key(rank)
 }

@@ -1,6 +1,9 @@
 //! Vertex insertion: adds a vertex whose edges let the spanning tree drop costlier ones.
 
+use std::ops::Range;
+
 use prizecut_core::algorithms::Bottlenecks;
+use prizecut_core::parallel::in_parts;
 use prizecut_core::prelude::*;
 
 component! {
@@ -51,14 +54,12 @@ fn profitable(graph: &Graph, tree: &Tree) -> Vec<(Cost, VertexId)> {
     tree.vertices().iter().for_each(|&v| inside[v] = true);
     let costliest = tree.edges().iter().map(|&edge| graph.cost(edge)).max().unwrap_or_default();
 
-    let mut candidates = Vec::new();
-    let mut links: Vec<Link> = Vec::new();
-    for v in graph.vertices().filter(|&v| !inside[v]) {
+    let insertion = |v: VertexId, links: &mut Vec<Link>| {
         links.clear();
         let useful = |link: &&Link| inside[link.head] && link.cost < costliest.max(graph.prize(v));
         links.extend(graph.links(v).iter().filter(useful));
         links.sort_unstable_by_key(|link| bottlenecks.place(link.head));
-        let Some(first) = links.first() else { continue };
+        let first = links.first()?;
         // In this order the tree acts as a path. Each further link closes one cycle with the last.
         let (mut change, mut way_back) = (first.cost - graph.prize(v), first.cost);
         for pair in links.windows(2) {
@@ -66,10 +67,13 @@ fn profitable(graph: &Graph, tree: &Tree) -> Vec<(Cost, VertexId)> {
             change += pair[1].cost - around.max(pair[1].cost);
             way_back = around.min(pair[1].cost);
         }
-        if change < Cost::ZERO {
-            candidates.push((change, v));
-        }
-    }
+        (change < Cost::ZERO).then_some((change, v))
+    };
+    let part = |ids: Range<usize>| -> Vec<_> {
+        let (outside, mut links) = (ids.map(VertexId::new).filter(|&v| !inside[v]), Vec::new());
+        outside.filter_map(|v| insertion(v, &mut links)).collect()
+    };
+    let mut candidates = in_parts(graph.vertex_slots(), part).concat();
     candidates.sort_unstable();
     candidates
 }
