@@ -6,6 +6,7 @@
 
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
+use prefetch_index::prefetch_index;
 use prizecut_core::algorithms::MinHeap;
 use prizecut_core::parallel;
 use prizecut_core::prelude::*;
@@ -133,6 +134,7 @@ impl Moat {
                 if self.joins[tail] > self.level {
                     self.joins[tail] = self.level;
                     self.inside.push(tail);
+                    self.prefetch_arcs(tail);
                     if halts(tail) {
                         return Some(tail);
                     }
@@ -149,12 +151,12 @@ impl Moat {
         let fresh = self.queued == 0;
         for &v in &self.inside[self.queued..] {
             for &Entering { tail, reduced } in &self.entering[self.range(v)] {
-                let (level, joins) = (self.level + reduced, &mut self.joins[tail]);
-                if level < *joins {
-                    if *joins == Cost::INFINITE {
+                let level = self.level + reduced;
+                if level < self.joins[tail] {
+                    if std::mem::replace(&mut self.joins[tail], level) == Cost::INFINITE {
                         self.adjacent.push(tail);
+                        self.prefetch_arcs(tail);
                     }
-                    *joins = level;
                     if !fresh {
                         self.heap.push(level, tail);
                     }
@@ -225,6 +227,14 @@ impl Moat {
 
     pub fn inside(&self) -> &[VertexId] {
         &self.inside
+    }
+
+    /// On a large graph, waiting for a vertex's first few arcs would be a third of the work.
+    #[inline]
+    fn prefetch_arcs(&self, v: VertexId) {
+        let first = self.starts[v.index()] as usize;
+        prefetch_index(&self.entering, first);
+        prefetch_index(&self.entering, first + 3);
     }
 
     #[inline]
