@@ -47,6 +47,7 @@ pub(super) struct Ascent {
     states: Vec<State>,
     /// What is left of each penalty.
     budgets: Vec<Cost>,
+    /// Infinite where the artificial root has no arc, and empty under a fixed root.
     loads: Vec<Cost>,
     /// The load that no terminal may exceed.
     max_load: Cost,
@@ -85,7 +86,10 @@ impl Ascent {
         let slots = graph.vertex_slots();
         self.moat.load(graph, arborescence);
         refill(&mut self.budgets, slots, |v| arborescence.penalty(VertexId::new(v)));
-        refill(&mut self.loads, slots, |_| Cost::ZERO);
+        let has_root_arc = |v| arborescence.has_root_arc(VertexId::new(v));
+        refill(&mut self.loads, if arborescence.root().is_none() { slots } else { 0 }, |v| {
+            if has_root_arc(v) { Cost::ZERO } else { Cost::INFINITE }
+        });
         refill(&mut self.waiters, slots, |_| [VertexId::NONE; 2]);
         self.guide_touched.clear();
         self.guide_arcs = vec![0; settings.guide.len()];
@@ -107,8 +111,8 @@ impl Ascent {
             let full: Vec<_> =
                 terminals.iter().copied().filter(|&t| self.loads[t] == self.max_load).collect();
             bounded = self.pass(graph, arborescence, settings, &full, room, context);
-            refill(&mut root_arcs, slots, |_| Cost::INFINITE);
-            terminals.iter().for_each(|&t| root_arcs[t] = self.max_load - self.loads[t]);
+            root_arcs = std::mem::take(&mut self.loads);
+            terminals.iter().for_each(|&t| root_arcs[t] = self.max_load - root_arcs[t]);
         }
         context.add_work(self.moat.work);
 
@@ -119,7 +123,8 @@ impl Ascent {
             dual.root = arborescence.root();
             let arcs = arcs.unwrap_or_else(|| tabulate(graph.arc_slots(), closed_arc));
             dual.arcs = self.moat.reduced_costs(graph, dual.root, arcs);
-            dual.absences = tabulate(slots, |v| self.budgets[v].min(Cost::LIMIT));
+            terminals.iter().for_each(|&t| self.budgets[t] = self.budgets[t].min(Cost::LIMIT));
+            dual.absences = std::mem::take(&mut self.budgets);
             dual.root_arcs = root_arcs;
         }
         dual

@@ -242,3 +242,43 @@ impl Moat {
         self.starts[v.index()] as usize..self.starts[v.index() + 1] as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::component::Registry;
+    use prizecut_core::conformance::{inspect, sketch};
+    use prizecut_core::pipeline::Pipeline;
+
+    use super::*;
+
+    #[test]
+    fn small_and_swept_moats_charge_just_the_arcs_towards_their_terminal() {
+        for (length, radius) in [(30, 20), (3 * SWEEP_SIZE, 2 * SWEEP_SIZE)] {
+            let edges: Vec<_> = (0..length).map(|v| format!("{v}-{}:2", v + 1)).collect();
+            let path = sketch(&format!("{} 0! {length}!", edges.join(" ")));
+            inspect(&path, &Pipeline::empty(&Registry::default()), |graph, _| {
+                let (mut moat, cost) = (Moat::default(), graph.cost(EdgeId::new(0)).ticks());
+                moat.load(graph, &Arborescence::new(graph, Some(VertexId::new(length))));
+                moat.open(VertexId::new(0));
+                let top = Cost::new(radius as i64 * cost + cost / 2);
+                while moat.level() < top {
+                    assert_eq!(moat.flood(|_| false, |_, _| {}), None);
+                    let next = moat.next_level();
+                    moat.rise_to(next.min(top));
+                }
+                moat.settle();
+                assert_eq!(moat.depth(VertexId::new(radius)).ticks(), cost / 2);
+                let arcs = parallel::tabulate(graph.arc_slots(), closed_arc);
+                let reduced = moat.reduced_costs(graph, None, arcs);
+                for (v, edge) in graph.edges().enumerate() {
+                    let inwards = match v.cmp(&radius) {
+                        std::cmp::Ordering::Less => 0,
+                        std::cmp::Ordering::Equal => cost / 2,
+                        std::cmp::Ordering::Greater => cost,
+                    };
+                    assert_eq!(edge.arcs().map(|arc| reduced[arc].ticks()), [cost, inwards], "{v}");
+                }
+            });
+        }
+    }
+}
