@@ -1,4 +1,4 @@
-//! The solver's hot loops, on generated instances: `./cargow bench`.
+//! The solver's hot loops, on generated instances: `cargo bench -p prizecut-benches`.
 
 use std::hint::black_box;
 
