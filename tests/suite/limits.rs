@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use prizecut::generate::{Shape, generate};
-use prizecut::{Decimal, Instance, Options, Rng, Solution, Status};
+use prizecut::{Decimal, Instance, Options, Phase, Rng, Solution, Status};
 
 use crate::cli::{command, json};
 use crate::helpers::{branching_instance, cases, options, pipeline, prove, weak_pipeline};
@@ -45,6 +45,31 @@ fn interrupts_at_random_moments_never_give_a_bound_above_the_optimum() {
         }
     }
     assert!(interrupted > cases(40), "{interrupted}");
+}
+
+#[test]
+fn an_ascent_that_is_stopped_halfway_gives_a_true_bound() {
+    let pipeline = pipeline("default", &[], &[]);
+    for seed in 0..cases(3) {
+        let instance = generate(Shape::Image(200), seed).unwrap();
+        let whole = prove(&instance, &pipeline, &options(1, seed));
+        for step in 0..20 {
+            let mut options = options(1 + step as usize % 2, seed);
+            options.time_limit = Some(whole.elapsed * step / 20);
+            let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+            assert_brackets(&instance, &solution, whole.objective);
+        }
+    }
+}
+
+#[test]
+fn a_run_that_is_stopped_in_presolve_starts_no_search() {
+    let mut options = options(1, 0);
+    options.interrupt.raise();
+    options.observer = Some(Arc::new(|progress| assert_eq!(progress.phase, Phase::Presolve)));
+    let solution =
+        prizecut::solve(&branching_instance(0), &pipeline("default", &[], &[]), &options);
+    assert_eq!(solution.unwrap().status, Status::Interrupted);
 }
 
 #[test]

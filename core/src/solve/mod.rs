@@ -99,6 +99,8 @@ fn pursue(
         Some(open) => resume_search(run, knowledge, turns, graph, open),
         None => presolve(run, knowledge, graph)
             .filter(|_| !graph.is_closed() && run.plan.search.enabled)
+            // A search begins by copying the graph.
+            .filter(|_| !run.control.should_stop())
             .and_then(|state| choose_search(run, knowledge, turns, graph, state)),
     };
     match search {

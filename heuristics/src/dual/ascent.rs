@@ -10,6 +10,7 @@
 //! first pass takes a likely terminal for the root. A second raises the cuts around that one too,
 //! as long as no load exceeds the largest.
 
+use prizecut_core::Control;
 use prizecut_core::algorithms::MinHeap;
 use prizecut_core::parallel::{refill, tabulate, tabulate_ahead};
 use prizecut_core::prelude::*;
@@ -62,6 +63,8 @@ pub(super) struct Ascent {
     guide_arcs: Vec<i32>,
     guide_touched: Vec<VertexId>,
     raised: Cost,
+    /// The work at which the clock is next read.
+    next_check: usize,
     cuts: Vec<Cut>,
     cut_volume: usize,
 }
@@ -73,6 +76,8 @@ enum End {
     Exhausted,
     /// A fixed vertex cannot be reached.
     Unbounded,
+    /// The run is to stop.
+    Stopped,
 }
 
 impl Ascent {
@@ -85,6 +90,10 @@ impl Ascent {
     ) -> Dual {
         let slots = graph.vertex_slots();
         self.moat.load(graph, arborescence);
+        if context.should_stop() {
+            return Dual::new(arborescence.offset());
+        }
+        self.next_check = self.moat.work + CHECK_EVERY;
         refill(&mut self.budgets, slots, |v| arborescence.penalty(VertexId::new(v)));
         let has_root_arc = |v| arborescence.has_root_arc(VertexId::new(v));
         refill(&mut self.loads, if arborescence.root().is_none() { slots } else { 0 }, |v| {
@@ -119,7 +128,7 @@ impl Ascent {
         let mut dual =
             Dual::new(if bounded { arborescence.offset() + self.raised } else { Cost::INFINITE });
         dual.cuts = std::mem::take(&mut self.cuts);
-        if graph.slack(dual.lower) >= Cost::ZERO {
+        if graph.slack(dual.lower) >= Cost::ZERO && !context.should_stop() {
             dual.root = arborescence.root();
             let arcs = arcs.unwrap_or_else(|| tabulate(graph.arc_slots(), closed_arc));
             dual.arcs = self.moat.reduced_costs(graph, dual.root, arcs);
@@ -156,13 +165,12 @@ impl Ascent {
             }
         }
 
-        let mut checked = self.moat.work;
         while let Some((_, t)) = self.queue.pop() {
             let limit = self
                 .queue
                 .least()
                 .map_or(usize::MAX, |next| (next as f64 * settings.growth) as usize);
-            let end = self.grow(graph, arborescence, t, limit, &settings.guide);
+            let end = self.grow(graph, arborescence, t, limit, &settings.guide, context.control());
             self.raised += self.moat.level();
             self.moat.settle();
             self.enclosed.drain(..).for_each(|t| self.loads[t] += self.moat.depth(t));
@@ -175,15 +183,10 @@ impl Ascent {
                 End::Met(_) | End::RootArc => self.states[t] = State::Connected,
                 End::Exhausted => self.retire(t),
                 End::Unbounded => return false,
+                End::Stopped => break,
             }
             if self.raised > room {
                 break;
-            }
-            if self.moat.work > checked + CHECK_EVERY {
-                checked = self.moat.work;
-                if context.should_stop() {
-                    break;
-                }
             }
         }
         true
@@ -197,12 +200,19 @@ impl Ascent {
         terminal: VertexId,
         limit: usize,
         guide: &[VertexId],
+        control: &Control,
     ) -> End {
         self.moat.open(terminal);
         self.payers.clear();
         self.guide_touched.drain(..).for_each(|v| self.guide_arcs[v] = 0);
         let (mut arcs, mut crossings, mut root_level) = (1, 0, Cost::INFINITE);
         loop {
+            if self.moat.work >= self.next_check {
+                if control.should_stop() {
+                    return End::Stopped;
+                }
+                self.next_check = self.moat.work + CHECK_EVERY;
+            }
             let level = self.moat.level();
             let halts = |v| matches!(self.states[v], State::Active | State::Connected);
             let met = self.moat.flood(halts, |v, degree| {

@@ -53,6 +53,9 @@ impl BoundHeuristic for DualAscent {
             return Some(Dual::new(Cost::INFINITE));
         };
         let arborescence = Arborescence::new(graph, graph.is_rooted().then_some(start));
+        if context.should_stop() {
+            return None;
+        }
         let settings = Settings {
             start,
             growth: self.growth,
