@@ -23,13 +23,13 @@ fn main() {
         group
             .bench_function("read", |b| b.iter(|| stp::parse(black_box(&file[..]), name).unwrap()));
 
-        inspect(&instance, &pipeline, |graph, _| {
+        inspect(&instance, &pipeline, |graph, context| {
             let mut paths = Dijkstra::default();
             group.bench_function("dijkstra", |b| {
                 b.iter(|| {
                     paths.reset(graph);
                     paths.add_source(VertexId::new(0), Cost::ZERO);
-                    paths.run(graph, Cost::LIMIT, |link| link.cost);
+                    assert!(paths.run(graph, Cost::LIMIT, context.control(), |link| link.cost));
                     paths.take_work()
                 });
             });

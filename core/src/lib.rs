@@ -34,7 +34,7 @@ pub use checkpoint::CheckpointError;
 pub use cost::Cost;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use engine::{
-    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics,
+    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics, Watch,
 };
 pub use graph::{Graph, Link};
 pub use ids::{ArcId, EdgeId, VertexId};

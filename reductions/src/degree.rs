@@ -27,11 +27,10 @@ impl ReductionTest for Degree {
         let candidates = context.fresh_vertices(graph, |v| rule(graph, v).is_some());
         candidates.into_iter().for_each(|v| self.enqueue(v));
         context.add_work(graph.vertex_slots());
-        let mut tested = 0usize;
+        let mut watch = context.control().watch();
         while let Some(v) = self.queue.pop_front() {
             self.queued[v] = false;
-            tested += 1;
-            if graph.is_closed() || (tested.is_multiple_of(4096) && context.should_stop()) {
+            if graph.is_closed() || watch.should_stop() {
                 break;
             }
             if graph.has_vertex(v) {

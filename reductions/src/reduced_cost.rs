@@ -26,7 +26,9 @@ impl ReductionTest for ReducedCost {
         let Some(dual) = context.dual(graph) else { return };
         let Self { from_root, to_leaf, doomed } = self;
         let slack = graph.slack(dual.lower);
-        dual.search_from_root(graph, slack, from_root);
+        if !dual.search_from_root(graph, slack, context.control(), from_root) {
+            return;
+        }
 
         let keep_ties = context.must_keep_all_optima();
         let is_leaf = |v| if keep_ties { graph.can_be_leaf(v) } else { graph.is_proper(v) };
@@ -34,7 +36,11 @@ impl ReductionTest for ReducedCost {
         for v in graph.vertices().filter(|&v| Some(v) != dual.root && is_leaf(v)) {
             to_leaf.add_source(v, Cost::ZERO);
         }
+        let mut watch = context.control().watch();
         while let Some((v, distance)) = to_leaf.settle() {
+            if watch.should_stop() {
+                return;
+            }
             if from_root.distance(v) + distance <= slack {
                 to_leaf.scan(graph, v, slack, |link| dual.arcs[link.arc.reversed()]);
             }

@@ -5,6 +5,7 @@
 //! terminals, and pays the radius of every other terminal, as a path or as a forgone prize. With
 //! three edges at the vertex there are three paths. Whatever that bound excludes can go.
 
+use prizecut_core::Control;
 use prizecut_core::algorithms::{Dijkstra, MinHeap, Near, nearest_sources};
 use prizecut_core::prelude::*;
 
@@ -52,7 +53,7 @@ impl ReductionTest for Regions {
         if share > self.max_terminal_share || !graph.cutoff().is_finite() {
             return;
         }
-        let bounds = self.bounds(graph);
+        let Some(bounds) = self.bounds(graph, context.control()) else { return };
         context.add_work(self.paths.take_work() + 6 * graph.edge_count());
         let excluded = |graph: &Graph, bound| graph.slack(bound) < Cost::ZERO;
 
@@ -78,10 +79,11 @@ impl ReductionTest for Regions {
 }
 
 impl Regions {
-    fn bounds(&mut self, graph: &Graph) -> Bounds {
-        let mut radii = voronoi_radii(graph, &mut self.paths);
+    /// `None` if the run is stopped first.
+    fn bounds(&mut self, graph: &Graph, control: &Control) -> Option<Bounds> {
+        let mut radii = voronoi_radii(graph, &mut self.paths, control)?;
         if self.decomposition == "grown" {
-            radii = grown_radii(graph, &self.paths);
+            radii = grown_radii(graph, &self.paths, control)?;
         }
         radii.sort_unstable();
         let beyond = [2, 3].map(|paths| {
@@ -89,18 +91,18 @@ impl Regions {
             graph.offset() + smallest.sum()
         });
         let limit = graph.slack(beyond[1]);
-        Bounds {
-            beyond,
-            nearest: nearest_sources(graph, graph.terminals(), limit, |link| link.cost),
-        }
+        let nearest = nearest_sources(graph, graph.terminals(), limit, control, |link| link.cost)?;
+        Some(Bounds { beyond, nearest })
     }
 }
 
 /// The radii of the Voronoi regions, in which each vertex belongs to its nearest terminal.
-fn voronoi_radii(graph: &Graph, paths: &mut Dijkstra) -> Vec<Cost> {
+fn voronoi_radii(graph: &Graph, paths: &mut Dijkstra, control: &Control) -> Option<Vec<Cost>> {
     paths.reset(graph);
     graph.terminals().for_each(|t| paths.add_source(t, Cost::ZERO));
-    paths.run(graph, Cost::INFINITE, |link| link.cost);
+    if !paths.run(graph, Cost::INFINITE, control, |link| link.cost) {
+        return None;
+    }
     let mut radii = vec![Cost::INFINITE; graph.vertex_slots()];
     for v in graph.vertices().filter(|&v| paths.source(v) != VertexId::NONE) {
         let t = paths.source(v);
@@ -108,7 +110,7 @@ fn voronoi_radii(graph: &Graph, paths: &mut Dijkstra) -> Vec<Cost> {
             radii[t] = radii[t].min(paths.distance(v) + link.cost);
         }
     }
-    graph.terminals().map(|t| radii[t].min(graph.prize(t))).collect()
+    Some(graph.terminals().map(|t| radii[t].min(graph.prize(t))).collect())
 }
 
 /// Lets the regions grow at one speed, but each only until its radius is settled: by its prize, by
@@ -116,7 +118,7 @@ fn voronoi_radii(graph: &Graph, paths: &mut Dijkstra) -> Vec<Cost> {
 ///
 /// A vertex goes to a terminal other than its Voronoi owner only once that owner has stopped; equal
 /// distances are settled in the owner's favour. So no radius is smaller than Voronoi's.
-fn grown_radii(graph: &Graph, voronoi: &Dijkstra) -> Vec<Cost> {
+fn grown_radii(graph: &Graph, voronoi: &Dijkstra, control: &Control) -> Option<Vec<Cost>> {
     let mut caps = vec![Cost::ZERO; graph.vertex_slots()];
     let mut owners = vec![VertexId::NONE; graph.vertex_slots()];
     let mut heap = MinHeap::default();
@@ -133,7 +135,11 @@ fn grown_radii(graph: &Graph, voronoi: &Dijkstra) -> Vec<Cost> {
             (caps[s], caps[t]) = (caps[s].min(apart), caps[t].min(apart));
         }
     }
+    let mut watch = control.watch();
     while let Some(((distance, _), (v, t))) = heap.pop() {
+        if watch.should_stop() {
+            return None;
+        }
         if distance >= caps[t] || (owners[v] == t && v != t) {
             continue;
         }
@@ -151,7 +157,7 @@ fn grown_radii(graph: &Graph, voronoi: &Dijkstra) -> Vec<Cost> {
             }
         }
     }
-    graph.terminals().map(|t| caps[t]).collect()
+    Some(graph.terminals().map(|t| caps[t]).collect())
 }
 
 #[cfg(test)]
@@ -167,11 +173,12 @@ mod tests {
         let figure =
             sketch("0-1:3 0-2:3 5-1:3 6-2:3 0-5:2 0-6:3 5-3:1 6-4:3 3-4:1 0=5 1=5 2=5 3=5 4=5");
         assert_eq!(optimum(&figure), Some(10.into()));
-        inspect(&figure, &Pipeline::empty(&Registry::default()), |graph, _| {
+        inspect(&figure, &Pipeline::empty(&Registry::default()), |graph, context| {
             for (decomposition, expected) in [("voronoi", 10), ("grown", 11)] {
                 let mut test =
                     Regions { decomposition: decomposition.into(), ..Regions::with_defaults() };
-                let bound = test.bounds(graph).through_vertex(VertexId::new(6));
+                let bound =
+                    test.bounds(graph, context.control()).unwrap().through_vertex(VertexId::new(6));
                 assert_eq!(bound.ticks(), expected * graph.unit().ticks(), "{decomposition}");
             }
         });
@@ -182,9 +189,9 @@ mod tests {
         let (pipeline, mut paths, mut gains) =
             (Pipeline::empty(&Registry::default()), Dijkstra::default(), 0);
         for seed in (0..5000).filter(|&seed| optimum(&small_instance(seed)).is_some()) {
-            inspect(&small_instance(seed), &pipeline, |graph, _| {
-                let voronoi = voronoi_radii(graph, &mut paths);
-                let grown = grown_radii(graph, &paths);
+            inspect(&small_instance(seed), &pipeline, |graph, context| {
+                let voronoi = voronoi_radii(graph, &mut paths, context.control()).unwrap();
+                let grown = grown_radii(graph, &paths, context.control()).unwrap();
                 assert!(
                     grown.iter().zip(&voronoi).all(|(grown, voronoi)| grown >= voronoi),
                     "seed {seed}"

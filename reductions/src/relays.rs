@@ -13,10 +13,11 @@ pub(crate) struct Relays {
 }
 
 impl Relays {
-    /// For walks that are shorter than `limit`.
-    pub fn new(graph: &Graph, limit: Cost, context: &mut Context<'_>) -> Self {
+    /// For walks that are shorter than `limit`. `None` if the run is stopped first.
+    pub fn new(graph: &Graph, limit: Cost, context: &mut Context<'_>) -> Option<Self> {
         let fixed: Vec<VertexId> = graph.fixed_vertices().collect();
-        let nearest = nearest_sources(graph, fixed.iter().copied(), limit, |link| link.cost);
+        let (sources, control) = (fixed.iter().copied(), context.control());
+        let nearest = nearest_sources(graph, sources, limit, control, |link| link.cost)?;
         let bridges = graph.edges().filter_map(|edge| {
             let [a, b]: [Near; 2] = graph.ends(edge).map(|v| nearest[v][0]);
             let length = a.distance + graph.cost(edge) + b.distance;
@@ -24,7 +25,7 @@ impl Relays {
         });
         let bottlenecks = Bottlenecks::new(graph.vertex_slots(), &fixed, bridges.collect());
         context.add_work(6 * graph.edge_count());
-        Self { nearest, bottlenecks }
+        Some(Self { nearest, bottlenecks })
     }
 
     /// The length of the shortest such walk between two vertices, or `known` if that is less.

@@ -31,8 +31,10 @@ impl ReductionTest for ShortLinks {
         regions.reset(graph);
         terminals.iter().for_each(|&t| regions.add_source(t, Cost::ZERO));
         // Any other vertex's prize is at most the edge that enters it. A source stays a source.
-        regions
-            .run(graph, Cost::LIMIT, |link| (link.cost - graph.prize(link.head)).max(Cost::ZERO));
+        let length = |link: &Link| (link.cost - graph.prize(link.head)).max(Cost::ZERO);
+        if !regions.run(graph, Cost::LIMIT, context.control(), length) {
+            return;
+        }
         context.add_work(regions.take_work() + 2 * graph.edge_count());
 
         let mut exits = vec![Exits { best: None, second: Cost::INFINITE }; graph.vertex_slots()];

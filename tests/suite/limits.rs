@@ -48,15 +48,18 @@ fn interrupts_at_random_moments_never_give_a_bound_above_the_optimum() {
 }
 
 #[test]
-fn an_ascent_that_is_stopped_halfway_gives_a_true_bound() {
-    let pipeline = pipeline("default", &[], &[]);
-    for seed in 0..cases(3) {
-        let instance = generate(Shape::Image(200), seed).unwrap();
-        let whole = prove(&instance, &pipeline, &options(1, seed));
+fn ascents_and_searches_that_are_stopped_halfway_leave_a_true_bound() {
+    let pipelines = [pipeline("default", &[], &[]), pipeline("paper", &[], &[])];
+    for seed in 0..cases(4) {
+        let shape = [Shape::Image(200), Shape::Grid(40)][seed as usize % 2];
+        let instance = generate(shape, seed).unwrap();
+        let whole = prove(&instance, &pipelines[0], &options(1, seed));
+        let (pipeline, span) =
+            (&pipelines[seed as usize / 2 % 2], whole.elapsed.min(Duration::from_millis(100)));
         for step in 0..20 {
             let mut options = options(1 + step as usize % 2, seed);
-            options.time_limit = Some(whole.elapsed * step / 20);
-            let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+            options.time_limit = Some(span * step / 20);
+            let solution = prizecut::solve(&instance, pipeline, &options).unwrap();
             assert_brackets(&instance, &solution, whole.objective);
         }
     }

@@ -1,7 +1,7 @@
 //! Shortest paths.
 
 use super::{MinHeap, VertexTable};
-use crate::{ArcId, Cost, Graph, Link, VertexId};
+use crate::{ArcId, Control, Cost, Graph, Link, VertexId};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Label {
@@ -81,12 +81,25 @@ impl Dijkstra {
         }
     }
 
-    /// Settles every vertex within `limit` of the sources.
+    /// Settles every vertex within `limit` of the sources. Returns false if the run is stopped
+    /// first, which leaves some distances too large.
     #[inline]
-    pub fn run(&mut self, graph: &Graph, limit: Cost, mut length: impl FnMut(&Link) -> Cost) {
+    #[must_use]
+    pub fn run(
+        &mut self,
+        graph: &Graph,
+        limit: Cost,
+        control: &Control,
+        mut length: impl FnMut(&Link) -> Cost,
+    ) -> bool {
+        let mut watch = control.watch();
         while let Some((v, _)) = self.settle() {
+            if watch.should_stop() {
+                return false;
+            }
             self.scan(graph, v, limit, &mut length);
         }
+        true
     }
 
     /// The length of the shortest path found to a vertex; infinite if there is none.
@@ -110,5 +123,36 @@ impl Dijkstra {
     /// The work since this was last asked, in arcs scanned.
     pub fn take_work(&mut self) -> usize {
         std::mem::take(&mut self.work)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Status;
+    use crate::algorithms::nearest_sources;
+    use crate::component::Registry;
+    use crate::conformance::inspect;
+    use crate::engine::Stop;
+    use crate::generate::{Shape, generate};
+    use crate::pipeline::Pipeline;
+
+    #[test]
+    fn a_search_says_whether_a_stop_cut_it_short() {
+        let grid = generate(Shape::Grid(50), 0).unwrap();
+        inspect(&grid, &Pipeline::empty(&Registry::default()), |graph, context| {
+            let (mut paths, control) = (Dijkstra::default(), context.control());
+            for runs in [true, false] {
+                paths.reset(graph);
+                paths.add_source(VertexId::new(0), Cost::ZERO);
+                assert_eq!(paths.run(graph, Cost::LIMIT, control, |link| link.cost), runs);
+                assert_eq!(graph.vertices().all(|v| paths.distance(v).is_finite()), runs);
+                let sources = graph.vertices().take(1);
+                let nearest =
+                    nearest_sources::<2>(graph, sources, Cost::LIMIT, control, |link| link.cost);
+                assert_eq!(nearest.is_some(), runs);
+                control.stop(Stop::Limit(Status::Interrupted));
+            }
+        });
     }
 }

@@ -1,7 +1,7 @@
 //! The few nearest sources of every vertex.
 
 use super::MinHeap;
-use crate::{Cost, Graph, Link, VertexId};
+use crate::{Control, Cost, Graph, Link, VertexId};
 
 /// A source, and its distance from some vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +17,14 @@ const FAR: Near = Near { source: VertexId::NONE, distance: Cost::INFINITE };
 
 /// For each vertex its `K` nearest distinct sources within `limit`, nearest first, over paths
 /// that pass through no other source. A source lists itself alone. `length` is given the links
-/// that lead away from the source.
+/// that lead away from the source. `None` if the run is stopped first.
 pub fn nearest_sources<const K: usize>(
     graph: &Graph,
     sources: impl Iterator<Item = VertexId>,
     limit: Cost,
+    control: &Control,
     length: impl Fn(&Link) -> Cost,
-) -> Vec<[Near; K]> {
+) -> Option<Vec<[Near; K]>> {
     let mut nearest = vec![[FAR; K]; graph.vertex_slots()];
     let mut is_source = vec![false; graph.vertex_slots()];
     let mut heap = MinHeap::default();
@@ -33,7 +34,11 @@ pub fn nearest_sources<const K: usize>(
         nearest[source][0] = Near { source, distance: Cost::ZERO };
         level.push((Cost::ZERO, (source, source)));
     }
+    let mut watch = control.watch();
     while let Some((here, (v, source))) = level.pop().or_else(|| heap.pop()) {
+        if watch.should_stop() {
+            return None;
+        }
         if !nearest[v].contains(&Near { source, distance: here }) {
             continue;
         }
@@ -57,5 +62,5 @@ pub fn nearest_sources<const K: usize>(
             }
         }
     }
-    nearest
+    Some(nearest)
 }

@@ -21,7 +21,7 @@ use std::fmt;
 
 pub use brute_force::optimum;
 pub use instances::small_instance;
-pub use sketch::{after, inspect, sketch};
+pub use sketch::{after, inspect, inspect_with, sketch};
 
 use crate::pipeline::Pipeline;
 use crate::{Instance, stp};

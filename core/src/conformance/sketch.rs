@@ -51,9 +51,19 @@ pub fn inspect<R>(
     pipeline: &Pipeline,
     action: impl FnOnce(&mut Graph, &mut Context<'_>) -> R,
 ) -> R {
-    let (mut graph, scale) = normalise(instance).expect("the instance is feasible");
     let options = Options { threads: NonZeroUsize::new(1), ..Options::default() };
-    let run = Run::new(pipeline, &options, Threads::new(options.threads), scale, Instant::now());
+    inspect_with(instance, pipeline, &options, action)
+}
+
+/// As [`inspect`], with the limits and the interrupt of some options: to see how a component stops.
+pub fn inspect_with<R>(
+    instance: &Instance,
+    pipeline: &Pipeline,
+    options: &Options,
+    action: impl FnOnce(&mut Graph, &mut Context<'_>) -> R,
+) -> R {
+    let (mut graph, scale) = normalise(instance).expect("the instance is feasible");
+    let run = Run::new(pipeline, options, Threads::new(options.threads), scale, Instant::now());
     let (knowledge, mut toolbox) = (run.new_knowledge(), Toolbox::new(pipeline));
     action(&mut graph, &mut Context::new(&run, &mut toolbox, &knowledge, StageKind::Search, 0))
 }

@@ -11,6 +11,8 @@ const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
 /// The shares of the memory limit at which the search turns depth-first, and at which it stops.
 const MEMORY_TIGHT: f64 = 0.8;
 const MEMORY_FULL: f64 = 0.95;
+/// A [`Watch`] reads the clock once in so many turns.
+const WATCH_TURNS: u32 = 1024;
 
 /// Why a run stops.
 #[derive(Clone, Debug)]
@@ -37,6 +39,22 @@ struct Shared {
     /// The number of intervals from the start to the last look at the memory.
     memory_checked: AtomicU64,
     memory_is_tight: AtomicBool,
+}
+
+/// The stop signal for a loop whose turns are too short to read the clock in each.
+#[derive(Debug)]
+pub struct Watch<'a> {
+    control: &'a Control,
+    turns: u32,
+}
+
+impl Watch<'_> {
+    /// Counts a turn, and now and then asks [`Control::should_stop`].
+    #[inline]
+    pub fn should_stop(&mut self) -> bool {
+        self.turns = self.turns.wrapping_add(1);
+        self.turns.is_multiple_of(WATCH_TURNS) && self.control.should_stop()
+    }
 }
 
 impl Control {
@@ -70,6 +88,11 @@ impl Control {
             }
         }
         shared.reason.get().is_some()
+    }
+
+    /// The signal for one long loop.
+    pub fn watch(&self) -> Watch<'_> {
+        Watch { control: self, turns: 0 }
     }
 
     fn check_memory(&self, limit: u64, elapsed: Duration) {

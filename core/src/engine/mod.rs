@@ -16,7 +16,7 @@ mod toolbox;
 mod tree_pool;
 
 pub use context::{Context, Scratch};
-pub use control::Control;
+pub use control::{Control, Watch};
 pub use knowledge::BranchRecord;
 pub use nested::{Decision, Probe};
 pub use services::Backend;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Cut, Point};
 use crate::algorithms::Dijkstra;
-use crate::{Cost, Graph, VertexId};
+use crate::{Control, Cost, Graph, VertexId};
 
 /// Whatever a bound wants back at its next call, at this node or below it, on any worker.
 pub type Memory = Arc<dyn Any + Send + Sync>;
@@ -64,7 +64,15 @@ impl Dual {
     }
 
     /// Finds the cheapest way to each vertex from the root in reduced costs, as far as `limit`.
-    pub fn search_from_root(&self, graph: &Graph, limit: Cost, paths: &mut Dijkstra) {
+    /// Returns false if the run is stopped first.
+    #[must_use]
+    pub fn search_from_root(
+        &self,
+        graph: &Graph,
+        limit: Cost,
+        control: &Control,
+        paths: &mut Dijkstra,
+    ) -> bool {
         paths.reset(graph);
         match self.root {
             Some(root) => paths.add_source(root, Cost::ZERO),
@@ -73,6 +81,6 @@ impl Dual {
                 .filter(|&v| self.root_arcs[v] <= limit)
                 .for_each(|v| paths.add_source(v, self.root_arcs[v])),
         }
-        paths.run(graph, limit, |link| self.arcs[link.arc]);
+        paths.run(graph, limit, control, |link| self.arcs[link.arc])
     }
 }

@@ -53,8 +53,9 @@ impl AscendAndPrune {
         }
         let mut edges: Vec<EdgeId> = part.edges().filter(|&edge| !kept[edge]).collect();
         context.rng().shuffle(&mut edges);
-        if let Some(dual) = context.dual(part) {
-            dual.search_from_root(part, Cost::LIMIT, &mut self.paths);
+        if let Some(dual) = context.dual(part)
+            && dual.search_from_root(part, Cost::LIMIT, context.control(), &mut self.paths)
+        {
             let through = |arc| self.paths.distance(part.tail(arc)) + dual.arcs[arc];
             edges.sort_by_cached_key(|edge| edge.arcs().map(|arc| -through(arc)).into_iter().max());
         } else if let Some(dual) = context.dual_hint() {

@@ -43,8 +43,9 @@ impl PrimalHeuristic for Extension {
             let wanted =
                 |v: VertexId, distance| prizes[v] > Cost::ZERO && distance <= reach(prizes[v]);
             let seeds = best.as_ref().unwrap_or(start).vertices();
+            let (limit, control) = (reach(largest), context.control());
             let tree =
-                grow(graph, &mut self.paths, seeds, reach(largest), |link| link.cost, wanted);
+                grow(graph, &mut self.paths, seeds, limit, control, |link| link.cost, wanted);
             best = best.into_iter().chain(tree).min_by_key(Tree::cost);
         }
         context.add_work(self.paths.take_work());

@@ -1,10 +1,12 @@
 //! Grows a tree by shortest paths, in one continuing search: the core of the constructions.
 
+use prizecut_core::Control;
 use prizecut_core::algorithms::Dijkstra;
 use prizecut_core::prelude::*;
 
 /// Starting from `seeds`, attaches each vertex that `wanted` accepts at its distance, nearest
-/// first and as far as `limit`. Returns the best subtree on the vertices gathered.
+/// first and as far as `limit`. Returns the best subtree on the vertices gathered, unless the run
+/// is stopped first.
 ///
 /// Arcs are as long as `length` says, less the prize of their tail if that is not yet in the tree.
 pub(super) fn grow(
@@ -12,6 +14,7 @@ pub(super) fn grow(
     paths: &mut Dijkstra,
     seeds: &[VertexId],
     limit: Cost,
+    control: &Control,
     length: impl Fn(&Link) -> Cost,
     wanted: impl Fn(VertexId, Cost) -> bool,
 ) -> Option<Tree> {
@@ -22,7 +25,11 @@ pub(super) fn grow(
         inside[v] = true;
         paths.add_source(v, Cost::ZERO);
     }
+    let mut watch = control.watch();
     while let Some((v, distance)) = paths.settle() {
+        if watch.should_stop() {
+            return None;
+        }
         if !inside[v] && wanted(v, distance) {
             let known = vertices.len();
             let heads = paths.path_to(graph, v).map(|arc| graph.head(arc));
@@ -80,5 +87,6 @@ pub(super) fn rejoined_best(
         context.known_trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
     best.iter().for_each(|&v| wanted[v] = true);
     let seed = starts(graph, 1, context);
-    grow(graph, paths, &seed, Cost::LIMIT, |link| link.cost, |v, _| wanted[v] || graph.is_fixed(v))
+    let wanted = |v, _| wanted[v] || graph.is_fixed(v);
+    grow(graph, paths, &seed, Cost::LIMIT, context.control(), |link| link.cost, wanted)
 }

@@ -20,8 +20,9 @@ impl PrimalHeuristic for LeftRootedConstruction {
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
         let starts = starts(graph, self.starts, context);
         let pays = |v, distance| graph.is_terminal(v) && distance <= graph.prize(v);
+        let control = context.control();
         best_of(graph, &starts, &self.searches, context, |paths, start| {
-            grow(graph, paths, &[start], Cost::LIMIT, |link| link.cost, pays)
+            grow(graph, paths, &[start], Cost::LIMIT, control, |link| link.cost, pays)
         })
     }
 }

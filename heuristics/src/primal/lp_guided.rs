@@ -34,8 +34,9 @@ impl PrimalHeuristic for LpGuided {
                 graph.vertices().max_by(|&u, &v| point.root_arcs[u].total_cmp(&point.root_arcs[v])),
             );
         }
+        let control = context.control();
         best_of(graph, &starts, &self.searches, context, |paths, start| {
-            grow(graph, paths, &[start], Cost::LIMIT, length, wanted)
+            grow(graph, paths, &[start], Cost::LIMIT, control, length, wanted)
         })
     }
 }

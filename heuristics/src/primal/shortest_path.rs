@@ -38,8 +38,9 @@ impl PrimalHeuristic for ShortestPath {
             Some(dual) if dual.arcs[link.arc] > tolerance => Cost::INFINITE,
             _ => link.cost,
         };
+        let control = context.control();
         best_of(graph, &starts, &self.searches, context, |paths, start| {
-            grow(graph, paths, &[start], Cost::LIMIT, length, |v, _| graph.is_proper(v))
+            grow(graph, paths, &[start], Cost::LIMIT, control, length, |v, _| graph.is_proper(v))
         })
     }
 }

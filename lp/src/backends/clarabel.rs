@@ -3,10 +3,17 @@
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
-    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
+    DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus,
+    SupportedConeT,
 };
+use prizecut_core::Control;
 use prizecut_core::prelude::*;
 use prizecut_core::relaxation::{Column, LpLimits, LpSolution, LpStatus, Row};
+
+use super::detached::unless_stopped;
+
+/// With so many nonzeros, one factorisation may take too long to wait for once the run is stopped.
+const LARGE: usize = 10_000;
 
 component! {
     /// Solves LPs with the interior-point method of Clarabel.
@@ -35,6 +42,29 @@ impl Conic {
             self.entries.2.push(-weight);
         }
         self.bounds.push(-bound);
+    }
+
+    /// `None` if Clarabel refuses the problem.
+    fn solve(
+        self,
+        equations: usize,
+        costs: &[f64],
+        settings: DefaultSettings<f64>,
+        control: Control,
+    ) -> Option<DefaultSolution<f64>> {
+        let (rows, columns) = (self.bounds.len(), costs.len());
+        let (i, j, weights) = self.entries;
+        let matrix = CscMatrix::new_from_triplets(rows, columns, i, j, weights);
+        let cones = [
+            SupportedConeT::ZeroConeT(equations),
+            SupportedConeT::NonnegativeConeT(rows - equations),
+        ];
+        let quadratic = CscMatrix::zeros((columns, columns));
+        let mut solver =
+            DefaultSolver::new(&quadratic, costs, &matrix, &self.bounds, &cones, settings).ok()?;
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| control.should_stop());
+        solver.solve();
+        Some(solver.solution)
     }
 }
 
@@ -103,14 +133,17 @@ impl LpBackend for Clarabel {
         let equations = order.iter().filter(|&&i| self.rows[i].equality).count();
         let costs: Vec<f64> = free.iter().map(|&j| self.columns[j].cost).collect();
         let size = conic.entries.2.len();
-        let Some(mut solver) = self.solver(conic, equations, &costs) else {
-            return LpSolution::failed();
+        let (settings, control) = (self.settings(), limits.control.clone());
+        let job = move || conic.solve(equations, &costs, settings, control);
+        let solution =
+            if size < LARGE { job() } else { unless_stopped(limits.control, job).flatten() };
+        let Some(solution) = solution else {
+            return match limits.control.should_stop() {
+                true => LpSolution::new(LpStatus::Stopped, values, duals, 0),
+                false => LpSolution::failed(),
+            };
         };
-        let control = limits.control.clone();
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| control.should_stop());
-        solver.solve();
 
-        let solution = &solver.solution;
         free.iter().zip(&solution.x).for_each(|(&j, &value)| values[j] = value);
         order.iter().zip(&solution.z).for_each(|(&i, &dual)| duals[i] = dual);
         let status = match solution.status {
@@ -129,15 +162,8 @@ impl LpBackend for Clarabel {
 }
 
 impl Clarabel {
-    fn solver(&self, conic: Conic, equations: usize, costs: &[f64]) -> Option<DefaultSolver<f64>> {
-        let (rows, columns) = (conic.bounds.len(), costs.len());
-        let (i, j, weights) = conic.entries;
-        let matrix = CscMatrix::new_from_triplets(rows, columns, i, j, weights);
-        let cones = [
-            SupportedConeT::ZeroConeT(equations),
-            SupportedConeT::NonnegativeConeT(rows - equations),
-        ];
-        let settings = DefaultSettings {
+    fn settings(&self) -> DefaultSettings<f64> {
+        DefaultSettings {
             verbose: false,
             max_iter: self.max_iterations as u32,
             max_threads: 1,
@@ -145,8 +171,6 @@ impl Clarabel {
             tol_gap_rel: self.tolerance,
             tol_feas: self.tolerance,
             ..DefaultSettings::default()
-        };
-        let quadratic = CscMatrix::zeros((columns, columns));
-        DefaultSolver::new(&quadratic, costs, &matrix, &conic.bounds, &cones, settings).ok()
+        }
     }
 }

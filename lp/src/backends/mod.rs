@@ -1,6 +1,7 @@
 //! The LP backends. The first one registered is the default.
 
 mod clarabel;
+mod detached;
 #[cfg(feature = "highs")]
 mod highs;
 #[cfg(feature = "highs")]

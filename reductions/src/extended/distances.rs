@@ -44,19 +44,20 @@ pub(super) struct Distances {
 }
 
 impl Distances {
-    pub fn new(graph: &Graph, max_arcs: usize, context: &mut Context<'_>) -> Self {
+    /// `None` if the run is stopped first.
+    pub fn new(graph: &Graph, max_arcs: usize, context: &mut Context<'_>) -> Option<Self> {
         let slots = graph.vertex_slots();
         let recent = (16 * slots).next_power_of_two().min(1 << 14);
-        Self {
+        Some(Self {
             search: WalkSearch::default(),
             max_arcs,
             work: 0,
-            relays: Relays::new(graph, Cost::LIMIT, context),
+            relays: Relays::new(graph, Cost::LIMIT, context)?,
             spans: vec![0..0; slots],
             reaches: Vec::new(),
             places: vec![0; slots],
             recent: vec![(VertexId::NONE, Reach::none(VertexId::NONE)); recent],
-        }
+        })
     }
 
     /// A search stays small even beside a hub, such as the common root of a forest.
@@ -137,8 +138,9 @@ mod tests {
     fn a_hub_is_reached_and_not_passed() {
         let star: String = (1..100).map(|leaf| format!("0-{leaf}:1 {leaf}=2 ")).collect();
         inspect(&sketch(&star), &Pipeline::empty(&Registry::default()), |graph, context| {
-            let mut count =
-                |arcs| Distances::new(graph, arcs, context).around(graph, VertexId::new(1)).len();
+            let mut count = |arcs| {
+                Distances::new(graph, arcs, context).unwrap().around(graph, VertexId::new(1)).len()
+            };
             assert_eq!([count(50), count(200)], [2, 100]);
         });
     }

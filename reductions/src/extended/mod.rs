@@ -66,7 +66,7 @@ impl ReductionTest for Extended {
         let mut agenda = Agenda::new(graph, self.depth.div_ceil(self.step).max(1));
         runs.into_iter().flatten().for_each(|&v| agenda.put(v, 0));
 
-        let distances = Distances::new(graph, self.max_arcs, context);
+        let Some(distances) = Distances::new(graph, self.max_arcs, context) else { return };
         let stem = &mut Stem::new(graph, distances, self.max_degree, context.control().clone());
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
         while let Some((v, level)) = agenda.take()
