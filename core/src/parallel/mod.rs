@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use threads::with_pool;
 pub use threads::with_threads;
-pub(crate) use threads::{Threads, thread_count};
+pub(crate) use threads::{Threads, at_most, thread_count};
 
 use crate::engine::lock;
 
@@ -188,6 +188,7 @@ mod tests {
                     assert_eq!(pairs, tabulate(2 * length, |i| i / 2));
                 }
                 assert_eq!((width(MIN_SIZE), width(MIN_SIZE - 1)), (threads, 1));
+                assert_eq!(at_most(3, || width(MIN_SIZE)), threads.min(3));
                 let has_one_thread = || assert_eq!(width(MIN_SIZE), 1);
                 beside(MIN_SIZE, has_one_thread, 0..4, |_| has_one_thread());
             });

@@ -80,6 +80,12 @@ pub fn with_threads<R>(count: Option<NonZeroUsize>, work: impl FnOnce() -> R) ->
     Threads::new(count).lend(work)
 }
 
+/// Lets `work` use at most so many of the lent threads, and starts no more than that for it.
+pub(crate) fn at_most<R>(most: usize, work: impl FnOnce() -> R) -> R {
+    let lent = LENT.with_borrow(|lent| lent.as_ref().map_or(1, |threads| threads.count()));
+    with_threads(NonZeroUsize::new(lent.min(most)), work)
+}
+
 /// Calls `work` with the pool, if a job of this size is to use one.
 pub(super) fn with_pool<R>(size: usize, work: impl FnOnce(Option<&ThreadPool>) -> R) -> R {
     let threads = if size >= MIN_SIZE { LENT.with_borrow(Clone::clone) } else { None };

@@ -69,8 +69,10 @@ pub(crate) fn for_each_block<P: Default + Send>(
     work(SMALL_FILE);
     while lock(&reader).end.is_none() && lock(&visitor).goes_on == Ok(true) {
         lock(&reader).paused = false;
-        let threads = parallel::width(usize::MAX).min(MAX_THREADS);
-        parallel::beside(usize::MAX, || work(usize::MAX), 1..threads, |_| work(usize::MAX));
+        parallel::at_most(MAX_THREADS, || {
+            let helpers = 1..parallel::width(usize::MAX);
+            parallel::beside(usize::MAX, || work(usize::MAX), helpers, |_| work(usize::MAX));
+        });
     }
     let (goes_on, mut reader) = (lock(&visitor).goes_on.clone()?, lock(&reader));
     if goes_on || compressed { reader.finish() } else { Ok(()) }
