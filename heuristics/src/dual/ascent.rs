@@ -99,7 +99,10 @@ impl Ascent {
         refill(&mut self.loads, if arborescence.root().is_none() { slots } else { 0 }, |v| {
             if has_root_arc(v) { Cost::ZERO } else { Cost::INFINITE }
         });
-        refill(&mut self.waiters, slots, |_| [VertexId::NONE; 2]);
+        // Each pass clears the entries that it uses.
+        if self.waiters.len() < slots {
+            refill(&mut self.waiters, slots, |_| [VertexId::NONE; 2]);
+        }
         self.guide_touched.clear();
         self.guide_arcs = vec![0; settings.guide.len()];
         (self.raised, self.max_load) = (Cost::ZERO, Cost::INFINITE);
