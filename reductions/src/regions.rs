@@ -162,8 +162,10 @@ fn grown_radii(graph: &Graph, voronoi: &Dijkstra, control: &Control) -> Option<V
 
 #[cfg(test)]
 mod tests {
+    use prizecut_core::Options;
     use prizecut_core::component::Component;
-    use prizecut_core::conformance::{inspect, optimum, sketch, small_instance};
+    use prizecut_core::conformance::{inspect, inspect_with, optimum, sketch, small_instance};
+    use prizecut_core::generate::{Shape, generate};
     use prizecut_core::pipeline::Pipeline;
 
     use super::*;
@@ -181,6 +183,19 @@ mod tests {
                     test.bounds(graph, context.control()).unwrap().through_vertex(VertexId::new(6));
                 assert_eq!(bound.ticks(), expected * graph.unit().ticks(), "{decomposition}");
             }
+        });
+    }
+
+    #[test]
+    fn a_stop_leaves_no_radii() {
+        let (grid, options) = (generate(Shape::Grid(100), 0).unwrap(), Options::default());
+        inspect_with(&grid, &Pipeline::empty(&Registry::default()), &options, |graph, context| {
+            let (mut paths, control) = (Dijkstra::default(), context.control());
+            assert!(voronoi_radii(graph, &mut paths, control).is_some());
+            assert!(grown_radii(graph, &paths, control).is_some());
+            options.interrupt.raise();
+            assert_eq!(grown_radii(graph, &paths, control), None);
+            assert_eq!(voronoi_radii(graph, &mut paths, control), None);
         });
     }
 

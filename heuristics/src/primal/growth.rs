@@ -90,3 +90,35 @@ pub(super) fn rejoined_best(
     let wanted = |v, _| wanted[v] || graph.is_fixed(v);
     grow(graph, paths, &seed, Cost::LIMIT, context.control(), |link| link.cost, wanted)
 }
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::Options;
+    use prizecut_core::conformance::inspect_with;
+    use prizecut_core::generate::{Shape, generate};
+    use prizecut_core::pipeline::Pipeline;
+
+    use super::*;
+
+    #[test]
+    fn a_stop_ends_the_growth() {
+        let (grid, options) = (generate(Shape::Grid(50), 0).unwrap(), Options::default());
+        inspect_with(&grid, &Pipeline::empty(&Registry::default()), &options, |graph, context| {
+            let (mut paths, seeds, control) =
+                (Dijkstra::default(), [VertexId::new(0)], context.control());
+            for runs in [true, false] {
+                let tree = grow(
+                    graph,
+                    &mut paths,
+                    &seeds,
+                    Cost::LIMIT,
+                    control,
+                    |link| link.cost,
+                    |_, _| true,
+                );
+                assert_eq!(tree.is_some(), runs);
+                options.interrupt.raise();
+            }
+        });
+    }
+}
