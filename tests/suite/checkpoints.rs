@@ -161,7 +161,7 @@ fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
         encoder.write_all(text.replacen(old, new, 1).as_bytes()).unwrap();
         refused(&encoder.finish().unwrap(), "hypercube")
     };
-    assert!(edited("\"format_version\":1", "\"format_version\":2").contains("has format 2"));
+    assert!(edited("\"format_version\":2", "\"format_version\":3").contains("has format 3"));
     assert!(edited("\"open\":[[", "\"open\":[[9999").contains("damaged"));
     assert!(edited("\"vertex_slots\":", "\"vertex_slots\":1").contains("damaged"));
 }

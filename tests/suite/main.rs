@@ -12,6 +12,7 @@ mod numbers;
 mod parallel;
 mod pipelines;
 mod problems;
+mod rationals;
 mod reading;
 mod solutions;
 mod stored;

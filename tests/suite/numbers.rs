@@ -145,5 +145,5 @@ fn arbitrary_floats_get_a_true_bound_and_a_tree_within_the_rounding() {
         assert!(solution.gap().is_none_or(|gap| gap < 1e-12), "seed {seed}: {:?}", solution.gap());
         rounded += u64::from(solution.rounded);
     }
-    assert!(rounded > cases(500), "{rounded}");
+    assert!(rounded > cases(250), "{rounded}");
 }

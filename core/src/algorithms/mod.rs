@@ -1,6 +1,7 @@
 //! Graph algorithms that several components share.
 
 mod ball;
+mod blocks;
 mod bottleneck;
 mod dijkstra;
 mod heap;
@@ -19,3 +20,5 @@ pub use nearest::{Near, nearest_sources};
 pub use table::VertexTable;
 pub use union_find::UnionFind;
 pub use walk::{Arrival, WalkLimits, WalkSearch};
+
+pub(crate) use blocks::Blocks;

@@ -13,7 +13,8 @@ use super::format::Stored;
 use crate::{Decimal, Instance, Rng};
 
 const FORMAT: &str = "prizecut checkpoint";
-const FORMAT_VERSION: u32 = 1;
+/// Every earlier format is read too.
+const FORMAT_VERSION: u32 = 2;
 const MAX_HEADER: u64 = 4096;
 pub(super) const DAMAGED: &str = "the checkpoint is damaged; delete it to start afresh";
 
@@ -68,10 +69,10 @@ pub(super) fn read(path: &Path, fingerprint: u64) -> Result<Option<Stored>, Stri
 
     line.clear();
     text.read_to_end(&mut line).map_err(|_| DAMAGED)?;
-    if header.format_version != FORMAT_VERSION {
+    if !(1..=FORMAT_VERSION).contains(&header.format_version) {
         let found = header.format_version;
         return Err(format!(
-            "the checkpoint has format {found}, and this build reads {FORMAT_VERSION}"
+            "the checkpoint has format {found}, and this build reads 1 to {FORMAT_VERSION}"
         ));
     }
     if header.instance != format!("{fingerprint:016x}") {

@@ -1,4 +1,4 @@
-//! The contents of a checkpoint, format 1. All costs are in ticks of its own scale.
+//! The contents of a checkpoint. All costs are in ticks of its own scale.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,8 +6,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Frontier;
+use super::scale::StoredScale;
 use crate::graph::StoredGraph;
-use crate::normalise::{Lift, Scale};
+use crate::normalise::Scale;
 use crate::search::{OpenNode, Path, Step};
 use crate::{Cost, Decision, Graph, Instance, KnownTree, VertexId};
 
@@ -30,13 +31,8 @@ struct StoredTree {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored {
-    /// 10^`place` is `subdivision` ticks, and every tree costs a multiple of `unit` ticks.
-    place: i32,
-    subdivision: i64,
-    unit: i64,
-    rounded: bool,
-    /// Digits from this place on stand for those so many places higher.
-    lift: Option<(i32, i32)>,
+    #[serde(flatten)]
+    scale: StoredScale,
     bound: i64,
     nodes: u64,
     best: Option<StoredTree>,
@@ -65,7 +61,7 @@ pub(crate) struct Resumed {
 
 impl Stored {
     pub fn new(
-        scale: Scale,
+        scale: &Scale,
         bound: Cost,
         nodes: u64,
         best: Option<&KnownTree>,
@@ -86,31 +82,17 @@ impl Stored {
             vertices: tree.vertices.iter().collect(),
             edges: tree.edges.iter().collect(),
         });
-        let Scale { place, subdivision, unit, rounded, lift } = scale;
-        let lift = lift.map(|lift| (lift.place, lift.by));
-        let (unit, bound, root) = (unit.ticks(), bound.ticks(), root.map(StoredGraph::new));
-        Self {
-            place,
-            subdivision,
-            unit,
-            rounded,
-            lift,
-            bound,
-            nodes,
-            best,
-            root,
-            paths,
-            open,
-            first_bound_only,
-        }
+        let (scale, bound) = (StoredScale::new(scale), bound.ticks());
+        let root = root.map(StoredGraph::new);
+        Self { scale, bound, nodes, best, root, paths, open, first_bound_only }
     }
 
     /// `None` if some number is out of range.
     pub fn resume(self, instance: &Instance) -> Option<Resumed> {
-        let Self { place, subdivision, rounded, nodes, first_bound_only, .. } = self;
+        let Self { nodes, first_bound_only, .. } = self;
         let cost =
             |ticks| Some(Cost::new(ticks)).filter(|c| (Cost::ZERO..=Cost::INFINITE).contains(c));
-        let unit = cost(self.unit).filter(|&unit| unit > Cost::ZERO && subdivision > 0)?;
+        let scale = self.scale.restore()?;
         let size = (instance.vertex_count(), instance.edge_count());
         let best = match self.best {
             Some(StoredTree { cost: ticks, vertices, edges }) => {
@@ -123,7 +105,7 @@ impl Stored {
             None => None,
         };
         let root = match &self.root {
-            Some(root) => Some(root.restore(size, unit)?),
+            Some(root) => Some(root.restore(size, scale.unit)?),
             None => None,
         };
 
@@ -146,8 +128,6 @@ impl Stored {
             Some(open) => Some(open.into_iter().map(node).collect::<Option<_>>()?),
             None => None,
         };
-        let lift = self.lift.map(|(place, by)| Lift { place, by });
-        let scale = Scale { place, subdivision, unit, rounded, lift };
         Some(Resumed { scale, bound: cost(self.bound)?, nodes, best, root, open })
     }
 }

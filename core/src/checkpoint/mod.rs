@@ -7,6 +7,7 @@
 
 mod file;
 mod format;
+mod scale;
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -91,7 +92,7 @@ impl Checkpoint {
         // After the frontier was taken, so that it is at least the tree that closed any node.
         let best = run.best.best();
         let stored = format::Stored::new(
-            run.scale,
+            &run.scale,
             run.bound(),
             run.nodes.load(Relaxed),
             best.as_deref(),

@@ -137,7 +137,7 @@ impl<'a> Trial<'a> {
 
     fn expect_value(&self, value: Cost, expected: Cost) -> Result<(), String> {
         let show = |cost: Cost| match cost.is_finite() {
-            true => self.run.scale.decimal(cost).to_string(),
+            true => self.run.scale.loss(cost).cut().to_string(),
             false => "infinity".into(),
         };
         match value == expected {
@@ -150,7 +150,7 @@ impl<'a> Trial<'a> {
     fn expect_valid(&self, known: &KnownTree) -> Result<(), String> {
         let (vertices, edges) = acyclic(self.instance, known);
         let actual = self.instance.evaluate(&vertices, &edges);
-        let claimed = self.run.scale.decimal(known.cost());
+        let claimed = self.run.scale.loss(known.cost()).cut();
         match actual.map_err(|error| format!("a tree expands to no tree: {error}"))? {
             actual if actual <= claimed => Ok(()),
             actual => Err(format!("a tree of {claimed} expands to one of {actual}")),

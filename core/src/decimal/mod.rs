@@ -5,8 +5,9 @@ mod sum;
 use std::cmp::Ordering;
 use std::fmt;
 use std::io::{self, Write};
-
 use std::str::FromStr;
+
+pub(crate) use sum::Exact;
 
 const MAX_DIGITS: u32 = 18;
 const DIGITS_LIMIT: i64 = 10i64.pow(MAX_DIGITS);
@@ -118,14 +119,43 @@ impl Decimal {
     }
 
     fn plus_anything(self, other: Self) -> Self {
-        let sum: Self = [self, other].into_iter().sum();
-        let lost = [self, other, -sum].into_iter().sum::<Self>() != Self::ZERO;
-        Self { cut: self.cut || other.cut || lost, ..sum }
+        let parts = [self, other].into_iter().sum::<Exact>().parts();
+        let cut = self.cut || other.cut || parts.len() > 1;
+        Self { cut, ..parts.first().copied().unwrap_or_default() }
     }
 
-    /// This number times 10^`places`.
-    pub(crate) fn shifted(self, places: i32) -> Self {
-        Self::new(self.digits, self.exponent + places)
+    /// The digits of two numbers in the finer of their places, and that place.
+    fn aligned(self, other: Self) -> Option<([i128; 2], i32)> {
+        let place = self.exponent.min(other.exponent);
+        let digits = |x: Self| {
+            i128::from(x.digits).checked_mul(10i128.checked_pow(x.exponent.abs_diff(place))?)
+        };
+        Some(([digits(self)?, digits(other)?], place))
+    }
+
+    /// The greatest common divisor of two positive numbers, unless they are very far apart.
+    pub(crate) fn common_divisor(self, other: Self) -> Option<Self> {
+        let ([a, b], place) = self.aligned(other)?;
+        Some(Self::new(gcd(a, b).try_into().ok()?, place))
+    }
+
+    /// How many whole times a positive unit fits in this number, unless that is very many.
+    pub(crate) fn multiple_of(self, unit: Self) -> Option<i64> {
+        let ([value, unit], _) = self.aligned(unit)?;
+        (value / unit).try_into().ok()
+    }
+
+    /// Floats below and above a number that is not negative, with a margin that covers the errors
+    /// of adding a billion of them.
+    pub(crate) fn roughly(self) -> [f64; 2] {
+        // Powers of ten below this are not accurate.
+        const TINY: f64 = 1e-285;
+        let value = self.digits as f64 * 10f64.powi(self.exponent);
+        match value {
+            _ if self.digits == 0 => [0.0; 2],
+            ..TINY => [0.0, 2.0 * TINY],
+            _ => [value * (1.0 - 1e-6), value * (1.0 + 1e-6)],
+        }
     }
 
     /// The nearest float.
@@ -167,6 +197,10 @@ impl Decimal {
     pub(crate) fn first_place(self) -> i32 {
         self.exponent + self.digits.unsigned_abs().checked_ilog10().unwrap_or(0) as i32
     }
+}
+
+pub(crate) fn gcd<T: Copy + Default + PartialEq + std::ops::Rem<Output = T>>(a: T, b: T) -> T {
+    if b == T::default() { a } else { gcd(b, a % b) }
 }
 
 #[inline]

@@ -10,11 +10,12 @@ use super::plan::Plan;
 use super::tree_pool::TreePool;
 use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
 use crate::checkpoint::Checkpoint;
+use crate::instance::Objectives;
 use crate::normalise::Scale;
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::solve::relative_gap;
-use crate::{Cost, Decimal, Instance, Options, Phase, Progress, SearchStatistics, Status};
+use crate::{Cost, Decimal, Options, Phase, Progress, SearchStatistics, Status};
 
 pub(crate) struct Run<'a> {
     pub pipeline: &'a Pipeline,
@@ -22,8 +23,8 @@ pub(crate) struct Run<'a> {
     pub plan: Plan,
     pub control: Control,
     pub scale: Scale,
-    /// The objective of a loss of zero, and whether it falls as the loss rises.
-    zero_loss: ([Decimal; 2], bool),
+    /// How the observer, the gap limit and the answer see a loss.
+    pub objectives: Objectives,
     pub start: Instant,
     pub team: Arc<Threads>,
     /// The best tree of any worker, whatever the workers share among themselves.
@@ -57,7 +58,7 @@ impl<'a> Run<'a> {
             checkpoint: None,
             nodes_before: 0,
             scale,
-            zero_loss: ([Decimal::ZERO; 2], false),
+            objectives: Objectives::default(),
             start,
             best: TreePool::new(1),
             nodes: AtomicU64::new(0),
@@ -71,22 +72,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Has the observer and the gap limit see an instance's objective, rather than the loss.
-    pub fn report_in_terms_of(&mut self, instance: &Instance) {
-        let (constant, falls) = (instance.objective_of([Decimal::ZERO; 2]), instance.maximises());
-        // The digits that the constant had no room for matter if a loss cancels the others.
-        let rest = match self.scale.lift {
-            Some(_) => {
-                instance.objective_of([if falls { constant } else { -constant }, Decimal::ZERO])
-            }
-            None => Decimal::ZERO,
-        };
-        self.zero_loss = ([constant, rest], falls);
-    }
-
     fn objective(&self, cost: Cost) -> Decimal {
-        let (loss, (constant, falls)) = (self.scale.tiers(cost.min(Cost::LIMIT)), self.zero_loss);
-        constant.into_iter().chain(loss.map(|term| if falls { -term } else { term })).sum()
+        self.objectives.bound(&self.scale.loss(cost.min(Cost::LIMIT)))
     }
 
     pub fn new_knowledge(&self) -> Knowledge {

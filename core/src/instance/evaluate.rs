@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::Instance;
 use crate::algorithms::UnionFind;
+use crate::decimal::Exact;
 use crate::{Decimal, EdgeId, VertexId};
 
 /// Why some vertices and edges are not a feasible solution of an [`Instance`]. It displays
@@ -53,11 +54,30 @@ impl TreeError {
     }
 }
 
+/// The objective as a function of the [loss](Instance::loss).
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Objectives {
+    at_zero: Exact,
+    maximise: bool,
+}
+
+impl Objectives {
+    pub fn of(&self, loss: &Exact) -> Exact {
+        if self.maximise { &self.at_zero - loss } else { &self.at_zero + loss }
+    }
+
+    /// A bound on the objective, given one on the loss, rounded the safe way.
+    pub fn bound(&self, least_loss: &Exact) -> Decimal {
+        self.of(least_loss).rounded(self.maximise)
+    }
+}
+
 impl Instance {
     /// Checks that the vertices and edges are a feasible tree or forest, and returns its objective.
     pub fn evaluate(&self, vertices: &[VertexId], edges: &[EdgeId]) -> Result<Decimal, TreeError> {
         let inside = self.check(vertices, edges)?;
-        let paid = self.paid(vertices, edges);
+        let vertex_costs = vertices.iter().map(|&v| self.vertex_cost(v));
+        let paid = self.connections(vertices, edges).chain(vertex_costs).chain([self.offset]);
         Ok(match self.maximise {
             true => vertices.iter().map(|&v| self.prize(v)).chain(paid.map(|cost| -cost)).sum(),
             false => {
@@ -71,7 +91,11 @@ impl Instance {
         let key = |[u, v]: [VertexId; 2]| [u.min(v), u.max(v)];
         let mut cheapest: HashMap<_, Option<EdgeId>> =
             pairs.iter().map(|&pair| (key(pair), None)).collect();
-        for edge in self.edges() {
+        let mut listed = vec![false; self.vertex_count()];
+        for v in pairs.as_flattened() {
+            listed.get_mut(v.index()).into_iter().for_each(|cell| *cell = true);
+        }
+        for edge in self.edges().filter(|&edge| self.ends(edge).iter().all(|&v| listed[v])) {
             if let Some(best) = cheapest.get_mut(&key(self.ends(edge)))
                 && best.is_none_or(|best| self.cost(edge) < self.cost(best))
             {
@@ -91,41 +115,43 @@ impl Instance {
         }
     }
 
+    /// What a vertex adds to the loss of a tree, as terms that have all their digits.
+    #[inline(always)]
+    pub(crate) fn loss_at(&self, v: VertexId, inside: bool) -> [Decimal; 2] {
+        let (prize, zero) = (self.prize(v), Decimal::ZERO);
+        match inside {
+            true => [if prize.is_negative() { -prize } else { zero }, self.vertex_cost(v)],
+            false => [if prize.is_negative() { zero } else { prize }, zero],
+        }
+    }
+
     /// The *loss* of a tree, which is what the solver minimises: its edges, and each vertex's stake.
     /// It is never negative, and differs from the objective by a constant and perhaps the sign.
-    pub(crate) fn loss(
+    pub(crate) fn loss(&self, vertices: &[VertexId], edges: &[EdgeId]) -> Result<Exact, TreeError> {
+        let inside = self.check(vertices, edges)?;
+        let stakes = self.vertices().flat_map(|v| self.loss_at(v, inside[v]));
+        Ok(self.connections(vertices, edges).chain(stakes).sum())
+    }
+
+    /// How objectives follow from losses.
+    pub(crate) fn objectives(&self) -> Objectives {
+        let prizes =
+            self.prizes.iter().copied().filter(|prize| prize.is_negative() != self.maximise);
+        let offset = if self.maximise { -self.offset } else { self.offset };
+        Objectives { at_zero: prizes.chain([offset]).sum(), maximise: self.maximise }
+    }
+
+    /// The costs of the edges, and of the trees of a forest.
+    fn connections(
         &self,
         vertices: &[VertexId],
         edges: &[EdgeId],
-    ) -> Result<Decimal, TreeError> {
-        let inside = self.check(vertices, edges)?;
-        let stakes = self.vertices().map(|v| self.stakes(v)[usize::from(inside[v])]);
-        Ok(edges.iter().map(|&edge| self.cost(edge)).chain(stakes).sum())
-    }
-
-    /// Whether [`Self::loss`] and [`Self::evaluate`] add up the very same terms.
-    pub(crate) fn objective_is_loss(&self) -> bool {
-        let plain = !self.maximise && self.forest.is_none() && self.vertex_costs.is_empty();
-        plain && !self.prizes.iter().any(|prize| prize.is_negative())
-    }
-
-    /// The objective that goes with a loss, which is given as two terms since it may be the longer.
-    pub(crate) fn objective_of(&self, loss: [Decimal; 2]) -> Decimal {
-        let prizes =
-            self.prizes.iter().copied().filter(|prize| prize.is_negative() != self.maximise);
-        prizes.chain(loss.map(|term| if self.maximise { -term } else { term })).sum()
-    }
-
-    fn paid(&self, vertices: &[VertexId], edges: &[EdgeId]) -> impl Iterator<Item = Decimal> {
+    ) -> impl Iterator<Item = Decimal> {
         let trees = self
             .forest
             .iter()
             .flat_map(|forest| std::iter::repeat_n(forest.tree_cost, vertices.len() - edges.len()));
-        edges
-            .iter()
-            .map(|&edge| self.cost(edge))
-            .chain(vertices.iter().map(|&v| self.vertex_cost(v)))
-            .chain(trees)
+        edges.iter().map(|&edge| self.cost(edge)).chain(trees)
     }
 
     /// Which vertices are inside.

@@ -3,6 +3,7 @@
 mod evaluate;
 mod transform;
 
+pub(crate) use evaluate::Objectives;
 pub use evaluate::TreeError;
 
 use crate::{Decimal, EdgeId, VertexId};
@@ -28,6 +29,7 @@ pub struct Instance {
     vertex_costs: Vec<Decimal>,
     fixed: Vec<bool>,
     maximise: bool,
+    offset: Decimal,
     forest: Option<Forest>,
 }
 
@@ -143,6 +145,16 @@ impl Instance {
     /// same. With edges that cost nothing, this is the maximum-weight connected subgraph problem.
     pub fn maximise(&mut self) {
         self.maximise = true;
+    }
+
+    /// Charges every solution a constant, such as the cost of what an earlier presolve has fixed.
+    pub fn set_offset(&mut self, cost: impl Into<Decimal>) {
+        self.offset = cost.into();
+    }
+
+    /// The constant that every solution is charged.
+    pub fn offset(&self) -> Decimal {
+        self.offset
     }
 
     /// Allows a forest, in which each tree costs `cost` and, if `roots` are given, contains one.

@@ -33,6 +33,7 @@ impl Instance {
                 .collect(),
             fixed: vertices.iter().map(|&v| self.fixed[v]).collect(),
             maximise: self.maximise,
+            offset: self.offset,
             forest,
         }
     }

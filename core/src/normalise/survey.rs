@@ -1,6 +1,7 @@
 //! What one look at each of an instance's values tells about how to count them.
 
-use crate::Decimal;
+use crate::parallel::in_parts;
+use crate::{Decimal, EdgeId, Instance, VertexId};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Survey {
@@ -14,8 +15,26 @@ pub(super) struct Survey {
 }
 
 impl Survey {
+    pub fn of(instance: &Instance) -> Self {
+        let split = instance.edge_count();
+        let parts = in_parts(split + instance.vertex_count(), |range| {
+            let edges = (range.start.min(split)..range.end.min(split)).map(EdgeId::new);
+            let vertices = range.start.saturating_sub(split)..range.end.saturating_sub(split);
+            let mut survey = Self::default();
+            edges.for_each(|edge| survey.add(instance.cost(edge)));
+            for v in vertices.map(VertexId::new) {
+                let [prize, cost] = instance.stakes(v);
+                // A fixed vertex never forgoes its prize.
+                survey.add(if instance.is_fixed(v) { Decimal::ZERO } else { prize });
+                survey.add_vertex_cost(cost);
+            }
+            survey
+        });
+        parts.into_iter().fold(Self::default(), Self::merge)
+    }
+
     #[inline]
-    pub fn add(&mut self, value: Decimal) {
+    fn add(&mut self, value: Decimal) {
         self.rounded |= value.was_cut();
         if let Some(place) = value.last_place() {
             let place = self.refine(place);
@@ -24,14 +43,14 @@ impl Survey {
     }
 
     #[inline]
-    pub fn add_vertex_cost(&mut self, cost: Decimal) {
+    fn add_vertex_cost(&mut self, cost: Decimal) {
         if cost != Decimal::ZERO {
             self.add(cost);
             self.largest_vertex_cost = self.largest_vertex_cost.max(Some(cost));
         }
     }
 
-    pub fn merge(mut self, mut other: Self) -> Self {
+    fn merge(mut self, mut other: Self) -> Self {
         if let Some(place) = other.place {
             other.refine(self.refine(place));
         }

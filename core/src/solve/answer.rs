@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use super::{SearchStatistics, Solution, SolveError, Status};
 use crate::algorithms::UnionFind;
+use crate::decimal::Exact;
 use crate::engine::{Knowledge, Run, Stop, lock};
-use crate::{EdgeId, Instance, KnownTree, Statistics, TreeError, VertexId};
+use crate::{Cost, Decimal, EdgeId, Instance, KnownTree, Statistics, TreeError, VertexId};
 
 pub(super) fn infeasible(
     instance: &Instance,
@@ -21,6 +22,7 @@ pub(super) fn infeasible(
         objective: None,
         bound: None,
         rounded: false,
+        imprecise: false,
         vertices: Vec::new(),
         edges: Vec::new(),
         unconnected,
@@ -51,36 +53,50 @@ pub(super) fn conclude(
         None => any_tree(instance),
     };
     let invalid = |error: TreeError| SolveError::Unsound(error.to_string());
-    let loss = instance.loss(&vertices, &edges).map_err(invalid)?;
+    // Only an exact graph is sure to have kept the cheapest of parallel edges.
+    if known.is_none() || run.scale.rounded {
+        let pairs: Vec<_> = edges.iter().map(|&edge| instance.ends(edge)).collect();
+        edges = instance.edges_between(&pairs).map_err(invalid)?;
+        edges.sort_unstable();
+    }
+    let mut loss = instance.loss(&vertices, &edges).map_err(invalid)?;
     vertices.retain(|v| v.index() < original.vertex_count());
     edges.retain(|edge| edge.index() < original.edge_count());
-    let objective = match original.objective_is_loss() {
-        true => loss,
-        false => original.evaluate(&vertices, &edges).map_err(invalid)?,
-    };
+    // The graph may lack a part of the start, or rank it too low.
+    if let Some(start) = &run.options.start {
+        let own = original.loss(&start.0, &start.1).map_err(invalid)?;
+        if (&own - &loss).sign().is_lt() {
+            ((vertices, edges), loss) = (start.clone(), own);
+            vertices.sort_unstable();
+            edges.sort_unstable();
+        }
+    }
+    let objective = run.objectives.of(&loss).cut();
 
     let bound = run.bound();
     if !bound.is_finite() {
         return Err(SolveError::Unsound("every tree was discarded".into()));
     }
-    let tiers = run.scale.tiers(bound);
-    let (proved, bound) = (known.is_some_and(|tree| tree.cost == bound), run.scale.decimal(bound));
-    let exact = !run.scale.rounded && run.scale.lift.is_none();
-    if loss < bound || (proved && exact && loss != bound) {
-        return Err(SolveError::Unsound(format!("a tree of {loss} has the bound {bound}")));
+    let least = run.scale.loss(bound);
+    let (gap, proved) = ((&loss - &least).sign(), known.as_ref().is_some_and(|t| t.cost == bound));
+    if gap.is_lt() || (gap.is_gt() && proved && !run.scale.rounded) {
+        let (loss, least) = (loss.cut(), least.cut());
+        return Err(SolveError::Unsound(format!("a tree of {loss} has the bound {least}")));
     }
-    let is_tight = (proved && !run.scale.rounded) || (loss == bound && exact);
+    let imprecise = run.scale.rounded
+        && known.is_some_and(|tree| is_imprecise(instance, run, &loss, tree.cost));
     let status = match run.stop_reason() {
         Some(Stop::Panic { .. }) => Status::Interrupted,
-        _ if proved || is_tight => Status::Optimal,
-        Some(Stop::Limit(status)) => *status,
+        _ if gap.is_eq() || (proved && !imprecise) => Status::Optimal,
+        Some(Stop::Limit(status)) if !proved => *status,
         _ => Status::Feasible,
     };
     let solution = Solution {
         status,
         objective: Some(objective),
-        bound: Some(if is_tight { objective } else { instance.objective_of(tiers) }),
+        bound: Some(if gap.is_eq() { objective } else { run.objectives.bound(&least) }),
         rounded: run.scale.rounded,
+        imprecise,
         vertices,
         edges,
         unconnected: Vec::new(),
@@ -95,6 +111,26 @@ pub(super) fn conclude(
         }
         _ => Ok(solution),
     }
+}
+
+/// Whether rounding has taken more from a tree's `loss`, to make it `cost`, than the tolerance
+/// allows. That is a share of the smallest of three: the loss beyond what every tree pays, the
+/// objective, and the objective without the fixed vertices' prizes.
+fn is_imprecise(instance: &Instance, run: &Run<'_>, loss: &Exact, cost: Cost) -> bool {
+    let error = (loss - &run.scale.loss(cost)).cut();
+    let changeable = &(loss - &run.scale.constant) - &run.scale.unavoidable.into();
+    let objective = run.objectives.of(loss);
+    let given = instance.vertices().filter(|&v| instance.is_fixed(v) && instance.maximises());
+    let earned = &objective - &given.map(|v| instance.prize(v)).sum();
+    let is_negligible_beside = |value: Decimal| {
+        let size = if value.is_negative() { -value } else { value };
+        Exact::product(error, Status::TOLERANCE.recip().round() as i64).cut() <= size
+    };
+    // Any of the three may be zero. No value is misjudged if even the smallest dwarfs the error.
+    let stakes = instance.vertices().flat_map(|v| instance.stakes(v));
+    let values = instance.edges().map(|edge| instance.cost(edge)).chain(stakes);
+    !([changeable, objective, earned].iter().map(Exact::cut).all(is_negligible_beside)
+        || values.filter(|&value| value != Decimal::ZERO).all(is_negligible_beside))
 }
 
 /// Drops the costliest edge of each cycle.

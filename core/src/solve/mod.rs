@@ -50,7 +50,7 @@ pub fn solve(
 
     let mut run = Run::new(pipeline, options, team, from.scale, start);
     run.checkpoint = checkpoint;
-    run.report_in_terms_of(instance);
+    run.objectives = instance.objectives();
     run.nodes_before = from.nodes;
     run.nodes.store(from.nodes, Relaxed);
     let knowledge = run.new_knowledge();

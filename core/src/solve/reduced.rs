@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Options, Solution, SolveError, answer, presolve};
 use crate::engine::Run;
-use crate::normalise::{Scale, normalise_linearly};
+use crate::normalise::{Scale, normalise, normalise_linearly};
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::{Decimal, Graph, Instance, VertexId};
@@ -35,7 +35,18 @@ pub fn reduce(
     pipeline: &Pipeline,
     options: &Options,
 ) -> Result<Reduced, SolveError> {
-    let (start, original) = (Instant::now(), instance);
+    presolved(instance, pipeline, options, Instant::now(), normalise)
+}
+
+type Normaliser = fn(&Instance) -> Result<(Graph, Scale), Vec<Vec<VertexId>>>;
+
+fn presolved(
+    original: &Instance,
+    pipeline: &Pipeline,
+    options: &Options,
+    start: Instant,
+    normaliser: Normaliser,
+) -> Result<Reduced, SolveError> {
     let instance = &*original.as_single_tree();
     let settled = |solution| Reduced {
         instance: Instance::default(),
@@ -44,40 +55,42 @@ pub fn reduce(
         solution,
     };
     let team = Threads::new(options.threads);
-    let (mut graph, scale) = match team.run(instance.edge_count(), || normalise_linearly(instance))
-    {
+    let (mut graph, scale) = match team.run(instance.edge_count(), || normaliser(instance)) {
         Ok(normalised) => normalised,
         Err(groups) => return Ok(settled(answer::infeasible(original, groups, start))),
     };
     let mut run = Run::new(pipeline, options, team, scale, start);
-    run.report_in_terms_of(instance);
+    run.objectives = instance.objectives();
     let knowledge = run.new_knowledge();
     if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {
         run.raise_bound(crate::Cost::INFINITE);
     }
-    let solution = answer::conclude(original, instance, &run, &knowledge)?;
+    let (solution, scale) = (answer::conclude(original, instance, &run, &knowledge)?, &run.scale);
     if graph.is_closed() {
         return Ok(settled(solution));
+    } else if !scale.tiers.is_empty() {
+        // What is left of such a graph cannot be stated in the input's terms.
+        return presolved(original, pipeline, options, start, normalise_linearly);
     }
-    let offset = instance.objective_of(scale.tiers(graph.offset()));
+    let offset = run.objectives.bound(&scale.loss(graph.offset()));
     let origins = graph.vertices().map(|v| graph.origin(v)).collect();
     let instance =
         restate(&graph, scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
     Ok(Reduced { instance, offset, origins, solution })
 }
 
-fn restate(graph: &Graph, scale: Scale) -> Result<Instance, crate::InstanceError> {
+fn restate(graph: &Graph, scale: &Scale) -> Result<Instance, crate::InstanceError> {
     let index: BTreeMap<VertexId, usize> = graph.vertices().zip(0..).collect();
     let mut instance = Instance::new(index.len())?;
     for (&v, &i) in &index {
         match graph.is_fixed(v) {
             true => instance.fix(i)?,
-            false => instance.set_prize(i, scale.decimal(graph.prize(v)))?,
+            false => instance.set_prize(i, scale.value(graph.prize(v)).cut())?,
         }
     }
     for edge in graph.edges() {
         let [u, v] = graph.ends(edge);
-        instance.add_edge(index[&u], index[&v], scale.decimal(graph.cost(edge)))?;
+        instance.add_edge(index[&u], index[&v], scale.value(graph.cost(edge)).cut())?;
     }
     Ok(instance)
 }

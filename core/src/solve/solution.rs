@@ -10,9 +10,10 @@ use crate::{CheckpointError, Decimal, EdgeId, Statistics, TreeError, VertexId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The tree is proved optimal.
+    /// The tree is proved optimal: exactly, or within [`Status::TOLERANCE`] if the input was rounded.
     Optimal,
-    /// The gap limit was reached, or the pipeline has no search.
+    /// The gap limit was reached, the pipeline has no search, or the result is
+    /// [imprecise](Solution::imprecise).
     Feasible,
     /// The time limit was reached.
     TimeLimit,
@@ -24,6 +25,12 @@ pub enum Status {
     Interrupted,
     /// The fixed vertices cannot be connected.
     Infeasible,
+}
+
+impl Status {
+    /// The most that an optimal tree's bound may fall short, as a share of the part of the
+    /// objective that a tree can change.
+    pub const TOLERANCE: f64 = 1e-9;
 }
 
 impl fmt::Display for Status {
@@ -54,6 +61,9 @@ pub struct Solution {
     /// Whether the input had more digits than fit. An optimal tree is then optimal for the rounded
     /// values, and the bound may fall short of the objective by the rounding.
     pub rounded: bool,
+    /// Whether that rounding exceeds [`Status::TOLERANCE`], so that better trees may have been
+    /// overlooked. The bound is still true.
+    pub imprecise: bool,
     /// The tree's vertices, ascending.
     pub vertices: Vec<VertexId>,
     /// The tree's edges, ascending.
@@ -74,6 +84,17 @@ impl Solution {
     /// The distance between the objective and the bound, as a share of the larger.
     pub fn gap(&self) -> Option<f64> {
         Some(relative_gap(self.objective?, self.bound?))
+    }
+
+    /// What to tell a user about an [imprecise](Self::imprecise) result.
+    pub fn warning(&self) -> Option<String> {
+        let (objective, bound) = self.objective.zip(self.bound).filter(|_| self.imprecise)?;
+        let distance: Decimal = [objective.max(bound), -objective.min(bound)].into_iter().sum();
+        Some(format!(
+            "the values span too many orders of magnitude, and the smaller ones were rounded: \
+             a tree may exist that is better by up to {distance}. Cap the largest values, or take \
+             logarithms"
+        ))
     }
 }
 

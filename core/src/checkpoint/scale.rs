@@ -1,0 +1,78 @@
+//! A scale as a checkpoint holds it. This type is part of that format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::normalise::{Scale, Tier};
+use crate::{Cost, Decimal};
+
+/// No value has a digit beyond this place, in either direction.
+const MAX_PLACE: u32 = 1000;
+
+/// Digits, and their power of ten.
+type Number = (i64, i32);
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredScale {
+    /// 10^`place` is `subdivision` ticks, and every tree costs a multiple of `unit` ticks.
+    place: i32,
+    subdivision: i64,
+    unit: i64,
+    rounded: bool,
+    /// Format 1's only tier: digits from this place on stand for those so many places higher.
+    #[serde(default, skip_serializing)]
+    lift: Option<(i32, i32)>,
+    /// The unit and weight of each.
+    #[serde(default)]
+    tiers: Vec<(Number, i64)>,
+    /// Terms that add up to it.
+    #[serde(default)]
+    constant: Vec<Number>,
+    #[serde(default)]
+    unavoidable: Number,
+}
+
+impl StoredScale {
+    pub fn new(scale: &Scale) -> Self {
+        let number = |value: Decimal| {
+            let place = value.last_place().unwrap_or(0);
+            (value.count_of(place), place)
+        };
+        Self {
+            place: scale.place,
+            subdivision: scale.subdivision,
+            unit: scale.unit.ticks(),
+            rounded: scale.rounded,
+            lift: None,
+            tiers: scale.tiers.iter().map(|tier| (number(tier.unit), tier.weight)).collect(),
+            constant: scale.constant.parts().into_iter().map(number).collect(),
+            unavoidable: number(scale.unavoidable),
+        }
+    }
+
+    /// `None` if some number is out of range.
+    pub fn restore(mut self) -> Option<Scale> {
+        let number = |(digits, place): Number| {
+            (place.unsigned_abs() <= MAX_PLACE).then(|| Decimal::new(digits, place))
+        };
+        let Self { place, subdivision, rounded, .. } = self;
+        number((1, place))?;
+        if let Some((from, by)) = self.lift {
+            let from = from.max(place);
+            let weight = 10i64.saturating_pow(from.abs_diff(place));
+            self.tiers.push(((1, from.checked_add(by)?), weight));
+        }
+        let tier =
+            |(unit, weight)| Some(Tier { unit: number(unit)?, weight }).filter(|_| weight > 0);
+        let unit = Cost::new(self.unit);
+        (Cost::ZERO < unit && unit <= Cost::INFINITE && subdivision > 0).then_some(())?;
+        Some(Scale {
+            place,
+            subdivision,
+            unit,
+            rounded,
+            tiers: self.tiers.into_iter().map(tier).collect::<Option<_>>()?,
+            constant: self.constant.into_iter().map(number).sum::<Option<_>>()?,
+            unavoidable: number(self.unavoidable)?,
+        })
+    }
+}
