@@ -58,7 +58,7 @@ fn parse_stream(source: &mut (dyn Read + Send), path: &Path) -> Result<Input, Re
     .map_err(|cause| ReadError::new(path, parser.line, cause))
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Section {
     #[default]
     Outside,
@@ -66,6 +66,7 @@ enum Section {
     Terminals,
     NodeWeights,
     Coordinates,
+    Presolve,
     Ignored,
 }
 
@@ -88,7 +89,9 @@ struct Parser {
     /// The first lines of an edge without a cost, of `TP vertex prize` and of `T vertex weight`.
     costless_edge: Option<usize>,
     prize_kinds: [Option<usize>; 2],
-    seen_terminals: bool,
+    offset: Option<Decimal>,
+    /// The sections that state the problem, of which there can be one each.
+    seen: Vec<Section>,
 }
 
 impl Parser {
@@ -152,6 +155,11 @@ impl Parser {
             Section::NodeWeights if is("NW") => {
                 self.vertex_costs.push(words.number("node weight")?)
             }
+            Section::Presolve if is("Fixed") => {
+                if self.offset.replace(words.number("fixed cost")?).is_some() {
+                    return Err("`Fixed` is given twice".into());
+                }
+            }
             Section::Coordinates if is("DD") => {
                 // They only serve drawing, so bad ones are no reason to refuse the problem.
                 if let (Ok(v), Ok(x), Ok(y)) =
@@ -173,17 +181,14 @@ impl Parser {
             _ => return self.read_structure(keyword, words),
         }
         match words.next() {
-            Some(word) if !word.starts_with(b"#") => {
-                Err(format!("unexpected {} at the end of the line", quoted(word)))
-            }
-            _ => Ok(true),
+            Some(word) => Err(format!("unexpected {} at the end of the line", quoted(word))),
+            None => Ok(true),
         }
     }
 
     fn read_structure(&mut self, keyword: &[u8], mut words: Words<'_>) -> Result<bool, String> {
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
         match self.section {
-            _ if keyword.starts_with(b"#") => {}
             Section::Outside if is("EOF") => return Ok(false),
             Section::Outside if is("SECTION") => self.open(words.word("section's name")?)?,
             Section::Outside if is("33D32945") || is("STP") => {}
@@ -202,8 +207,11 @@ impl Parser {
             _ if is("SECTION") || is("EOF") => {
                 return Err(format!("{} comes before the section's `END`", quoted(keyword)));
             }
-            Section::Ignored | Section::Coordinates if is("HopLimit") => refuse(keyword)?,
-            Section::Ignored | Section::Coordinates => {}
+            Section::Ignored | Section::Coordinates | Section::Presolve => {
+                if is("HopLimit") {
+                    refuse(keyword)?;
+                }
+            }
             _ => {
                 refuse(keyword)?;
                 return Err(format!(
@@ -227,9 +235,17 @@ impl Parser {
             b"terminals" => Section::Terminals,
             b"nodeweights" => Section::NodeWeights,
             b"coordinates" => Section::Coordinates,
+            b"presolve" => Section::Presolve,
             _ => Section::Ignored,
         };
-        self.seen_terminals |= self.section == Section::Terminals;
+        if self.seen.contains(&self.section) {
+            let section = self.section;
+            return Err(format!(
+                "this is a second `SECTION {section:?}`: a file holds one problem"
+            ));
+        } else if !matches!(self.section, Section::Ignored | Section::Coordinates) {
+            self.seen.push(self.section);
+        }
         Ok(())
     }
 
@@ -252,7 +268,7 @@ impl Parser {
             return Err("the file is cut short: the last section has no `END`".into());
         }
         let (nodes, nodes_line) = self.nodes.ok_or("there is no `SECTION Graph`")?;
-        if !self.seen_terminals {
+        if !self.seen.contains(&Section::Terminals) {
             return Err("there is no `SECTION Terminals`: is the file cut short?".into());
         }
 
@@ -297,6 +313,12 @@ impl Parser {
             .try_for_each(|(v, &cost)| instance.set_vertex_cost(v, cost))?;
         if self.prize_kinds[1].is_some() {
             instance.maximise();
+        }
+        if let Some(offset) = self.offset.filter(|&offset| offset != Decimal::ZERO) {
+            instance.set_offset(offset);
+            input.warnings.push(format!(
+                "`SECTION Presolve` has `Fixed {offset}`: the objective includes that as a cost"
+            ));
         }
         input.warn_of_repeated_prizes(self.repeated_prizes);
         Ok(input)

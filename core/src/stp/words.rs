@@ -14,15 +14,17 @@ impl<'a> Words<'a> {
     /// Whether nothing but a comment is left.
     #[inline]
     pub fn is_done(mut self) -> bool {
-        self.next().is_none_or(|word| word.starts_with(b"#"))
+        self.next().is_none()
     }
 
+    /// The next word. A `#` ends it, and the line.
     #[inline]
     pub fn next(&mut self) -> Option<&'a [u8]> {
         let text = &self.0[self.0.iter().position(|&byte| byte > b' ')?..];
-        let word;
-        (word, self.0) = text.split_at(text.iter().position(|&b| b <= b' ').unwrap_or(text.len()));
-        Some(word)
+        let end = text.iter().position(|&byte| byte <= b' ' || byte == b'#');
+        let (word, rest) = text.split_at(end.unwrap_or(text.len()));
+        self.0 = rest;
+        (!word.is_empty()).then_some(word)
     }
 
     #[inline]

@@ -53,5 +53,8 @@ pub fn write(instance: &Instance, remark: &str, mut out: impl Write) -> io::Resu
         writeln!(out, "END\n\nSECTION NodeWeights")?;
         instance.vertices().try_for_each(|v| writeln!(out, "NW {}", instance.vertex_cost(v)))?;
     }
+    if instance.offset() != Decimal::ZERO {
+        writeln!(out, "END\n\nSECTION Presolve\nFixed {}", instance.offset())?;
+    }
     writeln!(out, "END\n\nEOF")
 }
