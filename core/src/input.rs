@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use crate::tables::plain_spelling;
 use crate::{Instance, VertexId};
 
 /// An instance, and what else its files said.
@@ -27,18 +28,17 @@ impl Input {
             .map_or_else(|| (v.index() + 1).to_string().into(), |names| names[v].as_str().into())
     }
 
-    /// A look-up of vertices by what the user calls them.
+    /// A look-up of vertices by what the user calls them. `2.0` finds `2` unless both are there.
     pub fn by_name(&self) -> impl Fn(&str) -> Option<VertexId> {
         let names = self.names.as_ref().map(|names| {
-            names
-                .iter()
-                .map(String::as_str)
-                .zip(self.instance.vertices())
-                .collect::<HashMap<_, _>>()
+            let named = || names.iter().zip(self.instance.vertices());
+            let plain = named().map(|(name, v)| (plain_spelling(name), v));
+            let respelt = plain.filter(|(name, v)| *name != *names[*v]);
+            respelt.chain(named().map(|(name, v)| (name.into(), v))).collect::<HashMap<_, _>>()
         });
         move |name| match &names {
-            Some(names) => names.get(name).copied(),
-            None => name
+            Some(names) => names.get(name).or_else(|| names.get(&*plain_spelling(name))).copied(),
+            None => plain_spelling(name)
                 .parse::<usize>()
                 .ok()?
                 .checked_sub(1)

@@ -27,18 +27,24 @@ fn read(
 ) -> String {
     let mut layout = Layout::default();
     set(&mut layout);
-    let describe = |input: Input| {
-        let instance = &input.instance;
-        let edges = instance.edges().map(|e| {
-            format!("{}:{}", instance.ends(e).map(|v| input.name(v)).join("-"), instance.cost(e))
-        });
-        let prized = instance.vertices().filter(|&v| instance.prize(v) != 0.into());
-        edges
-            .chain(prized.map(|v| format!("{}={}", input.name(v), instance.prize(v))))
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    load(edges.as_ref(), prizes.as_ref(), &layout).map_or_else(|error| error, describe)
+    load(edges.as_ref(), prizes.as_ref(), &layout)
+        .map_or_else(|error| error, |input| describe(&input))
+}
+
+/// As a sketch: `a-b:cost`, then `a=prize`, then `a!` for a required vertex.
+pub fn describe(input: &Input) -> String {
+    let instance = &input.instance;
+    let edges = instance.edges().map(|e| {
+        format!("{}:{}", instance.ends(e).map(|v| input.name(v)).join("-"), instance.cost(e))
+    });
+    let prized = instance.vertices().filter(|&v| instance.prize(v) != 0.into());
+    let prizes = prized.map(|v| format!("{}={}", input.name(v), instance.prize(v)));
+    let fixed = instance.vertices().filter(|&v| instance.is_fixed(v));
+    edges
+        .chain(prizes)
+        .chain(fixed.map(|v| format!("{}!", input.name(v))))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn each_line(text: &str, change: impl Fn(usize, &str) -> String) -> String {
@@ -117,10 +123,10 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     );
     settled("x,y,p,q\na,b,1,5\n", "--cost-column", |l| l.cost_column = Some("q".into()), "a-b:5");
     let skip_the_first = |l: &mut Layout| l.end_columns = [Some("2".into()), Some("3".into())];
-    settled("e1,a,b,1\ne2,b,c,2\n", "--source-column", skip_the_first, "a-b:1 b-c:2");
+    settled("e1,a,b,1\ne2,a,c,2\n", "--source-column", skip_the_first, "a-b:1 a-c:2");
     let skip_the_kind = |l: &mut Layout| l.end_columns = [Some("1".into()), Some("3".into())];
-    settled("a,binds,b,1\nb,binds,c,2\n", "--target-column", skip_the_kind, "a-b:1 b-c:2");
-    for interactions in ["a\tpp\tb\nb\tpp\tc\n", "1\tpp\t2\n2\tpp\t3\n"] {
+    settled("a,binds,b,1\na,binds,c,2\n", "--target-column", skip_the_kind, "a-b:1 a-c:2");
+    for interactions in ["a\tpp\tb\na\tpp\tc\n", "1\tpp\t2\n2\tpp\t3\n"] {
         let error = read(interactions, "name,prize", |l| {
             (l.edge_cost, l.header) = (Some(1.into()), Some(false))
         });
@@ -128,7 +134,7 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     }
     settled("a,b\nb,c\n", "--edge-cost", |l| l.edge_cost = Some(1.into()), "a-b:1 b-c:1");
     settled("a,b,1\n#b,c,2\n", "--comments", |l| l.comments = Some(false), "a-b:1 #b-c:2");
-    settled("a,b,one\nb,c,2\n", "--header", |l| l.header = Some(true), "b-c:2");
+    settled("a,b,one\nb,c,2\n", "--edge-header", |l| l.header = Some(true), "b-c:2");
 }
 
 #[test]
@@ -149,7 +155,8 @@ fn bad_rows_are_errors_with_their_line() {
         let error = read(EDGES.replace(old, new), PRIZES, |_| {});
         assert!(error.starts_with(message), "{error}");
     }
-    assert_eq!(read(EDGES, "id,lfc\nnan,\nNA,1\n", |_| {}), "prizes:2: the prize is missing");
+    let error = read(EDGES, "id,lfc\nnan,\nNA,1\n", |_| {});
+    assert!(error.starts_with("prizes:2: the prize is missing"), "{error}");
     assert!(read(EDGES, "name,prize\nx,1\n", |_| {}).contains("none of its names (`x`)"));
     assert!(
         read(EDGES, PRIZES, |l| l.cost_column = Some("price".into()))
@@ -166,20 +173,21 @@ fn each_oddity_gets_one_counted_warning() {
         "2 loops, ignored",
         "1 duplicate edge; the cheapest stands",
         "1 name differs from another only in case, and is a vertex of its own",
+        "`nan`, `NA`, `na` may stand for a missing name, but joins edges like any vertex; --skip-missing leaves those rows out",
+        "2 prizes on names that no edge has, of 5 in all, ignored: `x`, `y`; --keep-isolated makes such names vertices",
         "1 repeated prize; the last stands",
-        "2 prizes on names that no edge has, ignored: `x`, `y`",
     ];
     assert_eq!(warnings, expected);
 }
 
 #[test]
 fn a_value_under_an_unusual_heading_gets_a_warning_unless_it_was_chosen() {
-    let (edges, prizes) = (EDGES.replace("cost", "confidence"), PRIZES.replace("prize", "pvalue"));
+    let (edges, prizes) = ("u,v,width\na,b,2\n", "name,demand\na,3\n");
     let mut layout = Layout::default();
-    layout.prize_column = Some("pvalue".into());
+    layout.prize_column = Some("demand".into());
     assert_eq!(
         load(edges.as_bytes(), prizes.as_bytes(), &layout).unwrap().warnings,
-        ["the column `confidence` is taken as the cost; --cost-column confirms or changes that"]
+        ["the column `width` is taken as the cost; --cost-column confirms or changes that"]
     );
 }
 

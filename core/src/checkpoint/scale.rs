@@ -76,3 +76,16 @@ impl StoredScale {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lift_of_format_1_is_a_tier() {
+        let stored = r#"{"place":-1,"subdivision":4,"unit":4,"rounded":false,"lift":[3,17]}"#;
+        let scale = serde_json::from_str::<StoredScale>(stored).unwrap().restore().unwrap();
+        let parts = scale.loss(Cost::new(4 * 20_015)).parts();
+        assert_eq!(parts, ["2e20", "1.5"].map(|part| part.parse().unwrap()));
+    }
+}

@@ -244,8 +244,12 @@ impl Instance {
 
     /// Whether a vertex alone may be a tree of the forest.
     pub fn can_be_root(&self, v: VertexId) -> bool {
-        let roots = self.forest.as_ref().and_then(|forest| forest.roots.as_ref());
-        roots.is_none_or(|roots| roots.contains(&v))
+        self.tree_roots().is_none_or(|roots| roots.contains(&v))
+    }
+
+    /// The vertices of which each tree of the forest must contain one, if they were given.
+    pub fn tree_roots(&self) -> Option<&[VertexId]> {
+        self.forest.as_ref()?.roots.as_deref()
     }
 
     /// The cost of each tree, if the solution is a forest.

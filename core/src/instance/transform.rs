@@ -8,13 +8,19 @@ use crate::algorithms::UnionFind;
 use crate::{Decimal, EdgeId, Rng, VertexId};
 
 impl Instance {
-    /// The same problem with its vertices renumbered and its edges reordered at random.
-    pub fn permuted(&self, seed: u64) -> Self {
+    /// The vertices and the edges in the order that [`Self::permuted`] gives them.
+    pub fn permutation(&self, seed: u64) -> (Vec<VertexId>, Vec<EdgeId>) {
         let (mut vertices, mut edges): (Vec<_>, Vec<_>) =
             (self.vertices().collect(), self.edges().collect());
         let rng = &mut Rng::new(seed);
         rng.shuffle(&mut vertices);
         rng.shuffle(&mut edges);
+        (vertices, edges)
+    }
+
+    /// The same problem with its vertices renumbered and its edges reordered at random.
+    pub fn permuted(&self, seed: u64) -> Self {
+        let (vertices, edges) = self.permutation(seed);
         let mut new_id = vertices.clone();
         self.vertices().for_each(|new| new_id[vertices[new]] = new);
         let mut forest = self.forest.clone();

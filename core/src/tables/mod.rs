@@ -1,22 +1,39 @@
 //! Edge and prize tables: CSV, TSV and the like, with names for vertices.
 //!
 //! What a file marks or shows is detected. What it leaves truly open is an error that names the
-//! [`Layout`] setting, and so the command-line flag, that settles it.
+//! command-line flag that settles it. The crate `prizecut-formats` has every such option, and reads
+//! more formats.
 
 mod columns;
+mod direction;
+mod edges;
+mod header;
+mod names;
 mod numbers;
+mod prizes;
+mod records;
 mod table;
 
-use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 
-use crate::text::{ReadError, quoted};
-use crate::{Decimal, Input, Instance, VertexId};
-use columns::{EDGES, PRIZES};
-use table::Table;
+use crate::text::ReadError;
+use crate::{Decimal, Input};
+use parts::{Kind, Rules, Table};
 
+pub(crate) use names::plain_spelling;
 pub use numbers::lone_number;
+
+/// The steps of [`read`], for `prizecut-formats` alone. They may change in any release.
+#[doc(hidden)]
+pub mod parts {
+    pub use super::columns::headings::is_name_heading;
+    pub use super::edges::{Conversion, Joined, Rules, join};
+    pub use super::prizes::{award, first_few, listed_names};
+    pub use super::records::Usage;
+    pub use super::table::{Kind, Table};
+    pub use crate::text::source::{beginning, decode, most_expanded};
+}
 
 /// How tables are laid out. Whatever is `None` is detected. Start from the default.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,80 +79,9 @@ pub fn read(
     prizes: Option<Source<'_>>,
     layout: &Layout,
 ) -> Result<Input, ReadError> {
-    let mut input = Input::default();
-    let mut ids: HashMap<String, usize> = HashMap::new();
-    let choices = [&layout.end_columns[0], &layout.end_columns[1], &layout.cost_column];
-    let width = if layout.edge_cost.is_some() { 2 } else { 3 };
-    let table = Table::open(edges, layout, &EDGES[..width], &choices[..width], &mut input)?;
-    table.for_each(|names, cost| {
-        let mut ends = [0; 2];
-        for (end, &name) in ends.iter_mut().zip(names) {
-            *end = match ids.get(name) {
-                Some(&id) => id,
-                None => *ids
-                    .entry(name.into())
-                    .or_insert(input.instance.add_vertex().map_err(|e| e.to_string())?.index()),
-            };
-        }
-        let cost = cost.or(layout.edge_cost).unwrap_or_default();
-        input.instance.add_edge(ends[0], ends[1], cost).map(drop).map_err(|error| error.to_string())
-    })?;
-    table.check_header(|name| ids.contains_key(name))?;
-    drop(table);
-    input.warn_of_loops_and_duplicates();
-    let caseless: HashSet<String> = ids.keys().map(|name| name.to_lowercase()).collect();
-    let ending = "from another only in case, and";
-    input.warn(
-        ids.len() - caseless.len(),
-        [
-            &format!("name differs {ending} is a vertex of its own"),
-            &format!("names differ {ending} are vertices of their own"),
-        ],
-    );
-
-    if let Some(prizes) = prizes {
-        let table = Table::open(
-            prizes,
-            layout,
-            &PRIZES,
-            &[&layout.name_column, &layout.prize_column],
-            &mut input,
-        )?;
-        table.check_header(|name| ids.contains_key(name))?;
-        read_prizes(&table, &ids, &mut input)?;
-    }
-    let mut names = vec![String::new(); ids.len()];
-    ids.into_iter().for_each(|(name, id)| names[id] = name);
-    input.names = Some(names);
-    Ok(input)
-}
-
-fn read_prizes(
-    table: &Table<'_>,
-    ids: &HashMap<String, usize>,
-    input: &mut Input,
-) -> Result<(), ReadError> {
-    let instance: &mut Instance = &mut input.instance;
-    let (mut given, mut repeated, mut unknown) = (vec![false; ids.len()], 0, Vec::new());
-    table.for_each(|names, prize| {
-        let Some(&id) = ids.get(names[0]) else {
-            unknown.push(quoted(names[0]));
-            return Ok(());
-        };
-        repeated += usize::from(std::mem::replace(&mut given[VertexId::new(id)], true));
-        instance.set_prize(id, prize.unwrap_or_default()).map_err(|error| error.to_string())
-    })?;
-    let examples =
-        unknown[..unknown.len().min(3)].join(", ") + if unknown.len() > 3 { ", …" } else { "" };
-    if !unknown.is_empty() && !given.contains(&true) {
-        return Err(table
-            .error(0, format!("none of its names ({examples}) is in an edge; see --name-column")));
-    }
-    input.warn_of_repeated_prizes(repeated);
-    let ending = format!("that no edge has, ignored: {examples}");
-    input.warn(
-        unknown.len(),
-        [&format!("prize on a name {ending}"), &format!("prizes on names {ending}")],
-    );
-    Ok(())
+    let edges = Table::read(edges, Kind::Edges, layout)?;
+    let prizes = prizes.map(|prizes| Table::read(prizes, Kind::Prizes, layout)).transpose()?;
+    let expected: Vec<String> = prizes.iter().flat_map(Table::words).map(String::from).collect();
+    let rules = Rules { expected: &expected, ..Rules::default() };
+    Ok(parts::join(&edges, prizes.as_ref(), &rules)?.input)
 }

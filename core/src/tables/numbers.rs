@@ -42,11 +42,17 @@ pub(super) fn is_number(cell: &str) -> bool {
     parse(cell, false).is_ok() || parse(cell, true).is_ok()
 }
 
+/// Whether a cell stands for no value, as R, pandas, databases and Excel write that.
+pub(super) fn is_missing(cell: &str) -> bool {
+    const BLANKS: [&str; 12] =
+        ["", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "-", "\\n", "#nv"];
+    cell.len() <= 4 && BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))
+}
+
 /// Whether a cell that is no number was still meant as a value, rather than as a heading.
 pub(super) fn is_failed_number(cell: &str) -> bool {
     let word = cell.trim_start_matches(['+', '-', '#']).to_lowercase();
-    let missing =
-        ["", "nan", "na", "n/a", "inf", "infinity", "null", "none", "?"].contains(&word.as_str());
+    let missing = is_missing(cell) || is_missing(&word) || word == "inf" || word == "infinity";
     missing
         || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,$€£".contains(c))
         || cell.ends_with('!')

@@ -3,7 +3,7 @@
 mod blocks;
 mod escape;
 mod rows;
-mod source;
+pub(crate) mod source;
 
 pub use escape::{escape_xml, spreadsheet_text, without_spreadsheet_mark};
 pub use rows::{Row, rows};

@@ -15,6 +15,22 @@ pub struct Row {
     pub cells: Vec<String>,
     /// Whether its line starts with `#` outside of quotes.
     pub marked: bool,
+    /// The number of its cells, with the empty ones at the end.
+    pub width: usize,
+}
+
+impl Row {
+    /// A row that is no comment.
+    pub fn new(line: usize, mut cells: Vec<String>) -> Self {
+        let width = cells.len();
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        Self { line, cells, marked: false, width }
+    }
+
+    /// A cell, which is empty beyond the last.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
 }
 
 /// What separates cells. A space stands for any run of spaces and tabs.
@@ -103,9 +119,12 @@ pub(crate) fn for_each_row(
         }
         rest = rest.strip_prefix("\r\n").or_else(|| rest.get(1..)).unwrap_or("");
         line += 1;
+        row.width = row.cells.len();
         while let Some(empty) = row.cells.pop_if(|cell| cell.is_empty()) {
             spare.push(empty);
         }
+        // Spaces at the end of a line are no cell.
+        row.width = if delimiter.0 == ' ' { row.cells.len() } else { row.width };
         if !row.cells.is_empty() && (row.line > 1 || declared(text).is_none()) {
             visit(&row)?;
         }

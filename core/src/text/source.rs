@@ -16,6 +16,11 @@ pub(super) const MAX_LINE: usize = 1 << 20;
 const FREE_BYTES: u64 = 32 << 20;
 const MAX_EXPANSION: u64 = 100;
 
+/// The most bytes that so many compressed ones may expand to.
+pub fn most_expanded(size: u64) -> u64 {
+    FREE_BYTES.max(MAX_EXPANSION * size)
+}
+
 struct Counted<R>(R, u64);
 
 impl<R: Read> Read for Counted<R> {
@@ -33,7 +38,7 @@ impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.decoder.read(buffer)?;
         self.produced += count as u64;
-        if self.produced > FREE_BYTES.max(MAX_EXPANSION * self.decoder.get_ref().1) {
+        if self.produced > most_expanded(self.decoder.get_ref().1) {
             let cause = format!(
                 "it expands more than {MAX_EXPANSION}-fold; if that is right, gunzip it first"
             );
@@ -84,13 +89,22 @@ fn peek<'a>(
     Ok((start.clone(), Box::new(io::Cursor::new(start).chain(source))))
 }
 
-/// All of a text, and whether it had to be taken for Windows-1252. `long_lines` lifts the limit on
-/// a line's length.
-pub(crate) fn decode(
+/// What the first bytes of a file stand for, as far as they go: gunzipped, and from UTF-16.
+pub fn beginning(bytes: &[u8]) -> Vec<u8> {
+    const MOST: u64 = 1 << 14;
+    let mut plain = Vec::new();
+    // A stream that is cut short ends in an error, and what came before it stands.
+    let _ = open(bytes).and_then(|(source, _)| source.take(MOST).read_to_end(&mut plain));
+    plain
+}
+
+/// All of a text, and a warning if it had to be taken for Windows-1252. `long_lines` lifts the
+/// limit on a line's length.
+pub fn decode(
     source: impl Read + Send,
     path: &Path,
     long_lines: bool,
-) -> Result<(String, bool), ReadError> {
+) -> Result<(String, Option<String>), ReadError> {
     let failed = |error| ReadError::new(path, 0, unreadable(&error));
     let (mut source, mut bytes) = (open(source).map_err(failed)?.0, Vec::new());
     loop {
@@ -113,8 +127,11 @@ pub(crate) fn decode(
         }
     }
     Ok(match String::from_utf8(bytes) {
-        Ok(text) => (text, false),
-        Err(error) => (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into(), true),
+        Ok(text) => (text, None),
+        Err(error) => (
+            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into(),
+            Some(format!("{} is not UTF-8, and was read as Windows-1252", path.display())),
+        ),
     })
 }
 

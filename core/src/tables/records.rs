@@ -1,0 +1,247 @@
+//! A table's rows as names and a value, once its columns are chosen.
+
+use super::columns::Column;
+use super::columns::headings::has_usual_headings;
+use super::edges::{Conversion, Rules};
+use super::numbers::{is_missing, is_number, parse};
+use super::prizes::first_few;
+use super::table::{Kind, Table};
+use crate::Decimal;
+use crate::text::{ReadError, Row, quoted};
+
+/// Of the cells beyond a table's columns, so many are kept to be looked up.
+const MAX_STRAYS: usize = 1000;
+
+/// How a table was used.
+#[derive(Clone, Debug, Default)]
+pub struct Usage {
+    /// What separates its cells, if it is text.
+    pub delimiter: Option<char>,
+    /// Whether it has headings.
+    pub has_header: bool,
+    /// The columns of the names, that of the value, and the others: by heading, or by number.
+    pub names: Vec<String>,
+    /// See `names`.
+    pub value: Option<String>,
+    /// See `names`.
+    pub unused: Vec<String>,
+    /// The rows of data, and those that a threshold or a missing cell has left out.
+    pub rows: usize,
+    /// See `rows`.
+    pub skipped: usize,
+    /// The line of each edge's row.
+    pub lines: Vec<usize>,
+    /// If they are kept, the headings of the unused columns and of a converted one.
+    pub kept_headings: Vec<String>,
+    /// Their cells, by edge or by vertex.
+    pub kept: Vec<Vec<String>>,
+}
+
+/// A row that counts.
+pub(super) struct Record<'a> {
+    pub row: &'a Row,
+    pub names: [&'a str; 2],
+    pub value: Option<Decimal>,
+    /// The cells for [`Usage::kept`].
+    pub kept: Option<Vec<String>>,
+}
+
+/// A table and the columns to read.
+pub(super) struct Records<'a> {
+    table: &'a Table,
+    columns: &'a [Column<'a>],
+    names: Vec<usize>,
+    value: Option<usize>,
+    /// The lines and contents of cells that belong to no column.
+    strays: Vec<(usize, String)>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(
+        table: &'a Table,
+        columns: &'a [Column<'a>],
+        names: &[usize],
+        value: Option<usize>,
+    ) -> Self {
+        let (names, warnings) = (names.to_vec(), table.warnings.clone());
+        Self { table, columns, names, value, strays: Vec::new(), warnings }
+    }
+
+    pub fn unused(&self) -> impl Iterator<Item = &'a Column<'a>> {
+        self.columns
+            .iter()
+            .filter(|c| !self.names.contains(&c.index) && self.value != Some(c.index))
+    }
+
+    /// What messages call the names and the value.
+    fn nouns(&self) -> ([&'static str; 2], &'static str) {
+        match self.table.kind {
+            Kind::Edges => (["source", "target"], "cost"),
+            _ => (["name"; 2], "prize"),
+        }
+    }
+
+    /// The number of cells that a row may have.
+    fn width(&self) -> usize {
+        let used = self.names.iter().chain(&self.value).max().map_or(0, |last| last + 1);
+        match self.table.header.as_ref().filter(|header| !header.marked) {
+            Some(header) => header.cells.len(),
+            None => self.table.sample.iter().map(|row| row.width).min().unwrap_or(0),
+        }
+        .max(used)
+    }
+
+    /// Why a row cannot be used, if one of its cells is missing.
+    fn gap(&self, row: &Row, skip_missing: bool) -> Option<String> {
+        let (names, value) = self.nouns();
+        // `NA` is a name like any other, unless the user says otherwise.
+        let lacks = |&(_, &column): &(_, &usize)| {
+            row.cell(column).is_empty() || (skip_missing && is_missing(row.cell(column)))
+        };
+        if let Some((noun, _)) = names.iter().zip(&self.names).find(lacks) {
+            return Some(format!("the {noun} is missing"));
+        }
+        match row.cell(self.value?) {
+            "" => Some(format!("the {value} is missing")),
+            cell => {
+                is_missing(cell).then(|| format!("the {value} {} is not a number", quoted(cell)))
+            }
+        }
+    }
+
+    /// Calls `visit` with each row that counts.
+    pub fn read(
+        &mut self,
+        rules: &Rules<'_>,
+        conversion: Option<Conversion<'_>>,
+        mut visit: impl FnMut(Record<'_>) -> Result<(), String>,
+    ) -> Result<Usage, ReadError> {
+        let (table, width, noun) = (self.table, self.width(), self.nouns().1);
+        let comma = self.value.map_or(Ok(false), |column| table.has_decimal_commas(column))?;
+        let converted = self.value.filter(|_| conversion.is_some_and(|c| c.changes_values));
+        let kept: Vec<&Column<'_>> = converted
+            .map(|column| &self.columns[column])
+            .into_iter()
+            .chain(self.unused())
+            .collect();
+        let (mut usage, mut gaps, mut strays) = (self.usage(), Vec::new(), Vec::new());
+        table.data_rows(&self.names, self.value, |row| {
+            usage.rows += 1;
+            for cell in row.cells.iter().skip(width).filter(|cell| !cell.is_empty()) {
+                // Digits right behind the last column may be the rest of a split number.
+                if is_number(cell) && cell == row.cell(width) {
+                    return Err(self.beyond(cell));
+                }
+                strays.extend((strays.len() < MAX_STRAYS).then(|| (row.line, cell.clone())));
+            }
+            if let Some(cause) = self.gap(row, rules.skip_missing) {
+                gaps.push((row.line, gaps.is_empty().then_some(cause)));
+                usage.skipped += 1;
+                return Ok(());
+            }
+            let mut value = None;
+            if let Some(cell) = self.value.map(|column| row.cell(column)) {
+                let fault = |cause| format!("the {noun} {} {cause}", quoted(cell));
+                let given = parse(cell, comma).map_err(|error| fault(error.to_string()))?;
+                value = conversion.map_or(Ok(Some(given)), |c| (c.apply)(given)).map_err(fault)?;
+                if value.is_none() {
+                    usage.skipped += 1;
+                    return Ok(());
+                }
+            }
+            let names = [0, self.names.len() - 1].map(|i| row.cell(self.names[i]));
+            let cells = || kept.iter().map(|column| row.cell(column.index).into()).collect();
+            visit(Record { row, names, value, kept: rules.keep_columns.then(cells) })
+        })?;
+        if rules.keep_columns {
+            usage.kept_headings = kept.iter().map(|column| column.title()).collect();
+        }
+        self.strays = strays;
+        self.judge_gaps(&gaps, usage.rows, rules.skip_missing)?;
+        Ok(usage)
+    }
+
+    fn usage(&self) -> Usage {
+        let title = |&column: &usize| self.columns[column].title();
+        Usage {
+            delimiter: self.table.delimiter(),
+            has_header: self.table.header.is_some(),
+            names: self.names.iter().map(title).collect(),
+            value: self.value.as_ref().map(title),
+            unused: self.unused().map(Column::title).collect(),
+            ..Usage::default()
+        }
+    }
+
+    /// `gaps` has the lines with a missing cell, and the cause of the first.
+    fn judge_gaps(
+        &mut self,
+        gaps: &[(usize, Option<String>)],
+        rows: usize,
+        skip: bool,
+    ) -> Result<(), ReadError> {
+        let Some((line, Some(cause))) = gaps.first() else { return Ok(()) };
+        let mut lines: Vec<String> = gaps.iter().take(3).map(|gap| gap.0.to_string()).collect();
+        lines.extend((gaps.len() > 3).then(|| "…".into()));
+        let noun = if gaps.len() == 1 { "line" } else { "lines" };
+        let count = format!("{} of {rows} rows ({noun} {})", gaps.len(), lines.join(", "));
+        if gaps.len() == rows && rows > 1 {
+            return Err(self.table.error(*line, format!("{cause}, and no other row is whole")));
+        } else if !skip {
+            let remedy = "--skip-missing goes on without";
+            return Err(self.table.error(*line, format!("{cause}; {remedy} such rows: {count}")));
+        }
+        let path = self.table.path.display();
+        self.warnings.push(format!("{path}: {count} left out for a missing cell"));
+        Ok(())
+    }
+
+    fn beyond(&self, cell: &str) -> String {
+        let lists = match self.table.kind {
+            Kind::Edges => " For several targets on a line, see --input-format adjlist or sif",
+            _ => "",
+        };
+        format!(
+            "{} is beyond the table's columns: is a name or number with a delimiter in it not \
+             quoted?{lists}",
+            quoted(cell)
+        )
+    }
+
+    /// Refuses a header that may be a row of data, and vertices in cells that belong to no column.
+    pub fn check_leftovers(&mut self, is_vertex: impl Fn(&str) -> bool) -> Result<(), ReadError> {
+        let table = self.table;
+        if let Some((line, cell)) = self.strays.iter().find(|stray| is_vertex(&stray.1)) {
+            return Err(table.error(*line, self.beyond(cell)));
+        } else if let Some((line, _)) = self.strays.first() {
+            let cells = first_few(&self.strays.iter().map(|stray| &stray.1).collect::<Vec<_>>());
+            let path = table.path.display();
+            self.warnings
+                .push(format!("{path}:{line}: cells beyond the columns, ignored: {cells}"));
+        }
+
+        let header = table.header.as_ref().filter(|row| !row.marked && !table.is_declared);
+        let Some(header) = header else { return Ok(()) };
+        let mut names = self.names.iter().map(|&column| header.cell(column));
+        let Some(name) = names.find(|name| is_vertex(name)).map(quoted) else { return Ok(()) };
+        let flag = table.kind.flag("header");
+        if table.layout.header.is_some() {
+            let is_numbered = header.cell(0) == "0" && header.cell(1) == "1";
+            if !is_numbered && self.value.is_some_and(|column| is_number(header.cell(column))) {
+                let path = table.path.display();
+                let cause = format!("the header looks like a row for {name}; {flag} no reads it");
+                self.warnings.push(format!("{path}: {cause}"));
+            }
+        } else if self.value.is_none() || !has_usual_headings(header, table.kind, true) {
+            let has_index = header.cell(0).is_empty();
+            let cause = format!(
+                "{name} is also a vertex, so this may be a header or a row{}; say {flag} yes if it \
+                 is a header",
+                if self.value.is_some() { " with a bad number" } else { "" }
+            );
+            return if has_index { Ok(()) } else { Err(table.error(header.line, cause)) };
+        }
+        Ok(())
+    }
+}
