@@ -30,6 +30,7 @@ pub use prizecut_core::{
     algorithms, component, conformance, generate, parallel, prelude, reduce, relaxation, solve,
     spanning_forest, stp, tables,
 };
+pub use prizecut_formats as formats;
 
 /// The standard components and the built-in pipelines.
 pub fn registry() -> component::Registry {

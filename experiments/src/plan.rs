@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use prizecut_core::Rng;
 use prizecut_core::component::Registry;
+use prizecut_formats::Format;
 use serde::{Deserialize, Serialize};
 
 use crate::study::{
@@ -33,6 +34,11 @@ pub struct Plan {
     /// By variant, then instance, then repeat. Runs that do the same have the same key.
     keys: Vec<String>,
     pub(crate) slurm: SlurmSettings,
+    /// The formats in which each run's tree is kept.
+    #[serde(default)]
+    pub(crate) solutions: Vec<Format>,
+    #[serde(skip)]
+    notes: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,7 +93,33 @@ impl Plan {
         registry: &Registry,
         build: Build,
     ) -> Result<Self, Error> {
-        let study = Study::read(path)?;
+        let (text, warning) = Study::text(path)?;
+        let plan = Study::parse(path, &text)
+            .and_then(|study| Self::of(study, path, data, registry, build));
+        match (plan, warning) {
+            // A wrong guess shows as a name that nothing has.
+            (Err(Error::Input(cause)), Some(warning)) => {
+                Err(Error::Input(format!("{}\n{warning}: save it as UTF-8", cause.trim_end())))
+            }
+            (plan, warning) => plan.map(|mut plan| {
+                plan.notes.extend(warning.map(|warning| format!("warning: {warning}")));
+                plan
+            }),
+        }
+    }
+
+    /// How the study's networks were read, and what was odd about its files: lines for people.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn of(
+        study: Study,
+        path: &Path,
+        data: Option<&Path>,
+        registry: &Registry,
+        build: Build,
+    ) -> Result<Self, Error> {
         let absolute = |path: &Path| path.canonicalize().map_err(|error| Error::input(path, error));
         let folder = absolute(path)?.parent().map(PathBuf::from).unwrap_or_default();
         let data = absolute(
@@ -96,7 +128,7 @@ impl Plan {
         )?;
         let in_study = |error| Error::input(path, error);
         let variants = expand_variants(&study, registry, &folder).map_err(in_study)?;
-        let mut instances = expand_instances(&study.instances, &data).map_err(in_study)?;
+        let (mut instances, notes) = expand_instances(&study, &data).map_err(in_study)?;
         study.known.iter().try_for_each(|file| known::apply(&data.join(file), &mut instances))?;
 
         let seeds: BTreeSet<u64> = study.seeds.unwrap_or(vec![0]).into_iter().collect();
@@ -112,7 +144,9 @@ impl Plan {
             shift: study.shift.unwrap_or(1.0),
             limits: study.limits,
             slurm: study.slurm,
+            solutions: study.solutions,
             keys: Vec::new(),
+            notes,
             build,
             instances,
             variants,
@@ -127,8 +161,13 @@ impl Plan {
             let method =
                 digest(serde_json::json!([solver, variant.threads, plan.limits]).to_string());
             for instance in &plan.instances {
+                // A solution has the names of its own files, which equal instances need not share.
+                let output = match plan.solutions[..] {
+                    [] => String::new(),
+                    _ => serde_json::json!([plan.solutions, instance.source]).to_string(),
+                };
                 let key = |&(seed, permutation)| {
-                    digest(format!("{method} {} {seed} {permutation}", instance.hash))
+                    digest(format!("{method} {} {seed} {permutation}{output}", instance.hash))
                 };
                 plan.keys.extend(plan.repeats.iter().map(key));
             }

@@ -27,6 +27,9 @@ pub(crate) struct Record {
     pub message: Option<String>,
     /// Why its tree is not what it claims.
     pub fault: Option<String>,
+    /// The files with its tree, from the study's folder.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub solutions: Vec<String>,
 }
 
 /// What a solver said.

@@ -1,21 +1,37 @@
 """A problem as arrays, and reading one from files."""
 
+import json
 import os
 import warnings
+import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
 
+Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a problem was read, for its solution's file."""
+
+    stored: str
+    warnings: list[str]
+    edges: int
+    """A checksum of the edges that it describes."""
+
 
 @dataclass(eq=False)
 class Problem:
     """A graph with costs and prizes, and what is asked of its tree. See `solve` for the fields.
 
-    `names` has the vertices' names, if the problem was read from tables.
+    `offset` is a cost that every solution is charged. If the problem was read from tables, `names`
+    has the vertices' names and `summary` says how they were read.
     """
 
     edges: ArrayLike
@@ -29,6 +45,9 @@ class Problem:
     vertex_costs: ArrayLike | None = None
     maximise: bool = False
     names: Sequence[str] | None = None
+    offset: float = 0
+    summary: str = ""
+    _origin: Origin | None = field(default=None, repr=False)
 
 
 def instance(problem: Problem) -> _native.Instance:
@@ -52,33 +71,67 @@ def instance(problem: Problem) -> _native.Instance:
     if problem.tree_cost is None and roots is not None:
         raise ValueError("tree_roots needs a tree_cost, which may be 0")
     forest = None if problem.tree_cost is None else (float(problem.tree_cost), roots)
-    maximise = bool(problem.maximise)
+    objective = (bool(problem.maximise), float(problem.offset))
     return _native.Instance(
-        edges.tobytes(), costs, prizes, vertex_costs, required, forest, maximise
+        edges.tobytes(), costs, prizes, vertex_costs, required, forest, objective
     )
 
 
-def read(path: str | os.PathLike[str], prizes: str | os.PathLike[str] | None = None) -> Problem:
-    """Reads an STP file, or a table of edges and perhaps one of prizes; plain or gzipped.
+def labels(problem: Problem) -> tuple[list[str] | None, str | None, list[str]]:
+    """The names, by default the indices; and the origin and warnings, unless the edges changed."""
+    count, origin = np.size(problem.prizes), problem._origin
+    if origin and origin.edges != zlib.crc32(_arrays.pairs(problem.edges, count).tobytes()):
+        origin = None
+    names = [*map(str, range(count) if problem.names is None else problem.names)]
+    if len(names) != count:
+        raise ValueError(f"names must have {count} elements, not {len(names)}")
+    if origin is None:
+        return names, None, []
+    # An STP file keeps its own numbers.
+    return None if problem.names is None else names, origin.stored, origin.warnings
 
-    Vertex `k` of an STP file gets the index `k - 1`. Oddities such as loops give a warning.
-    A table that the command line needs a flag for is refused: load it yourself, and call `solve`.
+
+def _plain(value: Any) -> Any:
+    """An option's value that JSON has no type for."""
+    if isinstance(value, np.generic):
+        return value.item()
+    return list(value) if isinstance(value, Iterable) else str(value)
+
+
+def read(
+    path: Path,
+    prizes: Path | None = None,
+    *,
+    require_file: Path | None = None,
+    tree_root_file: Path | None = None,
+    **options: Any,
+) -> Problem:
+    """Reads a network in any format that the command line does, and perhaps a table of prizes.
+
+    Each of its flags for a problem is a keyword: `--convert-costs '1 - x'` is
+    `convert_costs="1 - x"`, and `--root A --root B` is `root=["A", "B"]`. Vertex `k` of an STP file
+    gets the index `k - 1`. Oddities such as loops give a warning.
+
+    Raises:
+        ValueError: For bad or ambiguous input, with the keyword that settles it.
     """
-    for file in (path, prizes):
+    paths = [path, prizes, require_file, tree_root_file]
+    for file in paths:
         if file is not None:
             os.stat(file)  # Its error has the file's name.
-    fields = _native.read(path, prizes)
+    given = [(key, json.dumps(x, default=_plain)) for key, x in options.items() if x is not None]
+    fields = _native.read(paths, given)
     for warning in fields["warnings"]:
         warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
     costs, prize_values, vertex_costs = (
         np.frombuffer(fields[key], np.float64).copy() for key in ("costs", "prizes", "vertex_costs")
     )
+    others = ("required", "tree_cost", "tree_roots", "maximise", "names", "offset", "summary")
     return Problem(
         np.frombuffer(fields["edges"], np.int64).reshape(-1, 2).copy(),
         costs,
         prize_values,
-        required=fields["required"],
         vertex_costs=vertex_costs if vertex_costs.any() else None,
-        maximise=fields["maximise"],
-        names=fields["names"],
+        _origin=Origin(fields["origin"], fields["warnings"], zlib.crc32(fields["edges"])),
+        **{key: fields[key] for key in others},
     )

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import operator
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -70,7 +71,7 @@ def solve(
         maximise=problem.maximise or maximise,
         **{name: value for name, value in given.items() if value is not None},
     )
-    return _run([instance(problem)], config, threads, time_limit, seed)[0]
+    return _run([_prepared(problem)], config, threads, time_limit, seed)[0]
 
 
 def solve_many(
@@ -88,16 +89,22 @@ def solve_many(
     instances = []
     for index, problem in enumerate(problems):
         try:
-            instances.append(
-                instance(problem if isinstance(problem, Problem) else Problem(*problem))
-            )
+            own = problem if isinstance(problem, Problem) else Problem(*problem)
+            instances.append(_prepared(own))
         except ValueError as error:
             raise ValueError(f"problems[{index}]: {error}") from error
     return _run(instances, config, threads, time_limit, seed)
 
 
+def _prepared(problem: Problem) -> tuple[Problem, _native.Instance]:
+    """A copy that its result can keep, without iterators, and the instance."""
+    roots = None if problem.tree_roots is None else list(problem.tree_roots)
+    problem = dataclasses.replace(problem, required=list(problem.required), tree_roots=roots)
+    return problem, instance(problem)
+
+
 def _run(
-    instances: list[_native.Instance],
+    instances: list[tuple[Problem, _native.Instance]],
     config: Config,
     threads: int | None,
     time_limit: float | None,
@@ -112,4 +119,9 @@ def _run(
     name = os.fspath(config)
     # A file is read each time, since it may have changed.
     pipeline = _built_in(name) if name in _BUILT_IN else _native.Pipeline(name)
-    return [*map(result, _native.solve(instances, pipeline, threads, time_limit, seed))]
+    solutions = _native.solve([own for _, own in instances], pipeline, threads, time_limit, seed)
+    results = [result(found, own[0]) for found, own in zip(solutions, instances, strict=True)]
+    for found in results:
+        if found.warning:
+            warnings.warn(found.warning, RuntimeWarning, stacklevel=3)
+    return results

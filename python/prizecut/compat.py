@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _arrays
 from ._solve import solve
 
 __all__ = ["DEFAULT_TIME_LIMIT", "NotProvedWarning", "pcst_fast"]
@@ -12,11 +13,22 @@ __all__ = ["DEFAULT_TIME_LIMIT", "NotProvedWarning", "pcst_fast"]
 DEFAULT_TIME_LIMIT = 10.0
 """Seconds."""
 
+# Stands for an infinite prize. The solver keeps such a value apart from the ordinary ones, exactly.
+_MUST = 1e289
 _PRUNINGS = ("none", "simple", "gw", "strong")
 
 
 class NotProvedWarning(RuntimeWarning):
     """The time limit came before the proof. The tree is the best one found."""
+
+
+def _infinite(values: ArrayLike) -> NDArray[np.bool_] | None:
+    """Which values are plus infinity, if any is. Bad input is left for `solve` to name."""
+    try:
+        flags = np.asarray(np.asarray(values, np.float64) == np.inf)
+    except (ValueError, TypeError):
+        return None
+    return flags if flags.any() else None
 
 
 def pcst_fast(
@@ -35,7 +47,8 @@ def pcst_fast(
 
     A negative `root` means none. `pruning` must be one of the original's names, and like
     `verbosity_level` has no effect: an optimal tree has nothing to prune. As in the original, one
-    thread is used. If `time_limit` ends the search, a `NotProvedWarning` says how good the tree is.
+    thread is used, an infinite prize outweighs all finite values, and an edge of infinite cost is
+    never used. If `time_limit` ends the search, a `NotProvedWarning` says how good the tree is.
 
     Raises:
         ValueError: For bad input, or if `num_clusters` is not 1.
@@ -48,11 +61,20 @@ def pcst_fast(
             "instead of giving their number: prizecut.solve(edges, costs, prizes, tree_cost=...)"
         )
     fixed = None if root < 0 else root
+    must, never = _infinite(prizes), _infinite(costs)
+    if must is not None:
+        prizes = np.where(must, _MUST, np.asarray(prizes, np.float64))
+    if never is not None:
+        ends = _arrays.pairs(edges, np.size(prizes))
+        if never.shape != (len(ends),):
+            raise ValueError(f"costs must have the shape ({len(ends)},), not {never.shape}")
+        # As a loop, the edge keeps its index and is ignored.
+        edges, costs = np.where(never[:, None], 0, ends), np.where(never, 0, costs)
     found = solve(edges, costs, prizes, root=fixed, time_limit=time_limit, threads=threads)
     values = np.asarray(prizes)
     if (values < 0).any():
         raise ValueError(f"prizes[{np.argmax(values < 0)}] is negative; prizecut.solve allows that")
-    if found.status != "optimal":
+    if found.status == "time_limit":
         message = (
             f"optimality was not proved within {time_limit} s: the tree's objective is "
             f"{found.objective}, and the optimum is at least {found.bound}"

@@ -3,6 +3,7 @@
 //! Arrays cross as bytes in the machine's order. So nothing here depends on NumPy's binary
 //! interface, which differs between its versions.
 
+mod files;
 mod problem;
 mod run;
 
@@ -16,7 +17,9 @@ fn invalid(cause: impl ToString) -> PyErr {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::problem::{Instance, read};
+    use super::files::{read, write};
+    #[pymodule_export]
+    use super::problem::Instance;
     #[pymodule_export]
     use super::run::{Pipeline, Solution, solve};
 

@@ -1,12 +1,8 @@
-//! Instances, from arrays and from files.
+//! Instances from arrays.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::PathBuf;
-
-use prizecut::{Decimal, InstanceError, tables};
+use prizecut::{Decimal, InstanceError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
+use pyo3::types::PyBytes;
 
 use crate::invalid;
 
@@ -51,8 +47,9 @@ impl Instance {
         vertex_costs: Numbers<'_>,
         required: Vec<usize>,
         forest: Option<(f64, Option<Vec<usize>>)>,
-        maximise: bool,
+        objective: (bool, f64),
     ) -> PyResult<Self> {
+        let (maximise, offset) = objective;
         let mut instance = prizecut::Instance::new(prizes.1.len() / 8).map_err(invalid)?;
         let mut ends = words(ends).map(|word| u64::from_ne_bytes(word) as usize);
         for (i, cost) in decimals("costs", costs).enumerate() {
@@ -74,43 +71,9 @@ impl Instance {
         if maximise {
             instance.maximise();
         }
+        instance.set_offset(
+            Decimal::try_from(offset).map_err(|error| invalid(format!("offset {error}")))?,
+        );
         Ok(Self(instance))
     }
-}
-
-/// The contents of an STP file, or of an edge table and perhaps a prize table.
-#[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, prizes: Option<PathBuf>) -> PyResult<Bound<'_, PyDict>> {
-    let (mut file, mut prize_file) =
-        (File::open(&path)?, prizes.as_ref().map(File::open).transpose()?);
-    let input = py.detach(|| {
-        if !tables::is_table(&path, prizes.is_some()) {
-            return prizecut::stp::load(&mut file, &path);
-        }
-        let prizes =
-            prize_file.as_mut().map(|file| file as &mut (dyn Read + Send)).zip(prizes.as_deref());
-        tables::read((&mut file, &path), prizes, &tables::Layout::default())
-    });
-    let input = input.map_err(invalid)?;
-    if prizes.is_some() && input.names.is_none() {
-        return Err(invalid("a prize table does not apply to an STP file"));
-    }
-    let (instance, fields) = (&input.instance, PyDict::new(py));
-    let float = |value: Decimal| value.to_f64().to_ne_bytes();
-    let ends = instance.edges().flat_map(|edge| instance.ends(edge));
-    fields.set_item("edges", to_bytes(py, ends.map(|v| (v.index() as u64).to_ne_bytes())))?;
-    fields
-        .set_item("costs", to_bytes(py, instance.edges().map(|edge| float(instance.cost(edge)))))?;
-    fields
-        .set_item("prizes", to_bytes(py, instance.vertices().map(|v| float(instance.prize(v)))))?;
-    fields.set_item(
-        "vertex_costs",
-        to_bytes(py, instance.vertices().map(|v| float(instance.vertex_cost(v)))),
-    )?;
-    let fixed = instance.vertices().filter(|&v| instance.is_fixed(v));
-    fields.set_item("required", fixed.map(|v| v.index()).collect::<Vec<_>>())?;
-    fields.set_item("maximise", instance.maximises())?;
-    fields.set_item("names", &input.names)?;
-    fields.set_item("warnings", &input.warnings)?;
-    Ok(fields)
 }

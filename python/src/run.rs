@@ -27,7 +27,7 @@ impl Pipeline {
 }
 
 #[pyclass(frozen)]
-pub struct Solution(prizecut::Solution);
+pub struct Solution(prizecut::Solution, usize);
 
 #[pymethods]
 impl Solution {
@@ -36,6 +36,12 @@ impl Solution {
         let own = &self.0;
         let [objective, bound] = [own.objective, own.bound].map(|value| value.map(Decimal::to_f64));
         (own.status.to_string(), objective, bound, own.gap(), own.nodes, own.elapsed.as_secs_f64())
+    }
+
+    /// What the workers shared as JSON, whether the input was rounded, the warning, and the threads.
+    fn details(&self) -> PyResult<(String, bool, Option<String>, usize)> {
+        let search = serde_json::to_string(&self.0.search).map_err(invalid)?;
+        Ok((search, self.0.rounded, self.0.warning(), self.1))
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
@@ -106,10 +112,13 @@ pub fn solve(
             outcome.inspect_err(|_| options.interrupt.raise())
         })
     })?;
+    let threads = options.thread_count();
     let solutions = results.into_iter().filter_map(OnceLock::into_inner);
     solutions
         .map(|result| {
-            result.map(Solution).map_err(|error| PyRuntimeError::new_err(error.to_string()))
+            result
+                .map(|found| Solution(found, threads))
+                .map_err(|error| PyRuntimeError::new_err(error.to_string()))
         })
         .collect()
 }

@@ -188,3 +188,13 @@ def test_the_manuals_examples_run():
         exec(example, names)
     assert names["result"].objective == 6 and names["vertices"].tolist() == [0, 1, 2]
     assert sorted(names["tree"]) == ["a", "b"]
+
+
+def test_the_compatible_call_takes_infinity_for_must_and_never():
+    prizes, costs = [np.inf, 0.1, 1 / 3, np.inf], [np.inf, 1, 9, 2]
+    vertices, chosen = pcst_fast(EDGES, prizes, costs, -1, 1, "gw", 0)
+    assert (vertices.tolist(), chosen.tolist()) == ([0, 1, 2, 3], [1, 2, 3])
+    vertices, _ = pcst_fast(EDGES, [1, 0, 6, np.inf], [5, 1, np.inf, 2], 0, 1, "gw", 0)
+    assert vertices.tolist() == [0, 1, 2]
+    with pytest.raises(ValueError, match=re.escape("prizes[0]")):
+        pcst_fast(EDGES, [-np.inf, 0, 0, 0], COSTS, -1, 1, "gw", 0)

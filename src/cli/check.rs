@@ -4,22 +4,22 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::failure::Failure;
-use super::formats::Claim;
 use super::output::print;
-use super::problem::Problem;
+use super::problem::load;
 use super::summary;
+use crate::formats::{Claim, Description};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    problem: Problem,
+    problem: Description,
     /// A solution in JSON, DIMACS, PACE, CSV or GraphML form, or dapcstp's
     #[arg(help_heading = None)]
     solution: PathBuf,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input = arguments.problem.load(Some(NonZeroUsize::MIN))?;
+    let input = load(&arguments.problem, Some(NonZeroUsize::MIN))?.input;
     let claim = Claim::read(&arguments.solution, &input)?;
     let invalid = |cause| Failure::Refuted(format!("{}: {cause}", arguments.solution.display()));
     let (edges, objective) = claim.verify(&input).map_err(invalid)?;

@@ -6,17 +6,17 @@ use std::time::Instant;
 
 use super::arguments::Method;
 use super::failure::Failure;
-use super::formats::read_solution;
-use super::output::{OutputFile, print};
+use super::output::{OutputFile, print, warn};
 use super::picture::Picture;
-use super::problem::Problem;
+use super::problem::load;
 use super::progress::ProgressLine;
 use crate::component::Registry;
+use crate::formats::{Description, read_solution};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    problem: Problem,
+    problem: Description,
     /// The solution to draw. Without one, the problem is solved first
     #[arg(help_heading = None)]
     solution: Option<PathBuf>,
@@ -33,14 +33,17 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     inputs.extend(arguments.solution.as_deref());
     let output =
         arguments.output.as_ref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
-    let (pipeline, input) =
-        (arguments.method.pipeline(registry)?, arguments.problem.load(arguments.method.threads)?);
+    let (pipeline, input) = (
+        arguments.method.pipeline(registry)?,
+        load(&arguments.problem, arguments.method.threads)?.input,
+    );
     let (vertices, edges) = match &arguments.solution {
         Some(path) => read_solution(path, &input)?,
         None => {
             let mut options = arguments.method.options(start);
             let _progress = ProgressLine::attach(&mut options);
             let solution = crate::solve(&input.instance, &pipeline, &options)?;
+            solution.warning().inspect(|warning| warn(warning));
             (solution.vertices, solution.edges)
         }
     };

@@ -78,6 +78,7 @@ fn say(message: impl std::fmt::Display) {
 fn run_study(arguments: &RunArguments, registry: &Registry) -> Result<(), Failure> {
     let build = Build::current(env!("CARGO_PKG_VERSION"), option_env!("PRIZECUT_COMMIT"))?;
     let plan = Plan::new(&arguments.study, arguments.data.as_deref(), registry, build)?;
+    plan.notes().iter().for_each(say);
     let Some(out) = arguments.out.as_ref().filter(|_| !arguments.dry_run) else {
         return print(|out| write!(out, "{plan}"));
     };

@@ -9,6 +9,8 @@ pub(super) enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(transparent)]
+    Format(#[from] crate::formats::Error),
+    #[error(transparent)]
     Pipeline(#[from] PipelineError),
     #[error(transparent)]
     Instance(#[from] InstanceError),
@@ -35,7 +37,11 @@ impl Failure {
             }
             Self::Study(error) => matches!(error, prizecut_experiments::Error::Input(_)),
             Self::Output(_) | Self::Refuted(_) | Self::Unfinished(_) => false,
-            Self::Read(_) | Self::Pipeline(_) | Self::Instance(_) | Self::Usage(_) => true,
+            Self::Read(_)
+            | Self::Format(_)
+            | Self::Pipeline(_)
+            | Self::Instance(_)
+            | Self::Usage(_) => true,
         };
         ExitCode::from(if bad_input { 2 } else { 1 })
     }

@@ -8,7 +8,6 @@ mod config;
 mod draw;
 mod experiment;
 mod failure;
-mod formats;
 mod generate;
 mod output;
 mod picture;

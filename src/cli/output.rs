@@ -18,6 +18,10 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
     }
 }
 
+pub(super) fn warn(warning: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "warning: {warning}");
+}
+
 /// A file to be written later.
 pub(super) struct OutputFile(AtomicFile, PathBuf);
 

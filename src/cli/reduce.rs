@@ -6,17 +6,18 @@ use std::time::Instant;
 
 use super::arguments::Method;
 use super::failure::Failure;
-use super::output::{OutputFile, print};
-use super::problem::Problem;
+use super::output::{OutputFile, print, warn};
+use super::problem::load;
 use super::progress::ProgressLine;
 use super::summary;
 use crate::component::Registry;
+use crate::formats::{Description, Network};
 use crate::{Instance, Reduced, stp};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    problem: Problem,
+    problem: Description,
     /// Write the reduced instance to this STP file
     #[arg(short, long, value_name = "REDUCED", help_heading = None)]
     output: Option<PathBuf>,
@@ -29,22 +30,32 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let pipeline = arguments.method.pipeline(registry)?;
     let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
     let output = arguments.output.as_ref().map(prepare).transpose()?;
-    let instance = arguments.problem.load(arguments.method.threads)?.instance;
+    let network = load(&arguments.problem, arguments.method.threads)?;
+    let instance = &network.input.instance;
 
     let mut options = arguments.method.options(start);
     let progress = ProgressLine::attach(&mut options);
-    let reduced = crate::reduce(&instance, &pipeline, &options)?;
+    let reduced = crate::reduce(instance, &pipeline, &options)?;
     drop(progress);
+    reduced.solution.warning().inspect(|warning| warn(warning));
 
     let verdict = verdict(&reduced, instance.maximises());
     let saved = output
         .map_or(Ok(()), |file| file.write(|out| stp::write(&reduced.instance, &verdict, out)));
-    print(|out| report(out, &instance, &reduced, &verdict))?;
+    print(|out| report(out, &network, &reduced, &verdict))?;
     saved
 }
 
 /// How the reduced instance relates to the input.
 fn verdict(reduced: &Reduced, maximise: bool) -> String {
+    if let Some(warning) = reduced.solution.warning() {
+        let [best, bound] =
+            [reduced.solution.objective, reduced.solution.bound].map(Option::unwrap_or_default);
+        return format!(
+            "The best tree has {best} and the bound is {bound}. The reduced instance says no more \
+             about the optimum, since {warning}."
+        );
+    }
     let caveat = if reduced.solution.rounded {
         " That is after rounding, since the input has more digits than fit."
     } else {
@@ -68,11 +79,14 @@ fn verdict(reduced: &Reduced, maximise: bool) -> String {
 
 fn report(
     out: &mut dyn Write,
-    input: &Instance,
+    network: &Network,
     reduced: &Reduced,
     verdict: &str,
 ) -> io::Result<()> {
     summary::write_components(out, &reduced.solution)?;
     let size = |instance: &Instance| summary::size(instance.vertex_count(), instance.edge_count());
-    writeln!(out, "\ninput    {}\nreduced  {}\n{verdict}", size(input), size(&reduced.instance))
+    writeln!(out)?;
+    network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    let (before, after) = (size(&network.input.instance), size(&reduced.instance));
+    writeln!(out, "input    {before}\nreduced  {after}\n{verdict}")
 }

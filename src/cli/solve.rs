@@ -1,19 +1,18 @@
 //! `prizecut solve`.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::arguments::{Method, bytes, seconds, share};
 use super::failure::Failure;
-use super::formats::{Format, Outcome, read_solution};
-use super::output::{OutputFile, print};
-use super::problem::Problem;
+use super::output::{OutputFile, print, warn};
+use super::problem::load;
 use super::progress::{History, ProgressLine};
 use super::summary;
 use super::trace::Timeline;
 use crate::Status;
 use crate::component::Registry;
+use crate::formats::{Answer, Description, Format, read_solution};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -36,7 +35,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "SOLUTION")]
     start: Option<PathBuf>,
     #[command(flatten)]
-    problem: Problem,
+    problem: Description,
     #[command(flatten)]
     method: Method,
     /// Stop after so many search nodes
@@ -77,13 +76,11 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     };
     let trace =
         arguments.trace.as_ref().map(prepare).transpose()?.map(|file| (file, Timeline::install()));
-    let input = arguments.problem.load(arguments.method.threads)?;
-    output
-        .iter()
-        .map(|output| output.1)
-        .chain(printed)
-        .try_for_each(|format| format.check(&input))?;
-    let first = arguments.start.as_ref().map(|path| read_solution(path, &input)).transpose()?;
+    let network = load(&arguments.problem, arguments.method.threads)?;
+    let formats: Vec<Format> = output.iter().map(|output| output.1).chain(printed).collect();
+    formats.iter().try_for_each(|format| format.check(&network.input))?;
+    let first =
+        arguments.start.as_ref().map(|path| read_solution(path, &network.input)).transpose()?;
 
     let mut options = arguments.method.options(start);
     options.start = first;
@@ -94,47 +91,36 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     options.checkpoint_interval = arguments.checkpoint_interval;
     let progress = ProgressLine::attach(&mut options);
     let history = arguments.history.then(|| History::attach(&mut options));
-    let result = crate::solve(&input.instance, &pipeline, &options);
+    let result = crate::solve(&network.input.instance, &pipeline, &options);
     drop(progress);
 
     let Some(solution) = result.as_ref().map_or_else(|error| error.best(), Some) else {
         return result.map(drop).map_err(Failure::from);
     };
-    let (source, history) = (&arguments.problem.file, history.map(History::finish));
-    let outcome = Outcome {
-        input: &input,
-        source,
-        solution,
-        elapsed: start.elapsed(),
-        options: &options,
-        history,
-    };
+    let (elapsed, history) = (start.elapsed(), history.map(History::finish));
+    // Only the DIMACS format states the threads, and counting them takes time.
+    let threads = if formats.contains(&Format::Dimacs) { options.thread_count() } else { 0 };
+    let answer = Answer::new(solution, threads).timed(elapsed, history.as_deref());
+    let omissions = formats.iter().filter_map(|format| format.omission(&network, &answer));
+    answer.warning.iter().cloned().chain(omissions).for_each(warn);
     // Neither destination loses the result because the other failed.
-    let saved =
-        output.map_or(Ok(()), |(file, format)| file.write(|out| format.write(out, &outcome)));
+    let saved = output
+        .map_or(Ok(()), |(file, format)| file.write(|out| format.write(out, &network, &answer)));
     print(|out| match printed {
-        Some(format) => format.write(out, &outcome),
-        None => write_summary(out, &outcome, arguments.statistics),
+        Some(format) => format.write(out, &network, &answer),
+        None if arguments.statistics => {
+            summary::write(out, &network, solution, elapsed)?;
+            writeln!(out)?;
+            summary::write_components(out, solution)
+        }
+        None => summary::write(out, &network, solution, elapsed),
     })?;
     // These formats have no place for the status, and would pass for a proof.
     if solution.status != Status::Optimal && printed.is_some_and(|format| format != Format::Json) {
-        let _ = summary::write(&mut std::io::stderr(), &input, solution, outcome.elapsed);
+        let _ = summary::write(&mut std::io::stderr(), &network, solution, elapsed);
     }
     let traced =
         trace.map_or(Ok(()), |(file, timeline)| file.write(|out| timeline.write(out, solution)));
     result?;
     saved.and(traced)
-}
-
-fn write_summary(
-    out: &mut dyn Write,
-    outcome: &Outcome<'_>,
-    statistics: bool,
-) -> std::io::Result<()> {
-    summary::write(out, outcome.input, outcome.solution, outcome.elapsed)?;
-    if statistics {
-        writeln!(out)?;
-        summary::write_components(out, outcome.solution)?;
-    }
-    Ok(())
 }

@@ -5,27 +5,30 @@ use std::time::Duration;
 
 use prizecut_core::text::quoted;
 
-use crate::{Input, Instance, Solution, Statistics};
+use crate::formats::Network;
+use crate::{Input, Instance, Solution, Statistics, Status};
 
 /// The most names shown of one group, and the most groups.
 const MAX_SHOWN: usize = 10;
 
 pub(super) fn write(
     out: &mut dyn Write,
-    input: &Input,
+    network: &Network,
     solution: &Solution,
     elapsed: Duration,
 ) -> io::Result<()> {
+    let input = &network.input;
     writeln!(out, "status     {}", solution.status)?;
     if let (Some(objective), Some(bound), Some(gap)) =
         (solution.objective, solution.bound, solution.gap())
     {
         writeln!(out, "objective  {objective}")?;
         write!(out, "bound      {bound}")?;
+        if bound != objective && (solution.status != Status::Optimal) {
+            write!(out, " (gap {:.3}%)", 100.0 * gap)?;
+        }
         if solution.rounded {
             write!(out, " (the input has more digits than fit, and was rounded down)")?;
-        } else if bound != objective {
-            write!(out, " (gap {:.3}%)", 100.0 * gap)?;
         }
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
         writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
@@ -33,7 +36,8 @@ pub(super) fn write(
         writeln!(out, "reason     {}", why_infeasible(input, solution))?;
     }
     writeln!(out, "nodes      {}", solution.nodes)?;
-    writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())
+    writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())?;
+    network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))
 }
 
 pub(super) fn why_infeasible(input: &Input, solution: &Solution) -> String {

@@ -4,10 +4,12 @@
 
 mod checkpoints;
 mod cli;
+mod columns;
 mod conformance;
 mod exactness;
 mod helpers;
 mod limits;
+mod networks;
 mod numbers;
 mod parallel;
 mod pipelines;

@@ -147,3 +147,30 @@ fn arbitrary_floats_get_a_true_bound_and_a_tree_within_the_rounding() {
     }
     assert!(rounded > cases(250), "{rounded}");
 }
+
+#[test]
+fn what_every_tree_pays_does_not_hide_what_a_tree_can_change() {
+    let tree = |words: &str, tree_cost: Option<&str>| {
+        let mut instance =
+            sketch(&format!("0-1:0.4 1-2:0.3 0-2:0.9 2-3:7 1=1 2=0.3333333333333333 3=1 {words}"));
+        instance.maximise();
+        tree_cost.inspect(|cost| {
+            instance.set_tree_cost(cost.parse::<Decimal>().unwrap(), None).unwrap()
+        });
+        let solution = prove(&instance, &pipeline("default", &[], &[]), &options(1, 0));
+        assert!(solution.bound >= solution.objective);
+        solution.vertices.iter().map(|v| v.index()).filter(|&v| v < 4).collect::<Vec<_>>()
+    };
+    for (words, tree_cost) in [
+        ("0! 4-5:0.5 4=2.7027027027027024e20", None),
+        ("0! 4=9223372036854775807", None),
+        ("0! 4=1e20 5=1e40", None),
+        ("0=3.3333333333333331e40 4=1.4285714285714286e40 5=1.1111111111111112e20", None),
+        ("0-4:1.4285714285714286e20 4-5:1.1111111111111112e20 5! 0!", None),
+        ("0! 0-4:3.3333333333333331e20 4=1.4285714285714286e20", None),
+        ("0!", Some("1.2345678901234567e30")),
+        ("0! 4! 5=1.4285714285714286e29", Some("1.2345678901234567e30")),
+    ] {
+        assert_eq!(tree(words, tree_cost), [0, 1, 2], "{words}");
+    }
+}

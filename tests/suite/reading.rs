@@ -178,3 +178,17 @@ fn nothing_is_read_beyond_the_end_of_a_pipe_that_stays_open() {
         assert!(read.unwrap() == instance);
     }
 }
+
+#[test]
+fn an_offset_counts_a_comment_may_touch_a_number_and_no_section_comes_twice() {
+    let graph =
+        "SECTION Graph\nNodes 2#two\nE 1 2 1.5# m\nEND\nSECTION Terminals\nT 1#\nT 2\nEND\n";
+    let read = |rest: &str| stp::parse(format!("{graph}{rest}").as_bytes(), "file");
+    let instance = read("SECTION Presolve\nDate today\nFixed 100\nLower 3\nEND\n").unwrap();
+    assert_eq!(prizecut::conformance::optimum(&instance), "101.5".parse().ok());
+    let mut file = Vec::new();
+    stp::write(&instance, "", &mut file).unwrap();
+    assert_eq!(stp::parse(&file[..], "file").unwrap(), instance);
+    let error = read("SECTION Terminals\nTP 1 2\nEND\n").unwrap_err().to_string();
+    assert!(error.starts_with("file:9: this is a second `SECTION Terminals`"), "{error}");
+}

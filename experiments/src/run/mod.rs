@@ -5,6 +5,7 @@ mod local;
 mod process;
 mod single;
 mod slurm;
+mod solutions;
 
 pub use local::run_locally;
 pub use slurm::{Queue, Slurm};

@@ -5,14 +5,16 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use prizecut_core::{Instance, Interrupt, stp};
+use prizecut_core::{Instance, Interrupt};
 use rustix::process::Signal;
 
 use super::answer::read_own;
 use super::process::{Finished, Kill, supervise};
+use super::solutions;
 use crate::build::host_and_cpu;
 use crate::plan::{RUN_SETTINGS, Run, Solver};
 use crate::record::{Answer, CRASHED, OUT_OF_MEMORY, Record, TIMED_OUT};
+use crate::study::stp_text;
 use crate::{Error, Store, digest};
 
 /// The most characters of a failed run's standard error that are kept.
@@ -42,6 +44,10 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
     if interrupt.is_raised() || terminated || record.answer.status == "interrupted" {
         return Ok(());
     }
+    let is_ours = matches!(run.variant.solver, Solver::Pipeline(_));
+    if is_ours && !record.has_failed() && record.fault.is_none() {
+        record.solutions = solutions::keep(store, run, &instance, &finished.stdout)?;
+    }
     (record.host, record.cpu) = host_and_cpu();
     (record.run, record.seconds) = (run.to_string(), finished.seconds);
     store.save_result(run.key, &record)
@@ -59,8 +65,7 @@ fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
     let mut instance = run.instance.source.parse(&text)?;
     if run.permutation > 0 {
         instance = instance.permuted(run.permutation);
-        text.clear();
-        stp::write(&instance, "", &mut text).map_err(|error| Error::System(error.to_string()))?;
+        text = stp_text(&instance)?;
     }
     let name = format!("instances/{}-{}.stp", run.instance.hash, run.permutation);
     Ok((store.provide(&name, &text)?, instance))

@@ -6,9 +6,11 @@ mod variants;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use prizecut_core::tables::parts::decode;
+use prizecut_formats::{Description, Format};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use instances::{Source, expand_instances};
+pub(crate) use instances::{Source, expand_instances, stp_text};
 pub(crate) use variants::expand_variants;
 
 use crate::Error;
@@ -36,6 +38,8 @@ pub(crate) struct Study {
     #[serde(default)]
     pub limits: Limits,
     pub instances: Vec<InstanceGroup>,
+    #[serde(default)]
+    pub solutions: Vec<Format>,
     #[serde(default)]
     pub variants: Vec<VariantGroup>,
     #[serde(default)]
@@ -75,6 +79,8 @@ pub(crate) struct InstanceGroup {
     #[serde(default)]
     pub sizes: Vec<usize>,
     pub count: Option<u64>,
+    pub name: Option<String>,
+    pub problem: Option<Description>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -117,18 +123,32 @@ pub(crate) struct SlurmSettings {
 }
 
 impl Study {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let text =
-            &prizecut_core::text::read_to_string(path).map_err(|e| Error::Input(e.to_string()))?;
+    /// The file's text, and a warning if its encoding had to be guessed.
+    pub fn text(path: &Path) -> Result<(String, Option<String>), Error> {
+        let file = std::fs::File::open(path)
+            .map_err(|error| Error::input(path, format!("cannot read the file: {error}")))?;
+        let (text, warning) = decode(file, path, true).map_err(|e| Error::Input(e.to_string()))?;
+        Ok((if text.contains('\n') { text } else { text.replace('\r', "\n") }, warning))
+    }
+
+    pub fn parse(path: &Path, text: &str) -> Result<Self, Error> {
         let table: toml::Table = text.parse().map_err(|error| Error::input(path, error))?;
-        if table
-            .get("format_version")
-            .is_some_and(|v| v.as_integer() != Some(FORMAT_VERSION.into()))
-        {
-            return Err(Error::input(
-                path,
-                format!("this build reads studies of format {FORMAT_VERSION}"),
-            ));
+        match table.get("format_version") {
+            Some(toml::Value::Integer(found)) if *found != i64::from(FORMAT_VERSION) => {
+                let cause = format!("the study has format {found}, and this build reads");
+                return Err(Error::input(
+                    path,
+                    format!("{cause} studies of format {FORMAT_VERSION}"),
+                ));
+            }
+            Some(found) if !found.is_integer() => {
+                let cause = format!(
+                    "`format_version` is the {} {found}, and must be a whole number without quotes",
+                    found.type_str()
+                );
+                return Err(Error::input(path, cause));
+            }
+            _ => {}
         }
         let study: Self = toml::from_str(text).map_err(|error| Error::input(path, error))?;
         let threads = study.variants.iter().flat_map(|group| &group.threads).chain(&study.threads);

@@ -2,42 +2,35 @@
 
 use std::io::{self, Write};
 
-use super::{Fault, Listing, Outcome, lines, objective};
-use crate::{Decimal, Instance};
+use prizecut_core::{Decimal, Instance, VertexId};
 
-pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
-    let Outcome { input, solution, .. } = *outcome;
-    let name = outcome
-        .source
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(|c: char| c == '"' || c.is_control(), "'");
-    let seconds = outcome.elapsed.as_secs_f64();
+use super::{Answer, Listing, lines, objective};
+use crate::{Fault, Network};
+
+pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
+    let (input, seconds) = (&network.input, answer.seconds);
+    let name =
+        network.file_name().to_string_lossy().replace(|c: char| c == '"' || c.is_control(), "'");
     writeln!(out, "SECTION Comment\nName \"{name}\"\nProblem \"{}\"", problem(&input.instance))?;
+    answer.caveat().iter().try_for_each(|caveat| writeln!(out, "Remark \"{caveat}\""))?;
     writeln!(
         out,
         "Program \"prizecut\"\nVersion \"{}\"\nEnd\n\nSECTION Solutions",
         env!("CARGO_PKG_VERSION")
     )?;
-    solution
+    answer
         .objective
         .iter()
         .try_for_each(|objective| writeln!(out, "Solution {seconds:.3} {objective}"))?;
-    writeln!(
-        out,
-        "End\n\nSECTION Run\nThreads {}\nTime {seconds:.3}",
-        outcome.options.thread_count()
-    )?;
-    let Some((objective, bound)) = solution.objective.zip(solution.bound) else {
+    writeln!(out, "End\n\nSECTION Run\nThreads {}\nTime {seconds:.3}", answer.threads)?;
+    let Some((objective, bound)) = answer.objective.zip(answer.bound) else {
         return writeln!(out, "End");
     };
     writeln!(out, "Dual {bound}\nPrimal {objective}\nEnd\n\nSECTION Finalsolution")?;
-    writeln!(out, "Vertices {}", solution.vertices.len())?;
-    solution.vertices.iter().try_for_each(|&v| writeln!(out, "V {}", input.name(v)))?;
-    writeln!(out, "Edges {}", solution.edges.len())?;
-    for [u, v] in
-        solution.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)))
+    writeln!(out, "Vertices {}", answer.vertices.len())?;
+    answer.vertices.iter().try_for_each(|&v| writeln!(out, "V {}", input.name(v)))?;
+    writeln!(out, "Edges {}", answer.edges.len())?;
+    for [u, v] in answer.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)))
     {
         writeln!(out, "E {u} {v}")?;
     }
@@ -45,7 +38,7 @@ pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()
 }
 
 fn problem(instance: &Instance) -> &'static str {
-    let any = |has: &dyn Fn(crate::VertexId) -> bool| instance.vertices().any(has);
+    let any = |has: &dyn Fn(VertexId) -> bool| instance.vertices().any(has);
     match (any(&|v| instance.is_fixed(v)), any(&|v| instance.prize(v) != Decimal::ZERO)) {
         _ if instance.maximises() => "MWCS",
         (false, _) => "PCSPG",

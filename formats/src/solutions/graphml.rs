@@ -5,85 +5,121 @@ use std::io::{self, Write};
 
 use prizecut_core::text::escape_xml;
 
-use super::{Fault, Listing, Outcome, objective};
+use super::kept::{Kept, distinct, is_number};
+use super::{Answer, Listing, objective};
+use crate::networks::graphml::parse;
+use crate::{Fault, Network};
 
-const KEYS: [(&str, &str, &str); 6] = [
-    ("status", "graph", "string"),
-    ("objective", "graph", "double"),
-    ("name", "node", "string"),
-    ("prize", "node", "double"),
-    ("required", "node", "boolean"),
-    ("cost", "edge", "double"),
-];
+/// An attribute's name, its type, and its value on each element of one kind.
+type Column = (String, &'static str, Vec<String>);
 
-pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
-    let Outcome { input, solution, .. } = *outcome;
-    let instance = &input.instance;
-    let data = |key: &str, value: &dyn ToString| {
-        format!("<data key=\"{key}\">{}</data>", escape_xml(&value.to_string()))
+fn column<T: ToString>(
+    name: &str,
+    kind: &'static str,
+    values: impl IntoIterator<Item = T>,
+) -> Column {
+    (name.into(), kind, values.into_iter().map(|value| value.to_string()).collect())
+}
+
+/// Our columns, and then the input's with the cells in `rows`.
+fn with_kept(mut columns: Vec<Column>, headings: Vec<String>, rows: &[Vec<String>]) -> Vec<Column> {
+    let ours: Vec<&str> = columns.iter().map(|column| column.0.as_str()).collect();
+    for (i, heading) in distinct(&ours, headings).into_iter().enumerate() {
+        let cells = || rows.iter().map(|row| &row[i]).filter(|cell| !cell.is_empty());
+        let kind = match cells().all(|cell| is_number(cell)) && cells().next().is_some() {
+            true if cells().all(|cell| cell.parse::<i64>().is_ok()) => "long",
+            true => "double",
+            false => "string",
+        };
+        columns.push(column(&heading, kind, rows.iter().map(|row| &row[i])));
+    }
+    columns
+}
+
+pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
+    let (input, instance, kept) = (&network.input, &network.input.instance, Kept(network));
+    let (vertices, edges) = (answer.vertices.iter().copied(), answer.edges.iter().copied());
+    let mut of_graph = vec![
+        column("status", "string", [&answer.status]),
+        column("objective", "double", answer.objective),
+        column("bound", "double", answer.bound),
+        column("gap", "double", answer.gap),
+    ];
+    of_graph.extend(answer.warning.as_ref().map(|warning| column("warning", "string", [warning])));
+    let of_nodes = vec![
+        column("name", "string", vertices.clone().map(|v| input.name(v))),
+        column("prize", "double", vertices.clone().map(|v| instance.prize(v))),
+        column("required", "boolean", vertices.clone().map(|v| instance.is_fixed(v))),
+    ];
+    let of_edges = vec![column("cost", "double", edges.clone().map(|edge| instance.cost(edge)))];
+    let own_counts = [of_graph.len(), of_nodes.len(), of_edges.len()];
+    let domains = [
+        ("graph", of_graph),
+        (
+            "node",
+            with_kept(
+                of_nodes,
+                kept.vertex_headings(),
+                &Vec::from_iter(vertices.clone().map(|v| kept.of_vertex(Some(v)))),
+            ),
+        ),
+        (
+            "edge",
+            with_kept(
+                of_edges,
+                kept.edge_headings(),
+                &Vec::from_iter(edges.clone().map(|e| kept.of_edge(Some(e)))),
+            ),
+        ),
+    ];
+    // An id must be a plain token, which a heading or a name need not be.
+    let key = |domain: usize, i: usize| match &domains[domain] {
+        (_, columns) if i < own_counts[domain] => columns[i].0.clone(),
+        (name, _) => format!("{name}{i}"),
     };
-    writeln!(
-        out,
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
-    )?;
-    for (name, domain, kind) in KEYS {
-        writeln!(
-            out,
-            "  <key id=\"{name}\" for=\"{domain}\" attr.name=\"{name}\" attr.type=\"{kind}\"/>"
-        )?;
+    let data = |domain: usize, element: usize| -> String {
+        let values =
+            domains[domain].1.iter().map(|column| column.2.get(element).filter(|v| !v.is_empty()));
+        let field = |(i, value): (_, Option<&String>)| {
+            Some(format!("<data key=\"{}\">{}</data>", key(domain, i), escape_xml(value?)))
+        };
+        values.enumerate().filter_map(field).collect()
+    };
+
+    writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
+    writeln!(out, "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">")?;
+    for (place, (domain, columns)) in domains.iter().enumerate() {
+        for (i, (name, kind, _)) in columns.iter().enumerate() {
+            let (id, name) = (key(place, i), escape_xml(name));
+            writeln!(
+                out,
+                "  <key id=\"{id}\" for=\"{domain}\" attr.name=\"{name}\" attr.type=\"{kind}\"/>"
+            )?;
+        }
     }
-    let value =
-        solution.objective.map(|objective| data("objective", &objective)).unwrap_or_default();
-    writeln!(
-        out,
-        "  <graph id=\"solution\" edgedefault=\"undirected\">\n    {}{value}",
-        data("status", &solution.status)
-    )?;
-    // An id must be a plain token, which a name need not be.
-    for &v in &solution.vertices {
-        let fields = [
-            data("name", &input.name(v)),
-            data("prize", &instance.prize(v)),
-            data("required", &instance.is_fixed(v)),
-        ];
-        writeln!(out, "    <node id=\"n{}\">{}</node>", v.index() + 1, fields.concat())?;
+    writeln!(out, "  <graph id=\"solution\" edgedefault=\"undirected\">\n    {}", data(0, 0))?;
+    for (i, v) in vertices.enumerate() {
+        writeln!(out, "    <node id=\"n{}\">{}</node>", v.index() + 1, data(1, i))?;
     }
-    for &edge in &solution.edges {
+    for (i, edge) in edges.enumerate() {
         let [u, v] = instance.ends(edge).map(|v| v.index() + 1);
-        writeln!(
-            out,
-            "    <edge source=\"n{u}\" target=\"n{v}\">{}</edge>",
-            data("cost", &instance.cost(edge))
-        )?;
+        writeln!(out, "    <edge source=\"n{u}\" target=\"n{v}\">{}</edge>", data(2, i))?;
     }
     writeln!(out, "  </graph>\n</graphml>")
 }
 
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
-    let document = roxmltree::Document::parse(text)
-        .map_err(|error| (error.pos().row as usize, error.to_string()))?;
-    let elements =
-        |tag: &'static str| document.descendants().filter(move |node| node.has_tag_name(tag));
-    let keys: HashMap<_, _> =
-        elements("key").map(|key| (key.attribute("id"), key.attribute("attr.name"))).collect();
-    let data = |element: roxmltree::Node<'_, '_>, name: &str| {
-        let mut fields = element
-            .children()
-            .filter(|field| keys.get(&field.attribute("key")) == Some(&Some(name)));
-        fields.find_map(|field| field.text().map(String::from))
-    };
-    let graph = elements("graph").next().ok_or((0, "there is no <graph>".to_owned()))?;
-    let named = |node| Some((roxmltree::Node::attribute(&node, "id")?, data(node, "name")));
-    let names: HashMap<&str, Option<String>> = elements("node").filter_map(named).collect();
-    let name = |id: Option<&str>| {
-        id.map(|id| names.get(id).cloned().flatten().unwrap_or_else(|| id.into()))
-            .unwrap_or_default()
-    };
+    let document = parse(text)?;
+    let named = document.nodes.iter().filter_map(|node| Some((&node.ids[0], node.get("name")?)));
+    let names: HashMap<&String, &str> = named.collect();
+    let name = |id: &String| names.get(id).map_or_else(|| id.clone(), |&name| name.into());
     Ok(Listing {
-        objective: data(graph, "objective").map_or(Ok(None), |value| objective(0, value.trim()))?,
-        vertices: elements("node").map(|node| (0, name(node.attribute("id")))).collect(),
-        edges: elements("edge")
-            .map(|edge| (0, ["source", "target"].map(|end| name(edge.attribute(end)))))
+        objective: document.graph.get("objective").map_or(Ok(None), |value| objective(0, value))?,
+        vertices: document.nodes.iter().map(|node| (node.line, name(&node.ids[0]))).collect(),
+        edges: document
+            .edges
+            .iter()
+            .map(|edge| (edge.line, edge.ids.each_ref().map(name)))
             .collect(),
         edges_only: false,
     })

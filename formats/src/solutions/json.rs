@@ -1,13 +1,14 @@
 //! The JSON form: everything about a run.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use prizecut_core::{Decimal, VertexId};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Fault, Listing, Outcome};
-use crate::{Decimal, SearchStatistics, Statistics, VertexId};
+use super::{Answer, Listing};
+use crate::network::Reading;
+use crate::{Fault, Network};
 
 /// Raised only if a key changes its meaning or goes. New keys may come at any time.
 const FORMAT_VERSION: u32 = 1;
@@ -23,25 +24,29 @@ enum Name {
 #[derive(Serialize)]
 struct Report<'a> {
     format_version: u32,
-    status: String,
+    status: &'a str,
     objective: Option<Box<RawValue>>,
     bound: Option<Box<RawValue>>,
     gap: Option<f64>,
     rounded: bool,
+    imprecise: bool,
     vertices: Vec<Name>,
     edges: Vec<[Name; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    edge_lines: Option<Vec<usize>>,
     unconnected: Vec<Vec<Name>>,
     nodes: u64,
     seconds: f64,
-    warnings: &'a [String],
-    components: &'a BTreeMap<&'static str, Statistics>,
-    search: &'a SearchStatistics,
+    warnings: Vec<&'a String>,
+    input: Reading<'a>,
+    components: &'a Option<Box<RawValue>>,
+    search: &'a Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    history: Option<Vec<(f64, Option<f64>, f64)>>,
+    history: &'a Option<Vec<(f64, Option<f64>, f64)>>,
 }
 
-pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
-    let Outcome { input, solution, .. } = *outcome;
+pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
+    let (input, lines) = (&network.input, &network.origin.lines);
     // With all their digits, which a float would not keep.
     let exact =
         |value: Option<Decimal>| value.map(|v| RawValue::from_string(v.to_string())).transpose();
@@ -51,38 +56,27 @@ pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()
             .as_ref()
             .map_or(Name::Number(v.index() + 1), |names| Name::Text(names[v].clone()))
     };
-    let reading = outcome.elapsed.saturating_sub(solution.elapsed);
-    let history = outcome.history.as_ref().map(|history| {
-        let points = history
-            .iter()
-            .map(|point| (reading + point.elapsed, point.objective, Some(point.bound)));
-        let points = points.chain([(outcome.elapsed, solution.objective, solution.bound)]);
-        points
-            .filter_map(|(time, tree, bound)| {
-                Some((time.as_secs_f64(), tree.map(Decimal::to_f64), bound?.to_f64()))
-            })
-            .collect()
-    });
+    let names = |vertices: &Vec<VertexId>| vertices.iter().copied().map(name).collect();
+    let edge_lines = answer.edges.iter().map(|edge| lines.get(edge.index()).copied());
     let report = Report {
         format_version: FORMAT_VERSION,
-        status: solution.status.to_string(),
-        objective: exact(solution.objective)?,
-        bound: exact(solution.bound)?,
-        gap: solution.gap(),
-        rounded: solution.rounded,
-        vertices: solution.vertices.iter().copied().map(name).collect(),
-        edges: solution.edges.iter().map(|&edge| input.instance.ends(edge).map(name)).collect(),
-        unconnected: solution
-            .unconnected
-            .iter()
-            .map(|group| group.iter().copied().map(name).collect())
-            .collect(),
-        nodes: solution.nodes,
-        seconds: outcome.elapsed.as_secs_f64(),
-        warnings: &input.warnings,
-        components: &solution.components,
-        search: &solution.search,
-        history,
+        status: &answer.status,
+        objective: exact(answer.objective)?,
+        bound: exact(answer.bound)?,
+        gap: answer.gap,
+        rounded: answer.rounded,
+        imprecise: answer.warning.is_some(),
+        vertices: names(&answer.vertices),
+        edges: answer.edges.iter().map(|&edge| input.instance.ends(edge).map(name)).collect(),
+        edge_lines: network.origin.edge_table.as_ref().and_then(|_| edge_lines.collect()),
+        unconnected: answer.unconnected.iter().map(names).collect(),
+        nodes: answer.nodes,
+        seconds: answer.seconds,
+        warnings: input.warnings.iter().chain(&answer.warning).collect(),
+        input: network.reading(),
+        components: &answer.components,
+        search: &answer.search,
+        history: &answer.history,
     };
     serde_json::to_writer(&mut *out, &report)?;
     writeln!(out)

@@ -3,27 +3,36 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::{Fault, Listing, Outcome, lines, objective};
+use super::{Answer, Listing, lines, objective};
+use crate::{Fault, Network};
 
-pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>) -> io::Result<()> {
-    let Outcome { input, solution, .. } = *outcome;
+/// What a last line with a warning begins with.
+const WARNING: [&str; 2] = ["#", "warning:"];
+
+pub(super) fn omission(network: &Network, answer: &Answer) -> Option<String> {
     let joined: HashSet<_> =
-        solution.edges.iter().flat_map(|&edge| input.instance.ends(edge)).collect();
-    if let lonely @ 1.. = solution.vertices.len() - joined.len() {
-        let _ = writeln!(
-            io::stderr(),
-            "warning: the PACE format cannot list vertices without an edge, and leaves out {lonely}; the other formats keep them"
-        );
-    }
-    solution.objective.iter().try_for_each(|objective| writeln!(out, "VALUE {objective}"))?;
+        answer.edges.iter().flat_map(|&edge| network.input.instance.ends(edge)).collect();
+    let lonely = answer.vertices.len().saturating_sub(joined.len());
+    (lonely > 0).then(|| {
+        format!(
+            "the PACE format cannot list vertices without an edge, and leaves out {lonely}; the \
+             other formats keep them"
+        )
+    })
+}
+
+pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
+    let input = &network.input;
+    answer.objective.iter().try_for_each(|objective| writeln!(out, "VALUE {objective}"))?;
     let mut edges =
-        solution.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)));
-    edges.try_for_each(|[u, v]| writeln!(out, "{u} {v}"))
+        answer.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)));
+    edges.try_for_each(|[u, v]| writeln!(out, "{u} {v}"))?;
+    answer.caveat().iter().try_for_each(|caveat| writeln!(out, "{} {caveat}", WARNING.join(" ")))
 }
 
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
     let mut listing = Listing { edges_only: true, ..Listing::default() };
-    for (line, words) in lines(text) {
+    for (line, words) in lines(text).filter(|line| !line.1.starts_with(&WARNING)) {
         match words[..] {
             [key, value] if listing.objective.is_none() && key.eq_ignore_ascii_case("VALUE") => {
                 listing.objective = objective(line, value)?;

@@ -5,28 +5,51 @@ use std::io::{self, Write};
 
 use prizecut_core::text::{rows, spreadsheet_text, without_spreadsheet_mark};
 
-use super::{Fault, Listing, Outcome};
+use super::kept::{Kept, distinct, is_number};
+use super::{Answer, Listing};
+use crate::{Fault, Network};
 
 const COLUMNS: [&str; 5] = ["source", "target", "cost", "source_prize", "target_prize"];
 
-pub(super) fn write(out: &mut dyn Write, outcome: &Outcome<'_>, delimiter: u8) -> io::Result<()> {
-    let Outcome { input, solution, .. } = *outcome;
-    let instance = &input.instance;
-    let name = |v| spreadsheet_text(&input.name(v)).into_owned();
+pub(super) fn write(
+    out: &mut dyn Write,
+    network: &Network,
+    answer: &Answer,
+    delimiter: u8,
+) -> io::Result<()> {
+    let (input, instance, kept) = (&network.input, &network.input.instance, Kept(network));
     let mut writer =
-        csv::WriterBuilder::new().delimiter(delimiter).comment(Some(b'#')).from_writer(out);
-    writer.write_record(COLUMNS)?;
-    for &edge in &solution.edges {
-        let [u, v] = instance.ends(edge);
-        let numbers = [instance.cost(edge), instance.prize(u), instance.prize(v)]
-            .map(|value| value.to_string());
-        writer.write_record([name(u), name(v)].iter().chain(&numbers))?;
+        csv::WriterBuilder::new().delimiter(delimiter).comment(Some(b'#')).from_writer(&mut *out);
+    let of_ends = ["source", "target"]
+        .map(|end| Vec::from_iter(kept.vertex_headings().iter().map(|own| format!("{end}_{own}"))));
+    let headings = distinct(&COLUMNS, [kept.edge_headings(), of_ends.concat()].concat());
+    let headings: Vec<_> = headings.iter().map(|heading| spreadsheet_text(heading)).collect();
+    writer.write_record(COLUMNS.into_iter().chain(headings.iter().map(|heading| &**heading)))?;
+
+    let joined: HashSet<_> = answer.edges.iter().flat_map(|&edge| instance.ends(edge)).collect();
+    let lonely =
+        answer.vertices.iter().filter(|v| !joined.contains(v)).map(|&v| (None, [Some(v), None]));
+    for (edge, ends) in
+        answer.edges.iter().map(|&edge| (Some(edge), instance.ends(edge).map(Some))).chain(lonely)
+    {
+        let names = ends.map(|v| v.map(|v| spreadsheet_text(&input.name(v)).into_owned()));
+        let values = [edge.map(|edge| instance.cost(edge))]
+            .into_iter()
+            .chain(ends.map(|v| v.map(|v| instance.prize(v))));
+        let ours =
+            names.into_iter().chain(values.map(|value| value.map(|value| value.to_string())));
+        let others =
+            kept.of_edge(edge).into_iter().chain(ends.into_iter().flat_map(|v| kept.of_vertex(v)));
+        let others = others
+            .map(|cell| if is_number(&cell) { cell } else { spreadsheet_text(&cell).into_owned() });
+        writer.write_record(ours.map(Option::unwrap_or_default).chain(others))?;
     }
-    let joined: HashSet<_> = solution.edges.iter().flat_map(|&edge| instance.ends(edge)).collect();
-    for &v in solution.vertices.iter().filter(|v| !joined.contains(v)) {
-        writer.write_record([name(v).as_str(), "", "", &instance.prize(v).to_string(), ""])?;
-    }
-    writer.flush()
+    writer.flush()?;
+    drop(writer);
+    answer
+        .caveat()
+        .iter()
+        .try_for_each(|caveat| writeln!(out, "# warning: {}", caveat.replace(',', "")))
 }
 
 /// The columns of the two ends, if these are the headings.

@@ -1,0 +1,273 @@
+//! The one description of a problem. Each field is a flag, a study's key and a Python keyword.
+
+use std::path::{Path, PathBuf};
+
+use prizecut_core::Decimal;
+use prizecut_core::tables::Layout;
+use serde::{Deserialize, Serialize};
+
+use crate::options::{self, DecimalMark, Delimiter, InputFormat};
+use crate::{Condition, Error, Expression};
+
+/// Which files hold a problem, how to read them, and what is asked of the tree.
+///
+/// Whatever is `None` is detected, or does not apply.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Description {
+    /// The network: an STP file, a table of edges, SIF, GraphML, a NetworkX list or a workbook; plain or gzipped. - is standard input
+    pub file: PathBuf,
+
+    /// A table of names and prizes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "TABLE", help_heading = "Problem"))]
+    pub prizes: Option<PathBuf>,
+    /// Take --prizes for a list of names, and give each this prize
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PRIZE", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
+    #[serde(with = "options::number")]
+    pub equal_prize: Option<Decimal>,
+    /// A vertex that the solution must contain; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            visible_alias = "root",
+            value_name = "NAME",
+            allow_hyphen_values = true,
+            help_heading = "Problem"
+        )
+    )]
+    #[serde(alias = "root", deserialize_with = "options::words")]
+    pub require: Vec<String>,
+    /// A file of such vertices, one a line
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    pub require_file: Option<PathBuf>,
+    /// Allow a forest, and charge this for each of its trees
+    #[cfg_attr(feature = "clap", arg(long, value_name = "W", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
+    #[serde(with = "options::number")]
+    pub tree_cost: Option<Decimal>,
+    /// Each tree of the forest must contain one of these vertices; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = "Problem")
+    )]
+    #[serde(deserialize_with = "options::words")]
+    pub tree_root: Vec<String>,
+    /// A file of such vertices, one a line
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    pub tree_root_file: Option<PathBuf>,
+    /// Report the prizes less the costs, maximised. With --edge-cost 0: a maximum-weight connected subgraph
+    #[cfg_attr(feature = "clap", arg(long, alias = "maximize", help_heading = "Problem"))]
+    #[serde(alias = "maximize")]
+    pub maximise: bool,
+
+    /// The cost of every edge, for a network without costs
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COST", value_parser = options::parse_number, help_heading = "Values"))]
+    #[serde(with = "options::number")]
+    pub edge_cost: Option<Decimal>,
+    /// Make each edge's value x a cost: '1 - x', '1 - x/1000', '-log(x)', '1/x', '2.5 * x'
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Values")
+    )]
+    pub convert_costs: Option<Expression>,
+    /// The same for prizes: '|x|', '-log10(x)'
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Values")
+    )]
+    pub convert_prizes: Option<Expression>,
+    /// Read only the edges whose value x, before any conversion, passes: 'x >= 700'
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "CONDITION", allow_hyphen_values = true, help_heading = "Values")
+    )]
+    pub keep_edges: Option<Condition>,
+    /// The same for prizes: 'x < 0.05'
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "CONDITION", allow_hyphen_values = true, help_heading = "Values")
+    )]
+    pub keep_prizes: Option<Condition>,
+
+    /// Let edges that are marked as directed be used both ways
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
+    pub undirected: bool,
+    /// Go on without the required vertices and roots that the network lacks
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
+    pub skip_unknown: bool,
+    /// Go on without the rows whose name or value is empty, NA or the like
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
+    pub skip_missing: bool,
+    /// Make a name that has a prize but no edge a vertex
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
+    pub keep_isolated: bool,
+    /// Keep 2 and 2.0 apart
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
+    pub exact_names: bool,
+
+    /// The network's format, if its name and contents do not tell
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FORMAT", help_heading = "Tables"))]
+    pub input_format: Option<InputFormat>,
+    /// The column of one end of an edge, by heading or by number from 1
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub source_column: Option<String>,
+    /// The column of the other end
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub target_column: Option<String>,
+    /// The column, or the edges' attribute, of the costs
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub cost_column: Option<String>,
+    /// The prize table's column of names
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub name_column: Option<String>,
+    /// The prize table's column of prizes; or, without one, that attribute of GraphML nodes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub prize_column: Option<String>,
+    /// The attribute that names GraphML nodes, or id
+    #[cfg_attr(feature = "clap", arg(long, value_name = "ATTRIBUTE", help_heading = "Tables"))]
+    pub node_name: Option<String>,
+    /// What separates cells in both tables: a character, tab or space
+    #[cfg_attr(feature = "clap", arg(long, value_name = "CHARACTER", help_heading = "Tables"))]
+    pub delimiter: Option<Delimiter>,
+    /// The same for the edges alone
+    #[cfg_attr(feature = "clap", arg(long, value_name = "CHARACTER", help_heading = "Tables"))]
+    pub edge_delimiter: Option<Delimiter>,
+    /// The same for the prizes alone
+    #[cfg_attr(feature = "clap", arg(long, value_name = "CHARACTER", help_heading = "Tables"))]
+    pub prize_delimiter: Option<Delimiter>,
+    /// Whether both tables have a row of headings
+    #[cfg_attr(feature = "clap", arg(long, value_name = "yes|no", value_parser = options::parse_switch, hide_possible_values = true, help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::switch")]
+    pub header: Option<bool>,
+    /// The same for the edges alone
+    #[cfg_attr(feature = "clap", arg(long, value_name = "yes|no", value_parser = options::parse_switch, hide_possible_values = true, help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::switch")]
+    pub edge_header: Option<bool>,
+    /// The same for the prizes alone
+    #[cfg_attr(feature = "clap", arg(long, value_name = "yes|no", value_parser = options::parse_switch, hide_possible_values = true, help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::switch")]
+    pub prize_header: Option<bool>,
+    /// The decimal mark
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MARK", help_heading = "Tables"))]
+    pub decimal: Option<DecimalMark>,
+    /// Whether lines that start with # are comments
+    #[cfg_attr(feature = "clap", arg(long, value_name = "yes|no", value_parser = options::parse_switch, hide_possible_values = true, help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::switch")]
+    pub comments: Option<bool>,
+    /// The workbook's sheet of edges, by name or by number from 1
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SHEET", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub edge_sheet: Option<String>,
+    /// The same for the prizes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SHEET", help_heading = "Tables"))]
+    #[serde(deserialize_with = "options::word")]
+    pub prize_sheet: Option<String>,
+    /// Carry each edge's line and the other columns into a CSV, TSV or GraphML solution
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Tables"))]
+    pub keep_columns: bool,
+}
+
+impl Description {
+    /// A network file, with everything else detected.
+    pub fn new(file: impl Into<PathBuf>) -> Self {
+        Self { file: file.into(), ..Self::default() }
+    }
+
+    /// The files that it reads.
+    pub fn paths(&self) -> Vec<&Path> {
+        let others = [&self.prizes, &self.require_file, &self.tree_root_file].into_iter().flatten();
+        others.chain([&self.file]).map(PathBuf::as_path).collect()
+    }
+
+    /// The same, with its relative paths starting at a folder.
+    pub fn below(mut self, folder: &Path) -> Self {
+        let others = [&mut self.prizes, &mut self.require_file, &mut self.tree_root_file];
+        for path in others.into_iter().flatten().chain([&mut self.file]) {
+            *path = folder.join(&*path);
+        }
+        self
+    }
+
+    /// A message with each flag spelt as its key, such as `cost_column` for `--cost-column`.
+    pub fn in_keys(message: &str) -> String {
+        let keys = serde_json::to_value(Self::default()).unwrap_or_default();
+        let mut keys: Vec<&String> = keys.as_object().into_iter().flat_map(|o| o.keys()).collect();
+        keys.sort_by_key(|key| std::cmp::Reverse(key.len()));
+        keys.into_iter().fold(message.into(), |message, key| {
+            message.replace(&format!("--{}", key.replace('_', "-")), &format!("`{key}`"))
+        })
+    }
+
+    /// Refuses options that contradict each other, or lack what they apply to.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let has_roots = !self.tree_root.is_empty() || self.tree_root_file.is_some();
+        let has_costs = self.cost_column.is_some() || self.convert_costs.is_some();
+        let has_prizes = self.prize_column.is_some() || self.convert_prizes.is_some();
+        let reads_prizes = self.name_column.is_some() || self.prize_sheet.is_some();
+        let faults = [
+            (
+                has_roots && self.tree_cost.is_none(),
+                "roots of trees need --tree-cost, which may be 0",
+            ),
+            (
+                self.edge_cost.is_some() && (has_costs || self.keep_edges.is_some()),
+                "--edge-cost reads no column of costs. For one cost above a threshold, use \
+                 --keep-edges with --convert-costs 1",
+            ),
+            (
+                self.equal_prize.is_some() && (has_prizes || self.keep_prizes.is_some()),
+                "--equal-prize reads no column of prizes. For one prize above a threshold, use \
+                 --keep-prizes with --convert-prizes 1",
+            ),
+            (
+                self.prizes.is_none() && (reads_prizes || self.equal_prize.is_some()),
+                "an option for the prize table needs --prizes",
+            ),
+        ];
+        faults
+            .iter()
+            .find(|fault| fault.0)
+            .map_or(Ok(()), |fault| Err(Error::Usage(fault.1.into())))
+    }
+
+    /// Whether it has an option that an STP file has no use for.
+    pub(crate) fn has_table_options(&self) -> bool {
+        let Self { tree_cost, maximise, skip_unknown, input_format, .. } = *self;
+        let general = Self {
+            require: self.require.clone(),
+            require_file: self.require_file.clone(),
+            tree_root: self.tree_root.clone(),
+            tree_root_file: self.tree_root_file.clone(),
+            tree_cost,
+            maximise,
+            skip_unknown,
+            input_format,
+            ..Self::new(&self.file)
+        };
+        *self != general
+    }
+
+    /// The layouts of the edge table and of the prize table.
+    pub(crate) fn layouts(&self) -> [Layout; 2] {
+        let own =
+            [(self.edge_delimiter, self.edge_header), (self.prize_delimiter, self.prize_header)];
+        own.map(|(delimiter, header)| {
+            let mut layout = Layout::default();
+            layout.end_columns = [self.source_column.clone(), self.target_column.clone()];
+            (layout.cost_column, layout.edge_cost) = (self.cost_column.clone(), self.edge_cost);
+            layout.name_column.clone_from(&self.name_column);
+            layout.prize_column.clone_from(&self.prize_column);
+            layout.delimiter = delimiter.or(self.delimiter).map(char::from);
+            layout.decimal_comma = self.decimal.map(|mark| mark == DecimalMark::Comma);
+            (layout.header, layout.comments) = (header.or(self.header), self.comments);
+            layout
+        })
+    }
+}

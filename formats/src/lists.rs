@@ -1,0 +1,168 @@
+//! Lists of vertices: required ones, roots, and those with an equal prize.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use prizecut_core::Input;
+use prizecut_core::tables::Layout;
+use prizecut_core::tables::parts::{Kind, Table, first_few, is_name_heading, listed_names};
+use prizecut_core::text::{ReadError, Row, quoted, rows};
+
+use crate::Error;
+use crate::networks::{Contents, Opened};
+
+/// Names, each with its line.
+type Names = Vec<(usize, String)>;
+
+/// A file that names vertices: one a line, several a line, or in a column of a table.
+pub(crate) struct List {
+    path: PathBuf,
+    contents: Contents,
+    /// Each line as one name, and each cell as one.
+    lines: Names,
+    cells: Vec<Row>,
+}
+
+impl List {
+    pub fn read(
+        path: &Path,
+        sheet: Option<&str>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, ReadError> {
+        let file = Opened::new(path)?;
+        let path = file.name.clone();
+        let contents = file.into_table(Kind::Names, sheet, warnings)?;
+        let (lines, cells) = match &contents {
+            Contents::Text(text) => {
+                let text = text.replace("\r\n", "\n").replace('\r', "\n");
+                let lines =
+                    (1..).zip(text.lines().map(str::trim)).filter(|line| !line.1.is_empty());
+                (
+                    lines.map(|(line, name)| (line, name.into())).collect(),
+                    rows(&text).unwrap_or_default(),
+                )
+            }
+            Contents::Rows(rows) => (Vec::new(), rows.clone()),
+        };
+        Ok(Self { path, contents, lines, cells })
+    }
+
+    /// Whatever may be a name.
+    pub fn words(&self) -> impl Iterator<Item = &String> {
+        self.lines.iter().map(|line| &line.1).chain(self.cells.iter().flat_map(|row| &row.cells))
+    }
+
+    /// The names, whether they are vertices or not. `layout` is that of a prize table.
+    pub fn names(self, input: &Input, layout: Option<&Layout>) -> Result<Names, ReadError> {
+        let by_name = input.by_name();
+        let is_vertex = |name: &str| by_name(name).is_some();
+        let known = |names: &Names| names.iter().filter(|name| is_vertex(&name.1)).count();
+        let rows: Vec<&Row> = self.cells.iter().filter(|row| !row.marked).collect();
+        let cells =
+            rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.clone())));
+        let cells: Names = cells.filter(|cell| !cell.1.is_empty()).collect();
+        let mut lines = self.lines.clone();
+        lines.retain(|line| !line.1.starts_with('#') || is_vertex(&line.1));
+
+        let is_one_column = cells.len() == rows.len();
+        let is_told = layout.is_some_and(|l| l.name_column.is_some() || l.delimiter.is_some());
+        let has_only_names = rows.len() == 1 && known(&cells) > 1
+            || cells.iter().all(|cell| is_vertex(&cell.1) && cell.1.parse::<f64>().is_err());
+        let mut names = match known(&lines) {
+            _ if is_told => return self.column(layout, &is_vertex),
+            whole if whole == lines.len() && !lines.is_empty() => lines,
+            whole if whole > 0 && whole >= known(&cells) => lines,
+            _ if is_one_column || has_only_names || known(&cells) == 0 && rows.len() < 2 => cells,
+            // Names with spaces in them, some of whose words are vertices.
+            1.. => lines,
+            _ => {
+                let (path, names) = (self.path.clone(), self.column(layout, &is_vertex)?);
+                let taken: HashSet<&String> = names.iter().map(|name| &name.1).collect();
+                let is_further = |cell: &&(usize, String)| {
+                    is_vertex(&cell.1) && !taken.contains(&cell.1) && cell.1.parse::<f64>().is_err()
+                };
+                return match cells.iter().find(is_further) {
+                    Some((line, name)) => {
+                        let cause = format!(
+                            "{} is a vertex in a second column: list one name a line",
+                            quoted(name)
+                        );
+                        Err(ReadError::new(path, *line, cause))
+                    }
+                    None => Ok(names),
+                };
+            }
+        };
+        let is_heading = |name: &str| !is_vertex(name) && is_name_heading(name);
+        let header = layout.and_then(|layout| layout.header);
+        if names.first().is_some_and(|first| header.unwrap_or_else(|| is_heading(&first.1))) {
+            names.remove(0);
+        }
+        Ok(names)
+    }
+
+    fn column(
+        self,
+        layout: Option<&Layout>,
+        is_vertex: &dyn Fn(&str) -> bool,
+    ) -> Result<Names, ReadError> {
+        let table: Result<Table, _> =
+            self.contents.into_table(&self.path, Kind::Names, layout.unwrap_or(&Layout::default()));
+        table.and_then(|table| listed_names(&table, is_vertex)).map_err(|mut error| {
+            // The flags that settle a table's layout are for the prizes.
+            if layout.is_none() && error.cause.contains("--") {
+                error.cause =
+                    "it is unclear which cells are the names: list one name a line".into();
+            }
+            error
+        })
+    }
+}
+
+/// The indices of the vertices that an option and a list name.
+pub(crate) fn vertices(
+    input: &mut Input,
+    named: &[String],
+    list: Option<List>,
+    skip_unknown: bool,
+) -> Result<Vec<usize>, Error> {
+    if named.is_empty() && list.is_none() {
+        return Ok(Vec::new());
+    }
+    let (by_name, path) = (input.by_name(), list.as_ref().map(|list| list.path.clone()));
+    // A comma separates names, unless it is part of one.
+    let parts = named.iter().flat_map(|name| match by_name(name) {
+        Some(_) => vec![name.as_str()],
+        None => name.split(',').map(str::trim).collect(),
+    });
+    let mut names: Names = parts.map(|name| (0, name.into())).collect();
+    if let Some((list, path)) = list.zip(path.as_ref()) {
+        let listed = list.names(input, None)?;
+        if listed.is_empty() {
+            return Err(ReadError::new(path, 0, "the file names no vertex").into());
+        }
+        names.extend(listed);
+    }
+    let found: Vec<usize> =
+        names.iter().filter_map(|name| Some(by_name(&name.1)?.index())).collect();
+    let (total, mut unknown) = (names.len(), names);
+    unknown.retain(|name| by_name(&name.1).is_none());
+    drop(by_name);
+    let Some(&(line, _)) = unknown.first() else { return Ok(found) };
+
+    let examples = first_few(&unknown.iter().map(|name| &name.1).collect::<Vec<_>>());
+    let mut cause = format!("there is no vertex {examples}");
+    if total > 1 {
+        cause += &format!(" ({} of {total} names)", unknown.len());
+    }
+    if skip_unknown && !found.is_empty() {
+        input.warnings.push(format!("{cause}; going on without"));
+        return Ok(found);
+    } else if !found.is_empty() {
+        cause += "; --skip-unknown goes on without";
+    }
+    Err(match path.filter(|_| line > 0) {
+        Some(path) => ReadError::new(path, line, cause).into(),
+        None => Error::Usage(cause),
+    })
+}

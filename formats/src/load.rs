@@ -1,0 +1,188 @@
+//! From a description to a network.
+
+use std::path::Path;
+
+use prizecut_core::tables::Layout;
+use prizecut_core::tables::parts::{Conversion, Joined, Kind, Rules, Table, Usage, award, join};
+use prizecut_core::{Decimal, Input, stp};
+
+use crate::lists::{self, List};
+use crate::network::{Columns, TableReading};
+use crate::networks::{self, Opened, Tabulated};
+use crate::{Condition, Description, Error, Expression, InputFormat, Network, Origin};
+
+/// The prizes as they come from their file.
+enum Prizes {
+    Table(Box<Table>),
+    List(List, Decimal),
+}
+
+impl Description {
+    /// Reads the problem. A large STP file is read on the threads of
+    /// [`with_threads`](prizecut_core::parallel::with_threads), if this is called there.
+    pub fn load(&self) -> Result<Network, Error> {
+        self.check()?;
+        let mut file = Opened::new(&self.file)?;
+        let (format, mut warnings) = (file.format(self)?, Vec::new());
+        let mut read = |path: &Path| List::read(path, None, &mut warnings);
+        let required = self.require_file.as_deref().map(&mut read).transpose()?;
+        let roots = self.tree_root_file.as_deref().map(read).transpose()?;
+
+        let mut network = if format != InputFormat::Stp {
+            let listed = required.iter().chain(&roots).flat_map(List::words).map(String::as_str);
+            let named = self.require.iter().chain(&self.tree_root).flat_map(|name| name.split(','));
+            self.load_tables(file, format, listed.chain(named).map(String::from).collect())?
+        } else if self.has_table_options() {
+            let cause = "--prizes and the table options do not apply to an STP file";
+            return Err(Error::Usage(cause.into()));
+        } else {
+            Network::from(stp::load(&mut file.source, &file.name)?)
+        };
+        (network.origin.file, network.origin.format) =
+            (self.file.display().to_string(), Some(format));
+
+        let (input, has_roots) =
+            (&mut network.input, !self.tree_root.is_empty() || roots.is_some());
+        input.warnings.append(&mut warnings);
+        let required = lists::vertices(input, &self.require, required, self.skip_unknown)?;
+        let roots = lists::vertices(input, &self.tree_root, roots, self.skip_unknown)?;
+        if format != InputFormat::Stp && network.origin.prize_table.is_none() && required.is_empty()
+        {
+            input.warnings.push("without --prizes or --require, the best tree is empty".into());
+        }
+        required.into_iter().try_for_each(|v| input.instance.fix(v))?;
+        if let Some(cost) = self.tree_cost {
+            input.instance.set_tree_cost(cost, has_roots.then_some(&roots))?;
+        }
+        if self.maximise {
+            input.instance.maximise();
+        }
+        Ok(network)
+    }
+
+    fn read_prizes(
+        &self,
+        layout: &Layout,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Prizes>, Error> {
+        let (Some(path), sheet) = (&self.prizes, self.prize_sheet.as_deref()) else {
+            return Ok(None);
+        };
+        if let Some(prize) = self.equal_prize {
+            return Ok(Some(Prizes::List(List::read(path, sheet, warnings)?, prize)));
+        }
+        let file = Opened::new(path)?;
+        let name = file.name.clone();
+        let table = file.into_table(Kind::Prizes, sheet, warnings)?.into_table(
+            &name,
+            Kind::Prizes,
+            layout,
+        )?;
+        Ok(Some(Prizes::Table(table.into())))
+    }
+
+    /// `expected` has words from the required vertices and the roots.
+    fn load_tables(
+        &self,
+        file: Opened,
+        format: InputFormat,
+        mut expected: Vec<String>,
+    ) -> Result<Network, Error> {
+        let ([edge_layout, prize_layout], mut warnings) = (self.layouts(), Vec::new());
+        let prizes = self.read_prizes(&prize_layout, &mut warnings)?;
+        match &prizes {
+            Some(Prizes::Table(table)) => expected.extend(table.words().map(String::from)),
+            Some(Prizes::List(list, _)) => expected.extend(list.words().cloned()),
+            None => {}
+        }
+        let Tabulated { edges, vertices, prizes: own_prizes, attributes, coordinates } =
+            networks::tabulate(file, format, self, edge_layout, &expected, &mut warnings)?;
+
+        let changes =
+            [(&self.convert_costs, &self.keep_edges), (&self.convert_prizes, &self.keep_prizes)];
+        let apply = changes.map(|(formula, condition)| move |x| convert(formula, condition, x));
+        let [costs, prize_conversion] = [0, 1].map(|i| {
+            let (apply, changes_values) = (&apply[i], changes[i].0.is_some());
+            (changes_values || changes[i].1.is_some())
+                .then_some(Conversion { apply, changes_values })
+        });
+        let rules = Rules {
+            costs,
+            prizes: prize_conversion,
+            undirected: self.undirected,
+            skip_missing: self.skip_missing,
+            keep_isolated: self.keep_isolated,
+            keep_columns: self.keep_columns,
+            exact_names: self.exact_names,
+            maximise: self.maximise,
+            declared: &vertices,
+            expected: &expected,
+        };
+        let prize_table = match &prizes {
+            Some(Prizes::Table(table)) => Some(&**table),
+            Some(Prizes::List(..)) => None,
+            None if own_prizes.is_none()
+                && (self.prize_column.is_some() || prize_conversion.is_some()) =>
+            {
+                return Err(Error::Usage("an option for the prize table needs --prizes".into()));
+            }
+            None => own_prizes.as_ref(),
+        };
+        let Joined { mut input, edges, prizes: mut usage } = join(&edges, prize_table, &rules)?;
+        input.warnings.splice(..0, warnings);
+        let prize_file = self.prizes.as_ref().unwrap_or(&self.file);
+        if let Some(Prizes::List(list, prize)) = prizes {
+            let names = list.names(&input, Some(&prize_layout))?;
+            usage = Some(Usage { rows: names.len(), ..Usage::default() });
+            award(&mut input, names, prize, &rules, prize_file)?;
+        }
+
+        let edge_table = Some(TableReading::new(&self.file, &edges, changes[0]));
+        let prize_table =
+            usage.as_ref().map(|usage| TableReading::new(prize_file, usage, changes[1]));
+        let own = by_vertex(&mut input, &vertices, attributes, coordinates);
+        let kept = self.keep_columns.then(|| {
+            let Usage { kept_headings: headings, kept: rows, .. } = usage.unwrap_or_default();
+            let of_vertices =
+                own.beside(&Columns { headings, rows }, input.instance.vertex_count());
+            [Columns { headings: edges.kept_headings, rows: edges.kept }, of_vertices]
+        });
+        let origin =
+            Origin { edge_table, prize_table, lines: edges.lines, kept, ..Origin::default() };
+        Ok(Network { input, origin })
+    }
+}
+
+/// The value to use for `x`, or `None` to leave its row out.
+fn convert(
+    formula: &Option<Expression>,
+    condition: &Option<Condition>,
+    x: Decimal,
+) -> Result<Option<Decimal>, String> {
+    if condition.as_ref().map_or(Ok(true), |condition| condition.holds(x))? {
+        formula.as_ref().map_or(Ok(x), |formula| formula.at(x)).map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+/// Gives the input the positions of its `declared` vertices, and puts their attributes in its order.
+fn by_vertex(
+    input: &mut Input,
+    declared: &[String],
+    attributes: Columns,
+    positions: Vec<Option<[f64; 2]>>,
+) -> Columns {
+    if attributes.rows.is_empty() {
+        return attributes;
+    }
+    let vertices: Vec<_> = declared.iter().map(String::as_str).map(input.by_name()).collect();
+    input.coordinates.extend(vertices.iter().zip(positions).filter_map(|(&v, place)| v.zip(place)));
+    let mut rows = vec![Vec::new(); input.instance.vertex_count()];
+    for (v, row) in vertices.into_iter().zip(attributes.rows) {
+        if let Some(v) = v {
+            rows[v] = row;
+        }
+    }
+    Columns { headings: attributes.headings, rows }
+}

@@ -1,0 +1,212 @@
+//! A problem as it was read, and the account of how.
+
+use std::path::{Path, PathBuf};
+
+use prizecut_core::tables::parts::Usage;
+use prizecut_core::text::quoted;
+use prizecut_core::{Decimal, Input};
+use serde::{Deserialize, Serialize};
+
+use crate::{Condition, Expression, InputFormat, counted};
+
+/// The summary names so many unused columns.
+const MAX_UNUSED: usize = 5;
+
+/// A problem, and where it came from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Network {
+    /// The instance, its names and the warnings.
+    pub input: Input,
+    /// How its files were read.
+    pub origin: Origin,
+}
+
+/// How a problem's files were read, and the cells that go into its solution. Its serialised form is
+/// for the release that wrote it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Origin {
+    pub(crate) file: String,
+    pub(crate) format: Option<InputFormat>,
+    pub(crate) edge_table: Option<TableReading>,
+    pub(crate) prize_table: Option<TableReading>,
+    /// The line of each edge's row. Empty for an STP file.
+    pub(crate) lines: Vec<usize>,
+    /// The other columns of the edges and of the vertices, if they are to be kept.
+    pub(crate) kept: Option<[Columns; 2]>,
+}
+
+/// Headings, and cells by edge or by vertex. Those at the end may be lacking.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Columns {
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Columns {
+    pub fn cells(&self, index: usize) -> impl Iterator<Item = &str> {
+        let row = self.rows.get(index).map_or(&[][..], Vec::as_slice);
+        (0..self.headings.len()).map(|column| row.get(column).map_or("", String::as_str))
+    }
+
+    /// These columns and then some others, for so many rows.
+    pub fn beside(&self, other: &Self, count: usize) -> Self {
+        let row = |i| self.cells(i).chain(other.cells(i)).map(String::from).collect();
+        Self {
+            headings: [&self.headings[..], &other.headings].concat(),
+            rows: (0..count).map(row).collect(),
+        }
+    }
+}
+
+/// Part of the JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct TableReading {
+    pub file: String,
+    pub delimiter: Option<char>,
+    pub header: bool,
+    pub name_columns: Vec<String>,
+    pub value_column: Option<String>,
+    pub unused_columns: Vec<String>,
+    pub conversion: Option<Expression>,
+    pub condition: Option<Condition>,
+    pub rows: usize,
+    pub skipped_rows: usize,
+}
+
+impl TableReading {
+    pub fn new(
+        file: &Path,
+        usage: &Usage,
+        changes: (&Option<Expression>, &Option<Condition>),
+    ) -> Self {
+        Self {
+            file: file.display().to_string(),
+            delimiter: usage.delimiter,
+            header: usage.has_header,
+            name_columns: usage.names.clone(),
+            value_column: usage.value.clone(),
+            unused_columns: usage.unused.clone(),
+            conversion: changes.0.clone(),
+            condition: changes.1.clone(),
+            rows: usage.rows,
+            skipped_rows: usage.skipped,
+        }
+    }
+
+    /// The words that follow a count in the summary.
+    fn describe(&self, noun: &str, range: Option<[f64; 2]>) -> String {
+        let list = |titles: &[String]| {
+            let is_number = |title: &str| {
+                title.strip_prefix("column ").is_some_and(|n| n.parse::<u32>().is_ok())
+            };
+            let shown = titles.iter().map(|t| if is_number(t) { t.clone() } else { quoted(t) });
+            shown.take(MAX_UNUSED).collect::<Vec<_>>().join(", ")
+        };
+        let mut text = match &self.name_columns[..] {
+            [] => String::new(),
+            names => format!(" by {}", list(names)),
+        };
+        text += &format!("; {noun}");
+        if let Some(column) = &self.value_column {
+            let column = list(std::slice::from_ref(column));
+            text += &match &self.conversion {
+                Some(conversion) => format!(" = {conversion} of {column},"),
+                None => format!(" = {column},"),
+            };
+        }
+        let short = |x: f64| {
+            format!("{x:.5e}").parse().map_or_else(|_| x.to_string(), |x: Decimal| x.to_string())
+        };
+        text += &match range.map(|range| range.map(short)) {
+            None => " none".into(),
+            Some([least, most]) if least == most => format!(" all {least}"),
+            Some([least, most]) => format!(" {least} to {most}"),
+        };
+        if self.skipped_rows > 0 {
+            text += &format!("; {} of {} rows left out", self.skipped_rows, self.rows);
+        }
+        if !self.unused_columns.is_empty() {
+            let more = if self.unused_columns.len() > MAX_UNUSED { ", …" } else { "" };
+            text += &format!("; unused: {}{more}", list(&self.unused_columns));
+        }
+        text
+    }
+}
+
+/// The JSON's `input`.
+#[derive(Serialize)]
+pub(crate) struct Reading<'a> {
+    format: Option<InputFormat>,
+    vertices: usize,
+    edges: usize,
+    required: usize,
+    prized: usize,
+    cost_range: Option<[f64; 2]>,
+    prize_range: Option<[f64; 2]>,
+    edge_table: &'a Option<TableReading>,
+    prize_table: &'a Option<TableReading>,
+}
+
+fn range(mut values: impl Iterator<Item = Decimal>) -> Option<[f64; 2]> {
+    let first = values.next()?;
+    // Many networks repeat one value, and equality is quick to tell.
+    let widen = |[least, most]: [Decimal; 2], x| {
+        if x == most { [least, most] } else { [least.min(x), most.max(x)] }
+    };
+    Some(values.fold([first; 2], widen).map(Decimal::to_f64))
+}
+
+/// A problem that was not read from files.
+impl From<Input> for Network {
+    fn from(input: Input) -> Self {
+        Self { input, origin: Origin::default() }
+    }
+}
+
+impl Network {
+    /// The format of the file that it was read from.
+    pub fn format(&self) -> Option<InputFormat> {
+        self.origin.format
+    }
+
+    /// How the input was read, for people: a line for the edges and one for the prizes. An STP
+    /// file, about which nothing is guessed, has none.
+    pub fn summary(&self) -> Vec<String> {
+        let Some(edges) = &self.origin.edge_table else { return Vec::new() };
+        let reading = self.reading();
+        let mut lines = vec![format!(
+            "edges      {} on {}{}",
+            reading.edges,
+            counted(reading.vertices, ["vertex", "vertices"]),
+            edges.describe("cost", reading.cost_range)
+        )];
+        let prizes = self
+            .origin
+            .prize_table
+            .iter()
+            .map(|table| table.describe("prize", reading.prize_range));
+        lines.extend(prizes.map(|prizes| format!("prizes     {}{prizes}", reading.prized)));
+        lines
+    }
+
+    pub(crate) fn reading(&self) -> Reading<'_> {
+        let (instance, origin) = (&self.input.instance, &self.origin);
+        let prizes = instance.vertices().map(|v| instance.prize(v)).filter(|&p| p != Decimal::ZERO);
+        Reading {
+            format: origin.format,
+            vertices: instance.vertex_count(),
+            edges: instance.edge_count(),
+            required: instance.vertices().filter(|&v| instance.is_fixed(v)).count(),
+            prized: prizes.clone().count(),
+            cost_range: range(instance.edges().map(|edge| instance.cost(edge))),
+            prize_range: range(prizes),
+            edge_table: &origin.edge_table,
+            prize_table: &origin.prize_table,
+        }
+    }
+
+    pub(crate) fn file_name(&self) -> PathBuf {
+        Path::new(&self.origin.file).file_name().unwrap_or_default().into()
+    }
+}

@@ -1,0 +1,82 @@
+//! A finished run, as every format needs it.
+
+use std::time::Duration;
+
+use prizecut_core::{Decimal, EdgeId, Progress, Solution, Status, VertexId};
+use serde_json::value::{RawValue, to_raw_value};
+
+/// What a solve found. The fields are those of a [`Solution`], and can also be filled from a result
+/// that was stored.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct Answer {
+    pub status: String,
+    pub objective: Option<Decimal>,
+    pub bound: Option<Decimal>,
+    pub gap: Option<f64>,
+    pub rounded: bool,
+    /// See [`Solution::warning`].
+    pub warning: Option<String>,
+    pub vertices: Vec<VertexId>,
+    pub edges: Vec<EdgeId>,
+    pub unconnected: Vec<Vec<VertexId>>,
+    pub nodes: u64,
+    pub seconds: f64,
+    pub threads: usize,
+    /// As JSON.
+    pub components: Option<Box<RawValue>>,
+    /// As JSON.
+    pub search: Option<Box<RawValue>>,
+    /// Seconds, objective and bound, whenever either changed.
+    pub history: Option<Vec<(f64, Option<f64>, f64)>>,
+}
+
+impl Answer {
+    /// A solution that was found on so many threads.
+    pub fn new(solution: &Solution, threads: usize) -> Self {
+        Self {
+            status: solution.status.to_string(),
+            objective: solution.objective,
+            bound: solution.bound,
+            gap: solution.gap(),
+            rounded: solution.rounded,
+            warning: solution.warning(),
+            vertices: solution.vertices.clone(),
+            edges: solution.edges.clone(),
+            unconnected: solution.unconnected.clone(),
+            nodes: solution.nodes,
+            seconds: solution.elapsed.as_secs_f64(),
+            threads,
+            components: to_raw_value(&solution.components).ok(),
+            search: to_raw_value(&solution.search).ok(),
+            history: None,
+        }
+    }
+
+    /// Makes the time `elapsed`, which includes reading, and adds the solve's `history` to fit.
+    pub fn timed(mut self, elapsed: Duration, history: Option<&[Progress]>) -> Self {
+        let reading = (elapsed.as_secs_f64() - self.seconds).max(0.0);
+        self.seconds = elapsed.as_secs_f64();
+        self.history = history.map(|history| {
+            let points = history
+                .iter()
+                .map(|p| (reading + p.elapsed.as_secs_f64(), p.objective, Some(p.bound)));
+            let points = points.chain([(self.seconds, self.objective, self.bound)]);
+            points
+                .filter_map(|(time, tree, bound)| {
+                    Some((time, tree.map(Decimal::to_f64), bound?.to_f64()))
+                })
+                .collect()
+        });
+        self
+    }
+
+    /// The warning with the status and the gap, for a format that has no place for those.
+    pub(super) fn caveat(&self) -> Option<String> {
+        let (warning, gap) = (self.warning.as_ref()?, 100.0 * self.gap?);
+        let status = &self.status;
+        (*status != Status::Optimal.to_string())
+            .then(|| format!("{status}, with a gap of {gap:.3}%: {warning}"))
+    }
+}
