@@ -136,10 +136,15 @@ pub(crate) fn vertices(
         None => name.split(',').map(str::trim).collect(),
     });
     let mut names: Names = parts.map(|name| (0, name.into())).collect();
+    let mut warning = None;
     if let Some((list, path)) = list.zip(path.as_ref()) {
         let listed = list.names(input, None)?;
         if listed.is_empty() {
             return Err(ReadError::new(path, 0, "the file names no vertex").into());
+        }
+        if listed.len() > 1 && listed[0] == (1, "0".into()) {
+            let cause = "`0` is taken as a vertex; if it is pandas' heading, remove that line";
+            warning = Some(format!("{}:1: {cause}", path.display()));
         }
         names.extend(listed);
     }
@@ -148,6 +153,7 @@ pub(crate) fn vertices(
     let (total, mut unknown) = (names.len(), names);
     unknown.retain(|name| by_name(&name.1).is_none());
     drop(by_name);
+    input.warnings.extend(warning);
     let Some(&(line, _)) = unknown.first() else { return Ok(found) };
 
     let examples = first_few(&unknown.iter().map(|name| &name.1).collect::<Vec<_>>());

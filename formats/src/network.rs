@@ -115,13 +115,15 @@ impl TableReading {
                 None => format!(" = {column},"),
             };
         }
-        let short = |x: f64| {
-            format!("{x:.5e}").parse().map_or_else(|_| x.to_string(), |x: Decimal| x.to_string())
+        let short = |x: f64| match format!("{x:.5e}").parse::<f64>() {
+            Ok(x) if x != 0.0 && !(1e-6..1e15).contains(&x.abs()) => format!("{x:e}"),
+            Ok(rounded) if x.abs() < 1e6 => rounded.to_string(),
+            _ => x.round().to_string(),
         };
-        text += &match range.map(|range| range.map(short)) {
+        text += &match range {
             None => " none".into(),
-            Some([least, most]) if least == most => format!(" all {least}"),
-            Some([least, most]) => format!(" {least} to {most}"),
+            Some([least, most]) if least == most => format!(" all {}", short(least)),
+            Some([least, most]) => format!(" {} to {}", short(least), short(most)),
         };
         if self.skipped_rows > 0 {
             text += &format!("; {} of {} rows left out", self.skipped_rows, self.rows);
@@ -170,8 +172,8 @@ impl Network {
         self.origin.format
     }
 
-    /// How the input was read, for people: a line for the edges and one for the prizes. An STP
-    /// file, about which nothing is guessed, has none.
+    /// How the input was read, for people: a line each for edges, prizes and required vertices.
+    /// An STP file, about which nothing is guessed, has none.
     pub fn summary(&self) -> Vec<String> {
         let Some(edges) = &self.origin.edge_table else { return Vec::new() };
         let reading = self.reading();
@@ -187,6 +189,7 @@ impl Network {
             .iter()
             .map(|table| table.describe("prize", reading.prize_range));
         lines.extend(prizes.map(|prizes| format!("prizes     {}{prizes}", reading.prized)));
+        lines.extend((reading.required > 0).then(|| format!("required   {}", reading.required)));
         lines
     }
 

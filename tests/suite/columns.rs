@@ -266,3 +266,71 @@ fn lists_are_read_as_people_and_r_write_them() {
     says(read(edges, "", json!({"root": "p", "skip_unknown": true})), &["error"]);
     says(read(edges, "b\nc\n", json!({})), &["error", "--equal-prize"]);
 }
+
+#[test]
+fn a_heading_that_only_mentions_a_cost_beats_no_other_number() {
+    let table = |headings: &str, cells: &str| format!("u,v,{headings}\n1,4,{cells}\n");
+    for headings in [
+        "km,cost_per_km",
+        "lanes,weight_limit",
+        "meters,bridge_length",
+        "length,TOTCOST",
+        "travel_time,max_weight",
+    ] {
+        says(read(&table(headings, "2,7"), PRIZES, json!({})), &["error", "--cost-column"]);
+    }
+    says(read(&table("length,EUR", "2,7"), PRIZES, json!({})), &["1-4:7 ", "`length`"]);
+    says(read(&table("length,total_cost", "2,7 €"), PRIZES, json!({})), &["error", "`7 €`"]);
+    says(read(&table("weight_limit", "7"), PRIZES, json!({})), &["1-4:7 ", "--cost-column"]);
+}
+
+#[test]
+fn ends_may_be_headed_as_in_map_and_power_tools() {
+    for header in [
+        "OBJECTID,IN_FID,NEAR_FID,NEAR_DIST",
+        "OID,src_FID,nbr_FID,LENGTH",
+        "branch,fbus,tbus,length",
+        "nr,init_node,term_node,length",
+    ] {
+        let edges = with_ids(&format!("{header}\n"));
+        assert_eq!(read(&edges, PRIZES, json!({})), NUMBERED, "{header}");
+    }
+    let edges = "i,j,cost,capacity\n1,2,1,1\n2,3,2,2\n3,4,5,3\n";
+    assert_eq!(read(edges, PRIZES, json!({})), "1-2:1 2-3:2 3-4:5 1=8 4=6");
+}
+
+#[test]
+fn a_formula_is_not_applied_to_a_guess() {
+    let (edges, formula) = ("u,v,weight,score\n1,4,1,0.9\n", json!({"convert_costs": "1 - x"}));
+    says(read(edges, PRIZES, formula), &["error", "`weight`, `score`", "--cost-column"]);
+    let (prizes, formula) = ("gene,score,pvalue\n1,3,0.01\n", json!({"convert_prizes": "-log(x)"}));
+    says(read(EDGES, prizes, formula), &["error", "`score`, `pvalue`", "--prize-column"]);
+}
+
+#[test]
+fn values_alone_can_show_that_they_need_converting() {
+    says(read("a b 900\nb c 150\n", "a 1\n", json!({})), &["1 - x/1000"]);
+    says(read("a b 9\nb c 15\n", "a 0.0001\nc 0.03\n", json!({})), &["-log(x)"]);
+    assert!(!read(EDGES, "node,p_kw\n1,50\n4,60\n", json!({})).contains("p-value"));
+}
+
+#[test]
+fn routing_tables_mark_directions_in_their_own_ways() {
+    for (heading, one_way, both_ways) in [
+        ("reverse_cost", "-1", "2.0"),
+        ("reverse_cost", "3", "2"),
+        ("Dir", "1", "0"),
+        ("two_way", "no", "yes"),
+    ] {
+        let table = |cell| format!("u,v,cost,{heading}\n1,4,2,{cell}\n");
+        says(read(&table(one_way), PRIZES, json!({})), &["error", heading, "--undirected"]);
+        assert_eq!(read(&table(both_ways), PRIZES, json!({})), "1-4:2 1=8 4=6");
+    }
+    says(read("# Directed graph\n1 4 2\n", PRIZES, json!({})), &["1-4:2", "--undirected"]);
+}
+
+#[test]
+fn a_list_that_picks_among_its_rows_is_refused() {
+    let list = "gene,is_seed\na,TRUE\nb,FALSE\n";
+    says(read("u,v,cost\na,b,1\n", list, json!({"equal_prize": 1})), &["error", "`is_seed`"]);
+}

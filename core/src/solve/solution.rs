@@ -90,9 +90,13 @@ impl Solution {
     pub fn warning(&self) -> Option<String> {
         let (objective, bound) = self.objective.zip(self.bound).filter(|_| self.imprecise)?;
         let distance: Decimal = [objective.max(bound), -objective.min(bound)].into_iter().sum();
+        let extent = match distance == Decimal::ZERO {
+            true => "beyond the objective's last digit".into(),
+            false => format!("by up to {distance}"),
+        };
         Some(format!(
             "the values span too many orders of magnitude, and the smaller ones were rounded: \
-             a tree may exist that is better by up to {distance}. Cap the largest values, or take \
+             a tree may exist that is better {extent}. Cap the largest values, or take \
              logarithms"
         ))
     }

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use super::columns::Column;
-use super::numbers::is_missing;
+use super::numbers::{is_missing, lone_number};
 use crate::text::Row;
 use crate::{EdgeId, Instance};
 
 /// Under a heading about direction, any other cell marks its edge.
-const UNDIRECTED: [&str; 16] = [
+const UNDIRECTED: [&str; 18] = [
     "0",
     "0.0",
     "false",
@@ -25,6 +25,8 @@ const UNDIRECTED: [&str; 16] = [
     "--",
     "-",
     "nein",
+    "positive",
+    "negative",
 ];
 /// These mark an edge under any heading.
 const DIRECTED: [&str; 7] = ["d", "directed", "->", "-->", "=>", "<-", "<--"];
@@ -41,33 +43,40 @@ pub(super) fn has_only_marks(column: &Column<'_>) -> bool {
     !column.names.is_empty() && column.names.iter().all(|cell| is_mark(cell))
 }
 
-/// Whether a cell marks its edge.
-type Marks = fn(&str) -> bool;
+/// Whether a cell marks its edge, given the cell of its cost.
+type Marks = fn(&str, &str) -> bool;
 
 /// Finds the edges that a table marks as directed.
 pub(super) struct Directions {
     /// Each column that may, and its label.
     columns: Vec<(usize, String, Marks)>,
+    cost: Option<usize>,
     /// Each marked edge, its line, and its place in `columns`.
     marked: Vec<(EdgeId, usize, usize)>,
 }
 
 impl Directions {
-    pub fn new<'a>(unused: impl Iterator<Item = &'a Column<'a>>) -> Self {
+    pub fn new<'a>(unused: impl Iterator<Item = &'a Column<'a>>, cost: Option<usize>) -> Self {
         let columns = unused.filter_map(|column| {
             let marks: Marks = match column.heading.says_directed() {
-                Some(true) => |cell| !is_missing(cell) && !is_among(&UNDIRECTED, cell),
-                Some(false) => |cell| is_among(&["0", "false", "f", "no", "n"], cell),
-                None if has_only_marks(column) => |cell| is_among(&DIRECTED, cell),
+                Some(true) => |cell, _| !is_missing(cell) && !is_among(&UNDIRECTED, cell),
+                Some(false) => |cell, _| is_among(&["0", "false", "f", "no", "n"], cell),
+                None if has_only_marks(column) => |cell, _| is_among(&DIRECTED, cell),
+                None if column.heading.is_reverse_cost() => |cell, cost| {
+                    let (back, forth) = (lone_number(cell), lone_number(cost));
+                    back.is_some_and(|back| back.is_negative() || forth.is_some_and(|f| f != back))
+                },
                 None => return None,
             };
             Some((column.index, column.label(), marks))
         });
-        Self { columns: columns.collect(), marked: Vec::new() }
+        Self { columns: columns.collect(), cost, marked: Vec::new() }
     }
 
     pub fn note(&mut self, edge: EdgeId, row: &Row) {
-        let place = self.columns.iter().position(|(column, _, marks)| marks(row.cell(*column)));
+        let cost = self.cost.map_or("", |column| row.cell(column));
+        let place =
+            self.columns.iter().position(|(column, _, marks)| marks(row.cell(*column), cost));
         self.marked.extend(place.map(|place| (edge, row.line, place)));
     }
 

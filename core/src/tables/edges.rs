@@ -70,10 +70,11 @@ fn read(
     input: &mut Input,
 ) -> Result<Usage, ReadError> {
     let (columns, instance) = (table.columns(), &mut input.instance);
-    let choice =
-        columns::of_edges(table, &columns, expected).map_err(|cause| table.doubt(cause))?;
+    let choice = columns::of_edges(table, &columns, expected, rules.costs.is_some())
+        .map_err(|cause| table.doubt(cause))?;
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
-    let mut directions = Directions::new(records.unused().filter(|_| !rules.undirected));
+    let unused = records.unused().filter(|_| !rules.undirected);
+    let mut directions = Directions::new(unused, choice.value);
     let (mut lines, mut kept) = (Vec::new(), Vec::new());
     let usage = records.read(rules, rules.costs, |record| {
         let [u, v] = record.names;
@@ -100,6 +101,13 @@ fn read(
     let ends = [0, 1].map(|end| &columns[choice.names[end]]);
     let further: Vec<_> = records.unused().filter_map(|c| further_ends(table, c, ends)).collect();
     input.warnings.extend(records.warnings.into_iter().chain(choice.doubt).chain(further));
+    if table.is_called_directed && !rules.undirected {
+        input.warnings.push(format!(
+            "a comment in {} calls the network directed, but each edge may be used both ways; \
+             --undirected confirms that",
+            table.path.display()
+        ));
+    }
     if let Some(column) = choice.value.filter(|_| !rules.costs.is_some_and(|c| c.changes_values)) {
         let is_chosen = table.layout.cost_column.is_some();
         let doubt =

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::columns;
+use super::columns::{self, doubt_of_prizes};
 use super::edges::Rules;
 use super::names::Names;
 use super::records::{Records, Usage};
@@ -23,7 +23,12 @@ pub fn listed_names(
     is_vertex: &dyn Fn(&str) -> bool,
 ) -> Result<Vec<(usize, String)>, ReadError> {
     let columns = table.columns();
-    let choice = columns::of_vertices(table, &columns, is_vertex).map_err(|e| table.doubt(e))?;
+    let choice =
+        columns::of_vertices(table, &columns, is_vertex, false).map_err(|e| table.doubt(e))?;
+    if let Some(column) = columns.iter().find(|c| c.index != choice.names[0] && c.selects_rows()) {
+        let cause = "may say which rows count, but a list takes them all: keep only the names";
+        return Err(table.doubt(format!("{} {cause}", column.label())));
+    }
     let (mut records, mut names) = (Records::new(table, &columns, &choice.names, None), Vec::new());
     records.read(&Rules::default(), None, |record| {
         names.push((record.row.line, record.names[0].into()));
@@ -40,11 +45,12 @@ pub(super) fn read(
 ) -> Result<Usage, ReadError> {
     let (columns, instance) = (table.columns(), &mut input.instance);
     let network = instance.vertex_count();
-    let choice = columns::of_vertices(table, &columns, &|name| names.get(name).is_some())
+    let is_vertex = |name: &str| names.get(name).is_some();
+    let choice = columns::of_vertices(table, &columns, &is_vertex, rules.prizes.is_some())
         .map_err(|cause| table.doubt(cause))?;
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
     let (mut given, mut repeated) = (HashSet::new(), 0);
-    let (mut unknown, mut kept, mut has_negative) = (Vec::new(), Vec::new(), false);
+    let (mut unknown, mut kept, mut range) = (Vec::new(), Vec::new(), None);
     let usage = records.read(rules, rules.prizes, |record| {
         let name = record.names[0];
         let id = match names.get(name) {
@@ -62,8 +68,10 @@ pub(super) fn read(
             kept.resize(kept.len().max(id + 1), Vec::new());
             kept[id] = cells;
         }
-        has_negative |= record.value.is_some_and(Decimal::is_negative);
-        instance.set_prize(id, record.value.unwrap_or_default()).map_err(|error| error.to_string())
+        let prize = record.value.unwrap_or_default();
+        let [least, most] = range.unwrap_or([prize; 2]);
+        range = Some([prize.min(least), prize.max(most)]);
+        instance.set_prize(id, prize).map_err(|error| error.to_string())
     })?;
     records.check_leftovers(|name| names.get(name).is_some_and(|id| id < network))?;
 
@@ -71,8 +79,8 @@ pub(super) fn read(
     input.warnings.extend(records.warnings.into_iter().chain(choice.doubt));
     if let Some(column) = choice.value.filter(|_| !rules.prizes.is_some_and(|c| c.changes_values)) {
         let is_chosen = table.layout.prize_column.is_some();
-        let has_negative = has_negative && !rules.maximise;
-        input.warnings.extend(columns::doubt_of_prizes(&columns[column], is_chosen, has_negative));
+        let doubt = |range| doubt_of_prizes(&columns[column], is_chosen, rules.maximise, range);
+        input.warnings.extend(range.and_then(doubt));
     }
     input.warn_of_repeated_prizes(repeated);
     Ok(Usage { kept, ..usage })

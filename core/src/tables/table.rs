@@ -45,6 +45,8 @@ pub struct Table {
     pub(super) header: Option<Row>,
     /// Whether the header is no guess.
     pub(super) is_declared: bool,
+    /// Whether a comment above it says so, as in the SNAP collection.
+    pub(super) is_called_directed: bool,
     /// The line of the first row of data.
     start: usize,
     /// The first rows of data.
@@ -102,6 +104,7 @@ impl Table {
             layout: layout.clone(),
             is_declared: header.is_some(),
             header,
+            is_called_directed: false,
             start: 0,
             sample: Vec::new(),
             warnings: Vec::new(),
@@ -121,7 +124,10 @@ impl Table {
                 Head::find(&table, &rows).map_err(|(line, cause)| table.error(line, cause))?;
             table.start = rows.get(first).map_or(usize::MAX, |row| row.line);
             (table.header, table.warnings) = (header, warnings);
-            rows.drain(..first);
+            table.is_called_directed = rows.drain(..first).filter(|row| row.marked).any(|row| {
+                let text = row.cells.join(" ").to_lowercase();
+                text.trim_start_matches(['#', ' ']).starts_with("directed ")
+            });
         }
         rows.retain(|row| !table.is_comment(row));
         table.sample = rows;

@@ -70,6 +70,11 @@ pub(super) fn tabulate(
     {
         warnings.push("the nodes' attribute `required` is not used; see --require".into());
     }
+    let alike = ["score", "weight", "value", "profit", "demand"].into_iter().find_map(column);
+    if let Some(i) = alike.filter(|_| prize.is_none() && description.prizes.is_none()) {
+        let name = quoted(&table.attributes[i - 2]);
+        warnings.push(format!("the nodes' attribute {name} is not used; see --prize-column"));
+    }
     let prize = prize.filter(|_| description.prizes.is_none());
     let prizes = prize.map(|prize| {
         let prized = table.rows.iter().filter(|row| !row.cell(prize).is_empty());

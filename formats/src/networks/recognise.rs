@@ -69,6 +69,7 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
     Ok(match ending {
         "stp" | "gr" => InputFormat::Stp,
         _ if is_stp(&text) && !is_named_table => InputFormat::Stp,
+        "lgl" => return Err(refusal("LGL", EXPORT)),
         "adjlist" => InputFormat::Adjlist,
         _ if is_of_networkx => InputFormat::Adjlist,
         _ if networkx::has_dictionaries(&text) => InputFormat::Edgelist,

@@ -4,7 +4,7 @@
 
 use std::io::{Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use prizecut_core::tables::parts::{Kind, most_expanded};
 use prizecut_core::text::{Row, quoted};
 
@@ -137,6 +137,14 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, most: u64) -> Result<Sheet,
         cells[column] = text;
     }
 
+    drop(reader);
+    for merged in book.merge_cells_by_sheet_name(name).map_err(damaged)? {
+        size += fill_down(&mut rows, merged);
+        if size > most {
+            return Err(too_large());
+        }
+    }
+
     // A table need not begin in the first column.
     let margin = rows
         .iter()
@@ -154,4 +162,21 @@ fn cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, most: u64) -> Result<Sheet,
         format!("{count}, from row {line} on; Excel makes dates of names such as SEPT7")
     });
     Ok(Sheet { rows: rows.into_iter().map(row).collect(), warnings: Vec::from_iter(warning) })
+}
+
+/// Gives each row of a merged cell the text that the file has in the first alone. Returns the bytes
+/// that this takes.
+fn fill_down(rows: &mut [(usize, Vec<String>)], merged: Dimensions) -> u64 {
+    let (lines, column) = (merged.start.0 as usize + 1..=merged.end.0 as usize + 1, merged.start.1);
+    let first = rows.partition_point(|row| row.0 < *lines.start());
+    let mut within = rows[first..].iter_mut().take_while(|row| lines.contains(&row.0));
+    let top = within.next().filter(|row| row.0 == *lines.start());
+    let Some(text) = top.and_then(|row| row.1.get(column as usize).cloned()) else { return 0 };
+    let fill = |(_, cells): &mut (usize, Vec<String>)| {
+        let added = (column as usize + 1).saturating_sub(cells.len());
+        cells.resize(cells.len() + added, String::new());
+        cells[column as usize].clone_from(&text);
+        (1 + text.len() + added * size_of::<String>()) as u64
+    };
+    within.map(fill).sum()
 }

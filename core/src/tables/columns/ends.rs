@@ -94,7 +94,16 @@ impl<'a> Evidence<'a> {
         headed.retain(|&(pairing, pair)| match pairing {
             Pairing::Usual(..) => true,
             Pairing::Likely => !pair.iter().all(|column| column.has_fractions) || is_linked(pair),
-            Pairing::Possible => is_text(pair) && is_linked(pair) && self.is_backed(pair),
+            Pairing::Possible => {
+                let is_bare = |(place, c): (usize, &&Column<'_>)| {
+                    c.index == place
+                        && c.heading.simplified.parse::<char>().is_ok_and(char::is_alphabetic)
+                };
+                // `i,j,cost,capacity`, but not `a,b,c,d`.
+                let leads = pair.iter().enumerate().all(is_bare)
+                    && self.free.get(2).is_some_and(|third| is_cost(third));
+                (leads || is_text(pair)) && is_linked(pair) && self.is_backed(pair)
+            }
         });
         headed.sort_by_key(|entry| entry.0);
         let pairs: Vec<Pair<'a>> = headed.iter().map(|entry| entry.1).collect();

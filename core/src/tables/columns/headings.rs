@@ -9,7 +9,7 @@ const USUAL_ENDS: [&str; 2] = [
     "target to dst v node2 vertex2 protein2 gene2 nodeb geneb head",
 ];
 /// Words that tell the two ends apart. The first few do so even without a word for a vertex.
-const END_PAIRS: [[&str; 2]; 24] = [
+const END_PAIRS: [[&str; 2]; 30] = [
     ["source", "target"],
     ["from", "to"],
     ["src", "dst"],
@@ -27,6 +27,7 @@ const END_PAIRS: [[&str; 2]; 24] = [
     ["bait", "prey"],
     ["fnode", "tnode"],
     ["fromnode", "tonode"],
+    ["fbus", "tbus"],
     ["u", "v"],
     ["1", "2"],
     ["a", "b"],
@@ -34,20 +35,29 @@ const END_PAIRS: [[&str; 2]; 24] = [
     ["f", "t"],
     ["us", "ds"],
     ["0", "1"],
+    ["in", "near"],
+    ["in", "out"],
+    ["src", "nbr"],
+    ["orig", "dest"],
+    ["init", "term"],
 ];
 const TELLING_PAIRS: usize = 18;
 const USUAL_NAMES: &str = "name node vertex protein gene";
 const VERTEX_WORDS: &str = "name node nodes vertex vertices protein gene genes symbol interactor \
     junction bus knoten osmid nodeid genesymbol uniprot entrez terminal terminals seed seeds";
 /// These may go with the words for a vertex.
-const ID_WORDS: &str = "id ids no nr num number code key nearest official shared preferred";
+const ID_WORDS: &str = "id ids s fid no nr num number code key nearest official shared preferred";
 const ROW_WORDS: &str = "id fid oid gid uid objectid index idx row rowid no nr key osmid edgeid \
     linkid unnamed";
 const EDGE_WORDS: &str = "edge link segment pipe arc line";
 /// Whole headings of a value, the surest first. They are also its words.
 const COSTS: &str = "cost edgecost weight length distance";
 const PRIZES: &str = "prize profit weight score value";
-const COST_UNITS: &str = "cost costs edge link total in eur euro euros usd gbp chf dollars keur";
+const PRICE_WORDS: &str = "cost costs edge link total in";
+const CURRENCIES: &str = "eur euro euros usd gbp chf dollars keur";
+const MEASURES: &str = "m km mi ft meter meters metre metres mile miles feet time minutes seconds";
+/// These make a value's word mean something else, as in `cost_per_km`.
+const QUALIFIERS: &str = "per unit max min limit class center centre factor type code rate reverse";
 const CONFIDENCES: &str = "confidence conf score miscore probability prob similarity correlation \
     corr cor reliability strength affinity";
 const SIGNIFICANCES: &str = "p pval pvalue padj q qval qvalue fdr";
@@ -176,12 +186,30 @@ impl<'a> Heading<'a> {
     }
 
     pub fn mentions_price(&self) -> bool {
-        self.has_any("cost costs edgecost price capex kosten")
+        self.has_any("price capex kosten")
+            || self.has_any(CURRENCIES)
+            || self.simplified.contains("cost")
     }
 
     /// Whether it is a cost with at most a currency, as opposed to `cost_per_m` or `cost_class`.
     pub fn is_price(&self) -> bool {
-        self.mentions_price() && self.has_only(&[COST_UNITS])
+        self.mentions_price() && self.has_only(&[PRICE_WORDS, CURRENCIES])
+    }
+
+    pub fn mentions_measure(&self) -> bool {
+        self.has_any(MEASURES)
+    }
+
+    pub fn is_qualified(&self) -> bool {
+        self.has_any(QUALIFIERS)
+    }
+
+    /// Whether it heads what users convert before it is a cost, or a prize.
+    pub fn suggests_raw_value(&self, kind: Kind) -> bool {
+        match kind {
+            Kind::Edges => self.suggests_confidence(),
+            _ => self.suggests_significance() || self.has_any("fc lfc logfc fold foldchange"),
+        }
     }
 
     pub fn suggests_confidence(&self) -> bool {
@@ -194,12 +222,16 @@ impl<'a> Heading<'a> {
 
     /// `Some(true)` if the column says which edges are directed, `Some(false)` which are not.
     pub fn says_directed(&self) -> Option<bool> {
-        if self.has_any("undirected bidirectional") {
+        if self.has_any("undirected bidirectional") || self.simplified.ends_with("twoway") {
             return Some(false);
         }
-        (self.has_any("directed direction directional directionality")
+        (self.has_any("dir directed direction directional directionality")
             || self.simplified.ends_with("oneway"))
         .then_some(true)
+    }
+
+    pub fn is_reverse_cost(&self) -> bool {
+        self.has_any("reverse rev backward") && self.mentions_price()
     }
 }
 

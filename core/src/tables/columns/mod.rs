@@ -32,6 +32,7 @@ pub(super) fn of_edges(
     table: &Table,
     columns: &[Column<'_>],
     expected: &HashSet<Cow<'_, str>>,
+    is_converted: bool,
 ) -> Result<Choice, String> {
     let layout = &table.layout;
     let [source, target] = &layout.end_columns;
@@ -47,7 +48,7 @@ pub(super) fn of_edges(
     let mut choice =
         Choice { names: names.into(), value: cost.filter(|_| has_cost), doubt: Vec::new() };
     if has_cost && cost.is_none() {
-        value::choose(Kind::Edges, columns, &mut choice)?;
+        value::choose(Kind::Edges, columns, is_converted, &mut choice)?;
     }
     Ok(choice)
 }
@@ -57,6 +58,7 @@ pub(super) fn of_vertices(
     table: &Table,
     columns: &[Column<'_>],
     is_vertex: &dyn Fn(&str) -> bool,
+    is_converted: bool,
 ) -> Result<Choice, String> {
     let layout = &table.layout;
     let flags = [("--name-column", &layout.name_column), ("--prize-column", &layout.prize_column)];
@@ -69,7 +71,7 @@ pub(super) fn of_vertices(
     };
     let mut choice = Choice { names: vec![name], value: prize, doubt: Vec::from_iter(doubt) };
     if needs_value {
-        value::choose(Kind::Prizes, columns, &mut choice)?;
+        value::choose(Kind::Prizes, columns, is_converted, &mut choice)?;
     }
     Ok(choice)
 }

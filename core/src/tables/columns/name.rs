@@ -53,7 +53,11 @@ pub(super) fn choose(
     if let [first, rest @ ..] = &headed[..] {
         let agree = rest.iter().all(|other| other.names == first.names);
         let best = outstanding(&headed, hits).or(agree.then_some(*first));
-        return best.map(|best| (best.index, None)).ok_or_else(|| undecided(&headed));
+        let best = best.ok_or_else(|| undecided(&headed))?;
+        // Customers numbered under `name` may have their vertex in another column.
+        let is_vague = best.is_counter && best.heading.simplified == "name";
+        let rest = possible.iter().copied().filter(|c| is_vague && c.names != best.names);
+        return Ok((best.index, preferred(best, rest.collect())));
     }
     let (likely, rest) = match possible[..] {
         [] => return Ok((meant.index, None)),
@@ -75,10 +79,15 @@ pub(super) fn choose(
     if !likely.is_distinct() || likely.ascends && likely.is_counter || !rest.iter().all(is_weaker) {
         return Err(undecided(&possible));
     }
-    let doubt = format!(
-        "{} is taken as the name rather than {}; --name-column confirms or changes that",
-        likely.label(),
-        listed(rest)
-    );
-    Ok((likely.index, Some(doubt)))
+    Ok((likely.index, preferred(likely, rest)))
+}
+
+fn preferred<'a>(taken: &Column<'_>, rest: Vec<&'a Column<'a>>) -> Option<String> {
+    (!rest.is_empty()).then(|| {
+        format!(
+            "{} is taken as the name rather than {}; --name-column confirms or changes that",
+            taken.label(),
+            listed(rest)
+        )
+    })
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::super::names::plain_spelling;
-use super::super::numbers::{is_missing, parse};
+use super::super::numbers::{is_missing, is_number, parse};
 use super::headings::Heading;
 use crate::text::{Row, quoted};
 
@@ -19,6 +19,8 @@ pub(in super::super) struct Column<'a> {
     /// The cells that are numbers, and those that are neither that nor missing.
     numbers: usize,
     texts: usize,
+    /// The texts that are a number with a currency's sign.
+    amounts: usize,
     pub has_fractions: bool,
     /// Whether each cell is a larger number than the one above.
     pub ascends: bool,
@@ -38,6 +40,7 @@ impl<'a> Column<'a> {
                 rows: data.len(),
                 numbers: 0,
                 texts: 0,
+                amounts: 0,
                 has_fractions: false,
                 ascends: data.len() > 1,
                 is_counter: data.len() > 1,
@@ -62,6 +65,7 @@ impl<'a> Column<'a> {
         }
         let Ok(number) = parse(cell, false).or_else(|_| parse(cell, true)) else {
             self.texts += usize::from(!is_missing(cell));
+            self.amounts += usize::from(is_number(cell.trim_matches(['$', '€', '£', ' '])));
             return;
         };
         self.numbers += 1;
@@ -74,6 +78,16 @@ impl<'a> Column<'a> {
 
     pub fn is_numeric(&self) -> bool {
         self.numbers > self.texts
+    }
+
+    pub fn has_amounts(&self) -> bool {
+        2 * self.amounts > self.texts
+    }
+
+    /// Whether it says `true` of some rows and `false` of others.
+    pub fn selects_rows(&self) -> bool {
+        let has = |word: &str| self.names.iter().any(|cell| cell.eq_ignore_ascii_case(word));
+        (has("true") && has("false")) || (has("yes") && has("no"))
     }
 
     pub fn may_be_numeric(&self) -> bool {

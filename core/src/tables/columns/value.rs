@@ -4,10 +4,11 @@ use super::super::table::Kind;
 use super::{Choice, Column, listed};
 use crate::{Decimal, Instance};
 
-/// Completes a choice of names.
+/// Completes a choice of names. `is_converted` says that the value has a formula or a threshold.
 pub(super) fn choose(
     kind: Kind,
     columns: &[Column<'_>],
+    is_converted: bool,
     choice: &mut Choice,
 ) -> Result<(), String> {
     let (what, flag, constant) = match kind {
@@ -16,9 +17,15 @@ pub(super) fn choose(
     };
     let free = || columns.iter().filter(|c| !choice.names.contains(&c.index) && !c.is_row_id());
     let rank = |column: &Column<'_>| column.heading.value_rank(kind);
-    let is_headed =
-        |c: &&Column<'_>| rank(c).is_some() || (c.heading.mentions_value(kind) && c.is_numeric());
+    let is_headed = |c: &&Column<'_>| {
+        rank(c).is_some() || (c.heading.mentions_value(kind) && (c.is_numeric() || c.has_amounts()))
+    };
     let mut candidates: Vec<&Column<'_>> = free().filter(is_headed).collect();
+    // `weight_limit` has no better claim than any number, nor `bridge_length` than `km`.
+    let is_vague = !candidates.is_empty() && candidates.iter().all(|c| rank(c).is_none());
+    let is_weak = candidates.iter().all(|c| c.heading.is_qualified());
+    let is_rival = |c: &&Column<'_>| is_vague && (is_weak || c.heading.mentions_measure());
+    candidates.extend(free().filter(|c| c.is_numeric() && !is_headed(c)).filter(is_rival));
     if candidates.is_empty() {
         // The only column is taken even if it is mostly bad, and its rows then say what is wrong.
         let is_alone = free().count() == 1;
@@ -58,6 +65,13 @@ pub(super) fn choose(
             ));
         }
     };
+    let is_raw = |c: &&Column<'_>| c.is_numeric() && c.heading.suggests_raw_value(kind);
+    if let Some(raw) = free().find(is_raw).filter(|_| is_converted && !is_raw(&best)) {
+        return Err(format!(
+            "{} could each be the `x` of the {what}: choose with {flag}",
+            listed([best, raw])
+        ));
+    }
     candidates.retain(|other| {
         other.index != best.index && (rank(best) != Some(0) || rank(other) == Some(0))
     });
@@ -83,12 +97,17 @@ pub(in super::super) fn doubt_of_costs(
     let costs = || instance.edges().map(|edge| instance.cost(edge));
     let (least, most) = (costs().min()?, costs().max()?);
     let is_weight = heading.simplified.contains("weight");
-    let is_plain =
-        heading.mentions_value(Kind::Edges) && !is_weight && !heading.suggests_confidence();
+    let is_plain = heading.mentions_value(Kind::Edges)
+        && !(is_weight || heading.suggests_confidence() || heading.is_qualified());
     let is_share = least < most && most <= Decimal::from(1);
+    // STRING lists whole scores from 150 to 1000.
+    let is_like_string = (is_weight || heading.text.is_empty())
+        && !column.has_fractions
+        && (Decimal::from(100)..most).contains(&least)
+        && (Decimal::from(700)..=Decimal::from(1000)).contains(&most);
     if is_plain || most == Decimal::ZERO {
         None
-    } else if heading.suggests_confidence() || is_share {
+    } else if heading.suggests_confidence() || is_share || is_like_string {
         let conversion = match [1, 100, 1000].into_iter().find(|&top| most <= top.into()) {
             Some(1) => "1 - x".into(),
             Some(top) if top == 1000 || heading.simplified != "combinedscore" => {
@@ -108,22 +127,31 @@ pub(in super::super) fn doubt_of_costs(
              gain. --convert-costs x confirms that"
         ))
     } else {
-        unusual(column, is_chosen || is_weight, "cost", "--cost-column")
+        unusual(
+            column,
+            is_chosen || (is_weight && !heading.is_qualified()),
+            "cost",
+            "--cost-column",
+        )
     }
 }
 
-/// The same for prizes.
+/// The same for prizes, given the least and the most.
 pub(in super::super) fn doubt_of_prizes(
     column: &Column<'_>,
     is_chosen: bool,
-    has_negative: bool,
+    maximise: bool,
+    [least, most]: [Decimal; 2],
 ) -> Option<String> {
     let (heading, label) = (&column.heading, column.label());
     let is_plain =
         heading.value_rank(Kind::Prizes).is_some() || heading.mentions_value(Kind::Prizes);
+    let has_negative = least.is_negative() && !maximise;
+    let is_share = !least.is_negative() && most <= Decimal::from(1);
+    let has_tiny = heading.text.is_empty() && least > Decimal::ZERO && least.to_f64() < 1e-3;
     let (meaning, conversion) = if is_plain {
         return None;
-    } else if heading.suggests_significance() {
+    } else if is_share && (heading.suggests_significance() || has_tiny) {
         ("its high values are sought. If it is a p-value", "-log(x)")
     } else if has_negative {
         ("its negative values are avoided. If it is a change in either direction", "|x|")
