@@ -25,10 +25,10 @@ pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{
     ArcId, Backend, Branch, BranchRecord, CheckpointError, Context, Control, Cost, Decimal,
     Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
-    MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Reduced, Rng, Scratch,
-    SearchStatistics, Solution, SolveError, Statistics, Status, Tree, TreeError, VertexId,
-    algorithms, component, conformance, generate, parallel, prelude, reduce, relaxation, solve,
-    spanning_forest, stp, tables,
+    MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Rng, Scratch,
+    SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
+    VertexId, algorithms, component, conformance, generate, parallel, prelude, reduce, relaxation,
+    solve, spanning_forest, stp, tables,
 };
 pub use prizecut_formats as formats;
 

@@ -27,6 +27,7 @@ mod rng;
 mod search;
 mod selection;
 mod solve;
+mod strategy;
 mod tree;
 
 pub use atomic_file::AtomicFile;
@@ -34,23 +35,26 @@ pub use checkpoint::CheckpointError;
 pub use cost::Cost;
 pub use decimal::{Decimal, ParseDecimalError};
 pub use engine::{
-    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics, Watch,
+    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics,
+    Tactic, Watch,
 };
 pub use graph::{Graph, Link};
 pub use ids::{ArcId, EdgeId, VertexId};
 pub use input::Input;
 pub use instance::{Instance, InstanceError, MAX_EDGES, MAX_VERTICES, TreeError};
 pub use rng::Rng;
+pub use search::{Proof, Standing};
 pub use solve::{
     Interrupt, Options, Phase, Progress, Reduced, SearchStatistics, Solution, SolveError, Status,
     reduce, solve,
 };
 pub use tree::{Branch, Tree, spanning_forest};
 
-/// Adds the branching rules and node selections.
+/// Adds the branching rules, node selections and strategies.
 pub fn register(registry: &mut component::Registry) {
     branching::register(registry);
     selection::register(registry);
+    strategy::register(registry);
 }
 
 /// What a component's file needs.

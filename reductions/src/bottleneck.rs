@@ -3,9 +3,8 @@
 //! An edge that costs more than every stretch of a walk between its ends is in no optimal tree.
 //! Unlike `walk`, this sees the whole graph.
 
+use prizecut_core::algorithms::Relays;
 use prizecut_core::prelude::*;
-
-use crate::relays::Relays;
 
 component! {
     /// Deletes an edge that costs more than the bottleneck Steiner distance between its ends.

@@ -12,7 +12,6 @@ mod probing;
 mod reachability;
 mod reduced_cost;
 mod regions;
-mod relays;
 mod rooting;
 mod shared_neighbour;
 mod short_links;

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::failure::Failure;
 use super::output::print;
 use crate::Pipeline;
-use crate::component::{Entry, Parameter, Registry};
+use crate::component::{Entry, Kind, Parameter, Registry};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -43,9 +43,14 @@ fn write_json(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     writeln!(out)
 }
 
+fn plural(kind: Kind) -> String {
+    let words = kind.to_string();
+    words.strip_suffix('y').map_or_else(|| format!("{words}s"), |stem| format!("{stem}ies"))
+}
+
 fn write_text(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     for (i, group) in entries.chunk_by(|a, b| a.kind == b.kind).enumerate() {
-        writeln!(out, "{}{}s", if i == 0 { "" } else { "\n" }, group[0].kind)?;
+        writeln!(out, "{}{}", if i == 0 { "" } else { "\n" }, plural(group[0].kind))?;
         for entry in group {
             writeln!(out, "  {:18} {}", entry.name, entry.description)?;
             for Parameter { name, description, default, .. } in &entry.parameters {
@@ -75,8 +80,8 @@ fn write_markdown(out: &mut dyn Write, registry: &Registry, entries: &[&Entry]) 
         write_table(out, &section.parameters[if repeats { first.len() } else { 0 }..])?;
     }
     for group in entries.chunk_by(|a, b| a.kind == b.kind) {
-        let kind = group[0].kind.to_string();
-        writeln!(out, "\n## {}{}s", kind[..1].to_uppercase(), &kind[1..])?;
+        let kind = plural(group[0].kind);
+        writeln!(out, "\n## {}{}", kind[..1].to_uppercase(), &kind[1..])?;
         for entry in group {
             writeln!(out, "\n### `{}`\n\n{}", entry.name, entry.description)?;
             write_table(out, &entry.parameters)?;

@@ -45,7 +45,7 @@ fn cuts_keep_every_optimal_tree() {
 
 #[test]
 fn searches_find_it_with_any_backend_rule_or_selection() {
-    for kind in [Kind::Backend, Kind::Branching, Kind::Selection] {
+    for kind in [Kind::Backend, Kind::Branching, Kind::Selection, Kind::Strategy] {
         check_kind(kind, 1000);
     }
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Frontier;
 use super::scale::StoredScale;
 use crate::graph::StoredGraph;
 use crate::normalise::Scale;
-use crate::search::{OpenNode, Path, Step};
-use crate::{Cost, Decision, Graph, Instance, KnownTree, VertexId};
+use crate::search::{Frontier, OpenNodes, Path, Step};
+use crate::{Cost, Decision, Graph, Instance, KnownTree, Tactic, VertexId};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 enum Action {
@@ -43,8 +42,31 @@ pub(super) struct Stored {
     paths: Vec<(usize, Action, usize)>,
     /// The path and bound of each open node. None before the first branching.
     open: Option<Vec<(usize, i64)>>,
-    /// Whether the search has chosen to do with its first bound.
+    /// That of the open nodes. None in format 1.
+    tactic: Option<StoredTactic>,
+    /// Format 1 knows two tactics: the cheap one and the default.
+    #[serde(default, skip_serializing)]
     first_bound_only: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredTactic {
+    /// None for all.
+    bounds: Option<usize>,
+    reserve: bool,
+    intensive: bool,
+}
+
+impl From<Tactic> for StoredTactic {
+    fn from(Tactic { bounds, reserve, intensive, .. }: Tactic) -> Self {
+        Self { bounds: (bounds < usize::MAX).then_some(bounds), reserve, intensive }
+    }
+}
+
+impl From<StoredTactic> for Tactic {
+    fn from(StoredTactic { bounds, reserve, intensive }: StoredTactic) -> Self {
+        Self { bounds: bounds.unwrap_or(usize::MAX), reserve, intensive, persistent: false }
+    }
 }
 
 /// A run as it was saved.
@@ -56,7 +78,7 @@ pub(crate) struct Resumed {
     /// `None` if the best tree is optimal.
     pub root: Option<Graph>,
     /// `None` before the first branching.
-    pub open: Option<Vec<OpenNode>>,
+    pub open: Option<OpenNodes>,
 }
 
 impl Stored {
@@ -72,11 +94,11 @@ impl Stored {
             Frontier::Open(graph, open) => (Some(graph), Some(open)),
             Frontier::Solved => (None, None),
         };
-        let first_bound_only = open.iter().flatten().any(|node| node.first_bound_only);
+        let tactic = open.as_ref().map(|open| open.tactic.into());
         let (mut paths, mut numbers) = (Vec::new(), HashMap::new());
         let mut store =
-            |node: &OpenNode| (number(&node.path, &mut paths, &mut numbers), node.bound.ticks());
-        let open = open.map(|open| open.iter().map(&mut store).collect());
+            |(path, bound): &(Path, Cost)| (number(path, &mut paths, &mut numbers), bound.ticks());
+        let open = open.map(|open| open.nodes.iter().map(&mut store).collect());
         let best = best.map(|tree| StoredTree {
             cost: tree.cost.ticks(),
             vertices: tree.vertices.iter().collect(),
@@ -84,12 +106,13 @@ impl Stored {
         });
         let (scale, bound) = (StoredScale::new(scale), bound.ticks());
         let root = root.map(StoredGraph::new);
-        Self { scale, bound, nodes, best, root, paths, open, first_bound_only }
+        Self { scale, bound, nodes, best, root, paths, open, tactic, first_bound_only: false }
     }
 
     /// `None` if some number is out of range.
     pub fn resume(self, instance: &Instance) -> Option<Resumed> {
-        let Self { nodes, first_bound_only, .. } = self;
+        let old = if self.first_bound_only { Tactic::CHEAP } else { Tactic::default() };
+        let (nodes, tactic) = (self.nodes, self.tactic.map_or(old, Tactic::from));
         let cost =
             |ticks| Some(Cost::new(ticks)).filter(|c| (Cost::ZERO..=Cost::INFINITE).contains(c));
         let scale = self.scale.restore()?;
@@ -121,11 +144,12 @@ impl Stored {
             });
             paths.push(path);
         }
-        let node = |(path, bound): (usize, i64)| {
-            Some(OpenNode { path: paths.get(path)?.clone(), bound: cost(bound)?, first_bound_only })
-        };
+        let node = |(path, bound): (usize, i64)| Some((paths.get(path)?.clone(), cost(bound)?));
         let open = match self.open {
-            Some(open) => Some(open.into_iter().map(node).collect::<Option<_>>()?),
+            Some(open) => Some(OpenNodes {
+                tactic,
+                nodes: open.into_iter().map(node).collect::<Option<_>>()?,
+            }),
             None => None,
         };
         Some(Resumed { scale, bound: cost(self.bound)?, nodes, best, root, open })

@@ -17,8 +17,8 @@ use std::time::{Duration, Instant};
 pub(crate) use format::Resumed;
 
 use crate::engine::{Run, lock};
-use crate::search::OpenNode;
-use crate::{AtomicFile, Graph, Instance};
+use crate::search::{Frontier, Keeper};
+use crate::{AtomicFile, Instance};
 
 /// Why a checkpoint cannot be used or written.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -29,16 +29,6 @@ pub struct CheckpointError {
     pub path: PathBuf,
     /// What is wrong.
     pub cause: String,
-}
-
-/// How far a run has got.
-pub(crate) enum Frontier<'a> {
-    /// It has not branched yet.
-    Whole(&'a Graph),
-    /// These nodes below this root are open.
-    Open(&'a Graph, Vec<OpenNode>),
-    /// The best tree is optimal.
-    Solved,
 }
 
 /// The checkpoint file of one run.
@@ -74,19 +64,6 @@ impl Checkpoint {
         self.write(run, frontier)
     }
 
-    /// Replaces the file if the interval has passed and no other worker is at it. A failure is not
-    /// worth ending the search for: the old file stays, and the last save reports it if it lasts.
-    pub fn save_if_due<'a>(&self, run: &Run<'_>, frontier: impl FnOnce() -> Frontier<'a>) {
-        if let Ok(mut written) = self.written.try_lock()
-            && written.elapsed() >= self.interval
-        {
-            if let Err(error) = self.write(run, frontier()) {
-                tracing::warn!(%error, "the checkpoint was not saved");
-            }
-            *written = Instant::now();
-        }
-    }
-
     fn write(&self, run: &Run<'_>, frontier: Frontier<'_>) -> Result<(), CheckpointError> {
         let _span = tracing::info_span!("checkpoint").entered();
         // After the frontier was taken, so that it is at least the tree that closed any node.
@@ -101,6 +78,25 @@ impl Checkpoint {
         let written = self.file.write(|out| file::write(out, self.fingerprint, &stored));
         written
             .map_err(|cause| CheckpointError { path: self.path.clone(), cause: unwritable(&cause) })
+    }
+}
+
+/// Saves a run's search from time to time, if it has a checkpoint.
+pub(crate) struct Saver<'a>(pub Option<&'a Checkpoint>, pub &'a Run<'a>);
+
+impl Keeper for Saver<'_> {
+    /// Replaces the file if the interval has passed and no other worker is at it. A failure is not
+    /// worth ending the search for: the old file stays, and the last save reports it if it lasts.
+    fn offer<'a>(&self, frontier: &dyn Fn() -> Frontier<'a>) {
+        if let Self(Some(checkpoint), run) = self
+            && let Ok(mut written) = checkpoint.written.try_lock()
+            && written.elapsed() >= checkpoint.interval
+        {
+            if let Err(error) = checkpoint.write(run, frontier()) {
+                tracing::warn!(%error, "the checkpoint was not saved");
+            }
+            *written = Instant::now();
+        }
     }
 }
 

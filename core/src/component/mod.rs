@@ -1,4 +1,4 @@
-//! The seven kinds of component, how one is declared, and the registry that knows them by name.
+//! The kinds of component, how one is declared, and the registry that knows them by name.
 //!
 //! To add a component:
 //!
@@ -20,5 +20,5 @@ pub use parameter::{Domain, FromValue, Parameter, Value};
 pub use registry::{Entry, Kind, Registry};
 pub use traits::{
     BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,
-    PrimalHeuristic, ReductionTest, Role, Separator, Timing,
+    PrimalHeuristic, ReductionTest, Role, Separator, Strategy, Timing,
 };

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::{
     BoundHeuristic, BranchingRule, Component, LpBackend, NodeSelection, Parameter, PrimalHeuristic,
-    ReductionTest, Separator, Value,
+    ReductionTest, Separator, Strategy, Value,
 };
 
 /// A registered component.
@@ -73,6 +73,7 @@ kinds! {
     Separator, Separator, add_separator, "separator", "separator";
     Branching, BranchingRule, add_branching, "branching", "branching rule";
     Selection, NodeSelection, add_selection, "selection", "node selection";
+    Strategy, Strategy, add_strategy, "strategy", "strategy";
 }
 
 impl Registry {

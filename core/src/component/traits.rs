@@ -1,9 +1,9 @@
-//! The seven traits, and what each must guarantee.
+//! The traits, and what each must guarantee.
 
 use crate::relaxation::{
     Arborescence, Basis, Column, Cut, Dual, LpLimits, LpSolution, Memory, Point, Row,
 };
-use crate::{Context, Cost, Decision, Graph, Tree, VertexId};
+use crate::{Context, Cost, Decision, Graph, Proof, Tree, VertexId};
 
 /// Makes a graph smaller.
 ///
@@ -76,6 +76,8 @@ pub struct BoundRequest {
     pub root: Option<VertexId>,
     /// Whether to fill in [`Dual::cuts`].
     pub wants_cuts: bool,
+    /// Whether to go on however little it gains. The turn's work ends the calls.
+    pub persistent: bool,
     /// The last [`Dual::memory`]. Its ids are valid only if the graph is frozen.
     pub memory: Option<Memory>,
 }
@@ -181,4 +183,11 @@ pub struct NodeSummary {
     pub estimate: Cost,
     /// The number of decisions that lead to it.
     pub depth: usize,
+}
+
+/// Shares the work between the root and the search, and chooses what runs in each. Any way is right.
+pub trait Strategy: Send {
+    /// Gives turns for as long as it likes. The engine then takes the search to its end, or starts
+    /// one with the default [`Tactic`](crate::Tactic) if there is none.
+    fn conduct(&mut self, proof: &mut Proof<'_>);
 }

@@ -6,7 +6,7 @@
 //! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost |
 //! | Primal heuristic | It returns a valid tree, and knows its cost |
 //! | Separator | Every optimal tree satisfies every cut |
-//! | LP backend, branching rule, node selection | A search that uses it finds the optimum |
+//! | LP backend, branching rule, node selection, strategy | A search that uses it finds the optimum |
 //!
 //! A component must also *fire* often enough for this to mean something. A failure is shrunk to a
 //! small instance, and displays it as an STP file.

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::brute_force::{Candidate, optimum, trees};
 use crate::component::{Kind, ReductionTest};
-use crate::engine::{Run, StageKind, Stop};
+use crate::engine::{Run, Stage, StageKind, Stop};
 use crate::normalise::normalise;
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
@@ -35,6 +35,7 @@ impl Subject {
             Kind::Backend => vec![format!("lp.backend={name}")],
             Kind::Branching => vec![format!("search.branching={name}"), "search.bounds=".into()],
             Kind::Selection => vec![format!("search.selection={name}"), "search.bounds=".into()],
+            Kind::Strategy => vec![format!("search.strategy={name}")],
             _ => return Ok(subject),
         };
         let pipeline = &mut subject.pipeline;
@@ -48,7 +49,7 @@ impl Subject {
 
     pub fn trial(&self, instance: &Instance, seed: u64) -> Verdict {
         let options = Options { threads: NonZeroUsize::new(1), seed, ..Options::default() };
-        if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection) {
+        if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection | Kind::Strategy) {
             return self.whole_search(instance, &options);
         }
         let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
@@ -159,9 +160,9 @@ impl<'a> Trial<'a> {
 
     fn provide_dual(&mut self) {
         let bounds = &self.run.plan.stage(StageKind::Search).bounds;
-        if let Some(&(slot, _)) = bounds.get(self.rng.below(bounds.len())) {
+        if let Some(slot) = bounds.get(self.rng.below(bounds.len())).map(|bound| bound.slot) {
             let request = BoundRequest { round: self.rng.below(3), ..BoundRequest::default() };
-            self.context.bound(&self.graph, slot, request);
+            Stage::new(&mut self.context).bound(&self.graph, slot, request);
         }
     }
 
@@ -186,7 +187,7 @@ impl<'a> Trial<'a> {
                 self.provide_dual();
             }
             let before = (self.graph.size(), self.graph.shape());
-            self.context.run_test(&mut self.graph, slot);
+            Stage::new(&mut self.context).run_test(&mut self.graph, slot);
             fired |= before != (self.graph.size(), self.graph.shape());
             let value = self.value(&self.graph.clone());
             self.expect_value(value, expected)?;
@@ -230,7 +231,9 @@ impl<'a> Trial<'a> {
     fn bound(&mut self, slot: usize) -> Verdict {
         let request =
             BoundRequest { round: self.rng.below(3), wants_cuts: true, ..Default::default() };
-        let Some(dual) = self.context.bound(&self.graph, slot, request) else { return Ok(false) };
+        let Some(dual) = Stage::new(&mut self.context).bound(&self.graph, slot, request) else {
+            return Ok(false);
+        };
         for tree in self.optimal_trees() {
             let extra = |root: VertexId| {
                 let arcs = orient(&self.graph, &tree, root).into_iter().map(|arc| dual.arcs[arc]);
@@ -276,7 +279,8 @@ impl<'a> Trial<'a> {
         let improves =
             self.run.pipeline.create::<Box<dyn PrimalHeuristic>>(slot).role() == Role::Improve;
         let start = start.filter(|_| improves);
-        let Some(tree) = self.context.find(slot, &self.graph, start.as_ref()) else {
+        let Some(tree) = Stage::new(&mut self.context).find(slot, &self.graph, start.as_ref())
+        else {
             return Ok(false);
         };
         self.expect_valid(&KnownTree::new(

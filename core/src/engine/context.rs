@@ -55,8 +55,6 @@ pub struct Context<'a> {
     /// The work at which [`Context::tighten`] leaves off.
     pub(crate) work_limit: u64,
     pub(super) last_visit: u32,
-    /// The work at which the intensive heuristics may next interrupt a bound.
-    pub(super) next_intensification: u64,
 }
 
 /// Scratch memory for [`Context::map`]: one `S` for each thread at work.
@@ -98,7 +96,6 @@ impl<'a> Context<'a> {
             charged: (0, Duration::ZERO),
             work_limit: u64::MAX,
             last_visit: 0,
-            next_intensification: 0,
         }
     }
 
@@ -113,7 +110,8 @@ impl<'a> Context<'a> {
         self.work += work as u64;
     }
 
-    /// The effort so far on this graph, that of the components called included.
+    /// The effort so far on this graph, that of the components called included. At the root it is
+    /// that of the whole run.
     pub fn work(&self) -> u64 {
         self.work
     }

@@ -7,11 +7,11 @@ mod knowledge;
 mod nested;
 mod node_state;
 mod plan;
-mod primal;
 mod run;
 mod services;
 mod stage;
 mod statistics;
+mod tactic;
 mod toolbox;
 mod tree_pool;
 
@@ -21,6 +21,7 @@ pub use knowledge::BranchRecord;
 pub use nested::{Decision, Probe};
 pub use services::Backend;
 pub use statistics::Statistics;
+pub use tactic::Tactic;
 pub use tree_pool::KnownTree;
 
 pub(crate) use control::Stop;
@@ -28,6 +29,7 @@ pub(crate) use knowledge::{Finding, Knowledge};
 pub(crate) use node_state::NodeState;
 pub(crate) use plan::StageKind;
 pub(crate) use run::Run;
+pub(crate) use stage::Stage;
 pub(crate) use toolbox::Toolbox;
 pub(crate) use tree_pool::Bits;
 

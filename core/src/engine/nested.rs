@@ -1,8 +1,7 @@
 //! Decisions, and the graphs that components make for themselves: probes and subproblems.
 
 use super::context::Scope;
-use super::{Context, Finding, Knowledge, NodeState, StageKind};
-use crate::component::{BranchingRule, ReductionTest};
+use super::{Context, Finding, Knowledge, NodeState, Stage, StageKind};
 use crate::graph::Expansion;
 use crate::parallel::spread;
 use crate::{Cost, EdgeId, Graph, Tree, VertexId};
@@ -71,6 +70,11 @@ impl Probe {
 }
 
 impl Context<'_> {
+    /// Runs this stage of the pipeline on a graph until it is closed or nothing makes progress.
+    pub fn tighten(&mut self, graph: &mut Graph) {
+        Stage::new(self).tighten(graph);
+    }
+
     /// Tries each decision on its own copy of the graph, with the pipeline's `subproblem` stage.
     /// At the root they run side by side. Stops short of the last only if the run is stopping.
     pub fn probe(&mut self, graph: &Graph, decisions: &[Decision]) -> Vec<Probe> {
@@ -82,7 +86,7 @@ impl Context<'_> {
             (context.stage, context.dual) = (StageKind::Subproblem, None);
             context.state = state;
             copy.set_frozen(false);
-            context.decide(&mut copy, decisions[i]);
+            Stage::new(context).decide(&mut copy, decisions[i]);
             context.tighten(&mut copy);
             match copy.is_closed() {
                 true => Probe { lower: Cost::INFINITE, remains: None },
@@ -131,63 +135,7 @@ impl Context<'_> {
 
     /// Searches a subproblem depth-first for at most `max_nodes`, offering the trees it finds.
     pub fn dive(&mut self, graph: &Graph, max_nodes: usize) {
-        let mut open = vec![(graph.copy(), self.state.clone(), None)];
-        for _ in 0..max_nodes {
-            let Some((mut graph, state, decision)) = open.pop() else { break };
-            (self.state, self.dual) = (state, None);
-            decision.into_iter().for_each(|decision| self.decide(&mut graph, decision));
-            self.tighten(&mut graph);
-            if self.should_stop() {
-                break;
-            }
-            if let Some(decision) = self.choose_branch(&mut graph) {
-                self.state.depth += 1;
-                open.push((graph.copy(), self.state.clone(), Some(decision.opposite())));
-                open.push((graph, self.state.clone(), Some(decision)));
-            }
-        }
-        self.dual = None;
-    }
-
-    /// Applies a decision, with whatever the stage's tests conclude from it.
-    pub(crate) fn decide(&mut self, graph: &mut Graph, decision: Decision) {
-        self.synchronise(graph);
-        for test in self.plan().tests.iter().filter(|test| test.propagates) {
-            self.edit(test.slot, graph, |test: &mut dyn ReductionTest, graph, context| {
-                test.propagate(graph, decision, context);
-            });
-        }
-        decision.apply(graph);
-    }
-
-    /// The first side of the next branching. `None` if the graph is closed.
-    pub(crate) fn choose_branch(&mut self, graph: &mut Graph) -> Option<Decision> {
-        if graph.is_closed() {
-            return None;
-        }
-        let is_free = |v| graph.has_vertex(v) && !graph.is_fixed(v);
-        let chosen = self.run.plan.branching.and_then(|slot| {
-            self.call::<dyn BranchingRule, _>(slot, |rule, context| rule.branch(graph, context))
-        });
-        let decision = chosen
-            .filter(|chosen| chosen.vertex.index() < graph.vertex_slots() && is_free(chosen.vertex))
-            .or_else(|| {
-                let v =
-                    graph.vertices().filter(|&v| is_free(v)).max_by_key(|&v| graph.degree(v))?;
-                Some(Decision::new(v, true))
-            });
-        if decision.is_none() {
-            self.close_by_spanning(graph);
-        }
-        decision
-    }
-
-    /// Settles a graph whose vertices are all fixed: its optimum is a minimum spanning tree.
-    pub(super) fn close_by_spanning(&mut self, graph: &mut Graph) {
-        if let Some(tree) = Tree::spanning(graph, graph.vertices()) {
-            self.offer(graph, &tree);
-        }
-        graph.close();
+        Stage::new(self).dive(graph, max_nodes);
     }
 
     /// Runs tasks that call components, each in a context like this one. The findings of each stay

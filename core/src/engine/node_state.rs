@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Bits;
+use super::{Bits, Tactic};
 use crate::relaxation::Memory;
 use crate::{Cost, Graph};
 
 #[derive(Clone, Copy, Debug, Default)]
-struct BackOff {
+pub(crate) struct BackOff {
     /// Calls in a row that achieved nothing.
     misses: u8,
     /// Calls still to be skipped.
@@ -25,14 +25,12 @@ pub(crate) struct NodeState {
     pub frozen_at: (usize, bool),
     /// The version of the global fixings that the graph reflects.
     pub fixings_seen: usize,
-    /// Whether the stage's other bounds and its intensive heuristics are left out, here and below.
-    pub first_bound_only: bool,
-    /// Whether the bounds before the last have had their turns on this very graph.
-    pub others_have_run: bool,
+    /// What runs here.
+    pub tactic: Tactic,
     /// By bound.
-    memories: Vec<(usize, Memory)>,
+    pub memories: Vec<(usize, Memory)>,
     /// By slot.
-    back_offs: Vec<BackOff>,
+    pub back_offs: Vec<BackOff>,
 }
 
 impl NodeState {

@@ -20,15 +20,28 @@ pub(crate) struct PlannedTest {
     pub propagates: bool,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlannedBound {
+    pub slot: usize,
+    /// Whether its attempts are.
+    pub is_independent: bool,
+    pub is_reserve: bool,
+}
+
 pub(crate) struct StagePlan {
     pub settings: Stage,
     pub tests: Vec<PlannedTest>,
-    /// Slots, and whether attempts are independent.
-    pub bounds: Vec<(usize, bool)>,
+    /// Those in reserve come last.
+    pub bounds: Vec<PlannedBound>,
     heuristics: Vec<(usize, Role)>,
 }
 
 impl StagePlan {
+    /// The first bound that needs no memory.
+    pub fn independent_bound(&self) -> Option<usize> {
+        self.bounds.iter().find(|bound| bound.is_independent).map(|bound| bound.slot)
+    }
+
     pub fn heuristics(&self, role: Role) -> impl Iterator<Item = usize> {
         self.heuristics.iter().filter(move |entry| entry.1 == role).map(|entry| entry.0)
     }
@@ -39,10 +52,11 @@ pub(crate) struct Plan {
     pub search: Search,
     pub sharing: Sharing,
     pub separators: Vec<usize>,
-    /// These three are `None` only if the registry has no component of the kind.
+    /// These four are `None` only if the registry has no component of the kind.
     pub backend: Option<usize>,
     pub branching: Option<usize>,
     pub selection: Option<usize>,
+    pub strategy: Option<usize>,
 }
 
 impl Plan {
@@ -58,25 +72,30 @@ impl Plan {
                 PlannedTest { slot, timing, steiner_only, can_keep_all_optima, propagates }
             })
         };
-        let independent =
-            |slot| pipeline.create::<Box<dyn BoundHeuristic>>(slot).has_independent_attempts();
+        let bound = |slot, is_reserve| {
+            let bound = pipeline.create::<Box<dyn BoundHeuristic>>(slot);
+            PlannedBound { slot, is_independent: bound.has_independent_attempts(), is_reserve }
+        };
         let role = |slot| pipeline.create::<Box<dyn PrimalHeuristic>>(slot).role();
 
         let steiner: Steiner = pipeline.settings("steiner");
+        let (search, lp): (Search, Lp) = (pipeline.settings("search"), pipeline.settings("lp"));
         let stages = ["presolve", "search", "subproblem"].map(|name| {
             let settings: Stage = pipeline.settings(name);
-            let bounds = slots(&settings.bounds, Kind::Bound).into_iter();
+            let regular = slots(&settings.bounds, Kind::Bound);
+            let mut reserve = slots(&search.reserve_bounds, Kind::Bound);
+            reserve.retain(|slot| name == "search" && !regular.contains(slot));
+            let reserve = reserve.into_iter().map(|slot| bound(slot, true));
             let heuristics = slots(&settings.heuristics, Kind::Heuristic).into_iter();
             StagePlan {
                 tests: tests(&steiner.reductions, true)
                     .chain(tests(&settings.reductions, false))
                     .collect(),
-                bounds: bounds.map(|slot| (slot, independent(slot))).collect(),
+                bounds: regular.iter().map(|&slot| bound(slot, false)).chain(reserve).collect(),
                 heuristics: heuristics.map(|slot| (slot, role(slot))).collect(),
                 settings,
             }
         });
-        let (search, lp): (Search, Lp) = (pipeline.settings("search"), pipeline.settings("lp"));
         Self {
             stages,
             sharing: pipeline.settings("sharing"),
@@ -84,6 +103,7 @@ impl Plan {
             backend: pipeline.slot(&lp.backend, Kind::Backend),
             branching: pipeline.slot(&search.branching, Kind::Branching),
             selection: pipeline.slot(&search.selection, Kind::Selection),
+            strategy: pipeline.slot(&search.strategy, Kind::Strategy),
             search,
         }
     }

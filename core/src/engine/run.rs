@@ -9,7 +9,6 @@ use std::time::Instant;
 use super::plan::Plan;
 use super::tree_pool::TreePool;
 use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
-use crate::checkpoint::Checkpoint;
 use crate::instance::Objectives;
 use crate::normalise::Scale;
 use crate::parallel::Threads;
@@ -29,7 +28,6 @@ pub(crate) struct Run<'a> {
     pub team: Arc<Threads>,
     /// The best tree of any worker, whatever the workers share among themselves.
     pub best: TreePool,
-    pub checkpoint: Option<Checkpoint>,
     /// The nodes processed, and those of them that an earlier run left in its checkpoint.
     pub nodes: AtomicU64,
     pub nodes_before: u64,
@@ -55,7 +53,6 @@ impl<'a> Run<'a> {
             options,
             plan: Plan::new(pipeline),
             control: Control::new(options, start),
-            checkpoint: None,
             nodes_before: 0,
             scale,
             objectives: Objectives::default(),
@@ -99,16 +96,27 @@ impl<'a> Run<'a> {
         let mut toolbox = spare.unwrap_or_else(|| Toolbox::new(self.pipeline));
         let result = catch_unwind(AssertUnwindSafe(|| work(&mut toolbox)));
         if let Err(payload) = &result {
-            let slot = toolbox.running.take();
-            let component = slot.map_or("engine", |slot| self.pipeline.entries()[slot].name);
-            let text = payload.downcast_ref::<&str>().copied();
-            let message = text.or(payload.downcast_ref::<String>().map(String::as_str));
-            let stop = Stop::Panic { component, message: message.unwrap_or_default().into() };
-            let _ = self.panic.set(stop.clone());
-            self.control.stop(stop);
+            self.fail(toolbox.running.take(), &**payload);
         }
         lock(&self.toolboxes).push(toolbox);
         result.ok()
+    }
+
+    /// Calls a component that has no context, and so needs no toolbox meanwhile.
+    pub fn guard(&self, slot: usize, call: impl FnOnce()) {
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(call)) {
+            self.fail(Some(slot), &*payload);
+        }
+        self.with_toolbox(|toolbox| toolbox.statistics[slot].calls += 1);
+    }
+
+    fn fail(&self, slot: Option<usize>, payload: &(dyn Any + Send)) {
+        let component = slot.map_or("engine", |slot| self.pipeline.entries()[slot].name);
+        let text = payload.downcast_ref::<&str>().copied();
+        let message = text.or(payload.downcast_ref::<String>().map(String::as_str));
+        let stop = Stop::Panic { component, message: message.unwrap_or_default().into() };
+        let _ = self.panic.set(stop.clone());
+        self.control.stop(stop);
     }
 
     /// In a deterministic run, drops what bounds have loaded. Which toolbox a task gets is chance,
@@ -116,7 +124,7 @@ impl<'a> Run<'a> {
     pub fn forget_history(&self, toolbox: &mut Toolbox) {
         if self.options.deterministic {
             let bounds = &self.plan.stage(StageKind::Search).bounds;
-            toolbox.forget(bounds.iter().filter(|bound| !bound.1).map(|bound| bound.0));
+            toolbox.forget(bounds.iter().filter(|b| !b.is_independent).map(|bound| bound.slot));
         }
     }
 

@@ -69,7 +69,8 @@ impl Context<'_> {
         let request = BoundRequest { root, wants_cuts: true, ..BoundRequest::default() };
         let caller = self.toolbox.running;
         let mut cuts = Vec::new();
-        for &(slot, _) in self.plan().bounds.iter().take_while(|bound| Some(bound.0) != caller) {
+        let slots = self.plan().bounds.iter().map(|bound| bound.slot);
+        for slot in slots.take_while(|&slot| Some(slot) != caller) {
             let dual = self.call::<dyn BoundHeuristic, _>(slot, |bound, context| {
                 bound.bound(graph, &request, context)
             });

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::settings::ALIASES;
 use super::{FORMAT_VERSION, Pipeline, PipelineError, validate};
 use crate::component::{Domain, Registry};
 
@@ -140,6 +141,7 @@ impl Pipeline {
 
     /// The section of a dotted key, and the key's position in it.
     fn find(&self, key: &str) -> Option<(usize, usize)> {
+        let key = ALIASES.iter().find(|alias| alias.0 == key).map_or(key, |alias| alias.1);
         let (section, name) = key.rsplit_once('.')?;
         let section = self.sections.iter().position(|candidate| candidate.name == section)?;
         Some((section, self.sections[section].parameters.iter().position(|p| p.name == name)?))

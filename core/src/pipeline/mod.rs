@@ -93,7 +93,8 @@ impl Pipeline {
         validate::removable(&self.registry, name)
     }
 
-    /// Switches on a component that no list names, by appending it to each stage's list of its kind.
+    /// Switches on a component that no list names, by appending it to each stage's first list of its
+    /// kind.
     pub fn with(&mut self, name: &str) -> Result<(), PipelineError> {
         for member in
             self.members(name)?.into_iter().filter(|member| !self.uses(member)).collect::<Vec<_>>()
@@ -101,13 +102,12 @@ impl Pipeline {
             let kind =
                 self.entries().iter().find(|entry| entry.name == member).map(|entry| entry.kind);
             for section in self.sections.iter_mut().filter(|section| section.name != "steiner") {
-                for (parameter, value) in section.parameters.iter().zip(&mut section.values) {
-                    if let (Domain::Components(own), Value::Names(names)) =
-                        (&parameter.domain, value)
-                        && Some(*own) == kind
-                    {
-                        names.push(member.into());
-                    }
+                let mut pairs = section.parameters.iter().zip(&mut section.values);
+                let first = pairs.find(
+                    |pair| matches!(pair.0.domain, Domain::Components(own) if Some(own) == kind),
+                );
+                if let Some((_, Value::Names(names))) = first {
+                    names.push(member.into());
                 }
             }
         }

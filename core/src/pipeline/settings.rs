@@ -40,6 +40,10 @@ component! {
         pub branching: String = "", in Domain::Component(Kind::Branching);
         /// The node selection.
         pub selection: String = "", in Domain::Component(Kind::Selection);
+        /// The strategy.
+        pub strategy: String = "", in Domain::Component(Kind::Strategy);
+        /// Bounds that follow the others only where the strategy calls on them.
+        pub reserve_bounds: Vec<String> = Vec::new(), in Domain::Components(Kind::Bound);
         /// Whether a frozen graph gets only the last bound. The others return when it is thawed.
         pub last_bound_only: bool = false, in [false, true];
         /// The work of the search before the first turn of the persevering heuristics. From then on
@@ -54,14 +58,6 @@ component! {
         pub back_off: usize = 6, in 0..=15;
         /// The share of a frozen graph that must go before it is contracted and its LP rebuilt.
         pub rebuild_progress: f64 = 0.3, in 0.0..=1.0;
-        /// If not zero, a search on the first bound alone gets this much work, and then twice as
-        /// much each time, in turns with all bounds at the root.
-        pub race_work: usize = 0, in 0..=1_000_000_000_000;
-        /// The work that the root gets in that race, for each unit of the search's, times the share
-        /// of the gap that the search has left.
-        pub race_share: f64 = 1.0, in 0.0..=1000.0;
-        /// The share of the gap that the root must have closed when it stalls, to win that race.
-        pub race_success: f64 = 0.5, in 0.0..=1.0;
         /// The search turns depth-first while the open nodes times the root's edges exceed this, if
         /// nodes carry a bound's memory. That takes up to about 30 bytes an edge.
         pub max_pool: usize = 100_000_000, in 1..=1_000_000_000_000_000;
@@ -110,6 +106,13 @@ component! {
         pub max_cuts: usize = 5000, in 0..=10_000_000;
     }
 }
+
+/// Other names for keys. Pipelines of every release may use them.
+pub(super) const ALIASES: [(&str, &str); 3] = [
+    ("search.race_work", "components.race.work"),
+    ("search.race_share", "components.race.share"),
+    ("search.race_success", "components.race.success"),
+];
 
 pub(super) fn sections() -> Vec<Section> {
     vec![

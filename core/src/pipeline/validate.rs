@@ -112,6 +112,7 @@ pub(super) fn removable(
         Kind::Backend => "lp.backend",
         Kind::Branching => "search.branching",
         Kind::Selection => "search.selection",
+        Kind::Strategy => "search.strategy",
         _ => return Ok(vec![entry.name]),
     };
     Err(PipelineError::new(format!("a pipeline always has one {}", entry.kind))

@@ -2,7 +2,7 @@
 
 use super::node::Step;
 use super::{Node, Search};
-use crate::engine::{Finding, Knowledge, StageKind, Toolbox, lock};
+use crate::engine::{Finding, Knowledge, NodeState, Stage, StageKind, Toolbox, lock};
 use crate::{Context, Cost, Graph, SearchStatistics};
 
 /// Where a worker keeps what it learns.
@@ -57,10 +57,10 @@ impl Search<'_> {
         let seed = node.seed ^ self.run.options.seed;
         let mut context = Context::new(self.run, toolbox, desk.knowledge, StageKind::Search, seed);
         (context.worker, context.outbox) = (desk.worker, desk.outbox.take());
-        context.state = node.state.clone();
+        context.state = NodeState { tactic: self.root_state.tactic, ..node.state.clone() };
 
         match node.steps[..] {
-            [Step::Decide(decision)] => context.decide(&mut graph, decision),
+            [Step::Decide(decision)] => Stage::new(&mut context).decide(&mut graph, decision),
             _ => node.steps.iter().for_each(|step| step.apply(&mut graph)),
         }
         desk.tally.fixings_applied +=
@@ -70,7 +70,8 @@ impl Search<'_> {
         context.tighten(&mut graph);
 
         let stopped = !graph.is_closed() && context.should_stop();
-        let decision = if stopped { None } else { context.choose_branch(&mut graph) };
+        let decision =
+            if stopped { None } else { Stage::new(&mut context).choose_branch(&mut graph) };
         if let Some(last) = node.path.last_decision().filter(|_| !stopped) {
             let gain = (context.state.lower - node.state.lower).as_f64();
             let gap = (graph.cutoff() - node.state.lower).as_f64();

@@ -69,7 +69,7 @@ impl Search<'_> {
         }
         self.report_pool(self.pool.status());
         run.report();
-        self.save_if_due();
+        self.offer_frontier();
         true
     }
 

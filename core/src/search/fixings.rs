@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicI64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use crate::engine::{Bits, lock};
+use crate::engine::{Bits, Stage, lock};
 use crate::relaxation::Dual;
 use crate::{Context, Cost, Graph};
 
@@ -58,7 +58,7 @@ impl Fixings {
         context.state.lower = dual.lower;
         context.synchronise(reduced);
         self.cutoff.store(reduced.cutoff().ticks(), Ordering::Relaxed);
-        context.run_global_tests(reduced, Arc::clone(dual));
+        Stage::new(context).run_global_tests(reduced, Arc::clone(dual));
         if reduced.size() < size || reduced.is_closed() {
             let origin = |v| original.origin(v).index();
             let gone = original.vertices().filter(|&v| !reduced.has_vertex(v));

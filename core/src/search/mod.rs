@@ -6,10 +6,11 @@
 mod dive;
 mod epochs;
 mod fixings;
+mod frontier;
 mod node;
 mod persevere;
 mod pool;
-mod race;
+mod proof;
 mod workers;
 
 mod sync {
@@ -19,14 +20,13 @@ mod sync {
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(crate) use node::{OpenNode, Path, Step};
-pub(crate) use persevere::Turns;
-pub(crate) use race::{choose_search, resume_search};
+pub(crate) use frontier::{Frontier, Keeper, OpenNodes};
+pub(crate) use node::{Path, Step};
+pub use proof::{Proof, Standing};
 
 use crate::algorithms::UnionFind;
-use crate::checkpoint::Frontier;
 use crate::component::{NodeSelection, NodeSummary};
-use crate::engine::{Knowledge, NodeState, Run, StageKind, Toolbox, lock};
+use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Toolbox, lock};
 use crate::graph::Snapshot;
 use crate::relaxation::Dual;
 use crate::{Context, Cost, Graph, Phase, VertexId};
@@ -36,10 +36,14 @@ use pool::Pool;
 
 const MANY_NODES: usize = 10_000;
 
+/// What all searches of a run have in common.
+pub(crate) type Setting<'a> = (&'a Run<'a>, &'a Knowledge, &'a dyn Keeper);
+
 /// A search below a reduced root.
-pub(crate) struct Search<'a> {
+struct Search<'a> {
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
+    keeper: &'a dyn Keeper,
     /// The graph that the paths of all nodes start from.
     root: Snapshot,
     root_state: NodeState,
@@ -53,8 +57,7 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     /// Processes the root node. `None` if that settles the problem or the run stops.
     fn start(
-        run: &'a Run<'a>,
-        knowledge: &'a Knowledge,
+        setting @ (run, knowledge, _): Setting<'a>,
         graph: &mut Graph,
         state: NodeState,
     ) -> Option<Self> {
@@ -78,11 +81,12 @@ impl<'a> Search<'a> {
                 if context.should_stop() {
                     return None;
                 }
-                let decision = context.choose_branch(graph)?;
+                let decision = Stage::new(&mut context).choose_branch(graph)?;
                 [decision.opposite(), decision].map(Step::Decide).into()
             };
-            let (dual, state) = (context.lasting_dual(graph), context.state.clone());
-            let search = Self::new(run, knowledge, graph, state, dual);
+            let (dual, state) =
+                (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
+            let search = Self::new(setting, graph, state, dual);
             for step in steps {
                 let node =
                     search.root_node().child(search.root.clone(), &search.root_state, step, graph);
@@ -93,20 +97,20 @@ impl<'a> Search<'a> {
     }
 
     /// Takes up the open nodes of a checkpoint. `None` only if a component panics.
-    pub fn resume(
-        run: &'a Run<'a>,
-        knowledge: &'a Knowledge,
+    fn resume(
+        setting @ (run, knowledge, _): Setting<'a>,
         graph: &mut Graph,
-        open: Vec<OpenNode>,
+        open: OpenNodes,
     ) -> Option<Self> {
         run.with_toolbox(|toolbox| {
             let mut context =
                 Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed);
+            context.state.tactic = open.tactic;
             context.synchronise(graph);
-            let (dual, state) = (context.lasting_dual(graph), context.state.clone());
-            let (search, by_origin) =
-                (Self::new(run, knowledge, graph, state, dual), graph.by_origin());
-            for saved in open {
+            let (dual, state) =
+                (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
+            let (search, by_origin) = (Self::new(setting, graph, state, dual), graph.by_origin());
+            for saved in open.nodes {
                 let node = Node::resumed(saved, search.root.clone(), &by_origin);
                 search.pool.push(search.rank(toolbox, &node), node.state.lower, node);
             }
@@ -115,8 +119,7 @@ impl<'a> Search<'a> {
     }
 
     fn new(
-        run: &'a Run<'a>,
-        knowledge: &'a Knowledge,
+        (run, knowledge, keeper): Setting<'a>,
         graph: &mut Graph,
         root_state: NodeState,
         dual: Option<Arc<Dual>>,
@@ -128,6 +131,7 @@ impl<'a> Search<'a> {
         Self {
             run,
             knowledge,
+            keeper,
             root,
             root_state,
             root_edges: graph.edge_count(),
@@ -171,27 +175,13 @@ impl<'a> Search<'a> {
         self.pool.status().bound
     }
 
-    /// Frees the open nodes. Millions of them take seconds, which no result should wait for.
-    pub fn discard(self) {
-        let pool = self.pool;
-        if pool.status().open > MANY_NODES {
-            let _ = std::thread::Builder::new().name("discard".into()).spawn(move || drop(pool));
-        }
+    fn frontier(&self) -> Frontier<'_> {
+        let nodes = self.pool.collect(|node| (node.path.clone(), node.state.lower));
+        Frontier::Open(self.root.ancestor(), OpenNodes { tactic: self.root_state.tactic, nodes })
     }
 
-    pub fn frontier(&self) -> Frontier<'_> {
-        let nodes = self.pool.collect(|node| OpenNode {
-            path: node.path.clone(),
-            bound: node.state.lower,
-            first_bound_only: node.state.first_bound_only,
-        });
-        Frontier::Open(self.root.ancestor(), nodes)
-    }
-
-    fn save_if_due(&self) {
-        if let Some(checkpoint) = &self.run.checkpoint {
-            checkpoint.save_if_due(self.run, || self.frontier());
-        }
+    fn offer_frontier(&self) {
+        self.keeper.offer(&|| self.frontier());
     }
 
     fn report_pool(&self, status: pool::Status<Cost>) {
@@ -236,6 +226,16 @@ impl<'a> Search<'a> {
         let mut context = Context::new(self.run, toolbox, self.knowledge, StageKind::Search, 0);
         let slot = self.run.plan.selection?;
         Some(context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection, &summary)))
+    }
+}
+
+impl Drop for Search<'_> {
+    /// Freeing millions of open nodes takes seconds, which no result should wait for.
+    fn drop(&mut self) {
+        if self.pool.status().open > MANY_NODES {
+            let pool = std::mem::replace(&mut self.pool, Pool::new(0));
+            let _ = std::thread::Builder::new().name("discard".into()).spawn(move || drop(pool));
+        }
     }
 }
 

@@ -82,13 +82,6 @@ impl Drop for Path {
     }
 }
 
-/// What a checkpoint keeps of a node.
-pub(crate) struct OpenNode {
-    pub path: Path,
-    pub bound: Cost,
-    pub first_bound_only: bool,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub snapshot: Snapshot,
@@ -109,17 +102,15 @@ impl Node {
 
     /// A saved node, given the root and a look-up of its vertices by origin.
     pub fn resumed(
-        saved: OpenNode,
+        (path, bound): (Path, Cost),
         root: Snapshot,
         by_origin: impl Fn(VertexId) -> Option<VertexId>,
     ) -> Self {
-        let OpenNode { path, bound, first_bound_only } = saved;
         let mut steps: Vec<Step> =
             path.links().filter_map(|(_, step)| Some(step.on(by_origin(step.vertex())?))).collect();
         steps.reverse();
         let seed = steps.iter().fold(0, |seed, step| step.mixed_into(seed));
-        let mut state = NodeState::with_bound(bound, steps.len());
-        state.first_bound_only = first_bound_only;
+        let state = NodeState::with_bound(bound, steps.len());
         Self { snapshot: root, state, steps, path, seed, parent: 0 }
     }
 

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Search;
 use crate::component::Role;
-use crate::engine::{NodeState, Run, StageKind};
+use crate::engine::{NodeState, Run, Stage, StageKind};
 use crate::{Context, Rng};
 
 /// The runs in one turn if their number must not depend on the threads.
@@ -13,7 +13,7 @@ const DETERMINISTIC_RUNS: usize = 2;
 const MAX_WORK: u64 = 4_000_000_000;
 
 /// How the persevering heuristics have fared.
-pub(crate) struct Turns {
+pub(super) struct Turns {
     count: u64,
     /// For each of them: its slot, and its share of the work.
     shares: Vec<(usize, f64)>,
@@ -30,7 +30,7 @@ impl Turns {
 
 impl Search<'_> {
     /// Searches until the pool is empty or the run stops, and returns whether it is empty.
-    pub fn finish(&self, turns: &mut Turns) -> bool {
+    pub(super) fn finish(&self, turns: &mut Turns) -> bool {
         if turns.shares.is_empty() {
             return self.explore(u64::MAX);
         }
@@ -61,7 +61,7 @@ impl Search<'_> {
                     Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
                 context.state = NodeState::with_bound(self.root_state.lower, 0);
                 context.max_threads = usize::MAX;
-                context.persevere(
+                Stage::new(&mut context).persevere(
                     graph.get_or_insert_with(|| self.root.restore()),
                     *slot,
                     self.runs(),

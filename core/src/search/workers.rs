@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
 use super::{Node, Search};
-use crate::engine::{NodeState, StageKind, Stop, Toolbox, lock};
+use crate::engine::{NodeState, Stage, StageKind, Stop, Toolbox, lock};
 use crate::{Context, Graph, Rng};
 
 /// The observer hears of every so many nodes, besides every new tree and bound.
@@ -106,7 +106,7 @@ impl Search<'_> {
             desk.tally.pool_seconds += start.elapsed().as_secs_f64();
             paused = status.aborted;
             self.report_pool(status);
-            self.save_if_due();
+            self.offer_frontier();
         }
     }
 
@@ -129,7 +129,8 @@ impl Search<'_> {
         let mut context =
             Context::new(self.run, toolbox, desk.knowledge, StageKind::Presolve, seed);
         context.state = NodeState::with_bound(self.root_state.lower, 0);
-        let better = context.seek_tree(graph, idler.rounds * self.run.threads() + desk.worker);
+        let better = Stage::new(&mut context)
+            .seek_tree(graph, idler.rounds * self.run.threads() + desk.worker);
         idler.misses = if better { 0 } else { idler.misses + 1 };
         desk.tally.trees_from_idle_workers += u64::from(better);
     }

@@ -15,12 +15,12 @@ pub use reduced::{Reduced, reduce};
 pub(crate) use solution::relative_gap;
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
-use crate::checkpoint::{Checkpoint, CheckpointError, Frontier, Resumed};
+use crate::checkpoint::{Checkpoint, CheckpointError, Resumed, Saver};
 use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::parallel::{self, Threads};
 use crate::pipeline::Pipeline;
-use crate::search::{OpenNode, Turns, choose_search, resume_search};
+use crate::search::{Frontier, OpenNodes, Proof};
 use crate::{Context, Cost, Graph, Instance, KnownTree, Tree, VertexId};
 
 /// Solves an instance with a pipeline.
@@ -49,7 +49,6 @@ pub fn solve(
     };
 
     let mut run = Run::new(pipeline, options, team, from.scale, start);
-    run.checkpoint = checkpoint;
     run.objectives = instance.objectives();
     run.nodes_before = from.nodes;
     run.nodes.store(from.nodes, Relaxed);
@@ -60,10 +59,10 @@ pub fn solve(
     }
     run.raise_bound(from.bound);
 
-    let mut root = from.root;
+    let (mut root, saver) = (from.root, Saver(checkpoint.as_ref(), &run));
     let saved = match &mut root {
-        Some(graph) => pursue(&run, &knowledge, graph, from.open),
-        None => solved(&run),
+        Some(graph) => pursue(&saver, &knowledge, graph, from.open),
+        None => record(&saver, Frontier::Solved),
     };
     // Giving a large graph's memory back takes as long as checking the tree.
     let conclude = || answer::conclude(original, instance, &run, &knowledge);
@@ -89,45 +88,38 @@ fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
 
 /// Works on a graph, or on the `open` nodes below it, until it is solved or the run stops.
 fn pursue(
-    run: &Run<'_>,
+    saver @ Saver(_, run): &Saver<'_>,
     knowledge: &Knowledge,
     graph: &mut Graph,
-    open: Option<Vec<OpenNode>>,
+    open: Option<OpenNodes>,
 ) -> Result<(), CheckpointError> {
-    let turns = &mut Turns::new(run);
-    let search = match open {
-        Some(open) => resume_search(run, knowledge, turns, graph, open),
-        None => presolve(run, knowledge, graph)
-            .filter(|_| !graph.is_closed() && run.plan.search.enabled)
-            // A search begins by copying the graph.
-            .filter(|_| !run.control.should_stop())
-            .and_then(|state| choose_search(run, knowledge, turns, graph, state)),
-    };
-    match search {
-        Some(search) => {
-            let saved =
-                if search.finish(turns) { solved(run) } else { save(run, || search.frontier()) };
-            search.discard();
-            saved
-        }
-        // The graph may be half edited.
-        None if run.has_panicked() => Ok(()),
-        None if graph.is_closed() => solved(run),
-        None => save(run, || Frontier::Whole(graph)),
+    let is_resumed = open.is_some();
+    let start = if is_resumed { Some(Default::default()) } else { presolve(run, knowledge, graph) };
+    // The graph may be half edited.
+    let Some((state, work)) = start else { return Ok(()) };
+    let mut proof = Proof::new((run, knowledge, saver), graph, state, work);
+    open.into_iter().for_each(|open| proof.resume(open));
+    if is_resumed || run.plan.search.enabled {
+        proof.complete();
     }
+    // A frontier costs time to take, and only a checkpoint needs more than whether it is empty.
+    let is_wanted = saver.0.is_some() || proof.is_complete();
+    is_wanted.then(|| proof.frontier()).flatten().map_or(Ok(()), |frontier| record(saver, frontier))
 }
 
-fn solved(run: &Run<'_>) -> Result<(), CheckpointError> {
-    run.raise_bound(Cost::INFINITE);
-    save(run, || Frontier::Solved)
+fn record(
+    Saver(checkpoint, run): &Saver<'_>,
+    frontier: Frontier<'_>,
+) -> Result<(), CheckpointError> {
+    if matches!(frontier, Frontier::Solved) {
+        run.raise_bound(Cost::INFINITE);
+    }
+    checkpoint.map_or(Ok(()), |checkpoint| checkpoint.save(run, frontier))
 }
 
-fn save<'a>(run: &Run<'_>, frontier: impl FnOnce() -> Frontier<'a>) -> Result<(), CheckpointError> {
-    run.checkpoint.as_ref().map_or(Ok(()), |checkpoint| checkpoint.save(run, frontier()))
-}
-
-/// Runs the presolve stage. `None` if a component panicked, which leaves the graph unusable.
-fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<NodeState> {
+/// Runs the presolve stage, and returns its state and work. `None` if a component panicked, which
+/// leaves the graph unusable.
+fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<(NodeState, u64)> {
     let _span = tracing::info_span!("phase", name = "presolve").entered();
     let state = run.with_toolbox(|toolbox| {
         let seed = run.options.seed;
@@ -137,7 +129,7 @@ fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<N
         if !graph.is_closed() && !graph.is_frozen() && !context.should_stop() {
             graph.compact();
         }
-        context.state
+        (context.state, context.work)
     });
     state.filter(|_| !run.has_panicked())
 }

@@ -6,14 +6,12 @@
 //! This pays on sparse graphs whose terminals lie several edges apart.
 
 mod agenda;
-mod distances;
 mod stem;
 
-use prizecut_core::algorithms::Ball;
+use prizecut_core::algorithms::{Ball, Distances};
 use prizecut_core::prelude::*;
 
 use agenda::Agenda;
-use distances::Distances;
 use stem::{Stem, bits};
 
 /// So many vertices in a row are tested together, since they tend to share their surroundings.

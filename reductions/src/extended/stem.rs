@@ -9,9 +9,8 @@
 //! costs the same refutes that tree if it removes an edge, and uses none decided up to that one.
 
 use prizecut_core::Control;
+use prizecut_core::algorithms::{Distances, WalkSearch};
 use prizecut_core::prelude::*;
-
-use super::distances::Distances;
 
 const UNDECIDED: u32 = u32::MAX;
 
@@ -70,6 +69,7 @@ pub(super) fn bits(set: usize) -> impl Iterator<Item = usize> {
 
 pub(super) struct Stem {
     pub distances: Distances,
+    search: WalkSearch,
     /// The largest degree of a leaf that is extended.
     max_degree: usize,
     /// No leaf is extended once the distances' work has reached this.
@@ -88,6 +88,7 @@ impl Stem {
     pub fn new(graph: &Graph, distances: Distances, max_degree: usize, control: Control) -> Self {
         Self {
             distances,
+            search: WalkSearch::default(),
             max_degree,
             work_limit: 0,
             control,
@@ -276,12 +277,11 @@ impl Stem {
     fn has_walk(&mut self, graph: &Graph, [from, to]: [VertexId; 2], piece: Piece) -> bool {
         let (limits, mut found) = (self.distances.limits(piece.saving), false);
         let usable = |edge: EdgeId| self.times[edge] > piece.time;
-        self.distances.work +=
-            self.distances.search.run_over(graph, from, limits, usable, |walk, limit| {
-                if walk.vertex == to {
-                    (found, *limit) = (true, Cost::new(-1));
-                }
-            });
+        self.distances.work += self.search.run_over(graph, from, limits, usable, |walk, limit| {
+            if walk.vertex == to {
+                (found, *limit) = (true, Cost::new(-1));
+            }
+        });
         found
     }
 

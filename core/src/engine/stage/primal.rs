@@ -2,37 +2,38 @@
 
 use std::sync::Arc;
 
-use super::Context;
+use super::Stage;
 use crate::component::{BoundRequest, PrimalHeuristic, Role};
 use crate::{Graph, Tree};
 
 /// A tree, and the heuristic that made it what it is.
 pub(super) type Found = (Tree, usize);
 
-impl Context<'_> {
+impl Stage<'_, '_> {
     /// Runs the intensive heuristics, and returns whether they found the best tree so far.
     pub(super) fn intensify(&mut self, graph: &mut Graph) -> bool {
-        let (cutoff, start) = (graph.cutoff(), self.work);
-        for slot in self.plan().heuristics(Role::Intensify) {
-            if !self.is_over(graph) && !self.state.first_bound_only && self.takes_turn(slot) {
+        let (cutoff, start) = (graph.cutoff(), self.context.work);
+        for slot in self.plan.heuristics(Role::Intensify) {
+            if !self.is_over(graph) && self.context.state.tactic.intensive && self.takes_turn(slot)
+            {
                 let found =
                     self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
                 let better = self.accept(graph, found);
                 self.judge(slot, better);
             }
         }
-        let pause = (self.work - start) as f64 / self.plan().settings.intensify_share;
-        self.next_intensification = self.work.saturating_add(pause as u64);
+        let pause = (self.context.work - start) as f64 / self.plan.settings.intensify_share;
+        self.next_intensification = self.context.work.saturating_add(pause as u64);
         graph.cutoff() < cutoff
     }
 
     /// The best of the constructed trees, improved. `bound` is the slot of the one just called.
     pub(super) fn construct(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
-        let slots = self.plan().heuristics(Role::Construct);
+        let slots = self.plan.heuristics(Role::Construct);
         let mut trees: Vec<Found> =
             slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
         // An integral LP solution is a tree that must not be missed, whatever the heuristics.
-        if let Some(dual) = self.dual(graph)
+        if let Some(dual) = self.context.dual(graph)
             && let Some(point) = &dual.point
         {
             let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
@@ -44,18 +45,18 @@ impl Context<'_> {
 
     /// Takes a promising tree to a local optimum of the improving heuristics.
     fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
-        let gap = (graph.cutoff() - self.state.lower).as_f64();
+        let gap = (graph.cutoff() - self.context.state.lower).as_f64();
         let excess = (found.0.cost() - graph.cutoff()).as_f64();
-        let lower = self.state.lower;
+        let lower = self.context.state.lower;
         let is_proved = |tree: &Tree| tree.cost() - graph.unit() < lower;
-        if is_proved(&found.0) || excess > self.plan().settings.improve_within * gap {
+        if is_proved(&found.0) || excess > self.plan.settings.improve_within * gap {
             return found;
         }
-        let slots: Vec<usize> = self.plan().heuristics(Role::Improve).collect();
+        let slots: Vec<usize> = self.plan.heuristics(Role::Improve).collect();
         let slots: Vec<usize> = slots.into_iter().filter(|&slot| self.takes_turn(slot)).collect();
         let mut untried = slots.len();
         for &slot in slots.iter().cycle() {
-            if untried == 0 || is_proved(&found.0) || self.should_stop() {
+            if untried == 0 || is_proved(&found.0) || self.context.should_stop() {
                 break;
             }
             untried -= 1;
@@ -69,13 +70,8 @@ impl Context<'_> {
         found
     }
 
-    pub(crate) fn find(
-        &mut self,
-        slot: usize,
-        graph: &Graph,
-        start: Option<&Tree>,
-    ) -> Option<Tree> {
-        self.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
+    pub fn find(&mut self, slot: usize, graph: &Graph, start: Option<&Tree>) -> Option<Tree> {
+        self.context.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
             heuristic.find(graph, start, own)
         })
     }
@@ -84,21 +80,22 @@ impl Context<'_> {
     pub(super) fn accept(&mut self, graph: &mut Graph, found: Option<Found>) -> bool {
         let Some((tree, slot)) = found else { return false };
         let better = tree.cost() < graph.cutoff();
-        self.toolbox.statistics[slot].best_trees += u64::from(better && !self.is_nested());
+        self.context.toolbox.statistics[slot].best_trees +=
+            u64::from(better && !self.context.is_nested());
         let origins = tree.vertices().iter().map(|&v| graph.origin(v).index());
-        self.state.recent = Some(Arc::new(origins.collect()));
-        self.offer(graph, &tree);
-        self.synchronise(graph);
+        self.context.state.recent = Some(Arc::new(origins.collect()));
+        self.context.offer(graph, &tree);
+        self.context.synchronise(graph);
         better
     }
 
     /// Looks for a better tree without reducing the graph: a bound with the heuristics that follow
     /// it, then the intensive ones. Returns whether it found one.
-    pub(crate) fn seek_tree(&mut self, graph: &mut Graph, round: usize) -> bool {
-        self.synchronise(graph);
+    pub fn seek_tree(&mut self, graph: &mut Graph, round: usize) -> bool {
+        self.context.synchronise(graph);
         let request = BoundRequest { round, ..BoundRequest::default() };
-        let found = match self.plan().bounds.iter().find(|bound| bound.1) {
-            Some(&(slot, _)) => self.attempt(graph, slot, request).1,
+        let found = match self.plan.independent_bound() {
+            Some(slot) => self.attempt(graph, slot, request).1,
             None => self.construct(graph, None),
         };
         self.accept(graph, found) | self.intensify(graph)
@@ -106,19 +103,14 @@ impl Context<'_> {
 
     /// Makes so many runs of a persevering heuristic, side by side and each with this much work.
     /// Returns whether they found the best tree so far.
-    pub(crate) fn persevere(
-        &mut self,
-        graph: &mut Graph,
-        slot: usize,
-        runs: usize,
-        work: u64,
-    ) -> bool {
-        self.synchronise(graph);
+    pub fn persevere(&mut self, graph: &mut Graph, slot: usize, runs: usize, work: u64) -> bool {
+        self.context.synchronise(graph);
         if self.is_over(graph) {
             return false;
         }
-        let trees = self.fork(runs, usize::MAX, |own, _| {
+        let trees = self.context.fork(runs, usize::MAX, |own, _| {
             own.work_limit = work;
+            let mut own = Stage::new(own);
             own.find(slot, graph, None).map(|tree| own.improve(graph, (tree, slot)))
         });
         trees.into_iter().fold(false, |better, found| self.accept(graph, found) | better)

@@ -1,23 +1,20 @@
 //! Lengths of walks between pairs of vertices, each looked for once.
-//!
-//! They outlast the edits of the test. A walk that is gone may still show that a tree is not
-//! optimal, since the optimum is the same as when it was there. It cannot show that another tree is
-//! just as good.
 
 use std::ops::Range;
 
-use prizecut_core::algorithms::{WalkLimits, WalkSearch};
-use prizecut_core::prelude::*;
-
-use crate::relays::Relays;
+use super::{Relays, WalkLimits, WalkSearch};
+use crate::prelude::*;
 
 /// All surroundings are forgotten once they have so many vertices together.
 const MAX_REACHES: usize = 1 << 22;
 
 /// The best walk known to some vertex.
-#[derive(Clone, Copy)]
-pub(super) struct Reach {
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Reach {
+    /// Where it ends.
     pub vertex: VertexId,
+    /// Its prize-constrained length; infinite if no walk is known.
     pub length: Cost,
     /// Its last edge; `NONE` if that is not known, or if several are as good.
     pub last: EdgeId,
@@ -29,10 +26,18 @@ impl Reach {
     }
 }
 
-pub(super) struct Distances {
-    pub search: WalkSearch,
-    max_arcs: usize,
+/// Upper bounds on the prize-constrained distance: by a small search from each end, and by
+/// [`Relays`].
+///
+/// They outlast the edits of a test. A walk that is gone may still show that a tree is not optimal,
+/// since the optimum is the same as when it was there. It cannot show that another tree is just as
+/// good.
+#[derive(Debug)]
+pub struct Distances {
+    /// The work so far, to which the caller may add its own.
     pub work: usize,
+    search: WalkSearch,
+    max_arcs: usize,
     relays: Relays,
     /// By vertex: where its surroundings are in `reaches`, sorted. Empty until they are needed.
     spans: Vec<Range<usize>>,
@@ -67,6 +72,7 @@ impl Distances {
         limits
     }
 
+    /// The best walk known between two vertices.
     #[inline]
     pub fn between(&mut self, graph: &Graph, from: VertexId, to: VertexId) -> Reach {
         let hash =
@@ -128,9 +134,9 @@ impl Distances {
 
 #[cfg(test)]
 mod tests {
-    use prizecut_core::component::Registry;
-    use prizecut_core::conformance::{inspect, sketch};
-    use prizecut_core::pipeline::Pipeline;
+    use crate::component::Registry;
+    use crate::conformance::{inspect, sketch};
+    use crate::pipeline::Pipeline;
 
     use super::*;
 

@@ -4,10 +4,12 @@
 //! of them. From each end go to a near fixed vertex, and between those two follow the minimum
 //! spanning tree of the Voronoi regions.
 
-use prizecut_core::algorithms::{Bottlenecks, Near, nearest_sources};
-use prizecut_core::prelude::*;
+use super::{Bottlenecks, Near, nearest_sources};
+use crate::prelude::*;
 
-pub(crate) struct Relays {
+/// Upper bounds on the bottleneck Steiner distance between any two vertices.
+#[derive(Clone, Debug)]
+pub struct Relays {
     nearest: Vec<[Near; 2]>,
     bottlenecks: Bottlenecks,
 }

@@ -1,0 +1,132 @@
+//! Calls the bounds, and the heuristics and tests that follow each.
+
+use std::sync::Arc;
+
+use super::primal::Found;
+use super::{Mark, Stage};
+use crate::component::{BoundHeuristic, BoundRequest, Timing};
+use crate::engine::plan::PlannedBound;
+use crate::relaxation::Dual;
+use crate::{Cost, Graph};
+
+impl<'a> Stage<'_, 'a> {
+    /// The bounds that this graph gets.
+    pub(super) fn bounds(&self, graph: &Graph) -> impl Iterator<Item = PlannedBound> + use<'a> {
+        let (tactic, all) = (self.context.state.tactic, self.plan.bounds.iter().copied());
+        let regular = all.clone().filter(|bound| !bound.is_reserve).take(tactic.bounds);
+        let chosen = regular.chain(all.filter(move |bound| bound.is_reserve && tactic.reserve));
+        let last_only = self.context.run.plan.search.last_bound_only && graph.is_frozen();
+        let skipped = if last_only { chosen.clone().count().saturating_sub(1) } else { 0 };
+        chosen.skip(skipped)
+    }
+
+    pub(super) fn run_bound(&mut self, graph: &mut Graph, bound: PlannedBound, round: usize) {
+        let PlannedBound { slot, is_independent, .. } = bound;
+        let (settings, mark) = (&self.plan.settings, Mark::of(graph));
+        let persistent = self.context.state.tactic.persistent;
+        let mut attempt = 0;
+        while !self.is_over(graph) {
+            // The very first attempt often settles the graph, and should not wait for others.
+            let side_by_side =
+                is_independent && !self.context.run.options.deterministic && attempt + round > 0;
+            let threads = || self.context.threads_for(16 * graph.edge_count());
+            let width =
+                if side_by_side { threads().min(settings.max_parallel_attempts) } else { 1 };
+            let request =
+                |i| BoundRequest { attempt: attempt + i, round, persistent, ..Default::default() };
+            let results = match width {
+                1 => vec![self.attempt(graph, slot, request(0))],
+                _ => self.context.fork(width, usize::MAX, |own, i| {
+                    Stage::new(own).attempt(graph, slot, request(i))
+                }),
+            };
+            attempt += width;
+
+            let mut more = !results.is_empty();
+            let mut duals = Vec::new();
+            for (dual, found) in results {
+                more &= dual.as_ref().is_some_and(|dual| dual.more);
+                duals.extend(dual);
+                self.accept(graph, found);
+            }
+            // The strongest comes last, and so is the one that branching sees.
+            duals.sort_by_key(|dual| dual.lower);
+            let shape = graph.shape();
+            for dual in duals {
+                self.use_dual(graph, slot, dual, shape);
+            }
+            // A bound that builds on itself can go on for long, and gains from a better tree.
+            let is_due = self.context.work >= self.next_intensification;
+            if !is_independent && more && !self.context.is_nested() && is_due {
+                self.intensify(graph);
+            }
+            self.run_tests(graph, Timing::Eager);
+            if !more || mark.is_passed(graph, settings.restart_progress) {
+                return;
+            }
+        }
+    }
+
+    /// One call of a bound, and the tree that it leads to.
+    pub(super) fn attempt(
+        &mut self,
+        graph: &Graph,
+        slot: usize,
+        request: BoundRequest,
+    ) -> (Option<Arc<Dual>>, Option<Found>) {
+        let wanted = self.context.depth() == 0 || (request.attempt == 0 && request.round == 0);
+        let Some(dual) = self.bound(graph, slot, request) else { return (None, None) };
+        let hopeful = graph.slack(dual.lower) >= Cost::ZERO && !self.context.should_stop();
+        let found = ((wanted || dual.point.is_some()) && hopeful)
+            .then(|| self.construct(graph, Some(slot)));
+        (Some(dual), found.flatten())
+    }
+
+    /// Calls a bound, and makes its result the present one.
+    pub fn bound(
+        &mut self,
+        graph: &Graph,
+        slot: usize,
+        request: BoundRequest,
+    ) -> Option<Arc<Dual>> {
+        let context = &mut *self.context;
+        let request = BoundRequest { memory: context.state.memory(slot), ..request };
+        let dual = context
+            .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.bound(graph, &request, own));
+        let dual = Arc::new(dual?);
+        context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
+        if dual.has_reduced_costs() {
+            context.dual = Some((Arc::clone(&dual), graph.shape()));
+        }
+        Some(dual)
+    }
+
+    fn use_dual(&mut self, graph: &mut Graph, slot: usize, dual: Arc<Dual>, shape: u32) {
+        let (context, was_closed) = (&mut *self.context, graph.is_closed());
+        context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
+        context.synchronise(graph);
+        if !context.is_nested() {
+            context.toolbox.statistics[slot].closed += u64::from(!was_closed && graph.is_closed());
+        }
+        if dual.freeze && !graph.is_frozen() {
+            graph.set_frozen(true);
+            context.state.note_freezing(graph);
+        }
+        if let Some(memory) = &dual.memory {
+            context.state.remember(slot, Arc::clone(memory));
+        }
+        if dual.has_reduced_costs() {
+            context.dual = Some((dual, shape));
+            self.run_tests(graph, Timing::Dual);
+        }
+    }
+
+    /// Reduced costs that hold for the graph as it is: the last, or else new ones from a bound that
+    /// needs no memory.
+    pub fn lasting_dual(&mut self, graph: &Graph) -> Option<Arc<Dual>> {
+        self.context.dual(graph).or_else(|| {
+            self.bound(graph, self.plan.independent_bound()?, BoundRequest::default());
+            self.context.dual(graph)
+        })
+    }
+}

@@ -1,0 +1,141 @@
+//! The loop that interleaves reductions, bounds and heuristics on one graph.
+//!
+//! A round runs the plain tests and then each bound in turn, with heuristics and reduced-cost tests
+//! after every attempt. Whatever makes enough progress starts a new round before anything costlier
+//! is tried. Only when all have stalled do the intensive heuristics and tests get their turn.
+
+mod bounds;
+mod branching;
+mod primal;
+mod reductions;
+
+use super::plan::StagePlan;
+use super::{Context, StageKind};
+use crate::Graph;
+use crate::component::Timing;
+
+/// The engine at work on one graph. It calls the components, which see only its [`Context`].
+pub(crate) struct Stage<'s, 'a> {
+    context: &'s mut Context<'a>,
+    plan: &'a StagePlan,
+    /// The work at which the intensive heuristics may next interrupt a bound.
+    next_intensification: u64,
+    /// Whether the next round begins with the first bound.
+    bound_leads: bool,
+}
+
+/// How a graph stood when a round began.
+#[derive(Clone, Copy)]
+struct Mark {
+    size: usize,
+    rooted: bool,
+}
+
+impl Mark {
+    fn of(graph: &Graph) -> Self {
+        Self { size: graph.size(), rooted: graph.is_rooted() }
+    }
+
+    /// Whether the graph has since lost this share of its size, or gained a root.
+    fn is_passed(self, graph: &Graph, share: f64) -> bool {
+        let removed = self.size.saturating_sub(graph.size());
+        (removed > 0 && removed as f64 >= share * self.size as f64)
+            || graph.is_rooted() != self.rooted
+    }
+}
+
+impl<'s, 'a> Stage<'s, 'a> {
+    pub fn new(context: &'s mut Context<'a>) -> Self {
+        let plan = context.plan();
+        Self { context, plan, next_intensification: 0, bound_leads: plan.settings.bound_first }
+    }
+
+    /// Runs rounds until the graph is closed or nothing makes progress.
+    pub fn tighten(&mut self, graph: &mut Graph) {
+        self.context.synchronise(graph);
+        for round in 0..self.plan.settings.max_rounds {
+            if self.is_over(graph) || !self.round(graph, round) {
+                break;
+            }
+        }
+        if !graph.is_closed() && graph.fixed_count() == graph.vertex_count() {
+            self.close_by_spanning(graph);
+        }
+    }
+
+    /// Returns whether another round is worthwhile.
+    fn round(&mut self, graph: &mut Graph, round: usize) -> bool {
+        let (settings, mark) = (&self.plan.settings, Mark::of(graph));
+        let progressed = |graph: &Graph| mark.is_passed(graph, settings.min_progress);
+        self.thaw(graph);
+        self.run_tests(graph, Timing::Eager);
+        let mut bounds = self.bounds(graph).peekable();
+        let has_bounds = bounds.peek().is_some();
+        if let Some(bound) = bounds.next_if(|_| self.bound_leads) {
+            self.tidy(graph);
+            self.run_bound(graph, bound, round);
+            if mark.is_passed(graph, settings.restart_progress) {
+                return true;
+            }
+        }
+        self.run_tests(graph, Timing::Round);
+        self.tidy(graph);
+
+        if !has_bounds && (round == 0 || !progressed(graph)) && !self.is_over(graph) {
+            let found = self.construct(graph, None);
+            self.accept(graph, found);
+        }
+        for (position, bound) in bounds.enumerate() {
+            if (position > 0 || settings.bound_first) && progressed(graph) {
+                return true;
+            }
+            self.run_bound(graph, bound, round);
+        }
+        if progressed(graph) || self.context.is_nested() || !self.context.state.tactic.intensive {
+            return progressed(graph);
+        }
+
+        if self.intensify(graph) {
+            return true;
+        }
+        let cutoff = graph.cutoff();
+        self.run_tests(graph, Timing::Stalled);
+        progressed(graph) || graph.cutoff() < cutoff
+    }
+
+    /// Lets the graph be contracted again if its LP is no longer worth keeping.
+    fn thaw(&mut self, graph: &mut Graph) {
+        let (state, share) =
+            (&mut self.context.state, self.context.run.plan.search.rebuild_progress);
+        let (size, rooted) = state.frozen_at;
+        if graph.is_frozen() && (Mark { size, rooted }).is_passed(graph, share) {
+            graph.set_frozen(false);
+            self.plan.tests.iter().for_each(|test| state.forget_misses(test.slot));
+        }
+    }
+
+    fn tidy(&mut self, graph: &mut Graph) {
+        if graph.is_sparse() && !graph.is_frozen() && !graph.is_closed() {
+            graph.compact();
+            self.context.dual = None;
+        }
+    }
+
+    fn is_over(&self, graph: &Graph) -> bool {
+        graph.is_closed() || self.context.is_out_of_work() || self.context.should_stop()
+    }
+
+    fn backs_off(&self) -> bool {
+        self.context.depth() > 0 && self.context.stage != StageKind::Presolve
+    }
+
+    fn takes_turn(&mut self, slot: usize) -> bool {
+        !self.backs_off() || self.context.state.takes_turn(slot)
+    }
+
+    fn judge(&mut self, slot: usize, useful: bool) {
+        if self.backs_off() {
+            self.context.state.judge(slot, useful, self.context.run.plan.search.back_off);
+        }
+    }
+}

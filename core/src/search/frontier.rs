@@ -1,0 +1,28 @@
+//! What is left of a proof, in terms that outlast the run.
+
+use super::Path;
+use crate::engine::Tactic;
+use crate::{Cost, Graph};
+
+/// How far a run has got.
+pub(crate) enum Frontier<'a> {
+    /// It has not branched yet.
+    Whole(&'a Graph),
+    /// These nodes below this root are open.
+    Open(&'a Graph, OpenNodes),
+    /// The best tree is optimal.
+    Solved,
+}
+
+/// The nodes of one search.
+pub(crate) struct OpenNodes {
+    pub tactic: Tactic,
+    /// Each with its bound.
+    pub nodes: Vec<(Path, Cost)>,
+}
+
+/// Whoever wants to know how far a search has got.
+pub(crate) trait Keeper: Sync {
+    /// Called by any worker between two nodes. Taking the frontier holds up the others.
+    fn offer<'a>(&self, frontier: &dyn Fn() -> Frontier<'a>);
+}

@@ -1,0 +1,213 @@
+//! A proof in progress: the root, and at most one search below a copy of it.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::persevere::Turns;
+use super::{Frontier, Keeper, OpenNodes, Search, Setting};
+use crate::component::Strategy;
+use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Stop, Tactic};
+use crate::{Context, Cost, Graph};
+
+/// A root that has less than this share of the search's first graph is saved in its place.
+const WORTH_SAVING: f64 = 0.9;
+
+/// What a [`Strategy`] conducts: the root's graph, and at most one search below a copy of it.
+///
+/// The two are separate proofs, which share the best tree and nothing else. The run is over as soon
+/// as either is complete.
+pub struct Proof<'a> {
+    run: &'a Run<'a>,
+    knowledge: &'a Knowledge,
+    keeper: &'a dyn Keeper,
+    root: &'a mut Graph,
+    state: NodeState,
+    root_work: u64,
+    search: Option<Search<'a>>,
+    /// The work of the searches that were given up.
+    spent: u64,
+    turns: Turns,
+}
+
+/// How far the root or the search has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Standing {
+    /// Its lower bound.
+    pub bound: Cost,
+    /// Its work so far. The root's includes presolve.
+    pub work: u64,
+    /// The edges and free vertices of the root; for the search, when it began.
+    pub size: usize,
+    /// What runs there.
+    pub tactic: Tactic,
+}
+
+impl<'a> Proof<'a> {
+    /// `state` and `work` are those that presolve has left.
+    pub(crate) fn new(
+        (run, knowledge, keeper): Setting<'a>,
+        root: &'a mut Graph,
+        state: NodeState,
+        root_work: u64,
+    ) -> Self {
+        let turns = Turns::new(run);
+        Self { run, knowledge, keeper, root, state, root_work, search: None, spent: 0, turns }
+    }
+
+    /// Takes up a search that an earlier run has left.
+    pub(crate) fn resume(&mut self, open: OpenNodes) {
+        let team = (self.run, self.knowledge, self.keeper);
+        self.search = Search::resume(team, &mut self.root.copy(), open);
+    }
+
+    /// Lets the strategy conduct, and then searches until the proof is complete or the run stops.
+    pub(crate) fn complete(&mut self) {
+        if let Some(slot) = self.run.plan.strategy.filter(|_| !self.is_over()) {
+            let run = self.run;
+            run.guard(slot, || run.pipeline.create::<Box<dyn Strategy>>(slot).conduct(self));
+        }
+        if self.search.is_none() && !self.is_over() {
+            // Nothing needs the root any more, so it is not copied.
+            let state = NodeState { tactic: Tactic::default(), ..self.state.clone() };
+            self.search = Search::start((self.run, self.knowledge, self.keeper), self.root, state);
+        }
+        if let Some(search) = self.search.as_ref().filter(|_| !self.root.is_closed()) {
+            search.finish(&mut self.turns);
+        }
+    }
+
+    /// What is left to do. `None` if a panic has left nothing that can be trusted.
+    pub(crate) fn frontier(&self) -> Option<Frontier<'_>> {
+        let root = (!self.run.has_panicked()).then_some(&*self.root);
+        let is_worth_saving = |size| root.is_some_and(|r| (r.size() as f64) < WORTH_SAVING * size);
+        match &self.search {
+            _ if self.is_complete() => Some(Frontier::Solved),
+            Some(search) if !is_worth_saving(search.root.ancestor().size() as f64) => {
+                Some(search.frontier())
+            }
+            _ => root.map(Frontier::Whole),
+        }
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        (self.root.is_closed() && !self.run.has_panicked())
+            || self.search.as_ref().is_some_and(|search| search.bound().is_none())
+    }
+
+    /// Whether the proof is complete or the run is stopping. Nothing has an effect from then on.
+    pub fn is_over(&self) -> bool {
+        self.is_complete() || self.run.control.should_stop()
+    }
+
+    /// The cost of the best tree.
+    pub fn best(&self) -> Cost {
+        self.knowledge.incumbent.best_cost()
+    }
+
+    /// How many bounds the `search` stage has, besides those in reserve.
+    pub fn bound_count(&self) -> usize {
+        let bounds = &self.run.plan.stage(StageKind::Search).bounds;
+        bounds.iter().filter(|bound| !bound.is_reserve).count()
+    }
+
+    /// Whether it has any in reserve.
+    pub fn has_reserve(&self) -> bool {
+        self.run.plan.stage(StageKind::Search).bounds.iter().any(|bound| bound.is_reserve)
+    }
+
+    /// How the root stands.
+    pub fn root(&self) -> Standing {
+        Standing {
+            bound: self.run.scale.round_up(self.state.lower).min(self.best()),
+            work: self.root_work,
+            size: self.root.size(),
+            tactic: self.state.tactic,
+        }
+    }
+
+    /// How the search stands, if there is one. A resumed run may begin with one.
+    pub fn search(&self) -> Option<Standing> {
+        self.search.as_ref().map(|search| Standing {
+            bound: self.run.scale.round_up(search.bound().unwrap_or(Cost::LIMIT)).min(self.best()),
+            work: search.work.load(Relaxed),
+            size: search.root.ancestor().size(),
+            tactic: search.root_state.tactic,
+        })
+    }
+
+    /// Branches on a copy of the root, and gives up any earlier search for that one.
+    pub fn start_search(&mut self, tactic: Tactic) {
+        if self.is_over() {
+            return;
+        }
+        // A node has no end to its turn.
+        let tactic = Tactic { persistent: false, ..tactic };
+        let (mut copy, state) = (self.root.copy(), NodeState { tactic, ..self.state.clone() });
+        match Search::start((self.run, self.knowledge, self.keeper), &mut copy, state) {
+            Some(search) => {
+                self.spent += self.search().map_or(0, |old| old.work);
+                self.search = Some(search);
+            }
+            None => *self.root = copy,
+        }
+    }
+
+    /// Changes what runs at the search's nodes from now on.
+    pub fn set_search_tactic(&mut self, tactic: Tactic) {
+        if let Some(search) = &mut self.search {
+            search.root_state.tactic = Tactic { persistent: false, ..tactic };
+        }
+    }
+
+    /// Lets the search do about so much more work.
+    pub fn explore(&mut self, work: u64) {
+        if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
+            search.explore(search.work.load(Relaxed).saturating_add(work));
+        }
+    }
+
+    /// Gives the [persevering](crate::component::Role::Persevere) heuristics their share of so
+    /// much work on the proof. They need a search.
+    pub fn persevere(&mut self, work: u64) {
+        if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
+            search.persevere(&mut self.turns, work);
+        }
+    }
+
+    /// Works on the root for about so much more, and returns whether it stalled before that. With
+    /// several threads, the search goes on meanwhile on half of them.
+    pub fn tighten_root(&mut self, tactic: Tactic, work: u64) -> bool {
+        if self.is_over() {
+            return true;
+        }
+        let before = self.root_work + self.spent + self.search().map_or(0, |search| search.work);
+        let Self { run, knowledge, root, state, root_work, search, .. } = self;
+        let beside = search.as_ref().filter(|_| run.threads() > 1 && !run.options.deterministic);
+        let threads = if beside.is_some() { run.threads() / 2 } else { usize::MAX };
+        let mut stalled = true;
+        let mut take_turn = || {
+            let _span = tracing::info_span!("phase", name = "root").entered();
+            run.with_toolbox(|toolbox| {
+                run.forget_history(toolbox);
+                let seed = run.options.seed ^ *root_work;
+                let mut context =
+                    Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
+                context.state = NodeState { tactic, ..state.clone() };
+                (context.work, context.work_limit) = (before, before.saturating_add(work));
+                context.max_threads = threads;
+                Stage::new(&mut context).tighten(root);
+                if root.is_closed() {
+                    run.control.stop(Stop::Done);
+                }
+                stalled = !context.is_out_of_work();
+                *root_work += context.work - before;
+                *state = context.state;
+            });
+        };
+        match beside {
+            Some(search) => search.explore_beside(threads, take_turn),
+            None => take_turn(),
+        }
+        stalled
+    }
+}
