@@ -36,6 +36,7 @@ pub use prizecut_formats as formats;
 pub fn registry() -> component::Registry {
     let mut registry = component::Registry::default();
     prizecut_reductions::register(&mut registry);
+    prizecut_exact::register(&mut registry);
     prizecut_heuristics::register(&mut registry);
     prizecut_lp::register(&mut registry);
     prizecut_core::register(&mut registry);

@@ -34,6 +34,8 @@ component! {
         initial_cuts: bool = true, in [false, true];
         /// Whether directed cuts are kept in a pool and looked up there.
         pool: bool = true, in [false, true];
+        /// Whether it runs on a backend that solves each LP from scratch, such as Clarabel.
+        cold: bool = true, in [false, true];
     }
     scratch { solver: Option<Solver>, inside: Vec<bool> }
 }
@@ -45,12 +47,15 @@ impl BoundHeuristic for CuttingPlanes {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
+        let mut solver = self.solver.take().or_else(|| context.new_backend().map(Solver::new))?;
+        if !self.cold && !solver.starts_warm() {
+            return None;
+        }
         let inherited = request.memory.clone().and_then(|memory| memory.downcast::<Program>().ok());
         let start = match inherited {
             Some(program) if graph.is_frozen() => program,
             old => Arc::new(self.build(graph, request.root, old.as_deref(), context)),
         };
-        let mut solver = self.solver.take().or_else(|| context.new_backend().map(Solver::new))?;
         solver.open(graph, &start);
         let mut program = Arc::unwrap_or_clone(start);
         let patience = if context.depth() == 0 { self.root_patience } else { self.node_patience };
@@ -74,7 +79,7 @@ impl BoundHeuristic for CuttingPlanes {
             if let Some(values) = values.filter(|_| graph.slack(dual.lower) >= Cost::ZERO) {
                 solver.age(&mut program, &values, self.max_age);
                 let point = program.formulation.point(graph, &values);
-                dual.more = program.stalled < patience
+                dual.more = (program.stalled < patience || request.persistent)
                     && self.separate(graph, &mut program, &point, context);
                 dual.point = Some(point);
             }
@@ -101,7 +106,9 @@ impl CuttingPlanes {
         // The old cuts exclude the old root, so most of them fit if it stays.
         let old_root =
             old.and_then(|old| Some(old.formulation.origins[old.formulation.arborescence.root()?]));
-        let root = root.or_else(|| {
+        // So do those of a bound that has frozen the graph.
+        let present = context.dual(graph).filter(|_| graph.is_frozen()).and_then(|dual| dual.root);
+        let root = root.or(present).or_else(|| {
             graph
                 .fixed_vertices()
                 .max_by_key(|&v| (Some(graph.origin(v)) == old_root, graph.degree(v)))
@@ -130,7 +137,7 @@ impl CuttingPlanes {
         context: &mut Context<'_>,
     ) -> bool {
         let formulation = Arc::clone(&program.formulation);
-        let mut cuts = context.separate(graph, &formulation.arborescence, point);
+        let mut cuts = context.separate_finely(graph, &formulation.arborescence, point);
         if self.pool {
             let (inside, least) = (&mut self.inside, self.min_violation);
             let violated = |set: &[VertexId], target: VertexId| {

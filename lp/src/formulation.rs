@@ -58,9 +58,14 @@ impl Formulation {
             if arborescence.has_root_arc(v) {
                 root_columns[v] = column(Variable::RootArc(v), Cost::ZERO);
             }
+            // What every way into a fixed vertex costs would only drown the differences in floats.
+            let is_entered = graph.is_fixed(v) && Some(v) != root;
+            let cheapest = graph.cheapest_links(v).filter(|_| is_entered);
+            let toll = cheapest.map_or(Cost::ZERO, |cheapest| cheapest.0.cost);
+            constant += toll;
             for link in graph.links(v).iter().filter(|_| Some(v) != root) {
-                let arc = link.arc.reversed();
-                arc_columns[arc] = column(Variable::Arc(arc), arborescence.entering_cost(v, link));
+                let (arc, cost) = (link.arc.reversed(), arborescence.entering_cost(v, link));
+                arc_columns[arc] = column(Variable::Arc(arc), cost - toll);
             }
         }
 

@@ -97,6 +97,10 @@ impl Solver {
         Self { backend, holds: None, row_count: 0, ranges: Vec::new() }
     }
 
+    pub fn starts_warm(&mut self) -> bool {
+        self.backend.program().starts_warm()
+    }
+
     /// Makes the backend hold a program with the graph's fixings: in place if it was left with
     /// this very program, and otherwise from scratch with the program's basis.
     pub fn open(&mut self, graph: &Graph, program: &Arc<Program>) {

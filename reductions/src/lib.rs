@@ -11,11 +11,13 @@ mod nearest_vertex;
 mod probing;
 mod reachability;
 mod reduced_cost;
+mod reduced_paths;
 mod regions;
 mod rooting;
 mod shared_neighbour;
 mod short_links;
 mod special_distance;
+mod star;
 mod terminal_links;
 mod walk;
 
@@ -28,6 +30,7 @@ pub fn register(registry: &mut Registry) {
         .add_reduction::<reachability::Reachability>()
         .add_reduction::<walk::Walk>()
         .add_reduction::<special_distance::SpecialDistance>()
+        .add_reduction::<star::Star>()
         .add_reduction::<degree_k::DegreeK>()
         .add_reduction::<nearest_vertex::NearestVertex>()
         .add_reduction::<short_links::ShortLinks>()

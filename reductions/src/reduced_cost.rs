@@ -4,13 +4,14 @@
 //! least the bound plus the reduced costs of all three. An edge goes if that reaches the cutoff in
 //! both directions, and a vertex likewise. A vertex is fixed if leaving it out would.
 
-use prizecut_core::algorithms::Dijkstra;
 use prizecut_core::prelude::*;
+
+use crate::reduced_paths::ReducedPaths;
 
 component! {
     /// Deletes and fixes whatever the last bound's reduced costs show a better tree cannot afford.
     pub struct ReducedCost("reduced-cost") {}
-    scratch { from_root: Dijkstra, to_leaf: Dijkstra, doomed: Vec<EdgeId> }
+    scratch { paths: ReducedPaths, doomed: Vec<EdgeId> }
 }
 
 impl ReductionTest for ReducedCost {
@@ -24,29 +25,11 @@ impl ReductionTest for ReducedCost {
 
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let Some(dual) = context.dual(graph) else { return };
-        let Self { from_root, to_leaf, doomed } = self;
-        let slack = graph.slack(dual.lower);
-        if !dual.search_from_root(graph, slack, context.control(), from_root) {
+        if !self.paths.find(graph, &dual, context) {
             return;
         }
-
-        let keep_ties = context.must_keep_all_optima();
-        let is_leaf = |v| if keep_ties { graph.can_be_leaf(v) } else { graph.is_proper(v) };
-        to_leaf.reset(graph);
-        for v in graph.vertices().filter(|&v| Some(v) != dual.root && is_leaf(v)) {
-            to_leaf.add_source(v, Cost::ZERO);
-        }
-        let mut watch = context.control().watch();
-        while let Some((v, distance)) = to_leaf.settle() {
-            if watch.should_stop() {
-                return;
-            }
-            if from_root.distance(v) + distance <= slack {
-                to_leaf.scan(graph, v, slack, |link| dual.arcs[link.arc.reversed()]);
-            }
-        }
-        context.add_work(from_root.take_work() + to_leaf.take_work() + graph.edge_count());
-
+        let Self { paths: ReducedPaths { from_root, to_leaf }, doomed } = self;
+        let slack = graph.slack(dual.lower);
         for v in (0..graph.vertex_slots()).map(VertexId::new) {
             if graph.has_vertex(v) && from_root.distance(v) + to_leaf.distance(v) > slack {
                 graph.delete_vertex(v);

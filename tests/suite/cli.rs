@@ -105,7 +105,18 @@ fn components_lists_every_kind_with_parameters() {
     kinds.dedup();
     assert_eq!(
         kinds,
-        ["reduction", "bound", "heuristic", "backend", "separator", "branching", "selection"]
+        [
+            "reduction",
+            "bound",
+            "heuristic",
+            "backend",
+            "separator",
+            "branching",
+            "selection",
+            "strategy",
+            "exact",
+            "decomposition"
+        ]
     );
     let walk = list.iter().find(|entry| entry["name"] == "walk").unwrap();
     assert_eq!(walk["parameters"][0]["name"], "max_arcs");
@@ -128,7 +139,9 @@ fn config_prints_the_pipeline_with_its_overrides() {
 fn reduce_writes_an_instance_and_says_how_it_relates() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("reduced.stp");
-    let table = output(command("reduce examples/grid.stp --without bounds,probing -o").arg(&file));
+    let table = output(
+        command("reduce examples/grid.stp --config paper --without bounds,probing -o").arg(&file),
+    );
     assert!(table.lines().any(|line| line.starts_with("degree ")), "{table}");
     let numbers: Vec<i64> =
         table.lines().last().unwrap().split(' ').filter_map(|w| w.parse().ok()).collect();

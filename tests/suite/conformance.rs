@@ -29,6 +29,12 @@ fn reductions_keep_the_optimum() {
 }
 
 #[test]
+fn exact_methods_and_decompositions_keep_it_too() {
+    check_kind(Kind::Exact, 4000);
+    check_kind(Kind::Decomposition, 4000);
+}
+
+#[test]
 fn bounds_never_exceed_it() {
     check_kind(Kind::Bound, 4000);
 }
@@ -58,6 +64,8 @@ fn other_parameters_conform_too() {
         ("degree-k", "max_degree=6"),
         ("regions", "decomposition=voronoi"),
         ("regions", "max_degree=6"),
+        ("enclaves", "max_gates=3"),
+        ("enclaves", "max_ways=6"),
         ("dual-ascent", "growth=100"),
         ("directed-cut", "creep=0"),
     ] {
@@ -66,6 +74,34 @@ fn other_parameters_conform_too() {
         pipeline.set(&format!("components.{component}.{setting}")).unwrap();
         check(&pipeline, component, &effort(4000)).unwrap();
     }
+}
+
+component! {
+    /// Takes its best tree for the optimum when its budget is short.
+    struct Impatient("impatient") {}
+}
+
+impl prizecut::component::ExactMethod for Impatient {
+    fn estimate(&mut self, _: &Graph, _: &mut Context<'_>) -> Option<u64> {
+        Some(0)
+    }
+
+    fn solve(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        if context.work_left() < 100 {
+            Tree::spanning(graph, graph.vertices())
+                .iter()
+                .for_each(|tree| context.offer(graph, tree));
+            graph.close();
+        }
+    }
+}
+
+#[test]
+fn an_exact_method_that_closes_without_a_proof_is_caught() {
+    let mut registry = prizecut::registry();
+    registry.add_exact_method::<Impatient>();
+    let failure = check(&Pipeline::empty(&registry), "impatient", &effort(4000)).unwrap_err();
+    assert!(failure.cause.contains("the optimum went from"), "{failure}");
 }
 
 component! {

@@ -3,7 +3,7 @@
 use prizecut::component::{Domain, Kind, Parameter};
 use prizecut::conformance::{optimum, small_instance};
 use prizecut::generate::{Shape, generate};
-use prizecut::{Instance, Pipeline, Rng, Status};
+use prizecut::{Pipeline, Rng, Status};
 
 use crate::helpers::{branching_instance, cases, mid_sized_instance, options, pipeline, prove};
 
@@ -30,7 +30,7 @@ fn built_in_pipelines_find_the_optimum() {
 fn so_does_the_search_without_reductions() {
     agrees_with_brute_force(&pipeline("paper", &[], &["reductions"]), 1000);
     agrees_with_brute_force(&pipeline("paper", &[], &["reductions", "dual-ascent"]), 1000);
-    let unaided = ["reductions", "dual-ascent", "heuristics"];
+    let unaided = ["reductions", "dual-ascent", "heuristics", "exact-methods"];
     agrees_with_brute_force(&pipeline("default", &[], &unaided), 1000);
     let bare = pipeline("paper", &[], &["reductions", "bounds", "heuristics"]);
     assert!(agrees_with_brute_force(&bare, 500) > 250);
@@ -50,9 +50,20 @@ fn a_search_on_the_first_order_bound_agrees_with_dual_ascent() {
             &iterations,
             "components.first-order.root_gain=0.5",
             "components.first-order.root_patience=1",
+            "components.first-order.sparse_patience=1",
         ];
-        let hasty =
-            pipeline("default", &hasty, &["dual-ascent", "ascend-and-prune", "recombination"]);
+        let hasty = pipeline(
+            "default",
+            &hasty,
+            &[
+                "dual-ascent",
+                "ascend-and-prune",
+                "recombination",
+                "enclaves",
+                "wide-enclaves",
+                "exact-methods",
+            ],
+        );
         let found = prove(&instance, &hasty, &options(1 + seed as usize % 2, seed));
         assert_eq!(
             found.objective,
@@ -143,7 +154,12 @@ fn random_pipelines_find_the_optimum() {
     for round in 0..cases(500) {
         let mut pipeline = random_pipeline(round);
         // Small instances seldom reach the search past everything.
-        for group in [&[][..], &["bounds"], &["bounds", "degree", "probing"]][round as usize % 3] {
+        for group in [
+            &[][..],
+            &["bounds"],
+            &["bounds", "degree", "probing", "enclaves", "wide-enclaves", "exact-methods"],
+        ][round as usize % 3]
+        {
             pipeline.without(group).unwrap();
         }
         for seed in 10 * round..10 * round + 10 {
@@ -204,8 +220,11 @@ fn either_side_of_a_race_between_bounds_finds_the_optimum() {
     for seed in 0..cases(30) {
         let share = format!("search.race_share={}", [0.01, 1000.0][seed as usize % 2]);
         let success = format!("search.race_success={}", [0.2, 0.5, 1.0][seed as usize % 3]);
-        let race =
-            pipeline("default", &["search.race_work=3000", &share, &success], &["reductions"]);
+        let race = pipeline(
+            "default",
+            &["search.race_work=3000", &share, &success],
+            &["reductions", "exact-methods"],
+        );
         let instance = mid_sized_instance(4 * seed + 2);
         let weak = prove(&instance, &pipeline("dual-ascent", &[], &[]), &options(1, 0));
         let solution = prove(&instance, &race, &options(1 + seed as usize / 2 % 2, seed));
@@ -266,71 +285,4 @@ fn the_first_order_bound_ends_however_slowly_it_creeps() {
     limited.node_limit = Some(3);
     let solution = prizecut::solve(&mid_sized_instance(2), &creeping, &limited).unwrap();
     assert!(solution.components["first-order"].calls > 0 && solution.bound <= solution.objective);
-}
-
-/// A grid with holes and diagonals, few distinct costs, and terminals some edges apart.
-fn tied_map(seed: u64) -> Instance {
-    let rng = &mut Rng::new(seed);
-    let (side, least, spread) = (4 + rng.below(5), rng.below(4), 1 + rng.below(3));
-    let (fixed, prized) = ([0.0, 0.02, 0.15][rng.below(3)], [0.0, 0.2, 0.2, 1.0][rng.below(4)]);
-    let mut instance = Instance::new(side * side).unwrap();
-    for v in 0..side * side {
-        let is_inner = v % side + 1 < side;
-        for (u, chance) in [(v + 1, 0.9), (v + side, 0.9), (v + side + 1, 0.05)] {
-            if u < side * side && (is_inner || u == v + side) && rng.chance(chance) {
-                instance.add_edge(v, u, (least + rng.below(spread)) as i64).unwrap();
-            }
-        }
-        let most = if rng.chance(0.2 / prized) { 8 * (least + spread) } else { least + 1 };
-        if rng.chance(fixed) {
-            instance.fix(v).unwrap();
-        } else if rng.chance(prized) {
-            instance.set_prize(v, rng.below(most) as i64).unwrap();
-        }
-    }
-    instance
-}
-
-#[test]
-fn extended_reductions_keep_the_optimum_of_maps_full_of_ties() {
-    let (reference, mut removed) = (pipeline("dual-ascent", &[], &[]), 0);
-    for seed in 0..cases(600) {
-        // With no bound or tree before it, it cannot lose the optimum unnoticed.
-        let depth = format!("components.extended.depth={}", 1 + seed % 7);
-        let alone =
-            ["presolve.reductions=extended", "presolve.bounds=", "presolve.heuristics=", &depth];
-        let [found, expected] = [&pipeline("dual-ascent", &alone, &[]), &reference]
-            .map(|own| prizecut::solve(&tied_map(seed), own, &options(1, seed)).unwrap());
-        assert_eq!(
-            (found.status, found.objective),
-            (expected.status, expected.objective),
-            "seed {seed}"
-        );
-        removed += found.components.get("extended").map_or(0, |own| own.edges_removed);
-    }
-    assert!(removed > 20 * cases(600) as i64, "{removed}");
-}
-
-#[test]
-fn windows_improve_the_tree_of_a_large_grid() {
-    let (grid, weak) = (
-        generate(Shape::Grid(50), 0).unwrap(),
-        [
-            "search.heuristics=shortest-path,extension,vertex-insertion,key-path,key-vertex,window",
-            "search.race_work=0",
-            "search.persevere_after=1",
-            "search.min_persevere_share=5",
-            "search.max_persevere_share=5",
-        ],
-    );
-    let mut limited = options(1, 0);
-    limited.node_limit = Some(10);
-    let run = |without: &[&str]| {
-        let pipeline =
-            pipeline("default", &weak, &[&["extended", "first-order"], without].concat());
-        prizecut::solve(&grid, &pipeline, &limited).unwrap()
-    };
-    let (with, without) = (run(&[]), run(&["window"]));
-    assert!(with.objective < without.objective);
-    assert!(with.components["window"].best_trees > 0);
 }

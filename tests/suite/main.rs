@@ -9,6 +9,7 @@ mod conformance;
 mod exactness;
 mod helpers;
 mod limits;
+mod maps;
 mod networks;
 mod numbers;
 mod parallel;

@@ -380,7 +380,7 @@ fn a_result_that_rounding_leaves_open_says_so_in_every_format() {
 #[test]
 fn a_merged_cell_counts_in_each_of_its_rows() {
     let mut book = parts(&[("Sheet", "from,to,cost\na,b,1\n,c,2")]);
-    let merged = r#"</sheetData><mergeCells><mergeCell ref="A2:A3"/></mergeCells>"#;
+    let merged = r#"</sheetData><mergeCells><mergeCell ref="B3:B4"/></mergeCells>"#;
     book[0].1 = book[0].1.replace("</sheetData>", merged);
     assert_eq!(read_as("n.xlsx", zipped(&book), "c,9", json!({})), "a-b:1 a-c:2 c=9");
 }

@@ -65,7 +65,7 @@ fn a_vertex_cost_that_a_huge_negative_prize_swallows_counts_as_rounding() {
 #[test]
 fn a_reduced_instance_keeps_its_values_in_proportion_or_counts_as_rounded() {
     let instance = sketch("0-1:1 1-3:1 0-2:2 2-3:2 0! 3! 1=-1e20 2=-1e20");
-    let idle = pipeline("default", &[], &["reductions", "bounds", "heuristics"]);
+    let idle = pipeline("default", &[], &["reductions", "bounds", "heuristics", "exact-methods"]);
     assert!(prizecut::reduce(&instance, &idle, &options(1, 0)).unwrap().solution.rounded);
 }
 

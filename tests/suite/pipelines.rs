@@ -118,3 +118,11 @@ fn damaged_pipelines_are_read_or_refused_with_a_place() {
         refused.inspect(|error| assert!(error.starts_with("pipeline:"), "{error}")).count() > 500
     );
 }
+
+#[test]
+fn the_races_released_keys_set_its_parameters() {
+    let toml = "extends = 'default'\n[search]\nrace_work = 7\nrace_share = 2.5";
+    let mut old = prizecut::Pipeline::parse(&prizecut::registry(), toml).unwrap();
+    old.set("search.race_success=0.75").unwrap();
+    assert!(old.to_toml().contains("[components.race]\nwork = 7\nshare = 2.5\nsuccess = 0.75\n"));
+}

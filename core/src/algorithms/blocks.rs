@@ -10,7 +10,7 @@ const UNSEEN: u32 = u32::MAX;
 /// are its *members*, so each vertex but the root is a member of one block. Blocks are numbered
 /// from 0, each after the one that its head is a member of.
 #[derive(Clone, Debug)]
-pub(crate) struct Blocks {
+pub struct Blocks {
     /// The vertices that the root reaches, in depth-first order.
     pub order: Vec<VertexId>,
     /// By block.

@@ -14,6 +14,7 @@ mod union_find;
 mod walk;
 
 pub use ball::Ball;
+pub use blocks::Blocks;
 pub use bottleneck::Bottlenecks;
 pub use dijkstra::Dijkstra;
 pub use distances::{Distances, Reach};
@@ -24,5 +25,3 @@ pub use relays::Relays;
 pub use table::VertexTable;
 pub use union_find::UnionFind;
 pub use walk::{Arrival, WalkLimits, WalkSearch};
-
-pub(crate) use blocks::Blocks;

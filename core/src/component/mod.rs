@@ -19,6 +19,6 @@ pub use declare::Component;
 pub use parameter::{Domain, FromValue, Parameter, Value};
 pub use registry::{Entry, Kind, Registry};
 pub use traits::{
-    BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,
-    PrimalHeuristic, ReductionTest, Role, Separator, Strategy, Timing,
+    BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, LpBackend,
+    NodeSelection, NodeSummary, PrimalHeuristic, ReductionTest, Role, Separator, Strategy, Timing,
 };

@@ -4,8 +4,8 @@ use std::any::Any;
 use std::fmt;
 
 use super::{
-    BoundHeuristic, BranchingRule, Component, LpBackend, NodeSelection, Parameter, PrimalHeuristic,
-    ReductionTest, Separator, Strategy, Value,
+    BoundHeuristic, BranchingRule, Component, Decomposition, ExactMethod, LpBackend, NodeSelection,
+    Parameter, PrimalHeuristic, ReductionTest, Separator, Strategy, Value,
 };
 
 /// A registered component.
@@ -74,6 +74,8 @@ kinds! {
     Branching, BranchingRule, add_branching, "branching", "branching rule";
     Selection, NodeSelection, add_selection, "selection", "node selection";
     Strategy, Strategy, add_strategy, "strategy", "strategy";
+    Exact, ExactMethod, add_exact_method, "exact", "exact method";
+    Decomposition, Decomposition, add_decomposition, "decomposition", "decomposition";
 }
 
 impl Registry {

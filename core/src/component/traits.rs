@@ -3,7 +3,7 @@
 use crate::relaxation::{
     Arborescence, Basis, Column, Cut, Dual, LpLimits, LpSolution, Memory, Point, Row,
 };
-use crate::{Context, Cost, Decision, Graph, Proof, Tree, VertexId};
+use crate::{Context, Cost, Decision, EdgeId, Graph, Proof, Tree, VertexId};
 
 /// Makes a graph smaller.
 ///
@@ -130,6 +130,11 @@ pub trait LpBackend: Send {
     /// Solves the program, from where the last solve ended if it can.
     fn solve(&mut self, limits: LpLimits<'_>) -> LpSolution;
 
+    /// Whether a solve after a few changes is much quicker than the first.
+    fn starts_warm(&self) -> bool {
+        false
+    }
+
     /// The basis of the last solve, if the method has one.
     fn basis(&mut self) -> Option<Basis> {
         None
@@ -183,6 +188,29 @@ pub struct NodeSummary {
     pub estimate: Cost,
     /// The number of decisions that lead to it.
     pub depth: usize,
+}
+
+/// Solves a graph outright, or gives up within a budget.
+///
+/// It must guarantee what a [`ReductionTest`] does: so it closes the graph only after offering a
+/// best tree, if any is below the cutoff. When it gives up, it may leave what it has learnt as edits.
+pub trait ExactMethod: Send {
+    /// Roughly the work that solving would take, or `None` if the graph is beyond it or that would
+    /// exceed the [work that is left](Context::work_left).
+    fn estimate(&mut self, graph: &Graph, context: &mut Context<'_>) -> Option<u64>;
+
+    /// Tries to close the graph with about the [work that is left](Context::work_left).
+    fn solve(&mut self, graph: &mut Graph, context: &mut Context<'_>);
+}
+
+/// Finds parts of a graph that can be solved apart. Any sets of edges are right.
+///
+/// A part's *gates* are its vertices that have edges elsewhere. The engine solves a part that has
+/// one gate, or up to four that are all fixed: once for each way in which the rest of a tree can
+/// join them. It then deletes the part's edges that no solution uses. Other parts are ignored.
+pub trait Decomposition: Send {
+    /// The edges of each part. What is in none stays with the graph, and should be the largest.
+    fn parts(&mut self, graph: &Graph, context: &mut Context<'_>) -> Vec<Vec<EdgeId>>;
 }
 
 /// Shares the work between the root and the search, and chooses what runs in each. Any way is right.

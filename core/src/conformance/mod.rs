@@ -3,6 +3,7 @@
 //! | Kind | What is checked |
 //! | --- | --- |
 //! | Reduction test | The optimum stays, and trees of the reduced graph expand to valid trees |
+//! | Exact method, decomposition | The same, on budgets that suffice and on those that do not |
 //! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost |
 //! | Primal heuristic | It returns a valid tree, and knows its cost |
 //! | Separator | Every optimal tree satisfies every cut |
@@ -13,6 +14,7 @@
 
 mod brute_force;
 mod instances;
+mod jointed;
 mod shrink;
 mod sketch;
 mod trial;
@@ -81,7 +83,9 @@ pub fn check(pipeline: &Pipeline, component: &str, effort: &Effort) -> Result<u6
     let subject = trial::Subject::new(pipeline, component).map_err(plain)?;
     let mut fired = 0;
     for seed in 0..effort.cases {
-        let instance = small_instance(seed);
+        // Random graphs seldom fall apart, or stall the tests with ties.
+        let instance =
+            if seed % 3 == 2 { jointed::jointed_instance(seed) } else { small_instance(seed) };
         match subject.trial(&instance, seed) {
             Ok(did_something) => fired += u64::from(did_something),
             Err(cause) => {

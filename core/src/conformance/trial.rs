@@ -66,6 +66,7 @@ impl Subject {
             let mut trial = Trial::new(instance, &run, graph, context, seed);
             match self.kind {
                 Kind::Reduction => trial.reduction(self.slot),
+                Kind::Exact | Kind::Decomposition => trial.budgeted(self.slot, self.kind),
                 Kind::Bound => trial.bound(self.slot),
                 Kind::Heuristic => trial.heuristic(self.slot),
                 _ => trial.separator(self.slot),
@@ -188,7 +189,7 @@ impl<'a> Trial<'a> {
             }
             let before = (self.graph.size(), self.graph.shape());
             Stage::new(&mut self.context).run_test(&mut self.graph, slot);
-            fired |= before != (self.graph.size(), self.graph.shape());
+            fired |= before != (self.graph.size(), self.graph.shape()) || self.graph.is_closed();
             let value = self.value(&self.graph.clone());
             self.expect_value(value, expected)?;
         }
@@ -201,6 +202,31 @@ impl<'a> Trial<'a> {
         if !optimal.iter().all(survives) {
             return Err("an optimal tree was lost although all were to be kept".into());
         }
+        self.expect_trees_expand().map(|()| fired)
+    }
+
+    /// An exact method fires if it closes the graph, and a decomposition if it makes it smaller.
+    fn budgeted(&mut self, slot: usize, kind: Kind) -> Verdict {
+        let expected = self.value(&self.graph.clone());
+        self.graph.set_frozen(self.rng.chance(0.1));
+        let budget = if self.rng.chance(0.3) { 1 << self.rng.below(16) } else { u64::MAX / 4 };
+        if self.graph.is_closed() {
+            return Ok(false);
+        }
+        let mut stage = Stage::new(&mut self.context);
+        let fired = if kind == Kind::Exact {
+            stage.solve_exactly(&mut self.graph, slot, budget);
+            self.graph.is_closed()
+        } else {
+            stage.split(&mut self.graph, slot, budget)
+        };
+        let value = self.value(&self.graph.clone());
+        self.expect_value(value, expected)?;
+        self.expect_trees_expand().map(|()| fired)
+    }
+
+    fn expect_trees_expand(&mut self) -> Result<(), String> {
+        let graph = &self.graph;
         let remaining = if graph.is_closed() { Vec::new() } else { trees(graph, &mut self.rng) };
         for tree in remaining {
             self.expect_valid(&KnownTree::new(
@@ -208,8 +234,7 @@ impl<'a> Trial<'a> {
                 &graph.expand(&tree.vertices, &tree.edges),
             ))?;
         }
-        self.run.best.best().iter().try_for_each(|known| self.expect_valid(known))?;
-        Ok(fired)
+        self.run.best.best().iter().try_for_each(|known| self.expect_valid(known))
     }
 
     fn propagation(&mut self, slot: usize, expected: Cost) -> Result<(), String> {

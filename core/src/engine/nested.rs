@@ -1,7 +1,9 @@
 //! Decisions, and the graphs that components make for themselves: probes and subproblems.
 
+use std::sync::Arc;
+
 use super::context::Scope;
-use super::{Context, Finding, Knowledge, NodeState, Stage, StageKind};
+use super::{Context, Finding, Knowledge, KnownTree, NodeState, Stage, StageKind};
 use crate::graph::Expansion;
 use crate::parallel::spread;
 use crate::{Cost, EdgeId, Graph, Tree, VertexId};
@@ -120,17 +122,27 @@ impl Context<'_> {
     ) -> Option<Tree> {
         let (mut part, vertices) = graph.subgraph(edges);
         part.lower_cutoff(cutoff);
+        let best = self.nest(part, StageKind::Subproblem, solve)?;
+        Tree::spanning(graph, best.vertices.iter().map(|v| vertices[v]))
+    }
+
+    /// Lets `solve` work on a problem of its own, and returns the best tree that turned up.
+    pub(super) fn nest(
+        &mut self,
+        mut problem: Graph,
+        stage: StageKind,
+        solve: impl FnOnce(&mut Graph, &mut Context<'_>),
+    ) -> Option<Arc<KnownTree>> {
         let knowledge = Knowledge::new(SUBPROBLEM_TREES, 0);
         let seed = self.rng.bits();
-        let mut inner =
-            Context::new(self.run, self.toolbox, &knowledge, StageKind::Subproblem, seed);
+        let mut inner = Context::new(self.run, self.toolbox, &knowledge, stage, seed);
         (inner.scope, inner.max_threads) = (Scope::Subproblem, self.max_threads);
-        inner.synchronise(&mut part);
-        solve(&mut part, &mut inner);
-        inner.synchronise(&mut part);
+        inner.synchronise(&mut problem);
+        solve(&mut problem, &mut inner);
+        inner.synchronise(&mut problem);
         self.work += inner.work;
         self.charged = (self.charged.0 + inner.charged.0, self.charged.1 + inner.charged.1);
-        Tree::spanning(graph, knowledge.incumbent.best()?.vertices.iter().map(|v| vertices[v]))
+        knowledge.incumbent.best()
     }
 
     /// Searches a subproblem depth-first for at most `max_nodes`, offering the trees it finds.

@@ -14,6 +14,17 @@ pub(crate) struct BackOff {
     skips: u16,
 }
 
+/// The last turn of an exact method or a decomposition.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turn {
+    pub slot: usize,
+    pub budget: u64,
+    /// The graph's size after it.
+    pub size: usize,
+    /// The work on this graph whose share is spent.
+    pub paid_until: u64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct NodeState {
     /// At most the optimum, if this node holds an optimal tree that beats the incumbent.
@@ -29,6 +40,7 @@ pub(crate) struct NodeState {
     pub tactic: Tactic,
     /// By bound.
     pub memories: Vec<(usize, Memory)>,
+    pub turns: Vec<Turn>,
     /// By slot.
     pub back_offs: Vec<BackOff>,
 }
@@ -55,6 +67,15 @@ impl NodeState {
     pub fn remember(&mut self, slot: usize, memory: Memory) {
         self.memories.retain(|entry| entry.0 != slot);
         self.memories.push((slot, memory));
+    }
+
+    pub fn last_turn(&self, slot: usize) -> Option<Turn> {
+        self.turns.iter().find(|turn| turn.slot == slot).copied()
+    }
+
+    pub fn note_turn(&mut self, turn: Turn) {
+        self.turns.retain(|old| old.slot != turn.slot);
+        self.turns.push(turn);
     }
 
     /// Whether a component is to be called, as opposed to sitting this call out.

@@ -33,6 +33,8 @@ pub(crate) struct StagePlan {
     pub tests: Vec<PlannedTest>,
     /// Those in reserve come last.
     pub bounds: Vec<PlannedBound>,
+    pub exact_methods: Vec<usize>,
+    pub decompositions: Vec<usize>,
     heuristics: Vec<(usize, Role)>,
 }
 
@@ -52,6 +54,8 @@ pub(crate) struct Plan {
     pub search: Search,
     pub sharing: Sharing,
     pub separators: Vec<usize>,
+    /// Those, and the fine ones.
+    pub all_separators: Vec<usize>,
     /// These four are `None` only if the registry has no component of the kind.
     pub backend: Option<usize>,
     pub branching: Option<usize>,
@@ -93,13 +97,18 @@ impl Plan {
                     .collect(),
                 bounds: regular.iter().map(|&slot| bound(slot, false)).chain(reserve).collect(),
                 heuristics: heuristics.map(|slot| (slot, role(slot))).collect(),
+                exact_methods: slots(&settings.exact_methods, Kind::Exact),
+                decompositions: slots(&settings.decompositions, Kind::Decomposition),
                 settings,
             }
         });
+        let fine = lp.fine_separators.iter().filter(|name| !lp.separators.contains(name));
+        let all_separators: Vec<String> = lp.separators.iter().chain(fine).cloned().collect();
         Self {
             stages,
             sharing: pipeline.settings("sharing"),
             separators: slots(&lp.separators, Kind::Separator),
+            all_separators: slots(&all_separators, Kind::Separator),
             backend: pipeline.slot(&lp.backend, Kind::Backend),
             branching: pipeline.slot(&search.branching, Kind::Branching),
             selection: pipeline.slot(&search.selection, Kind::Selection),

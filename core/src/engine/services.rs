@@ -53,8 +53,28 @@ impl Context<'_> {
         arborescence: &Arborescence,
         point: &Point,
     ) -> Vec<Cut> {
+        self.separate_by(&self.run.plan.separators, graph, arborescence, point)
+    }
+
+    /// As [`Self::separate`], and with the fine separators too. For a point that is exact.
+    pub fn separate_finely(
+        &mut self,
+        graph: &Graph,
+        arborescence: &Arborescence,
+        point: &Point,
+    ) -> Vec<Cut> {
+        self.separate_by(&self.run.plan.all_separators, graph, arborescence, point)
+    }
+
+    fn separate_by(
+        &mut self,
+        slots: &[usize],
+        graph: &Graph,
+        arborescence: &Arborescence,
+        point: &Point,
+    ) -> Vec<Cut> {
         let mut cuts = Vec::new();
-        for &slot in &self.run.plan.separators {
+        for &slot in slots {
             let before = cuts.len();
             self.call::<dyn Separator, _>(slot, |separator, context| {
                 separator.separate(graph, arborescence, point, &mut cuts, context);
@@ -64,21 +84,23 @@ impl Context<'_> {
         cuts
     }
 
-    /// The cuts behind the bounds that this stage lists before the calling one.
+    /// The cuts behind the last bound that has any, of those that this stage lists before the
+    /// calling one.
     pub fn cuts_of_earlier_bounds(&mut self, graph: &Graph, root: Option<VertexId>) -> Vec<Cut> {
-        let request = BoundRequest { root, wants_cuts: true, ..BoundRequest::default() };
-        let caller = self.toolbox.running;
-        let mut cuts = Vec::new();
-        let slots = self.plan().bounds.iter().map(|bound| bound.slot);
-        for slot in slots.take_while(|&slot| Some(slot) != caller) {
+        let (bounds, caller) = (&self.plan().bounds, self.toolbox.running);
+        let earlier = bounds.iter().take_while(|bound| Some(bound.slot) != caller).count();
+        for slot in bounds[..earlier].iter().rev().map(|bound| bound.slot) {
+            let memory = self.state.memory(slot);
+            let request = BoundRequest { root, wants_cuts: true, memory, ..Default::default() };
             let dual = self.call::<dyn BoundHeuristic, _>(slot, |bound, context| {
                 bound.bound(graph, &request, context)
             });
-            let found = dual.map(|dual| dual.cuts).unwrap_or_default();
-            self.toolbox.statistics[slot].cuts += found.len() as u64;
-            cuts.extend(found);
+            if let Some(cuts) = dual.map(|dual| dual.cuts).filter(|cuts| !cuts.is_empty()) {
+                self.toolbox.statistics[slot].cuts += cuts.len() as u64;
+                return cuts;
+            }
         }
-        cuts
+        Vec::new()
     }
 
     /// Puts the directed cuts in the pool. Others may rest on this node's edits, and stay out.

@@ -49,6 +49,7 @@ impl Graph {
         if !self.labels.is_empty() {
             new.labels = edges.iter().map(|&edge| self.label(edge)).collect();
         }
+        new.conflicts = self.conflicts.renumbered(&edges);
         let slots = (self.vertex_slots(), self.edge_slots());
         *self = Self {
             history: std::mem::take(&mut self.history).renumbered(slots, vertices, edges),
@@ -142,6 +143,7 @@ impl Graph {
             frozen: false,
             shape: 0,
             history: History::default(),
+            conflicts: Default::default(),
             candidate: None,
             journal: None,
             clock: 0,

@@ -110,7 +110,8 @@ impl Graph {
     pub(super) fn replace_by_pairs(&mut self, v: VertexId, pairs: &[[ArcId; 2]]) {
         self.note(|| Edit::Replace(v, pairs.into()));
         self.shape += 1;
-        for pair in pairs {
+        let marks = self.marks_of_pairs(v, pairs);
+        for (place, pair) in pairs.iter().enumerate() {
             let ([a, b], parts) = (pair.map(|arc| self.head(arc)), pair.map(ArcId::edge));
             let cost = self.cost(parts[0]) + self.cost(parts[1]) - self.prize(v);
             let parallel = self.edge_between(a, b);
@@ -121,6 +122,7 @@ impl Graph {
                 self.remove_edge(edge);
             }
             let edge = self.insert_edge(a, b, cost);
+            marks.get(place).into_iter().for_each(|&marks| self.conflicts.enter(edge, marks));
             self.history.push(Step::Replace { vertex: v, edge, parts });
         }
         self.remove_vertex(v);

@@ -6,6 +6,7 @@
 //! test needs to care for trees of one vertex.
 
 mod build;
+mod conflicts;
 mod edit;
 mod history;
 mod journal;
@@ -17,6 +18,7 @@ pub(crate) use journal::{Edit, Snapshot};
 pub(crate) use stored::StoredGraph;
 
 use crate::{ArcId, Cost, EdgeId, VertexId};
+use conflicts::Conflicts;
 use history::History;
 
 /// One direction of an edge, as seen from its tail.
@@ -92,6 +94,7 @@ pub struct Graph {
     /// Counts the edits that do more than delete or fix, and so invalidate reduced costs.
     shape: u32,
     history: History,
+    conflicts: Conflicts,
     /// The best single-vertex tree (`NONE`: the empty tree), until the engine collects it.
     candidate: Option<(Cost, Position, VertexId)>,
     /// The edits since the last snapshot, once snapshots are taken.

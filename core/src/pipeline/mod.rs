@@ -72,8 +72,8 @@ impl Pipeline {
         &self.sections[..self.sections.len() - self.entries().len()]
     }
 
-    /// Switches a component off everywhere. `reductions`, `bounds`, `heuristics` and `separators`
-    /// stand for all of that kind.
+    /// Switches a component off everywhere. `reductions`, `bounds`, `heuristics`, `separators`,
+    /// `exact-methods` and `decompositions` stand for all of that kind.
     pub fn without(&mut self, name: &str) -> Result<(), PipelineError> {
         self.remove(name).map_err(|error| error.in_flag("--without", name))
     }

@@ -13,9 +13,24 @@ component! {
         pub bounds: Vec<String> = Vec::new(), in Domain::Components(Kind::Bound);
         /// The primal heuristics. Those of the same role run in this order.
         pub heuristics: Vec<String> = Vec::new(), in Domain::Components(Kind::Heuristic);
+        /// The exact methods. Of those that expect to finish within the budget, the quickest runs first.
+        pub exact_methods: Vec<String> = Vec::new(), in Domain::Components(Kind::Exact);
+        /// The decompositions, which follow the exact methods.
+        pub decompositions: Vec<String> = Vec::new(), in Domain::Components(Kind::Decomposition);
+        /// The budget of an exact method or of a decomposition's parts is the share below,
+        /// and above the first branching this much work besides.
+        pub exact_work: usize = 1_000_000, in 0..=1_000_000_000_000_000;
+        /// The share of the work since its last turn that goes into that budget.
+        pub exact_share: f64 = 0.5, in 0.0..=1000.0;
         /// Whether a round begins with the first bound, and runs the plain tests only if that
         /// removes too little.
         pub bound_first: bool = false, in [false, true];
+        /// If not zero, that bound waits for the tests once it has taken this much work for each edge,
+        /// times the edges for each vertex. The tests are then likely to be quicker.
+        pub lead_work: usize = 0, in 0..=1_000_000_000;
+        /// The share of the graph that the first bound must remove to begin the next round too.
+        /// Otherwise it waits for the tests to stall.
+        pub lead_progress: f64 = 0.0, in 0.0..=1.0;
         /// The share of the graph that a round must remove for another round to follow.
         pub min_progress: f64 = 0.02, in 0.0..=1.0;
         /// The share of the graph whose removal by a bound starts the next round at once.
@@ -86,6 +101,8 @@ component! {
         pub backend: String = "", in Domain::Component(Kind::Backend);
         /// The separators.
         pub separators: Vec<String> = Vec::new(), in Domain::Components(Kind::Separator);
+        /// Further separators, for the bounds that solve their LP exactly.
+        pub fine_separators: Vec<String> = Vec::new(), in Domain::Components(Kind::Separator);
     }
 }
 

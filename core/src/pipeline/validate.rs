@@ -6,11 +6,13 @@ use toml::de::DeValue;
 use super::PipelineError;
 use crate::component::{Domain, Kind, Registry, Value};
 
-const GROUPS: [(&str, Kind); 4] = [
+const GROUPS: [(&str, Kind); 6] = [
     ("reductions", Kind::Reduction),
     ("bounds", Kind::Bound),
     ("heuristics", Kind::Heuristic),
     ("separators", Kind::Separator),
+    ("exact-methods", Kind::Exact),
+    ("decompositions", Kind::Decomposition),
 ];
 
 /// The value of `key`, if it lies in the domain.

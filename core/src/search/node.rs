@@ -118,6 +118,8 @@ impl Node {
     pub fn child(&self, snapshot: Snapshot, state: &NodeState, step: Step, graph: &Graph) -> Self {
         let lasting = step.on(graph.origin(step.vertex()));
         let mut state = state.clone();
+        // A node counts its work from zero.
+        state.turns.iter_mut().for_each(|turn| turn.paid_until = 0);
         state.depth += usize::from(matches!(step, Step::Decide(_)));
         Self {
             snapshot,

@@ -15,6 +15,8 @@ const MAX_WORK: u64 = 4_000_000_000;
 /// How the persevering heuristics have fared.
 pub(super) struct Turns {
     count: u64,
+    /// The work of the search at the last turn.
+    pub searched: u64,
     /// For each of them: its slot, and its share of the work.
     shares: Vec<(usize, f64)>,
 }
@@ -24,24 +26,24 @@ impl Turns {
         let settings = &run.plan.search;
         let first = (settings.min_persevere_share * settings.max_persevere_share).sqrt();
         let slots = run.plan.stage(StageKind::Search).heuristics(Role::Persevere);
-        Self { count: 0, shares: slots.map(|slot| (slot, first)).collect() }
+        Self { count: 0, searched: 0, shares: slots.map(|slot| (slot, first)).collect() }
     }
 }
 
 impl Search<'_> {
-    /// Searches until the pool is empty or the run stops, and returns whether it is empty.
-    pub(super) fn finish(&self, turns: &mut Turns) -> bool {
+    /// Searches, in turns with the heuristics, until the pool is empty, the run stops or the work of
+    /// all nodes reaches `budget`.
+    pub(super) fn advance(&self, turns: &mut Turns, budget: u64) {
         if turns.shares.is_empty() {
-            return self.explore(u64::MAX);
+            self.explore(budget);
+            return;
         }
         loop {
-            let done = self.work.load(Relaxed);
             let first = self.run.plan.search.persevere_after as u64;
-            let step = first.max(done.min(MAX_WORK * self.runs() as u64));
-            if self.explore(done + step) {
-                return true;
-            } else if self.run.control.should_stop() {
-                return false;
+            let step = first.max(turns.searched.min(MAX_WORK * self.runs() as u64));
+            let due = turns.searched + step;
+            if self.explore(due.min(budget)) || self.run.control.should_stop() || budget < due {
+                return;
             }
             self.persevere(turns, step);
         }
@@ -51,6 +53,7 @@ impl Search<'_> {
     pub(super) fn persevere(&self, turns: &mut Turns, proof_work: u64) {
         let (run, settings) = (self.run, &self.run.plan.search);
         let mut graph = None;
+        turns.searched = self.work.load(Relaxed);
         for (slot, share) in &mut turns.shares {
             let _span = tracing::debug_span!("persevere").entered();
             let work = ((proof_work as f64 * *share) as u64 / self.runs() as u64).min(MAX_WORK);

@@ -32,7 +32,7 @@ pub struct Proof<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Standing {
-    /// Its lower bound.
+    /// Its lower bound, which may lie between two costs that a tree can have.
     pub bound: Cost,
     /// Its work so far. The root's includes presolve.
     pub work: u64,
@@ -72,7 +72,7 @@ impl<'a> Proof<'a> {
             self.search = Search::start((self.run, self.knowledge, self.keeper), self.root, state);
         }
         if let Some(search) = self.search.as_ref().filter(|_| !self.root.is_closed()) {
-            search.finish(&mut self.turns);
+            search.advance(&mut self.turns, u64::MAX);
         }
     }
 
@@ -104,6 +104,11 @@ impl<'a> Proof<'a> {
         self.knowledge.incumbent.best_cost()
     }
 
+    /// The least cost that a tree can have, given a lower bound.
+    pub fn round_up(&self, bound: Cost) -> Cost {
+        self.run.scale.round_up(bound)
+    }
+
     /// How many bounds the `search` stage has, besides those in reserve.
     pub fn bound_count(&self) -> usize {
         let bounds = &self.run.plan.stage(StageKind::Search).bounds;
@@ -118,7 +123,7 @@ impl<'a> Proof<'a> {
     /// How the root stands.
     pub fn root(&self) -> Standing {
         Standing {
-            bound: self.run.scale.round_up(self.state.lower).min(self.best()),
+            bound: self.state.lower.min(self.best()),
             work: self.root_work,
             size: self.root.size(),
             tactic: self.state.tactic,
@@ -128,7 +133,7 @@ impl<'a> Proof<'a> {
     /// How the search stands, if there is one. A resumed run may begin with one.
     pub fn search(&self) -> Option<Standing> {
         self.search.as_ref().map(|search| Standing {
-            bound: self.run.scale.round_up(search.bound().unwrap_or(Cost::LIMIT)).min(self.best()),
+            bound: search.bound().unwrap_or(Cost::LIMIT).min(self.best()),
             work: search.work.load(Relaxed),
             size: search.root.ancestor().size(),
             tactic: search.root_state.tactic,
@@ -146,7 +151,7 @@ impl<'a> Proof<'a> {
         match Search::start((self.run, self.knowledge, self.keeper), &mut copy, state) {
             Some(search) => {
                 self.spent += self.search().map_or(0, |old| old.work);
-                self.search = Some(search);
+                (self.search, self.turns.searched) = (Some(search), 0);
             }
             None => *self.root = copy,
         }
@@ -163,6 +168,14 @@ impl<'a> Proof<'a> {
     pub fn explore(&mut self, work: u64) {
         if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
             search.explore(search.work.load(Relaxed).saturating_add(work));
+        }
+    }
+
+    /// As [`Self::explore`], and the persevering heuristics get a turn whenever the search's work
+    /// has doubled.
+    pub fn advance(&mut self, work: u64) {
+        if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
+            search.advance(&mut self.turns, search.work.load(Relaxed).saturating_add(work));
         }
     }
 

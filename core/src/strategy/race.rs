@@ -1,16 +1,19 @@
-//! Chooses between a cheap bound and a costly one by trying both.
+//! Chooses between the root and a search, and between a cheap bound and a costly one, by trying.
 //!
 //! Dual ascent with branching proves some instances long before the root LP is solved, and on
 //! others it is hopeless. So a search on the first bound alone takes turns with all bounds at the
 //! root, on growing budgets of work. If neither ends first, what the root has achieved once it
 //! stalls decides which search goes on.
+//!
+//! On maps even a slowly creeping root beats any search, whose cases multiply. So the root keeps
+//! getting turns, and most of the work for as long as each turn brings it clearly nearer the end.
 
 use crate::component::Strategy;
 use crate::prelude::*;
 use crate::{Proof, Tactic};
 
 component! {
-    /// Lets a search and the root take turns, and gives more work to the one that gains more.
+    /// Lets a search and the root take turns, and favours the root for as long as it gains.
     pub(super) struct Race("race") {
         /// The work of the first turn of a search on the first bound alone. Turns double. With
         /// zero there is no race.
@@ -21,24 +24,44 @@ component! {
         /// The share of the gap that the root must have closed by then, for the search to start
         /// anew with all bounds.
         success: f64 = 0.5, in 0.0..=1.0;
+        /// From then on the root wins a turn if its gap times its size falls by this share.
+        min_gain: f64 = 0.12, in 0.0..=1.0;
+        /// The most work that the winning root gets for each unit of the search's.
+        max_lead: f64 = 16.0, in 1.0..=1000.0;
+        /// The reserve bounds get turns once the root has closed this share of the first gap.
+        reserve_after: f64 = 0.95, in 0.0..=1.0;
+        /// Their work, for each unit of a turn.
+        reserve_share: f64 = 0.25, in 0.0..=1000.0;
     }
 }
 
+/// The most work in one turn. Checkpoints and the persevering heuristics wait that long.
+const MAX_TURN: u64 = 8_000_000_000;
+/// The root's bounds get no more turns once their share of the work is below this.
+const MIN_LEAD: f64 = 0.3;
+
 impl Strategy for Race {
     fn conduct(&mut self, proof: &mut Proof<'_>) {
-        let has_race = self.work > 0 && proof.bound_count() > 1;
-        if has_race && proof.search().is_none() {
-            proof.start_search(Tactic::CHEAP);
+        if self.work == 0 {
+            return proof.set_search_tactic(Tactic::default());
         }
-        let Some(search) = proof.search().filter(|search| search.tactic == Tactic::CHEAP) else {
-            return;
-        };
-        if !has_race {
-            proof.set_search_tactic(Tactic::default());
-        } else if self.qualify(proof, search.bound) {
+        let has_choice = proof.bound_count() > 1;
+        if proof.search().is_none() {
+            proof.start_search(if has_choice { Tactic::CHEAP } else { Tactic::default() });
+        }
+        let Some(first) = proof.search() else { return };
+        let start = proof.root().work;
+        if has_choice && first.tactic == Tactic::CHEAP && self.qualify(proof, first.bound) {
             proof.start_search(Tactic::default());
         }
+        let turn = (proof.root().work - start) / 6;
+        self.contest(proof, first.bound, turn, if turn > 0 { 1.0 } else { 0.0 });
     }
+}
+
+/// What is left to do at the root: its gap times its size.
+fn left(proof: &Proof<'_>) -> f64 {
+    (proof.best() - proof.root().bound).as_f64() * proof.root().size as f64
 }
 
 /// The share of the gap above `baseline` that a bound has closed.
@@ -54,15 +77,68 @@ impl Race {
             proof.explore(budget.saturating_sub(search.work));
             // The further the search has come, the less it is held up.
             let reached = proof.search().map_or(baseline, |search| search.bound);
-            let left = 1.0 - closed_share(proof, baseline, reached);
+            let left = 1.0 - closed_share(proof, baseline, proof.round_up(reached));
             let allowance = (budget as f64 * self.share * left) as u64;
-            proof.persevere(budget / 2 + allowance / 2);
+            // A root that is far ahead is likely to win, and to find the best tree by itself.
+            let ahead = left / (1.0 - closed_share(proof, baseline, proof.root().bound));
+            let boost = if ahead > 1.5 { (ahead - 0.5).min(self.max_lead) } else { 1.0 };
+            proof.persevere(((budget / 2 + allowance / 2) as f64 / boost) as u64);
             budget = budget.saturating_mul(2);
+            let allowance = (allowance as f64 * boost) as u64;
             let turn = allowance.saturating_sub(proof.root().work - start);
             if turn > 0 && proof.tighten_root(Tactic::default(), turn) {
                 break;
             }
         }
-        closed_share(proof, baseline, proof.root().bound) > self.success
+        closed_share(proof, baseline, proof.round_up(proof.root().bound)) > self.success
     }
+
+    /// Gives turns until the run is over. The root gets `lead` times the search's work at first.
+    fn contest(&self, proof: &mut Proof<'_>, baseline: Cost, mut turn: u64, mut lead: f64) {
+        let (mut tactic, mut has_reserve) = (Tactic::default(), proof.has_reserve());
+        let mut left_to_search = left(proof);
+        while !proof.is_over() {
+            turn = turn.clamp(self.work as u64, MAX_TURN.max(self.work as u64));
+            let portion = |share: f64| (turn as f64 * share) as u64;
+            let search_gain = search_turn(proof, portion(lead.max(1.0).recip()));
+            let before = left(proof);
+            if lead < MIN_LEAD {
+                // The exact methods still get their growing budgets.
+                proof.tighten_root(Tactic { bounds: 0, ..Tactic::CHEAP }, turn);
+            } else {
+                proof.tighten_root(Tactic { persistent: true, ..tactic }, turn);
+                proof.tighten_root(tactic, turn);
+                let (bound, reserve) = (proof.root().bound, Tactic { reserve: true, ..tactic });
+                if has_reserve
+                    && closed_share(proof, baseline, bound) >= self.reserve_after
+                    && proof.tighten_root(reserve, portion(self.reserve_share))
+                {
+                    // They have finished within a turn, so nodes can afford them too.
+                    (has_reserve, tactic.reserve) = (false, proof.root().bound > bound);
+                }
+                let gain = 1.0 - left(proof) / before;
+                lead = match gain >= self.min_gain {
+                    true => (4.0 * lead).min(self.max_lead),
+                    // The root's bound may stand still for a while, but so does the search's.
+                    false if gain >= 2.0 * search_gain * lead.max(1.0) => (lead / 2.0).max(1.0),
+                    false => lead / 4.0,
+                };
+                if gain < self.min_gain && left(proof) < left_to_search / 2.0 {
+                    proof.start_search(tactic);
+                    left_to_search = left(proof);
+                }
+            }
+            turn += turn / 2;
+        }
+    }
+}
+
+/// Returns the share of its gap that the search has closed, as far as it is ahead of the root.
+fn search_turn(proof: &mut Proof<'_>, work: u64) -> f64 {
+    let reached = |proof: &Proof<'_>| {
+        proof.search().map_or(Cost::ZERO, |own| own.bound).max(proof.root().bound)
+    };
+    let before = reached(proof);
+    proof.advance(work);
+    closed_share(proof, before, reached(proof))
 }

@@ -65,6 +65,7 @@ pub(super) struct Ascent {
     raised: Cost,
     /// The work at which the clock is next read.
     next_check: usize,
+    max_work: u64,
     cuts: Vec<Cut>,
     cut_volume: usize,
 }
@@ -76,7 +77,7 @@ enum End {
     Exhausted,
     /// A fixed vertex cannot be reached.
     Unbounded,
-    /// The run is to stop.
+    /// The run is to stop, or the turn is over.
     Stopped,
 }
 
@@ -93,7 +94,7 @@ impl Ascent {
         if context.should_stop() {
             return Dual::new(arborescence.offset());
         }
-        self.next_check = self.moat.work + CHECK_EVERY;
+        (self.next_check, self.max_work) = (self.moat.work + CHECK_EVERY, context.work_left());
         refill(&mut self.budgets, slots, |v| arborescence.penalty(VertexId::new(v)));
         let has_root_arc = |v| arborescence.has_root_arc(VertexId::new(v));
         refill(&mut self.loads, if arborescence.root().is_none() { slots } else { 0 }, |v| {
@@ -211,7 +212,7 @@ impl Ascent {
         let (mut arcs, mut crossings, mut root_level) = (1, 0, Cost::INFINITE);
         loop {
             if self.moat.work >= self.next_check {
-                if control.should_stop() {
+                if control.should_stop() || self.moat.work as u64 >= self.max_work {
                     return End::Stopped;
                 }
                 self.next_check = self.moat.work + CHECK_EVERY;

@@ -10,6 +10,9 @@ use prizecut_core::spanning_forest;
 
 use super::ascent::{Ascent, Settings};
 
+/// The cuts for an LP never take more than 128 MB.
+const MAX_VOLUME: usize = 1 << 25;
+
 component! {
     /// Bounds the optimum by raising directed cuts greedily, without an LP.
     pub struct DualAscent("dual-ascent") {
@@ -60,7 +63,11 @@ impl BoundHeuristic for DualAscent {
             start,
             growth: self.growth,
             guide: parents(graph, start, guide),
-            cut_volume: if request.wants_cuts { self.cut_volume * graph.edge_count() } else { 0 },
+            cut_volume: if request.wants_cuts {
+                (self.cut_volume * graph.edge_count()).min(MAX_VOLUME)
+            } else {
+                0
+            },
         };
         let mut dual = self.ascent.run(graph, &arborescence, &settings, context);
         dual.more =

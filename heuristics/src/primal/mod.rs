@@ -12,6 +12,7 @@ mod lp_guided;
 mod recombination;
 mod rewiring;
 mod shortest_path;
+mod support;
 mod vertex_insertion;
 mod window;
 
@@ -29,5 +30,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<ascend_and_prune::AscendAndPrune>()
         .add_heuristic::<recombination::Recombination>()
         .add_heuristic::<annealing::Annealing>()
+        .add_heuristic::<support::Support>()
         .add_heuristic::<window::Window>();
 }

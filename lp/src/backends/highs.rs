@@ -54,6 +54,10 @@ impl LpBackend for Highs {
         self.model.as_mut().and_then(|model| model.solve(limits)).unwrap_or_else(LpSolution::failed)
     }
 
+    fn starts_warm(&self) -> bool {
+        true
+    }
+
     fn basis(&mut self) -> Option<Basis> {
         self.model.as_mut()?.basis()
     }

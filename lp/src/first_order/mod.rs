@@ -29,7 +29,7 @@ component! {
     pub struct FirstOrder("first-order") {
         /// Iterations in one round.
         iterations: usize = 40, in 1..=1_000_000;
-        /// At the root, each round has so many more than the last.
+        /// At the root, each round has so many more than the last; at most one on a sparse graph.
         growth: usize = 3, in 0..=1000;
         /// Rounds between two turns of the heuristics and reduced-cost tests.
         rounds: usize = 10, in 1..=1_000_000;
@@ -44,7 +44,7 @@ component! {
         density: f64 = 1.5, in 0.0..=1e6;
         /// A cut is weak if its multiplier is less than this share of a typical edge for each term.
         weak: f64 = 3e-4, in 0.0..=1e6;
-/// Whether cuts that earn a multiplier go to the pool, and nodes look there.
+        /// Whether cuts that earn a multiplier go to the pool, and nodes look there.
         pool: bool = true, in [false, true];
         /// A cut with more vertices stays out of the pool.
         max_pooled: usize = 30, in 0..=1_000_000;
@@ -54,11 +54,21 @@ component! {
         max_age: usize = 2, in 0..=254;
         /// Below the root, separation gets about this much work for each unit of the iterations'.
         separation_share: f64 = 0.15, in 0.0..=1e6;
+        /// The same at the root of a sparse graph.
+        sparse_share: f64 = 1.0, in 0.0..=1e6;
+        /// The density there.
+        sparse_density: f64 = 10.0, in 0.0..=1e6;
+        /// A graph is sparse if its vertices have at most so many edges on average. Its root then
+        /// begins with the cuts of the bound listed before this one, since separation takes very
+        /// many rounds to find cuts as good.
+        sparse_degree: f64 = 0.0, in 0.0..=1e6;
         /// A round at the root stalls if it closes less than this share of the gap. It cannot be
         /// zero, since the method may creep on for ever.
         root_gain: f64 = 0.015, in 1e-3..=1.0;
         /// The root ends after so many stalled rounds in a row.
         root_patience: usize = 5, in 1..=1_000_000;
+        /// The same on a sparse graph, whose bound may stand still for a while.
+        sparse_patience: usize = 20, in 1..=1_000_000;
         /// Any other node ends with the first round that gains less than this share of the gap left.
         node_gain: f64 = 0.3, in 1e-3..=1e6;
     }
@@ -73,8 +83,21 @@ impl BoundHeuristic for FirstOrder {
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         let mut state = self.resume(graph, request, context);
+        if request.wants_cuts && request.memory.is_some() {
+            let mut dual = Dual::new(Cost::ZERO);
+            dual.cuts = state.cuts_with_multipliers();
+            return Some(dual);
+        }
         let ranges = state.formulation.ranges(graph);
+        let is_sparse_root = context.depth() == 0
+            && 2.0 * graph.edge_count() as f64 <= self.sparse_degree * graph.vertex_count() as f64;
+        if !std::mem::replace(&mut state.has_begun, true) && is_sparse_root {
+            let cuts = context.cuts_of_earlier_bounds(graph, state.formulation.arborescence.root());
+            context.add_work(state.add_cuts(graph, cuts, &mut self.inside));
+        }
         let (min_gain, patience, growth) = match context.depth() {
+            0 if request.persistent => (self.root_gain, usize::MAX, 0),
+            0 if is_sparse_root => (self.root_gain, self.sparse_patience, self.growth.min(1)),
             0 => (self.root_gain, self.root_patience, self.growth),
             _ => (self.node_gain, 1, 0),
         };
@@ -88,8 +111,9 @@ impl BoundHeuristic for FirstOrder {
             if graph.slack(lower) < Cost::ZERO {
                 break;
             }
-            let iterations = self.iterations + growth * state.rounds;
-            self.iterate(&mut state, &ranges, iterations, context);
+            let iterations = self.iterations + growth * state.grown;
+            state.grown += usize::from(!request.persistent);
+            let work = self.iterate(&mut state, &ranges, iterations, context);
             let Some(bound) = self.price(graph, &mut state, &ranges, context) else {
                 return Some(Dual::new(lower));
             };
@@ -104,9 +128,14 @@ impl BoundHeuristic for FirstOrder {
             if graph.slack(lower) < Cost::ZERO || context.should_stop() {
                 break;
             }
-            if context.depth() == 0 || state.debt <= 0.0 {
+            let (share, density) = match is_sparse_root {
+                true => (self.sparse_share, self.sparse_density),
+                false => (self.separation_share, self.density),
+            };
+            state.debt -= share * work as f64;
+            if (context.depth() == 0 && !is_sparse_root) || state.debt <= 0.0 {
                 let before = context.work();
-                self.separate(graph, &mut state, context);
+                self.separate(graph, &mut state, density, context);
                 state.debt = (context.work() - before) as f64;
             }
             if state.stalled >= patience || context.is_out_of_work() {
@@ -136,20 +165,21 @@ impl FirstOrder {
         }
     }
 
+    /// Returns the work of the iterations.
     fn iterate(
         &mut self,
         state: &mut State,
         ranges: &[Range],
         iterations: usize,
         context: &mut Context<'_>,
-    ) {
+    ) -> usize {
         context.add_work(self.kernel.load(state, ranges, self.weight as f32));
         self.kernel.run(iterations, || context.should_stop());
         self.kernel.store(state);
         let work = iterations * self.kernel.size();
         context.add_work(work);
-        state.debt -= self.separation_share * work as f64;
         state.rounds += 1;
+        work
     }
 
     /// Returns the bound of the present multipliers, and brings the arcs into play that limit it.
@@ -166,7 +196,13 @@ impl FirstOrder {
     }
 
     /// Drops the idle cuts, and adds violated ones while there is room, the most effective first.
-    fn separate(&mut self, graph: &Graph, state: &mut State, context: &mut Context<'_>) {
+    fn separate(
+        &mut self,
+        graph: &Graph,
+        state: &mut State,
+        density: f64,
+        context: &mut Context<'_>,
+    ) {
         let is_weak = |(row, terms): &(&CutRow, usize)| {
             f64::from(row.multiplier) <= self.weak * *terms as f64
         };
@@ -185,7 +221,7 @@ impl FirstOrder {
                 news.filter_map(|row| row.constraint.cut.as_ref()).filter(is_small),
             );
         }
-        let mut room = self.density * state.active.len() as f64 - weak_terms as f64;
+        let mut room = density * state.active.len() as f64 - weak_terms as f64;
         if room <= 0.0 {
             return;
         }

@@ -1,5 +1,6 @@
 //! A point of the primal-dual method: all that it takes to go on, at any node below.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use prizecut_core::prelude::*;
@@ -7,6 +8,9 @@ use prizecut_core::spanning_forest;
 
 use crate::formulation::{Formulation, NO_COLUMN};
 use crate::program::Constraint;
+
+/// A cost of more than so many typical ones is an outlier.
+const OUTLIER: f64 = 30.0;
 
 /// An edge whose arcs are in play, or a root arc. All others are at zero, as are their multipliers.
 #[derive(Clone, Copy)]
@@ -76,6 +80,10 @@ pub(super) struct State {
     pub rows: Vec<CutRow>,
     /// The rounds so far, at this node and above.
     pub rounds: usize,
+    /// Those of them that have made the root's rounds longer.
+    pub grown: usize,
+    /// Whether it has been used on its graph.
+    pub has_begun: bool,
     /// The depth of the node, its best bound, and how many rounds in a row have hardly moved that.
     pub depth: usize,
     pub bound: Cost,
@@ -86,19 +94,22 @@ pub(super) struct State {
 
 impl State {
     /// Everything at zero. If no root is given, it is the fixed vertex with most edges.
-    fn new(graph: &Graph, root: Option<VertexId>) -> Self {
+    fn new(graph: &Graph, root: Option<VertexId>, scale: f64) -> Self {
         let root = root.or_else(|| graph.fixed_vertices().max_by_key(|&v| graph.degree(v)));
         let formulation = Arc::new(Formulation::new(graph, root));
         let equation = formulation.root_equation().map(|row| Constraint::new(row, None));
+        let start = costly_start(graph, &formulation, scale);
         Self {
             formulation,
-            scale: typical_cost(graph).as_f64(),
+            scale,
             values: vec![0.0; graph.vertex_slots()],
             potentials: Vec::new(),
             active: Vec::new(),
-            rows: equation.into_iter().map(|row| CutRow::new(row, 0.0)).collect(),
+            rows: equation.into_iter().map(|row| CutRow::new(row, 0.0)).chain(start).collect(),
             bound: Cost::ZERO,
             rounds: 0,
+            grown: 0,
+            has_begun: false,
             depth: 0,
             stalled: 0,
             debt: 0.0,
@@ -116,7 +127,7 @@ impl State {
         let arcs =
             graph.edges().filter(|&edge| is_chosen(edge)).map(|edge| edge.arcs()[0]).chain(tree);
         let active = arcs.filter_map(|arc| Active::new(graph, Variable::Arc(arc))).collect();
-        Self { active, ..Self::new(graph, root) }
+        Self { active, ..Self::new(graph, root, typical_cost(graph).as_f64()) }
     }
 
     /// This point without what its frozen graph has lost.
@@ -135,12 +146,14 @@ impl State {
         let local = |v: VertexId| by_origin(self.formulation.origins[v]);
         let root = root.or_else(|| self.heir_of_root(graph, local));
         let mut new = Self {
-            scale: self.scale,
             rounds: self.rounds,
+            grown: self.grown,
             debt: self.debt,
-            ..Self::new(graph, root)
+            ..Self::new(graph, root, self.scale)
         };
-        if let (Some(new), Some(old)) = (new.rows.first_mut(), self.rows.first()) {
+        if let (Some(new), Some(old)) = (new.rows.first_mut(), self.rows.first())
+            && !graph.is_rooted()
+        {
             new.multiplier = old.multiplier;
         }
         for (v, _) in self.formulation.stars() {
@@ -213,6 +226,40 @@ impl State {
         None
     }
 
+    /// Enters directed cuts without a multiplier, and returns the work that it took.
+    pub fn add_cuts(&mut self, graph: &Graph, mut cuts: Vec<Cut>, inside: &mut Vec<bool>) -> usize {
+        let mut known: HashSet<u64> =
+            self.rows.iter().map(|row| row.constraint.fingerprint).collect();
+        let mut work = 0;
+        cuts.retain(|cut| matches!(cut, Cut::Directed { set, .. } if set.len() > 2));
+        for cut in cuts {
+            let Some(row) = self.formulation.row(graph, &cut, inside) else { continue };
+            work += 30 * row.terms.len();
+            if let Cut::Directed { set, .. } = &cut {
+                work += 5 * set.len();
+            }
+            let constraint = Constraint::new(row, Some(cut));
+            if known.insert(constraint.fingerprint) {
+                self.rows.push(CutRow::new(constraint, 0.0));
+            }
+        }
+        work
+    }
+
+    /// The directed cuts that the bound rests on, those on the ends of an edge included.
+    pub fn cuts_with_multipliers(&self) -> Vec<Cut> {
+        let rows = self.rows.iter().filter(|row| row.multiplier > 0.0);
+        let mut cuts: Vec<Cut> = rows.filter_map(|row| row.constraint.cut.clone()).collect();
+        for active in self.active.iter().filter(|active| active.arc != ArcId::NONE) {
+            let cut = |side: usize| Cut::Directed {
+                set: active.heads.into(),
+                target: active.heads[1 - side],
+            };
+            cuts.extend((0..2).filter(|&side| active.multipliers[side] > 0.0).map(cut));
+        }
+        cuts
+    }
+
     /// The primal part. No vertex has a value above its inflow, which would only show that the
     /// method has not converged.
     pub fn point(&self, graph: &Graph) -> Point {
@@ -237,9 +284,26 @@ impl State {
     }
 }
 
-/// The mean cost of the cheapest edge at a vertex.
+/// The mean cost of the cheapest edge at a vertex, where outliers count as less.
 fn typical_cost(graph: &Graph) -> Cost {
     let cheapest = graph.vertices().filter_map(|v| Some(graph.cheapest_links(v)?.0.cost));
-    let costs = cheapest.map(|cost| cost.min(graph.cutoff() - graph.offset()));
-    costs.sum::<Cost>().scaled(1.0 / graph.vertex_count() as f64).max(graph.unit())
+    let mut costs: Vec<Cost> = cheapest.filter(|&cost| cost > Cost::ZERO).collect();
+    costs.push(graph.unit());
+    let middle = costs.len() / 2;
+    let median = costs.select_nth_unstable(middle).1.scaled(OUTLIER);
+    let most = median.min(graph.cutoff() - graph.offset());
+    let sum: Cost = costs.into_iter().map(|cost| cost.min(most)).sum();
+    sum.scaled(1.0 / graph.vertex_count() as f64).max(graph.unit())
+}
+
+/// The row that says that the root is left, with its multiplier, if that must be far larger than
+/// the method could reach by itself.
+fn costly_start(graph: &Graph, formulation: &Formulation, scale: f64) -> Option<CutRow> {
+    let root = formulation.arborescence.root().filter(|_| graph.fixed_count() > 1)?;
+    let entering =
+        |link: &Link| formulation.costs[formulation.column_of(Variable::Arc(link.arc)) as usize];
+    let multiplier = graph.links(root).iter().map(entering).min()?.as_f64() / scale;
+    let terms = graph.links(root).iter().map(|link| (Variable::Arc(link.arc), 1)).collect();
+    let row = formulation.row(graph, &Cut::Linear { terms, at_least: 1 }, &mut Vec::new())?;
+    (multiplier > OUTLIER).then(|| CutRow::new(Constraint::new(row, None), multiplier as f32))
 }

@@ -1,17 +1,20 @@
-//! Extended reductions (Polzin and Vahdati Daneshmand; Rehfeldt and Koch), by walks alone.
+//! Extended reductions (Polzin and Vahdati Daneshmand; Rehfeldt and Koch).
 //!
 //! Suppose that an optimal tree has some edge. It goes on from each end that is not a proper
-//! terminal, in one of few ways, and so on from there. If walks improve on every way, the edge is
-//! deleted. A vertex is replaced by edges if the same holds for all its sets of three or more.
+//! terminal, in one of few ways, and so on from there. If every way is refuted, the edge is
+//! deleted: by walks that improve on it, by a conflict between its edges, or by reduced costs.
+//! A vertex is replaced by edges if the same holds for all its sets of three or more.
 //! This pays on sparse graphs whose terminals lie several edges apart.
 
 mod agenda;
+mod prices;
 mod stem;
 
 use prizecut_core::algorithms::{Ball, Distances};
 use prizecut_core::prelude::*;
 
 use agenda::Agenda;
+use prices::Prices;
 use stem::{Stem, bits};
 
 /// So many vertices in a row are tested together, since they tend to share their surroundings.
@@ -20,7 +23,7 @@ const RUN: usize = 16;
 const BALL: usize = 100;
 
 component! {
-    /// Deletes an edge or replaces a vertex if walks improve on every way to extend it to a tree.
+    /// Deletes an edge or replaces a vertex if every way to extend it to a tree is refuted.
     pub struct Extended("extended") {
         /// The most leaves that are extended, one after another.
         depth: usize = 4, in 0..=30;
@@ -38,11 +41,19 @@ component! {
         first_work: usize = 2000, in 0..=1_000_000_000_000;
         /// It may do this much more for each success.
         earned_work: usize = 400_000, in 0..=1_000_000_000_000;
+        /// If not zero, it does no more than its first work plus this share of the run's so far.
+        max_share: f64 = 0.0, in 0.0..=1e6;
         /// It ends once this share of the edges is gone, since cheaper tests may then go on.
         enough: f64 = 0.3, in 0.0..=1.0;
         /// It does not run where more than this share of the links of a hundred neighbouring
         /// vertices lead to others. There the bounds do better for the same work.
         max_boundary: f64 = 0.2, in 0.0..=1.0;
+        /// Whether edges that stand for overlapping paths refute a way.
+        conflicts: bool = true, in [false, true];
+        /// Whether the last bound's reduced costs do, until a vertex is replaced.
+        reduced_costs: bool = true, in [false, true];
+        /// Whether it runs below the root too.
+        at_nodes: bool = true, in [false, true];
     }
 }
 
@@ -52,6 +63,9 @@ impl ReductionTest for Extended {
     }
 
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        if context.depth() > 0 && !self.at_nodes {
+            return;
+        }
         let candidates: Vec<VertexId> =
             graph.vertices().filter(|&v| self.is_candidate(graph, v)).collect();
         let mut allowance = candidates.len().saturating_mul(self.first_work);
@@ -66,9 +80,13 @@ impl ReductionTest for Extended {
 
         let Some(distances) = Distances::new(graph, self.max_arcs, context) else { return };
         let stem = &mut Stem::new(graph, distances, self.max_degree, context.control().clone());
+        stem.uses_conflicts = self.conflicts;
+        stem.prices = self.reduced_costs.then(|| Prices::new(graph, context)).flatten();
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
+        let earned = (context.work() as f64 * self.max_share) as usize;
+        let most = if self.max_share > 0.0 { allowance.saturating_add(earned) } else { usize::MAX };
         while let Some((v, level)) = agenda.take()
-            && stem.distances.work < allowance
+            && stem.distances.work < allowance.min(most)
             && graph.edge_count() >= goal
             && !context.should_stop()
         {
@@ -122,7 +140,9 @@ impl Extended {
             pairs.map(|set| bits(set).map(|i| links[i]).collect()).collect();
         let is_kept =
             |a: &Link, b: &Link| pairs.iter().any(|pair| pair.contains(a) && pair.contains(b));
-        pairs.len() <= links.len() && graph.replace_vertex(v, is_kept)
+        let is_replaced = pairs.len() <= links.len() && graph.replace_vertex(v, is_kept);
+        stem.prices.take_if(|_| is_replaced);
+        is_replaced
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A *stem* is a subtree that has all of the tree's edges at its inner vertices, none of which is a
 //! proper terminal. It is refuted if walks can replace one of its paths between branchings, or all
-//! of it, for less; or if some leaf cannot be one in the tree and every way to go on is refuted.
+//! of it, for less; if two of its edges are in conflict; if its reduced costs reach the cutoff; or if
+//! some leaf cannot be one in the tree and every way to go on is refuted.
 //!
 //! Ties are broken by the order in which edges are decided. Of all optimal trees take the one that
 //! leaves out an edge at the first decision where it differs from any other. A replacement that
@@ -12,6 +13,8 @@ use prizecut_core::Control;
 use prizecut_core::algorithms::{Distances, WalkSearch};
 use prizecut_core::prelude::*;
 
+use super::prices::Prices;
+
 const UNDECIDED: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -20,6 +23,7 @@ struct Node {
     /// An earlier node, and the edge from there. The first node has neither.
     parent: usize,
     edge: EdgeId,
+    arc: ArcId,
     cost: Cost,
     degree: usize,
 }
@@ -74,6 +78,8 @@ pub(super) struct Stem {
     max_degree: usize,
     /// No leaf is extended once the distances' work has reached this.
     pub work_limit: usize,
+    pub uses_conflicts: bool,
+    pub prices: Option<Prices>,
     control: Control,
     nodes: Vec<Node>,
     /// By vertex.
@@ -91,6 +97,8 @@ impl Stem {
             search: WalkSearch::default(),
             max_degree,
             work_limit: 0,
+            uses_conflicts: false,
+            prices: None,
             control,
             nodes: Vec::new(),
             is_inside: vec![false; graph.vertex_slots()],
@@ -125,6 +133,7 @@ impl Stem {
             vertex,
             parent: 0,
             edge: EdgeId::NONE,
+            arc: ArcId::NONE,
             cost: Cost::ZERO,
             degree: 0,
         });
@@ -132,7 +141,7 @@ impl Stem {
     }
 
     fn is_refuted(&mut self, graph: &Graph, depth: usize) -> bool {
-        if self.is_outspanned(graph) {
+        if self.is_too_dear() || self.is_outspanned(graph) {
             return true;
         }
         let mut best: Option<(usize, Ways)> = None;
@@ -186,8 +195,21 @@ impl Stem {
         ways
     }
 
-    /// Whether a walk from a leaf to another node can replace a piece of the path between them.
+    fn is_too_dear(&mut self) -> bool {
+        let Some(prices) = &mut self.prices else { return false };
+        self.distances.work += 2 * self.nodes.len();
+        let leaves = self.nodes.iter().enumerate().filter(|node| node.1.degree == 1);
+        let arcs = self.nodes[1..].iter().map(|node| (node.parent, node.arc));
+        prices.exceed_slack(arcs, leaves.map(|(place, leaf)| (place, leaf.vertex)))
+    }
+
+    /// Whether a leaf's edge is in conflict with an earlier one, or a walk from the leaf to another
+    /// node can replace a piece of the path between them.
     fn is_undercut(&mut self, graph: &Graph, leaf: usize) -> bool {
+        let conflicts = |other: &Node| graph.are_in_conflict(self.nodes[leaf].edge, other.edge);
+        if self.uses_conflicts && self.nodes[1..leaf].iter().any(conflicts) {
+            return true;
+        }
         self.trace_paths(graph, leaf);
         self.distances.work += 2 * self.nodes.len();
         let from = self.nodes[leaf].vertex;
@@ -310,6 +332,7 @@ impl Stem {
             vertex: link.head,
             parent,
             edge: link.edge(),
+            arc: link.arc,
             cost: link.cost,
             degree: 1,
         });

@@ -20,7 +20,29 @@ impl<'a> Stage<'_, 'a> {
         chosen.skip(skipped)
     }
 
-    pub(super) fn run_bound(&mut self, graph: &mut Graph, bound: PlannedBound, round: usize) {
+    /// Runs a bound ahead of the tests, and returns whether its first attempt had the work to finish.
+    pub(super) fn lead(&mut self, graph: &mut Graph, bound: PlannedBound, round: usize) -> bool {
+        let density = graph.edge_count().div_ceil(graph.vertex_count().max(1));
+        let work = (self.plan.settings.lead_work * density).saturating_mul(graph.edge_count());
+        let allowance = (work > 0 && round == 0).then_some(work as u64);
+        let is_complete = self.run_bound(graph, bound, round, allowance);
+        if !is_complete && !self.is_over(graph) {
+            // A run that is stopped during the tests should have a fair tree.
+            self.context.dual = None;
+            let found = self.build(graph, None);
+            self.accept(graph, found);
+        }
+        is_complete
+    }
+
+    /// Returns false, with nothing else done, if the first attempt uses up an `allowance` of work.
+    pub(super) fn run_bound(
+        &mut self,
+        graph: &mut Graph,
+        bound: PlannedBound,
+        round: usize,
+        mut allowance: Option<u64>,
+    ) -> bool {
         let PlannedBound { slot, is_independent, .. } = bound;
         let (settings, mark) = (&self.plan.settings, Mark::of(graph));
         let persistent = self.context.state.tactic.persistent;
@@ -35,6 +57,15 @@ impl<'a> Stage<'_, 'a> {
             let request =
                 |i| BoundRequest { attempt: attempt + i, round, persistent, ..Default::default() };
             let results = match width {
+                1 if allowance.is_some() => {
+                    let (turn, start) = (self.context.work_limit, self.context.work);
+                    self.context.work_limit = turn.min(start + allowance.take().unwrap_or(0));
+                    let dual = self.bound(graph, slot, request(0));
+                    if std::mem::replace(&mut self.context.work_limit, turn) <= self.context.work {
+                        return false;
+                    }
+                    vec![self.follow(graph, slot, &request(0), dual)]
+                }
                 1 => vec![self.attempt(graph, slot, request(0))],
                 _ => self.context.fork(width, usize::MAX, |own, i| {
                     Stage::new(own).attempt(graph, slot, request(i))
@@ -62,9 +93,10 @@ impl<'a> Stage<'_, 'a> {
             }
             self.run_tests(graph, Timing::Eager);
             if !more || mark.is_passed(graph, settings.restart_progress) {
-                return;
+                break;
             }
         }
+        true
     }
 
     /// One call of a bound, and the tree that it leads to.
@@ -74,8 +106,19 @@ impl<'a> Stage<'_, 'a> {
         slot: usize,
         request: BoundRequest,
     ) -> (Option<Arc<Dual>>, Option<Found>) {
+        let dual = self.bound(graph, slot, request.clone());
+        self.follow(graph, slot, &request, dual)
+    }
+
+    fn follow(
+        &mut self,
+        graph: &Graph,
+        slot: usize,
+        request: &BoundRequest,
+        dual: Option<Arc<Dual>>,
+    ) -> (Option<Arc<Dual>>, Option<Found>) {
         let wanted = self.context.depth() == 0 || (request.attempt == 0 && request.round == 0);
-        let Some(dual) = self.bound(graph, slot, request) else { return (None, None) };
+        let Some(dual) = dual else { return (None, None) };
         let hopeful = graph.slack(dual.lower) >= Cost::ZERO && !self.context.should_stop();
         let found = ((wanted || dual.point.is_some()) && hopeful)
             .then(|| self.construct(graph, Some(slot)));

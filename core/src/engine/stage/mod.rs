@@ -2,10 +2,13 @@
 //!
 //! A round runs the plain tests and then each bound in turn, with heuristics and reduced-cost tests
 //! after every attempt. Whatever makes enough progress starts a new round before anything costlier
-//! is tried. Only when all have stalled do the intensive heuristics and tests get their turn.
+//! is tried. Exact methods and decompositions come before any bound that builds on itself. Only
+//! when all have stalled do the intensive heuristics and tests get their turn.
 
 mod bounds;
 mod branching;
+mod exact;
+mod parts;
 mod primal;
 mod reductions;
 
@@ -71,12 +74,16 @@ impl<'s, 'a> Stage<'s, 'a> {
         self.run_tests(graph, Timing::Eager);
         let mut bounds = self.bounds(graph).peekable();
         let has_bounds = bounds.peek().is_some();
-        if let Some(bound) = bounds.next_if(|_| self.bound_leads) {
+        if let Some(&bound) = bounds.peek().filter(|_| self.bound_leads) {
             self.tidy(graph);
-            self.run_bound(graph, bound, round);
+            let is_complete = self.lead(graph, bound, round);
             if mark.is_passed(graph, settings.restart_progress) {
                 return true;
             }
+            let pays =
+                settings.lead_progress == 0.0 || mark.is_passed(graph, settings.lead_progress);
+            self.bound_leads = is_complete && pays;
+            bounds.next_if(|_| is_complete);
         }
         self.run_tests(graph, Timing::Round);
         self.tidy(graph);
@@ -86,12 +93,15 @@ impl<'s, 'a> Stage<'s, 'a> {
             self.accept(graph, found);
         }
         for (position, bound) in bounds.enumerate() {
-            if (position > 0 || settings.bound_first) && progressed(graph) {
+            let can_wait = position > 0 || settings.bound_first;
+            if (can_wait && progressed(graph)) || (!bound.is_independent && self.settle(graph)) {
                 return true;
             }
-            self.run_bound(graph, bound, round);
+            self.run_bound(graph, bound, round, None);
         }
-        if progressed(graph) || self.context.is_nested() || !self.context.state.tactic.intensive {
+        if progressed(graph) || self.settle(graph) {
+            return true;
+        } else if self.context.is_nested() || !self.context.state.tactic.intensive {
             return progressed(graph);
         }
 

@@ -29,6 +29,12 @@ impl Stage<'_, '_> {
 
     /// The best of the constructed trees, improved. `bound` is the slot of the one just called.
     pub(super) fn construct(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
+        let found = self.build(graph, bound)?;
+        Some(self.improve(graph, found))
+    }
+
+    /// The same, not improved.
+    pub(super) fn build(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
         let slots = self.plan.heuristics(Role::Construct);
         let mut trees: Vec<Found> =
             slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
@@ -39,8 +45,7 @@ impl Stage<'_, '_> {
             let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
             trees.extend(Tree::spanning(graph, chosen).zip(bound));
         }
-        let best = trees.into_iter().min_by_key(|found| found.0.cost())?;
-        Some(self.improve(graph, best))
+        trees.into_iter().min_by_key(|found| found.0.cost())
     }
 
     /// Takes a promising tree to a local optimum of the improving heuristics.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Stage;
+use super::{Mark, Stage};
 use crate::Graph;
 use crate::component::{ReductionTest, Timing};
 use crate::relaxation::Dual;
 
 impl Stage<'_, '_> {
     pub(super) fn run_tests(&mut self, graph: &mut Graph, timing: Timing) {
+        let mark = Mark::of(graph);
         let regular = matches!(timing, Timing::Eager | Timing::Dual);
         for test in self.plan.tests.iter().filter(|test| test.timing == timing) {
             // A bound's reduced costs are used even if they came at the price of the work limit.
@@ -28,6 +29,11 @@ impl Stage<'_, '_> {
                 if changed {
                     self.run_tests(graph, Timing::Eager);
                     self.tidy(graph);
+                }
+                if timing == Timing::Stalled
+                    && mark.is_passed(graph, self.plan.settings.min_progress)
+                {
+                    break;
                 }
             }
         }

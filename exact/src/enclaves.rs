@@ -1,0 +1,111 @@
+//! The width programme as a reduction test. [`crate::programme`] has the rule and its proof.
+//!
+//! A street network is wide as a whole, but most of it lies in regions with a handful of gates.
+//! Each pass settles much of their insides, which makes larger regions narrow for the next.
+
+use prizecut_core::prelude::*;
+
+use crate::programme::{Limits, MAX_GATES, Order, pass};
+
+component! {
+    /// Solves regions with few gates for every way through them, and keeps the edges that some way needs.
+    pub struct Enclaves("enclaves") {
+        /// The most gates of a region: its vertices that have edges elsewhere.
+        max_gates: usize = 9, in 1..=MAX_GATES;
+        /// The most ways through a region.
+        max_ways: usize = 80, in 1..=1_000_000;
+        /// A region needs so many inner vertices for each gate. Smaller ones have little to settle.
+        min_inner: f64 = 1.5, in 0.0..=1e6;
+        /// It runs only if such regions hold this share of the vertices.
+        min_share: f64 = 0.3, in 0.0..=1.0;
+        /// The most arcs in a search for walks between gates.
+        max_arcs: usize = 25, in 1..=100_000_000;
+    }
+}
+
+/// The limits for regions with so many gates and ways.
+fn limits(gates: usize, ways: usize, arcs: usize) -> Limits {
+    // A join of more pairs seldom leaves so few ways.
+    let pairs = ways * (ways.isqrt() * 3 / 4).max(4);
+    Limits { gates, ways, pairs, all_or_nothing: false, work: usize::MAX, bytes: 1 << 28, arcs }
+}
+
+impl ReductionTest for Enclaves {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let order = Order::new(graph, self.max_gates, self.min_share, context);
+        let vertices = order.within_enclaves(self.min_inner);
+        if vertices.len() as f64 >= self.min_share * graph.vertex_count() as f64 {
+            pass(graph, &vertices, limits(self.max_gates, self.max_ways, self.max_arcs), context);
+        }
+    }
+}
+
+component! {
+    /// As `enclaves`, with ever larger regions, for as long as its share of the run's work lasts.
+    pub struct WideEnclaves("wide-enclaves") {
+        /// The most ways through a region in the first pass. Each pass allows three times as many.
+        first_ways: usize = 120, in 1..=1_000_000;
+        /// The most in any pass. A way takes about 200 bytes while it is made.
+        max_ways: usize = 100_000, in 1..=100_000_000;
+        /// The most work in one call, for each unit of the work so far.
+        share: f64 = 0.4, in 0.0..=1000.0;
+        /// At the root, a call may do so much work besides.
+        first_work: usize = 300_000, in 0..=1_000_000_000_000;
+        /// It ends once this share of the edges is gone, since cheaper tests may then go on.
+        enough: f64 = 0.12, in 0.0..=1.0;
+        /// It runs only if regions with twice as many inner vertices as gates hold this share of the vertices.
+        min_share: f64 = 0.6, in 0.0..=1.0;
+        /// The most arcs in a search for walks between gates.
+        max_arcs: usize = 100, in 1..=100_000_000;
+    }
+}
+
+/// A pass takes about so many times the work of the last.
+const GROWTH: u64 = 3;
+/// The first takes about so much for each vertex and way.
+const FIRST_WORK: usize = 60;
+
+impl ReductionTest for WideEnclaves {
+    fn timing(&self) -> Timing {
+        Timing::Stalled
+    }
+
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let goal = (1.0 - self.enough) * graph.edge_count() as f64;
+        let (mut ways, start) = (self.first_ways, context.work());
+        let granted = if context.depth() == 0 { self.first_work as u64 } else { 0 };
+        let (budget, mut expected) = (
+            granted + (start as f64 * self.share) as u64,
+            (FIRST_WORK * ways * graph.vertex_count()) as u64,
+        );
+        while ways <= self.max_ways && context.work() - start + expected <= budget {
+            let (gates, before) =
+                ((2 * ways.ilog2() as usize).clamp(4, MAX_GATES + 2) - 2, context.work());
+            let vertices = Order::new(graph, gates, self.min_share, context).within_enclaves(2.0);
+            if (vertices.len() as f64) < self.min_share * graph.vertex_count() as f64 {
+                return;
+            }
+            let work = (budget - (before - start)).try_into().unwrap_or(usize::MAX);
+            pass(graph, &vertices, Limits { work, ..limits(gates, ways, self.max_arcs) }, context);
+            if graph.is_closed() || (graph.edge_count() as f64) < goal || context.should_stop() {
+                return;
+            }
+            (ways, expected) = (3 * ways, GROWTH * (context.work() - before));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use prizecut_core::conformance::after;
+
+    use super::*;
+
+    #[test]
+    fn a_ring_behind_a_cut_vertex_keeps_its_best_tree() {
+        let clique = (0..11).flat_map(|u| (0..u).map(move |v| format!("{v}-{u}:9 ")));
+        let ring = "0-11:1 11-12:1 12-13:5 13-14:1 14-15:1 0-15:3 1! 12! 13=2";
+        let left = after::<Enclaves>(&format!("{}{ring}", String::from_iter(clique)));
+        assert!(left.matches('-').count() == 55 && left.matches('!').count() == 2, "{left}");
+    }
+}

@@ -1,0 +1,112 @@
+//! The ways in which a tree can pass through one region of the graph.
+
+use prizecut_core::prelude::*;
+
+/// The most gates of a region.
+pub(crate) const MAX_GATES: usize = 24;
+
+/// Some of a region's gates, as bits.
+pub(super) type Set = u32;
+
+pub(super) fn bits(set: Set) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
+        .take_while(|&set| set != 0)
+        .map(|set| set.trailing_zeros() as usize)
+}
+
+/// Which gates a forest joins. Each gate has a byte: zero if the forest does not touch it, and else
+/// one more than the first gate of its component.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Pattern([u64; MAX_GATES / 8]);
+
+impl std::hash::Hash for Pattern {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|&word| state.write_u64(word ^ word >> 29));
+    }
+}
+
+/// By byte: a word whose bytes are that byte's bits.
+static SPREAD: [u64; 256] = {
+    let (mut table, mut byte) = ([0; 256], 1);
+    while byte < 256 {
+        table[byte] = table[byte >> 1] << 8 | byte as u64 & 1;
+        byte += 1;
+    }
+    table
+};
+
+impl Pattern {
+    /// Adds a component, which must not be empty nor overlap another.
+    #[inline]
+    pub fn add(&mut self, component: Set) {
+        let label = u64::from(component.trailing_zeros() + 1);
+        for (i, word) in self.0.iter_mut().enumerate() {
+            *word |= SPREAD[(component >> (8 * i)) as usize & 255] * label;
+        }
+    }
+
+    /// The components of both, which must not overlap.
+    #[inline]
+    pub fn with(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] | other.0[i]))
+    }
+
+    #[inline]
+    pub fn label(&self, gate: usize) -> usize {
+        (self.0[gate / 8] >> (8 * (gate % 8))) as usize & 255
+    }
+
+    /// Fills in each component at its label, given the bit of each gate. The untouched gates are
+    /// at zero.
+    #[inline]
+    pub fn components(&self, places: &[Set]) -> [Set; MAX_GATES + 1] {
+        let mut components = [0; MAX_GATES + 1];
+        for (gate, place) in places.iter().enumerate() {
+            components[self.label(gate)] |= place;
+        }
+        components
+    }
+}
+
+/// The best forest with one pattern.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Way {
+    pub pattern: Pattern,
+    /// Its edges, less the prizes of its inner vertices.
+    pub cost: Cost,
+    /// The ways through the two halves of the region that it is made of.
+    pub halves: [u32; 2],
+}
+
+/// A set of edges, and the ways through it.
+#[derive(Debug, Default)]
+pub(super) struct Table {
+    /// Its vertices that have edges elsewhere.
+    pub gates: Vec<VertexId>,
+    pub ways: Vec<Way>,
+    pub edges: usize,
+    /// How many of its other vertices are fixed.
+    pub fixed: usize,
+    /// Its place in the trace.
+    pub trace: usize,
+}
+
+impl Table {
+    /// One edge. Its first way leaves the edge out, and its second takes it.
+    pub fn of_edge(graph: &Graph, edge: EdgeId) -> Self {
+        let ends = graph.ends(edge);
+        let (mut without, mut with) = (Pattern::default(), Pattern::default());
+        (0..2).filter(|&i| graph.is_fixed(ends[i])).for_each(|i| without.add(1 << i));
+        with.add(0b11);
+        let way = |pattern, cost| Way { pattern, cost, halves: [0; 2] };
+        let ways = vec![way(without, Cost::ZERO), way(with, graph.cost(edge))];
+        Self { gates: ends.into(), ways, edges: 1, fixed: 0, trace: edge.index() }
+    }
+
+    /// No edge.
+    pub fn of_vertex(v: VertexId) -> Self {
+        let way = Way { pattern: Pattern::default(), cost: Cost::ZERO, halves: [0; 2] };
+        Self { gates: vec![v], ways: vec![way], edges: 0, fixed: 0, trace: usize::MAX }
+    }
+}
