@@ -16,6 +16,8 @@ component! {
         max_ways: usize = 80, in 1..=1_000_000;
         /// A region needs so many inner vertices for each gate. Smaller ones have little to settle.
         min_inner: f64 = 1.5, in 0.0..=1e6;
+        /// A smaller graph is left to the bounds, which are quicker there.
+        min_edges: usize = 0, in 0..=1_000_000_000;
         /// It runs only if such regions hold this share of the vertices.
         min_share: f64 = 0.3, in 0.0..=1.0;
         /// The most arcs in a search for walks between gates.
@@ -32,6 +34,9 @@ fn limits(gates: usize, ways: usize, arcs: usize) -> Limits {
 
 impl ReductionTest for Enclaves {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        if graph.edge_count() < self.min_edges {
+            return;
+        }
         let order = Order::new(graph, self.max_gates, self.min_share, context);
         let vertices = order.within_enclaves(self.min_inner);
         if vertices.len() as f64 >= self.min_share * graph.vertex_count() as f64 {

@@ -58,6 +58,9 @@ pub(super) struct Arguments {
     trace: Option<PathBuf>,
 }
 
+const NO_SIMPLEX: &str = "this build has no simplex method, which can close the last of a small gap; \
+    the feature `highs` adds one";
+
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let start = Instant::now();
     let pipeline = arguments.method.pipeline(registry)?;
@@ -103,6 +106,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let answer = Answer::new(solution, threads).timed(elapsed, history.as_deref());
     let omissions = formats.iter().filter_map(|format| format.omission(&network, &answer));
     answer.warning.iter().cloned().chain(omissions).for_each(warn);
+    if !cfg!(feature = "highs") && solution.status == Status::TimeLimit && pipeline.uses("lp") {
+        warn(NO_SIMPLEX);
+    }
     // Neither destination loses the result because the other failed.
     let saved = output
         .map_or(Ok(()), |(file, format)| file.write(|out| format.write(out, &network, &answer)));

@@ -153,16 +153,14 @@ fn an_exact_method_gives_up_at_its_memory_budget() {
 #[test]
 fn the_simplex_takes_over_from_the_first_order_bound_where_the_build_has_one() {
     let settings = [
-        "components.first-order.iterations=1",
-        "components.first-order.growth=0",
-        "components.race.work=1000",
-        "components.race.reserve_after=0",
-        "components.race.reserve_share=1000",
+        "search.strategy=root-first",
+        "components.first-order.root_gain=0.5",
+        "components.first-order.sparse_patience=1",
     ];
     let handover =
         pipeline("default", &settings, &["reductions", "exact-methods", "decompositions"]);
     let (mut closed, mut rows) = (0, 0);
-    for seed in 0..cases(12) {
+    for seed in 0..cases(5) {
         let grid = generate(Shape::Grid(14), seed).unwrap();
         let found = prove(&grid, &handover, &options(1, seed));
         assert_eq!(

@@ -120,6 +120,11 @@ impl<'a> Proof<'a> {
         self.run.plan.stage(StageKind::Search).bounds.iter().any(|bound| bound.is_reserve)
     }
 
+    /// How many edges the root's vertices have on average.
+    pub fn mean_degree(&self) -> f64 {
+        2.0 * self.root.edge_count() as f64 / self.root.vertex_count().max(1) as f64
+    }
+
     /// How the root stands.
     pub fn root(&self) -> Standing {
         Standing {

@@ -5,12 +5,12 @@
 //! root, on growing budgets of work. If neither ends first, what the root has achieved once it
 //! stalls decides which search goes on.
 //!
-//! On maps even a slowly creeping root beats any search, whose cases multiply. So the root keeps
+//! On maps even a slowly creeping root beats any search, whose cases multiply. So a sparse root keeps
 //! getting turns, and most of the work for as long as each turn brings it clearly nearer the end.
 
 use crate::component::Strategy;
 use crate::prelude::*;
-use crate::{Proof, Tactic};
+use crate::{Proof, Standing, Tactic};
 
 component! {
     /// Lets a search and the root take turns, and favours the root for as long as it gains.
@@ -24,7 +24,9 @@ component! {
         /// The share of the gap that the root must have closed by then, for the search to start
         /// anew with all bounds.
         success: f64 = 0.5, in 0.0..=1.0;
-        /// From then on the root wins a turn if its gap times its size falls by this share.
+        /// Where vertices have more edges than this on average, the root's bounds then get no more turns.
+        max_degree: f64 = 4.5, in 0.0..=1e9;
+        /// Elsewhere the root wins a turn if its gap times its size falls by this share.
         min_gain: f64 = 0.12, in 0.0..=1.0;
         /// The most work that the winning root gets for each unit of the search's.
         max_lead: f64 = 16.0, in 1.0..=1000.0;
@@ -55,13 +57,20 @@ impl Strategy for Race {
             proof.start_search(Tactic::default());
         }
         let turn = (proof.root().work - start) / 6;
-        self.contest(proof, first.bound, turn, if turn > 0 { 1.0 } else { 0.0 });
+        self.contest(
+            proof,
+            first.bound,
+            turn,
+            if turn > 0 && self.is_sparse(proof) { 1.0 } else { 0.0 },
+        );
     }
 }
 
-/// What is left to do at the root: its gap times its size.
-fn left(proof: &Proof<'_>) -> f64 {
-    (proof.best() - proof.root().bound).as_f64() * proof.root().size as f64
+/// By what share the root's gap times its size has fallen since it stood so. Better trees do not
+/// count, since they help the search as much.
+fn root_gain(proof: &Proof<'_>, before: Standing) -> f64 {
+    let left = |root: Standing| (proof.best() - root.bound).as_f64() * root.size as f64;
+    1.0 - left(proof.root()) / left(before)
 }
 
 /// The share of the gap above `baseline` that a bound has closed.
@@ -70,6 +79,10 @@ fn closed_share(proof: &Proof<'_>, baseline: Cost, bound: Cost) -> f64 {
 }
 
 impl Race {
+    fn is_sparse(&self, proof: &Proof<'_>) -> bool {
+        proof.mean_degree() <= self.max_degree
+    }
+
     /// Races the cheap search against the root until that stalls. Returns whether the root won.
     fn qualify(&self, proof: &mut Proof<'_>, baseline: Cost) -> bool {
         let (mut budget, start) = (self.work as u64, proof.root().work);
@@ -81,7 +94,11 @@ impl Race {
             let allowance = (budget as f64 * self.share * left) as u64;
             // A root that is far ahead is likely to win, and to find the best tree by itself.
             let ahead = left / (1.0 - closed_share(proof, baseline, proof.root().bound));
-            let boost = if ahead > 1.5 { (ahead - 0.5).min(self.max_lead) } else { 1.0 };
+            let boost = if ahead > 1.5 && self.is_sparse(proof) {
+                (ahead - 0.5).min(self.max_lead)
+            } else {
+                1.0
+            };
             proof.persevere(((budget / 2 + allowance / 2) as f64 / boost) as u64);
             budget = budget.saturating_mul(2);
             let allowance = (allowance as f64 * boost) as u64;
@@ -96,12 +113,12 @@ impl Race {
     /// Gives turns until the run is over. The root gets `lead` times the search's work at first.
     fn contest(&self, proof: &mut Proof<'_>, baseline: Cost, mut turn: u64, mut lead: f64) {
         let (mut tactic, mut has_reserve) = (Tactic::default(), proof.has_reserve());
-        let mut left_to_search = left(proof);
+        let mut searched = proof.root();
         while !proof.is_over() {
             turn = turn.clamp(self.work as u64, MAX_TURN.max(self.work as u64));
             let portion = |share: f64| (turn as f64 * share) as u64;
             let search_gain = search_turn(proof, portion(lead.max(1.0).recip()));
-            let before = left(proof);
+            let before = proof.root();
             if lead < MIN_LEAD {
                 // The exact methods still get their growing budgets.
                 proof.tighten_root(Tactic { bounds: 0, ..Tactic::CHEAP }, turn);
@@ -116,16 +133,16 @@ impl Race {
                     // They have finished within a turn, so nodes can afford them too.
                     (has_reserve, tactic.reserve) = (false, proof.root().bound > bound);
                 }
-                let gain = 1.0 - left(proof) / before;
+                let gain = root_gain(proof, before);
                 lead = match gain >= self.min_gain {
                     true => (4.0 * lead).min(self.max_lead),
                     // The root's bound may stand still for a while, but so does the search's.
                     false if gain >= 2.0 * search_gain * lead.max(1.0) => (lead / 2.0).max(1.0),
                     false => lead / 4.0,
                 };
-                if gain < self.min_gain && left(proof) < left_to_search / 2.0 {
+                if gain < self.min_gain && root_gain(proof, searched) > 0.5 {
                     proof.start_search(tactic);
-                    left_to_search = left(proof);
+                    searched = proof.root();
                 }
             }
             turn += turn / 2;
@@ -133,11 +150,9 @@ impl Race {
     }
 }
 
-/// Returns the share of its gap that the search has closed, as far as it is ahead of the root.
+/// Returns the share of its gap that the search has closed.
 fn search_turn(proof: &mut Proof<'_>, work: u64) -> f64 {
-    let reached = |proof: &Proof<'_>| {
-        proof.search().map_or(Cost::ZERO, |own| own.bound).max(proof.root().bound)
-    };
+    let reached = |proof: &Proof<'_>| proof.search().map_or(Cost::ZERO, |own| own.bound);
     let before = reached(proof);
     proof.advance(work);
     closed_share(proof, before, reached(proof))

@@ -33,7 +33,7 @@ component! {
         /// The most proper terminals.
         max_terminals: usize = 64, in 1..=MAX_TERMINALS;
         /// One more terminal is expected to multiply the work by this.
-        growth: f64 = 1.3, in 1.0..=3.0;
+        growth: f64 = 1.35, in 1.0..=3.0;
         /// The most roots among which the best bound is sought. They take no more than a fiftieth of the budget.
         max_roots: usize = 16, in 1..=1000;
         /// The most memory for subtrees.

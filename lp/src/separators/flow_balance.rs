@@ -9,7 +9,11 @@ use super::TOLERANCE;
 
 component! {
     /// Finds the vertices that cannot be leaves, and have more inflow than outflow.
-    pub struct FlowBalance("flow-balance") {}
+    pub struct FlowBalance("flow-balance") {
+        /// It runs only where vertices have at most so many edges on average. Elsewhere its rows
+        /// are long, and seldom raise the bound.
+        max_degree: f64 = 1e9, in 0.0..=1e9;
+    }
 }
 
 impl Separator for FlowBalance {
@@ -21,6 +25,9 @@ impl Separator for FlowBalance {
         cuts: &mut Vec<Cut>,
         context: &mut Context<'_>,
     ) {
+        if 2.0 * graph.edge_count() as f64 > self.max_degree * graph.vertex_count() as f64 {
+            return;
+        }
         for v in graph.vertices().filter(|&v| point.vertices[v] > TOLERANCE) {
             let links = graph.links(v);
             context.add_work(links.len());
