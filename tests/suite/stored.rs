@@ -27,7 +27,7 @@ fn copied(stored: &str, name: &str) -> (Folder, String) {
 
 #[test]
 fn a_checkpoint_resumes_under_a_stored_pipeline() {
-    for (stored, expected) in STORED.into_iter().zip([[3594, 3439, 20], [0, 0, 0]]) {
+    for (stored, expected) in STORED.into_iter().zip([[3594, 3439, 20], [3594, 3430, 20]]) {
         let (_folder, checkpoint) = copied(stored, "checkpoint");
         let solve = format!(
             "solve {stored}/instance.stp --json --config {stored}/pipeline.toml --checkpoint {checkpoint}"

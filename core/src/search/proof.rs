@@ -195,7 +195,7 @@ impl<'a> Proof<'a> {
     /// Works on the root for about so much more, and returns whether it stalled before that. With
     /// several threads, the search goes on meanwhile on half of them.
     pub fn tighten_root(&mut self, tactic: Tactic, work: u64) -> bool {
-        if self.is_over() {
+        if self.is_over() || !self.run.allows_node(self.run.nodes.load(Relaxed)) {
             return true;
         }
         let before = self.root_work + self.spent + self.search().map_or(0, |search| search.work);

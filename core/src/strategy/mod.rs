@@ -11,16 +11,21 @@ pub(crate) fn register(registry: &mut Registry) {
 }
 
 component! {
-    /// Runs all bounds at the root until they stall, those in reserve too, and then searches so.
+    /// Runs all bounds at the root until they stall, then those in reserve, and searches with these too if they gained.
     struct RootFirst("root-first") {}
 }
 
 impl Strategy for RootFirst {
     fn conduct(&mut self, proof: &mut Proof<'_>) {
-        let tactic = Tactic { reserve: true, ..Tactic::default() };
-        match proof.search() {
-            Some(_) => proof.set_search_tactic(tactic),
-            None => proof.start_search(tactic),
+        let (plain, reserve) = (Tactic::default(), Tactic { reserve: true, ..Tactic::default() });
+        if proof.search().is_some() {
+            return proof.set_search_tactic(plain);
         }
+        proof.tighten_root(plain, u64::MAX);
+        let bound = proof.root().bound;
+        if proof.has_reserve() {
+            proof.tighten_root(reserve, u64::MAX);
+        }
+        proof.start_search(if proof.root().bound > bound { reserve } else { plain });
     }
 }

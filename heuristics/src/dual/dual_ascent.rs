@@ -42,9 +42,12 @@ impl BoundHeuristic for DualAscent {
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         let below_root = context.depth() > 0 || context.is_nested();
+        // An LP that has run has most use for the cuts that the best tree crosses once.
+        let has_point = || context.dual_hint().is_some_and(|dual| dual.point.is_some());
+        let refines_lp = request.wants_cuts && has_point();
         let guide = match (request.attempt + request.round + context.depth()) % 4 {
             _ if !self.guided => Vec::new(),
-            0 if context.depth() == 0 => Vec::new(),
+            0 if context.depth() == 0 && !refines_lp => Vec::new(),
             1 | 3 => context.recent_vertices(graph),
             _ => match context.known_trees().first() {
                 Some(best) if !context.is_nested() => best.vertices_in(graph),

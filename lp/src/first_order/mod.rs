@@ -62,6 +62,10 @@ component! {
         /// begins with the cuts of the bound listed before this one, since separation takes very
         /// many rounds to find cuts as good.
         sparse_degree: f64 = 0.0, in 0.0..=1e6;
+        /// It asks that bound again after so many stalled rounds in a row.
+        recall_after: usize = 5, in 0..=1_000_000;
+        /// It does so only while the gap exceeds so many typical edges. New rows delay the last digits.
+        recall_gap: f64 = 1.5, in 0.0..=1e18;
         /// A round at the root stalls if it closes less than this share of the gap. It cannot be
         /// zero, since the method may creep on for ever.
         root_gain: f64 = 0.015, in 1e-3..=1.0;
@@ -91,7 +95,10 @@ impl BoundHeuristic for FirstOrder {
         let ranges = state.formulation.ranges(graph);
         let is_sparse_root = context.depth() == 0
             && 2.0 * graph.edge_count() as f64 <= self.sparse_degree * graph.vertex_count() as f64;
-        if !std::mem::replace(&mut state.has_begun, true) && is_sparse_root {
+        let gap = graph.slack(state.bound).as_f64() / state.scale;
+        let is_stuck =
+            request.attempt > 0 && state.stalled >= self.recall_after && gap > self.recall_gap;
+        if (!std::mem::replace(&mut state.has_begun, true) || is_stuck) && is_sparse_root {
             let cuts = context.cuts_of_earlier_bounds(graph, state.formulation.arborescence.root());
             context.add_work(state.add_cuts(graph, cuts, &mut self.inside));
         }
