@@ -1,6 +1,7 @@
 //! Graph algorithms that several components share.
 
 mod ball;
+mod bits;
 mod blocks;
 mod bottleneck;
 mod dijkstra;
@@ -14,6 +15,7 @@ mod union_find;
 mod walk;
 
 pub use ball::Ball;
+pub use bits::bits;
 pub use blocks::Blocks;
 pub use bottleneck::Bottlenecks;
 pub use dijkstra::Dijkstra;

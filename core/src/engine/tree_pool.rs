@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::lock;
+use crate::algorithms::bits;
 use crate::graph::Expansion;
 use crate::{Cost, Graph, VertexId};
 
@@ -26,12 +27,7 @@ impl Bits {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().enumerate().flat_map(|(i, &word)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests
-                .take_while(|&rest| rest != 0)
-                .map(move |rest| 64 * i + rest.trailing_zeros() as usize)
-        })
+        self.0.iter().enumerate().flat_map(|(i, &word)| bits(word).map(move |bit| 64 * i + bit))
     }
 
     /// The vertices of a graph whose origin is in the set.

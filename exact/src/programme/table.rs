@@ -9,9 +9,7 @@ pub(crate) const MAX_GATES: usize = 24;
 pub(super) type Set = u32;
 
 pub(super) fn bits(set: Set) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
-        .take_while(|&set| set != 0)
-        .map(|set| set.trailing_zeros() as usize)
+    prizecut_core::algorithms::bits(set.into())
 }
 
 /// Which gates a forest joins. Each gate has a byte: zero if the forest does not touch it, and else

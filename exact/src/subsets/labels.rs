@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use prizecut_core::algorithms::{Dijkstra, MinHeap};
+use prizecut_core::algorithms::{Dijkstra, MinHeap, bits};
 use prizecut_core::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -17,12 +17,6 @@ const NONE: u32 = u32::MAX;
 
 /// Terminals, as bits.
 type Set = u64;
-
-fn bits(set: Set) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), |set| Some(set & set.wrapping_sub(1)))
-        .take_while(|&set| set != 0)
-        .map(|set| set.trailing_zeros() as usize)
-}
 
 /// The cheapest known subtree that hangs from a vertex and has a set of terminals.
 #[derive(Clone, Copy)]

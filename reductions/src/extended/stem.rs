@@ -65,10 +65,7 @@ impl Ways {
 }
 
 pub(super) fn bits(set: usize) -> impl Iterator<Item = usize> {
-    let rest = |set: &usize| Some(set & set.wrapping_sub(1));
-    std::iter::successors(Some(set), rest)
-        .take_while(|&set| set != 0)
-        .map(|set| set.trailing_zeros() as usize)
+    prizecut_core::algorithms::bits(set as u64)
 }
 
 pub(super) struct Stem {
