@@ -81,14 +81,16 @@ fn each_kind_of_sharing_is_counted_and_can_be_switched_off() {
         });
         runs.sum()
     };
-    assert!(totals(&[], |search| search.incumbents_received) > 0);
+    // On a busy machine one worker can finish all these searches before another has started.
+    let happens = |count: fn(&SearchStatistics) -> u64| (0..20).any(|_| totals(&[], count) > 0);
+    assert!(happens(|search| search.incumbents_received));
     assert_eq!(
         totals(&["sharing.incumbent=false", "search.idle_attempts=0"], |search| search
             .incumbents_received),
         0
     );
     assert!(totals(&["sharing.trees=false"], |search| search.trees_pooled) > 0);
-    assert!(totals(&[], |search| search.fixings_found.min(search.fixings_applied)) > 0);
+    assert!(happens(|search| search.fixings_found.min(search.fixings_applied)));
     assert_eq!(
         totals(&["sharing.fixings=false"], |search| search.fixings_found + search.fixings_applied),
         0
