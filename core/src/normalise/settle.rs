@@ -31,6 +31,8 @@ pub(super) struct Settlement<'a> {
     instance: &'a Instance,
     vertices: Vec<Fate>,
     edges: Vec<Fate>,
+    /// By vertex: its prize and its cost, each less the smaller of the two.
+    nets: Vec<[Decimal; 2]>,
     /// Every tree pays this much of what is open.
     pub unavoidable: Decimal,
 }
@@ -39,8 +41,14 @@ impl<'a> Settlement<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         let of_vertex = |v| if instance.is_fixed(v) { Fate::In } else { Fate::Open };
         let of_edge = |[u, v]: [VertexId; 2]| if u == v { Fate::Out } else { Fate::Open };
+        let net = |v| match instance.stakes(VertexId::new(v)) {
+            stakes if stakes.contains(&Decimal::ZERO) => stakes,
+            [prize, cost] if prize > cost => [prize.plus(-cost), Decimal::ZERO],
+            [prize, cost] => [Decimal::ZERO, cost.plus(-prize)],
+        };
         let mut own = Self {
             instance,
+            nets: tabulate(instance.vertex_count(), net),
             vertices: instance.vertices().map(of_vertex).collect(),
             edges: instance.edges().map(|edge| of_edge(instance.ends(edge))).collect(),
             unavoidable: Decimal::ZERO,
@@ -71,14 +79,13 @@ impl<'a> Settlement<'a> {
     }
 
     /// The same for a vertex's prize and its cost. One of the two is zero.
+    #[inline]
     pub fn stakes(&self, v: VertexId) -> [Option<Decimal>; 2] {
         let zero = Some(Decimal::ZERO);
-        match (self.vertices[v], self.instance.stakes(v)) {
-            (Fate::In, _) => [None, zero],
-            (Fate::Out, _) => [zero, None],
-            (Fate::Open, stakes) if stakes.contains(&Decimal::ZERO) => stakes.map(Some),
-            (Fate::Open, [prize, cost]) if prize > cost => [Some(prize.plus(-cost)), zero],
-            (Fate::Open, [prize, cost]) => [zero, Some(cost.plus(-prize))],
+        match self.vertices[v] {
+            Fate::In => [None, zero],
+            Fate::Out => [zero, None],
+            Fate::Open => self.nets[v].map(Some),
         }
     }
 
