@@ -1,6 +1,6 @@
 //! Saving a search and resuming it, also after a signal or a kill.
 
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -136,8 +136,10 @@ fn a_signal_gives_the_best_tree_and_saves_the_search() {
 fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("checkpoint");
-    output(command(&format!("{SLOW} --node-limit 20 --checkpoint")).arg(&file));
+    output(command(&format!("{SLOW} --threads 1 --node-limit 20 --checkpoint")).arg(&file));
     let good = std::fs::read(&file).unwrap();
+    let unzip = |bytes: &[u8]| std::io::read_to_string(flate2::read::GzDecoder::new(bytes)).ok();
+    let text = unzip(&good).unwrap();
     let refused = |bytes: &[u8], instance: &str| {
         std::fs::write(&file, bytes).unwrap();
         let message =
@@ -151,12 +153,14 @@ fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
     for place in (20..good.len()).step_by(good.len() / 20) {
         let mut flipped = good.clone();
         flipped[place] ^= 0xff;
-        assert!(refused(&flipped, "hypercube").contains("damaged"));
+        // A back-reference that now points to an equal stretch of text is no damage.
+        if unzip(&flipped).as_ref() != Some(&text) {
+            assert!(refused(&flipped, "hypercube").contains("damaged"));
+        }
     }
 
-    let mut text = String::new();
-    flate2::read::GzDecoder::new(&good[..]).read_to_string(&mut text).unwrap();
     let edited = |old: &str, new: &str| {
+        assert!(text.contains(old), "{old}");
         let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         encoder.write_all(text.replacen(old, new, 1).as_bytes()).unwrap();
         refused(&encoder.finish().unwrap(), "hypercube")
