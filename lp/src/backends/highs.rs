@@ -66,3 +66,30 @@ impl LpBackend for Highs {
         self.change(|model| model.set_basis(basis));
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use prizecut_core::conformance::{inspect, sketch};
+    use prizecut_core::pipeline::Pipeline;
+
+    use super::*;
+
+    #[test]
+    fn a_solve_reads_no_file() {
+        let reads = || -> Option<u64> {
+            let text = std::fs::read_to_string("/proc/thread-self/io").ok()?;
+            text.lines().find_map(|line| line.strip_prefix("syscr: ")?.parse().ok())
+        };
+        let mut registry = Registry::default();
+        crate::register(&mut registry);
+        inspect(&sketch("0-1:1"), &Pipeline::empty(&registry), |_, context| {
+            let mut backend = context.new_backend().unwrap();
+            backend.program().load(&[Column { cost: 1.0, lower: 0.0, upper: 5.0 }]);
+            backend.program().add_rows(&[&Row { terms: vec![(0, 1)], bound: 2, equality: false }]);
+            let before = reads();
+            (0..100).for_each(|_| assert_eq!(context.solve_lp(&mut backend, 9.0).values, [2.0]));
+            // Some kernels keep no such count.
+            assert!(before.zip(reads()).is_none_or(|(before, after)| after - before < 50));
+        });
+    }
+}
