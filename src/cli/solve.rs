@@ -44,7 +44,7 @@ pub(super) struct Arguments {
     /// Stop once the bound is within this share of the objective: 0.01 or 1%
     #[arg(long, value_name = "SHARE", value_parser = share, help_heading = "Limits")]
     gap_limit: Option<f64>,
-    /// Search depth-first near this much memory, then stop: 500M, 16G
+    /// Search depth-first near this much memory, then stop: 500M, 16G [default: the cgroup's limit]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
     memory_limit: Option<u64>,
     /// Resume from this file if it exists, and save the search to it

@@ -4,10 +4,13 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::cgroup;
 use crate::{Interrupt, Options, Status};
 
 /// The process's memory is looked at no more often than this.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
+/// A shorter run does not ask for its control group's limit.
+const CGROUP_AFTER: Duration = Duration::from_millis(20);
 /// The shares of the memory limit at which the search turns depth-first, and at which it stops.
 const MEMORY_TIGHT: f64 = 0.8;
 const MEMORY_FULL: f64 = 0.95;
@@ -35,7 +38,8 @@ struct Shared {
     start: Instant,
     time_limit: Option<Duration>,
     interrupt: Interrupt,
-    memory_limit: Option<u64>,
+    /// The user's, or else that of the control group once it is known.
+    memory_limit: OnceLock<Option<u64>>,
     /// The number of intervals from the start to the last look at the memory.
     memory_checked: AtomicU64,
     memory_is_tight: AtomicBool,
@@ -64,7 +68,7 @@ impl Control {
             start,
             time_limit: options.time_limit,
             interrupt: options.interrupt.clone(),
-            memory_limit: options.memory_limit,
+            memory_limit: options.memory_limit.map_or_else(OnceLock::new, |own| Some(own).into()),
             memory_checked: AtomicU64::new(0),
             memory_is_tight: AtomicBool::new(false),
         }))
@@ -79,12 +83,12 @@ impl Control {
         }
         if shared.interrupt.is_raised() {
             self.stop(Stop::Limit(Status::Interrupted));
-        } else if shared.time_limit.is_some() || shared.memory_limit.is_some() {
+        } else if shared.time_limit.is_some() || shared.memory_limit.get() != Some(&None) {
             let elapsed = shared.start.elapsed();
             if shared.time_limit.is_some_and(|limit| elapsed >= limit) {
                 self.stop(Stop::Limit(Status::TimeLimit));
-            } else if let Some(limit) = shared.memory_limit {
-                self.check_memory(limit, elapsed);
+            } else if shared.memory_limit.get().map_or(elapsed >= CGROUP_AFTER, Option::is_some) {
+                self.check_memory(elapsed);
             }
         }
         shared.reason.get().is_some()
@@ -95,14 +99,16 @@ impl Control {
         Watch { control: self, turns: 0 }
     }
 
-    fn check_memory(&self, limit: u64, elapsed: Duration) {
+    fn check_memory(&self, elapsed: Duration) {
         let (checked, now) =
             (&self.0.memory_checked, 1 + elapsed.div_duration_f64(MEMORY_INTERVAL) as u64);
         if checked.load(Relaxed) < now
             && checked.fetch_max(now, Relaxed) < now
             && let Some(memory) = memory_stats::memory_stats()
+            && let own = memory.physical_mem as u64
+            && let Some(limit) = *self.0.memory_limit.get_or_init(|| cgroup::memory_limit(own))
         {
-            let share = memory.physical_mem as f64 / limit as f64;
+            let share = own as f64 / limit as f64;
             self.0.memory_is_tight.store(share >= MEMORY_TIGHT, Relaxed);
             if share >= MEMORY_FULL {
                 self.stop(Stop::Limit(Status::MemoryLimit));

@@ -29,7 +29,8 @@ pub struct Options {
     pub node_limit: Option<u64>,
     /// Stop once [`Solution::gap`](crate::Solution::gap) is at most this.
     pub gap_limit: f64,
-    /// Search depth-first once the process holds 80% of so many bytes, and stop at 95%.
+    /// Search depth-first once the process holds 80% of so many bytes, and stop at 95%. With
+    /// `None`, the limit is what the control group leaves the process, if it has one.
     pub memory_limit: Option<u64>,
     /// Resume from this file if it exists, and save the search to it.
     pub checkpoint: Option<PathBuf>,
