@@ -5,7 +5,7 @@
 
 use prizecut_core::prelude::*;
 
-use crate::programme::{Limits, MAX_GATES, Order, pass};
+use crate::programme::{Limits, MAX_GATES, Order, pass, prepare};
 
 component! {
     /// Solves regions with few gates for every way through them, and keeps the edges that some way needs.
@@ -22,25 +22,28 @@ component! {
         min_share: f64 = 0.3, in 0.0..=1.0;
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 25, in 1..=100_000_000;
+        /// A large graph is cut into districts of about so many vertices, which no region leaves.
+        district: usize = 2000, in 1..=1_000_000_000;
     }
 }
 
 /// The limits for regions with so many gates and ways.
-fn limits(gates: usize, ways: usize, arcs: usize) -> Limits {
+fn limits(gates: usize, ways: usize) -> Limits {
     // A join of more pairs seldom leaves so few ways.
     let pairs = ways * (ways.isqrt() * 3 / 4).max(4);
-    Limits { gates, ways, pairs, all_or_nothing: false, work: usize::MAX, bytes: 1 << 28, arcs }
+    Limits { gates, ways, pairs, all_or_nothing: false, work: usize::MAX, bytes: 1 << 28 }
 }
 
 impl ReductionTest for Enclaves {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
-        if graph.edge_count() < self.min_edges {
-            return;
-        }
-        let order = Order::new(graph, self.max_gates, self.min_share, context);
-        let vertices = order.within_enclaves(self.min_inner);
-        if vertices.len() as f64 >= self.min_share * graph.vertex_count() as f64 {
-            pass(graph, &vertices, limits(self.max_gates, self.max_ways, self.max_arcs), context);
+        if graph.edge_count() >= self.min_edges
+            && Order::is_promising(graph, self.max_gates, self.min_share, context)
+            && let Some((order, distances)) =
+                prepare(graph, (self.max_gates, self.district), self.max_arcs, context)
+            && let order = order.within_enclaves(self.min_inner)
+            && order.len() as f64 >= self.min_share * graph.vertex_count() as f64
+        {
+            pass(graph, (&order, distances), limits(self.max_gates, self.max_ways), context);
         }
     }
 }
@@ -62,6 +65,8 @@ component! {
         min_share: f64 = 0.6, in 0.0..=1.0;
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 100, in 1..=100_000_000;
+        /// A large graph is cut into districts of about so many vertices, which no region leaves.
+        district: usize = 20_000, in 1..=1_000_000_000;
     }
 }
 
@@ -86,12 +91,15 @@ impl ReductionTest for WideEnclaves {
         while ways <= self.max_ways && context.work() - start + expected <= budget {
             let (gates, before) =
                 ((2 * ways.ilog2() as usize).clamp(4, MAX_GATES + 2) - 2, context.work());
-            let vertices = Order::new(graph, gates, self.min_share, context).within_enclaves(2.0);
-            if (vertices.len() as f64) < self.min_share * graph.vertex_count() as f64 {
+            let prepared = Order::is_promising(graph, gates, self.min_share, context)
+                .then(|| prepare(graph, (gates, self.district), self.max_arcs, context));
+            let Some((order, distances)) = prepared.flatten() else { return };
+            let order = order.within_enclaves(2.0);
+            if (order.len() as f64) < self.min_share * graph.vertex_count() as f64 {
                 return;
             }
             let work = (budget - (before - start)).try_into().unwrap_or(usize::MAX);
-            pass(graph, &vertices, Limits { work, ..limits(gates, ways, self.max_arcs) }, context);
+            pass(graph, (&order, distances), Limits { work, ..limits(gates, ways) }, context);
             if graph.is_closed() || (graph.edge_count() as f64) < goal || context.should_stop() {
                 return;
             }

@@ -1,9 +1,10 @@
 //! The width programme on the whole graph. [`crate::programme`] has the rule and its proof.
 
+use prizecut_core::algorithms::Distances;
 use prizecut_core::component::ExactMethod;
 use prizecut_core::prelude::*;
 
-use crate::programme::{Limits, MAX_GATES, Order, pass};
+use crate::programme::{Limits, MAX_GATES, Order, UNIT_WORK, pass};
 
 component! {
     /// Solves a graph of small width by dynamic programming over a tree decomposition.
@@ -14,15 +15,12 @@ component! {
         growth: f64 = 2.5, in 1.0..=100.0;
         /// The most orders that are tried. They take no more than a tenth of the expected work.
         max_orders: usize = 100, in 1..=1_000_000;
-        /// The most memory for the ways through regions.
+        /// The most memory for the ways through regions, on each thread.
         megabytes: usize = 400, in 1..=1_000_000;
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 100, in 1..=100_000_000;
     }
 }
-
-/// The work at a vertex without neighbours.
-const UNIT_WORK: f64 = 150.0;
 
 impl Width {
     /// The width at which a few regions take all the work that is left.
@@ -42,37 +40,42 @@ impl Width {
 impl ExactMethod for Width {
     fn estimate(&mut self, graph: &Graph, context: &mut Context<'_>) -> Option<u64> {
         let widest = self.affordable_width(context);
-        if graph.edge_count() > widest * graph.vertex_count() / 2 {
+        if graph.edge_count() > widest * graph.vertex_count() / 2
+            || !Order::is_promising(graph, widest, 0.5, context)
+        {
             return None;
         }
-        let work = self.expected_work(graph, &Order::new(graph, widest, 0.5, context));
+        let work = self.expected_work(graph, &Order::several(graph, widest, 1, context).pop()?);
         work.is_finite().then_some(work as u64)
     }
 
     fn solve(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let (start, budget) = (context.work(), context.work_left() as f64);
-        let mut best = Order::new(graph, self.max_width, 0.0, context);
-        for _ in 1..self.max_orders {
-            let work = self.expected_work(graph, &best);
-            if 10.0 * (context.work() - start) as f64 > work.min(budget) || context.should_stop() {
+        let (mut best, mut tried) = ((f64::INFINITY, Order::default()), 0);
+        loop {
+            // They come in growing batches, since a better one lowers the work that they may take.
+            let (spent, allowed) = ((context.work() - start) as f64, best.0.min(budget) / 10.0);
+            let affordable = ((allowed - spent) * tried as f64 / spent).ceil() as usize;
+            let count =
+                if tried == 0 { 1 } else { affordable.min(3 * tried).min(self.max_orders - tried) };
+            if count == 0 || context.should_stop() {
                 break;
             }
-            let other = Order::new(graph, self.max_width, 0.0, context);
-            if self.expected_work(graph, &other) < work {
-                best = other;
+            for order in Order::several(graph, self.max_width, count, context) {
+                let work = self.expected_work(graph, &order);
+                if work < best.0 || tried == 0 {
+                    best = (work, order);
+                }
+                tried += 1;
             }
         }
+        let Some(distances) = Distances::new(graph, self.max_arcs, context.control()) else {
+            return;
+        };
         let work = context.work_left().try_into().unwrap_or(usize::MAX);
         let (gates, bytes) = (MAX_GATES, self.megabytes << 20);
-        let limits = Limits {
-            gates,
-            ways: usize::MAX,
-            pairs: work / 4,
-            all_or_nothing: true,
-            work,
-            bytes,
-            arcs: self.max_arcs,
-        };
-        pass(graph, &best.within_enclaves(0.0), limits, context);
+        let limits =
+            Limits { gates, ways: usize::MAX, pairs: work / 4, all_or_nothing: true, work, bytes };
+        pass(graph, (&best.1.within_enclaves(0.0), distances), limits, context);
     }
 }

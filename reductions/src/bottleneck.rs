@@ -14,7 +14,8 @@ component! {
 impl ReductionTest for Bottleneck {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let costliest = graph.edges().map(|edge| graph.cost(edge)).max().unwrap_or_default();
-        let Some(relays) = Relays::new(graph, costliest, context) else { return };
+        let Some(relays) = Relays::new(graph, costliest, context.control()) else { return };
+        context.add_work(Relays::work(graph));
         let undercut =
             |&edge: &EdgeId| relays.shorten(graph.ends(edge), graph.cost(edge)) < graph.cost(edge);
         for edge in graph.edges().filter(undercut).collect::<Vec<_>>() {

@@ -5,13 +5,37 @@
 //! for every such set of edges, the vertex is only ever needed between two neighbours, and is
 //! replaced by edges. A pair that some walk joins as cheaply needs no edge.
 
-use prizecut_core::algorithms::{WalkLimits, WalkSearch};
+use prizecut_core::algorithms::{Arrival, WalkLimits, WalkSearch};
 use prizecut_core::prelude::*;
 
 const MAX_DEGREE: usize = 6;
 const TASK: usize = 32;
 
 type Distances = [[Cost; MAX_DEGREE]; MAX_DEGREE];
+
+/// A vertex that has passed the test.
+struct Proposal {
+    vertex: VertexId,
+    links: Vec<Link>,
+    /// Between its neighbours, in the order of the links.
+    distances: Distances,
+    /// The edges of the walks that are so long.
+    evidence: Vec<EdgeId>,
+}
+
+impl Proposal {
+    fn holds(&self, graph: &Graph) -> bool {
+        graph.links(self.vertex) == self.links
+            && self.evidence.iter().all(|&edge| graph.has_edge(edge))
+    }
+}
+
+#[derive(Default)]
+struct Searcher {
+    search: WalkSearch,
+    evidence: Vec<EdgeId>,
+    work: usize,
+}
 
 component! {
     /// Replaces by edges a vertex that no optimal tree needs with more than two neighbours.
@@ -21,7 +45,7 @@ component! {
         /// The most arcs that one search scans.
         max_arcs: usize = 60, in 1..=100_000_000;
     }
-    scratch { searches: Scratch<WalkSearch>, search: WalkSearch }
+    scratch { searchers: Scratch<Searcher>, searcher: Searcher }
 }
 
 impl ReductionTest for DegreeK {
@@ -39,24 +63,25 @@ impl ReductionTest for DegreeK {
             .filter(|&v| context.is_fresh(graph, v) && eligible(graph, v))
             .collect();
         let tasks: Vec<_> = candidates.chunks(TASK).collect();
-        let work = 2 * candidates.len() * max_arcs;
-        let proposals = context.map(tasks.len(), work, &self.searches, |search, i| {
-            let mut work = 0;
+        let work = 16 * candidates.len() * max_arcs;
+        let proposals = context.map(tasks.len(), work, &self.searchers, |own, i| {
             let task = if control.should_stop() { &[] } else { tasks[i] };
-            let passes = |&v: &VertexId| test(graph, v, max_arcs, search, &mut work).is_some();
-            (task.iter().copied().filter(passes).collect::<Vec<_>>(), work)
+            let passed: Vec<_> =
+                task.iter().filter_map(|&v| own.test(graph, v, max_arcs)).collect();
+            (passed, std::mem::take(&mut own.work))
         });
 
-        // An earlier replacement may have taken a vertex that the walks used, so test again.
-        for (vertices, mut work) in proposals {
-            for v in vertices {
-                if eligible(graph, v)
-                    && let Some(distances) = test(graph, v, max_arcs, &mut self.search, &mut work)
-                {
-                    replace(graph, v, &distances);
+        for (passed, work) in proposals {
+            for proposal in passed {
+                // An earlier replacement may have taken an edge that it rests on.
+                let v = proposal.vertex;
+                let again =
+                    || eligible(graph, v).then(|| self.searcher.test(graph, v, max_arcs))?;
+                if let Some(proposal) = proposal.holds(graph).then_some(proposal).or_else(again) {
+                    replace(graph, &proposal);
                 }
             }
-            context.add_work(work);
+            context.add_work(work + std::mem::take(&mut self.searcher.work));
             if context.should_stop() {
                 break;
             }
@@ -64,42 +89,42 @@ impl ReductionTest for DegreeK {
     }
 }
 
-/// The distances between the neighbours, in the order of the links, if the vertex passes.
-fn test(
-    graph: &Graph,
-    v: VertexId,
-    max_arcs: usize,
-    search: &mut WalkSearch,
-    work: &mut usize,
-) -> Option<Distances> {
-    let (links, prize) = (graph.links(v), graph.prize(v));
-    let total = links.iter().map(|link| link.cost).sum::<Cost>() - prize;
-    let mut distances = [[Cost::INFINITE; MAX_DEGREE]; MAX_DEGREE];
-    for (i, from) in links.iter().enumerate() {
-        let mut limits = WalkLimits::new(total, max_arcs);
-        limits.avoid = Some(v);
-        *work += search.run(graph, from.head, limits, |walk, limit| {
-            if let Some(j) = links.iter().position(|link| link.head == walk.vertex) {
-                distances[i][j] = distances[i][j].min(walk.length);
-                distances[j][i] = distances[i][j];
-                let others = (0..links.len()).filter(|&j| j != i);
-                *limit = others.fold(Cost::ZERO, |most, j| most.max(distances[i][j])).min(*limit);
+impl Searcher {
+    fn test(&mut self, graph: &Graph, v: VertexId, max_arcs: usize) -> Option<Proposal> {
+        let (links, prize) = (graph.links(v), graph.prize(v));
+        let total = links.iter().map(|link| link.cost).sum::<Cost>() - prize;
+        let mut distances = [[Cost::INFINITE; MAX_DEGREE]; MAX_DEGREE];
+        self.evidence.clear();
+        for (i, from) in links.iter().enumerate() {
+            let mut limits = WalkLimits::new(total, max_arcs);
+            limits.avoid = Some(v);
+            let mut best: [Option<Arrival>; MAX_DEGREE] = [None; MAX_DEGREE];
+            self.work += self.search.run(graph, from.head, limits, |walk, limit| {
+                if let Some(j) = links.iter().position(|link| link.head == walk.vertex) {
+                    if walk.length < distances[i][j] {
+                        (distances[i][j], distances[j][i]) = (walk.length, walk.length);
+                        best[j] = Some(*walk);
+                    }
+                    let others = (0..links.len()).filter(|&j| j != i);
+                    let most = others.fold(Cost::ZERO, |most, j| most.max(distances[i][j]));
+                    *limit = most.min(*limit);
+                }
+            });
+            // A neighbour that reaches no other rarely is reached by them.
+            if distances[i].iter().all(|distance| !distance.is_finite()) {
+                return None;
             }
-        });
-        // A neighbour that reaches no other rarely is reached by them.
-        if distances[i].iter().all(|distance| !distance.is_finite()) {
-            return None;
+            self.evidence.extend(best.iter().flatten().flat_map(|walk| self.search.edges(walk)));
         }
-    }
-    let subsets = (0..1usize << links.len()).filter(|subset| subset.count_ones() >= 3);
-    subsets
-        .rev()
-        .all(|subset| {
+        let is_undercut = |subset: usize| {
             let members = (0..links.len()).filter(|i| subset >> i & 1 == 1);
             spanning_cost(&distances, subset)
                 <= members.map(|i| links[i].cost).sum::<Cost>() - prize
-        })
-        .then_some(distances)
+        };
+        let subsets = (0..1usize << links.len()).filter(|subset| subset.count_ones() >= 3);
+        let evidence = subsets.rev().all(is_undercut).then(|| self.evidence.clone())?;
+        Some(Proposal { vertex: v, links: links.to_vec(), distances, evidence })
+    }
 }
 
 /// The cost of a minimum spanning tree on the neighbours in a bit set.
@@ -115,13 +140,13 @@ fn spanning_cost(distances: &Distances, subset: usize) -> Cost {
     cost
 }
 
-fn replace(graph: &mut Graph, v: VertexId, distances: &Distances) {
-    let (links, prize) = (graph.links(v).to_vec(), graph.prize(v));
+fn replace(graph: &mut Graph, Proposal { vertex, links, distances, .. }: &Proposal) {
+    let prize = graph.prize(*vertex);
     let place = |link: &Link| links.iter().position(|other| other == link).unwrap_or(0);
     let needed = |a: &Link, b: &Link| distances[place(a)][place(b)] > a.cost + b.cost - prize;
     let pairs = links.iter().enumerate().flat_map(|(i, a)| links[..i].iter().map(move |b| (a, b)));
     if pairs.filter(|(a, b)| needed(a, b)).count() <= links.len() {
-        graph.replace_vertex(v, needed);
+        graph.replace_vertex(*vertex, needed);
     }
 }
 

@@ -50,7 +50,7 @@ pub(crate) fn delete_undercut_edges(
         let sources: Vec<_> = sources.iter().skip(batch).step_by(batches).copied().collect();
         let (tasks, control) = (sources.chunks(TASK).collect::<Vec<_>>(), context.control());
         let proposals =
-            context.map(tasks.len(), sources.len() * rule.max_arcs, searchers, |own, i| {
+            context.map(tasks.len(), 8 * sources.len() * rule.max_arcs, searchers, |own, i| {
                 let mut proposals = Proposals::default();
                 if !control.should_stop() {
                     tasks[i].iter().for_each(|&v| own.search(graph, v, rule, &mut proposals));

@@ -7,13 +7,19 @@
 use prizecut_core::algorithms::LeftRooted;
 use prizecut_core::prelude::*;
 
+/// The terminals are tested in about so many batches, and each profits from those fixed before it.
+const BATCHES: usize = 16;
+const TASK: usize = 32;
+/// A search usually scans about so many arcs.
+const SEARCH_WORK: usize = 200;
+
 component! {
     /// Fixes a terminal whose prize pays for its way to a fixed vertex.
     pub struct Implications("implications") {
         /// The most arcs that one search scans.
         max_arcs: usize = 1500, in 1..=100_000_000;
     }
-    scratch { search: LeftRooted }
+    scratch { search: LeftRooted, searches: Scratch<LeftRooted> }
 }
 
 impl ReductionTest for Implications {
@@ -26,13 +32,15 @@ impl ReductionTest for Implications {
         open.sort_by_key(|&t| -graph.prize(t));
         loop {
             let before = open.len();
-            open.retain(|&t| context.should_stop() || !self.fix_if_implied(graph, t));
+            for batch in open.chunks(before.div_ceil(BATCHES).max(1)) {
+                self.implied(graph, batch, context).into_iter().for_each(|t| graph.fix(t));
+            }
+            open.retain(|&t| !graph.is_fixed(t));
             // Each fixing can lead to others, but a pass for a few is left to the next round.
             if 10 * (before - open.len()) <= open.len() {
                 break;
             }
         }
-        context.add_work(self.search.take_work());
     }
 
     fn propagates(&self) -> bool {
@@ -54,13 +62,28 @@ impl ReductionTest for Implications {
 }
 
 impl Implications {
-    fn fix_if_implied(&mut self, graph: &mut Graph, t: VertexId) -> bool {
-        let implying = self.search.implying(graph, t, false, self.max_arcs);
-        let implied = implying.last().is_some_and(|&v| graph.is_fixed(v));
-        if implied {
-            graph.fix(t);
-        }
-        implied
+    /// A terminal's way to a fixed vertex stays one if others on it are fixed, so all can be.
+    fn implied(
+        &self,
+        graph: &Graph,
+        open: &[VertexId],
+        context: &mut Context<'_>,
+    ) -> Vec<VertexId> {
+        let (max_arcs, control) = (self.max_arcs, context.control());
+        let (tasks, work) = (open.len().div_ceil(TASK), open.len() * SEARCH_WORK);
+        let found = context.map(tasks, work, &self.searches, |search, i| {
+            let task = open.iter().copied().skip(i * TASK).take(TASK);
+            let is_implied = |&t: &VertexId| {
+                !control.should_stop()
+                    && search
+                        .implying(graph, t, false, max_arcs)
+                        .last()
+                        .is_some_and(|&v| graph.is_fixed(v))
+            };
+            (task.filter(is_implied).collect::<Vec<_>>(), search.take_work())
+        });
+        context.add_work(found.iter().map(|task| task.1).sum());
+        found.into_iter().flat_map(|task| task.0).collect()
     }
 }
 

@@ -108,7 +108,8 @@ fn limits_are_parsed_from_the_command_line() {
         ("--memory-limit 0.5MiB", "memory_limit"),
     ] {
         assert_eq!(
-            json(&mut command(&format!("solve examples/hypercube.stp --json {flag}")))["status"],
+            json(&mut command(&format!("solve examples/hypercube.stp --json --threads 1 {flag}")))
+                ["status"],
             status
         );
     }

@@ -64,11 +64,14 @@ fn settings(component: &str, seed: u64) -> Vec<String> {
             key(format!("max_ways={}", 5 << rng.below(6))),
             key("min_share=0".into()),
             key("min_inner=0".into()),
+            key(format!("district={}", [8, 20, 1000][rng.below(3)])),
         ],
         // The test before it leaves edges in conflict, and every other time there are reduced costs.
         "extended" => vec![
             "presolve.reductions=degree-k,extended".into(),
             key(format!("depth={}", 1 + rng.below(7))),
+            // Neighbours in one batch outdate each other's proofs.
+            key(format!("spacing={}", [0, 0, 2][rng.below(3)])),
             ["presolve.bounds=", "presolve.bounds=dual-ascent"][rng.below(2)].into(),
             "presolve.heuristics=left-rooted".into(),
         ],

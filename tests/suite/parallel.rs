@@ -67,6 +67,20 @@ fn a_deterministic_run_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
+fn the_root_of_a_map_does_the_same_work_on_any_number_of_threads() {
+    let pipeline = pipeline("default", &["components.enclaves.district=500"], &[]);
+    let [alone, two, many] = [1, 2, 8].map(|threads| {
+        let mut options = options(threads, 0);
+        options.deterministic = true;
+        let solution = prove(&generate(Shape::Grid(100), 2).unwrap(), &pipeline, &options);
+        let work = ["enclaves", "extended", "width", "key-path", "degree-k", "implications"];
+        (solution.edges, work.map(|name| solution.components[name].work))
+    });
+    assert!(alone == two && alone == many, "{:?}", [alone.1, two.1, many.1]);
+    assert!(alone.1.iter().all(|&work| work > 10_000), "{:?}", alone.1);
+}
+
+#[test]
 fn each_kind_of_sharing_is_counted_and_can_be_switched_off() {
     let totals = |settings: &[&str], count: fn(&SearchStatistics) -> u64| -> u64 {
         let pipeline = weak_pipeline(settings);
@@ -111,8 +125,12 @@ fn cuts_reach_other_workers_unless_that_is_switched_off() {
 #[test]
 fn so_do_those_of_the_first_order_bound() {
     let foreign = |sharing| {
-        let pipeline =
-            weak_pipeline(&["search.bounds=first-order", "lp.separators=subtour", sharing]);
+        let pipeline = weak_pipeline(&[
+            "search.bounds=first-order",
+            "lp.separators=subtour",
+            "components.first-order.pool=true",
+            sharing,
+        ]);
         let count = |seed| {
             prove(&branching_instance(seed), &pipeline, &options(3, 0))
                 .search

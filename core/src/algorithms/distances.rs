@@ -1,12 +1,16 @@
 //! Lengths of walks between pairs of vertices, each looked for once.
 
-use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use super::{Relays, WalkLimits, WalkSearch};
+use crate::Control;
 use crate::prelude::*;
 
-/// All surroundings are forgotten once they have so many vertices together.
-const MAX_REACHES: usize = 1 << 22;
+/// The surroundings are worth forgetting once they have so many vertices together.
+const MAX_REACHES: usize = 1 << 21;
+/// The mean work of looking up a pair.
+const PAIR_WORK: usize = 3;
 
 /// The best walk known to some vertex.
 #[derive(Clone, Copy, Debug)]
@@ -32,49 +36,79 @@ impl Reach {
 /// They outlast the edits of a test. A walk that is gone may still show that a tree is not optimal,
 /// since the optimum is the same as when it was there. It cannot show that another tree is just as
 /// good.
+///
+/// Each thread asks its own [share](Self::share). Neither the answers nor the work depend on which
+/// thread asks first, as long as the graph stays the same meanwhile.
 #[derive(Debug)]
 pub struct Distances {
-    /// The work so far, to which the caller may add its own.
+    /// The work of this share's look-ups, to which the caller may add its own.
     pub work: usize,
-    search: WalkSearch,
-    max_arcs: usize,
-    relays: Relays,
-    /// By vertex: where its surroundings are in `reaches`, sorted. Empty until they are needed.
-    spans: Vec<Range<usize>>,
-    reaches: Vec<Reach>,
-    /// By vertex: its place in `reaches`, if that is in the span being filled.
-    places: Vec<usize>,
+    common: Arc<Common>,
+    searcher: Searcher,
     /// The last answers and where they start from, by a hash of their ends.
     recent: Vec<(VertexId, Reach)>,
 }
 
+#[derive(Debug)]
+struct Common {
+    max_arcs: usize,
+    relays: Relays,
+    /// By vertex, once they are needed: its surroundings, as a hash table with linear probing.
+    surroundings: Vec<OnceLock<Box<[Reach]>>>,
+    reaches: AtomicUsize,
+    work: AtomicUsize,
+}
+
+#[derive(Debug, Default)]
+struct Searcher {
+    search: WalkSearch,
+    reaches: Vec<Reach>,
+    /// By vertex: its place in `reaches`, if it is there.
+    places: Vec<u32>,
+}
+
 impl Distances {
     /// `None` if the run is stopped first.
-    pub fn new(graph: &Graph, max_arcs: usize, context: &mut Context<'_>) -> Option<Self> {
-        let slots = graph.vertex_slots();
-        let recent = (16 * slots).next_power_of_two().min(1 << 14);
-        Some(Self {
-            search: WalkSearch::default(),
+    pub fn new(graph: &Graph, max_arcs: usize, control: &Control) -> Option<Self> {
+        Some(Self::of(Arc::new(Common {
             max_arcs,
-            work: 0,
-            relays: Relays::new(graph, Cost::LIMIT, context)?,
-            spans: vec![0..0; slots],
-            reaches: Vec::new(),
-            places: vec![0; slots],
-            recent: vec![(VertexId::NONE, Reach::none(VertexId::NONE)); recent],
-        })
+            relays: Relays::new(graph, Cost::LIMIT, control)?,
+            surroundings: (0..graph.vertex_slots()).map(|_| OnceLock::new()).collect(),
+            reaches: 0.into(),
+            work: Relays::work(graph).into(),
+        })))
+    }
+
+    fn of(common: Arc<Common>) -> Self {
+        let recent = (16 * common.surroundings.len()).next_power_of_two().min(1 << 14);
+        let recent = vec![(VertexId::NONE, Reach::none(VertexId::NONE)); recent];
+        Self { work: 0, common, searcher: Searcher::default(), recent }
+    }
+
+    /// The same distances, for another thread.
+    pub fn share(&self) -> Self {
+        Self::of(Arc::clone(&self.common))
+    }
+
+    /// The work of all shares' searches since this was last asked.
+    pub fn take_search_work(&self) -> usize {
+        self.common.work.swap(0, Relaxed)
+    }
+
+    /// Whether they take so much memory that they should be made anew.
+    pub fn is_full(&self) -> bool {
+        self.common.reaches.load(Relaxed) > MAX_REACHES.max(16 * self.common.surroundings.len())
     }
 
     /// A search stays small even beside a hub, such as the common root of a forest.
     pub fn limits(&self, length: Cost) -> WalkLimits {
-        let mut limits = WalkLimits::new(length, self.max_arcs);
-        limits.degree = self.max_arcs;
-        limits
+        self.common.limits(length)
     }
 
     /// The best walk known between two vertices.
     #[inline]
     pub fn between(&mut self, graph: &Graph, from: VertexId, to: VertexId) -> Reach {
+        self.work += PAIR_WORK;
         let hash =
             ((from.index() as u64) << 32 | to.index() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let place = (hash >> 40) as usize & (self.recent.len() - 1);
@@ -85,50 +119,78 @@ impl Distances {
     }
 
     fn find(&mut self, graph: &Graph, from: VertexId, to: VertexId) -> Reach {
-        self.work += 12;
-        let [there, back] = [(from, to), (to, from)].map(|(source, target)| {
-            let around = self.around(graph, source);
-            let place = around.binary_search_by_key(&target, |reach| reach.vertex);
-            place.map_or(Reach::none(target), |place| around[place])
-        });
-        let length = self.relays.shorten([from, to], there.length.min(back.length));
+        let there = self.look_up(graph, from, to);
+        let known = if there.length.is_finite() { there } else { self.look_up(graph, to, from) };
+        let length = self.common.relays.shorten([from, to], known.length);
         if length < there.length { Reach { length, ..Reach::none(to) } } else { there }
     }
 
-    /// The vertices that one search reaches from a vertex, itself among them.
-    pub fn around(&mut self, graph: &Graph, source: VertexId) -> &[Reach] {
-        let limits = self.limits(Cost::LIMIT);
-        let Self { search, spans, reaches, places, .. } = self;
-        if spans[source].is_empty() {
-            if reaches.len() > MAX_REACHES {
-                reaches.clear();
-                spans.fill(0..0);
-            }
-            let start = reaches.len();
-            reaches.push(Reach { length: Cost::ZERO, ..Reach::none(source) });
+    #[inline]
+    fn look_up(&mut self, graph: &Graph, source: VertexId, target: VertexId) -> Reach {
+        let table = self.table(graph, source);
+        Reach { vertex: target, ..table[place_in(table, target)] }
+    }
 
-            self.work += search.run(graph, source, limits, |walk, _| {
-                let new = Reach { vertex: walk.vertex, length: walk.length, last: walk.last };
-                let place = &mut places[walk.vertex];
-                match reaches
-                    .get_mut(*place)
-                    .filter(|old| *place >= start && old.vertex == new.vertex)
-                {
-                    Some(old) if new.length < old.length => *old = new,
-                    Some(old) if new.length == old.length && new.last != old.last => {
-                        old.last = EdgeId::NONE
-                    }
-                    Some(_) => {}
-                    None => {
-                        *place = reaches.len();
-                        reaches.push(new);
-                    }
+    /// The vertices that one search reaches from a vertex, itself among them.
+    pub fn around(&mut self, graph: &Graph, source: VertexId) -> impl Iterator<Item = VertexId> {
+        self.table(graph, source).iter().map(|reach| reach.vertex).filter(|&v| v != VertexId::NONE)
+    }
+
+    #[inline]
+    fn table(&mut self, graph: &Graph, source: VertexId) -> &[Reach] {
+        let Self { common, searcher, .. } = self;
+        common.surroundings[source].get_or_init(|| searcher.explore(graph, source, common))
+    }
+}
+
+/// The place of a vertex in a table, or the empty one where it would go.
+#[inline]
+fn place_in(table: &[Reach], v: VertexId) -> usize {
+    let hash = (v.index() as u32).wrapping_mul(0x9e37_79b9);
+    let mut place = ((u64::from(hash) * table.len() as u64) >> 32) as usize;
+    while table[place].vertex != v && table[place].vertex != VertexId::NONE {
+        place = if place + 1 == table.len() { 0 } else { place + 1 };
+    }
+    place
+}
+
+impl Common {
+    fn limits(&self, length: Cost) -> WalkLimits {
+        let mut limits = WalkLimits::new(length, self.max_arcs);
+        limits.degree = self.max_arcs;
+        limits
+    }
+}
+
+impl Searcher {
+    fn explore(&mut self, graph: &Graph, source: VertexId, common: &Common) -> Box<[Reach]> {
+        let Self { search, reaches, places } = self;
+        places.resize(graph.vertex_slots(), 0);
+        reaches.clear();
+        reaches.push(Reach { length: Cost::ZERO, ..Reach::none(source) });
+        let work = search.run(graph, source, common.limits(Cost::LIMIT), |walk, _| {
+            let new = Reach { vertex: walk.vertex, length: walk.length, last: walk.last };
+            let place = &mut places[walk.vertex];
+            match reaches.get_mut(*place as usize).filter(|old| old.vertex == new.vertex) {
+                Some(old) if new.length < old.length => *old = new,
+                Some(old) if new.length == old.length && new.last != old.last => {
+                    old.last = EdgeId::NONE
                 }
-            });
-            reaches[start..].sort_unstable_by_key(|reach| reach.vertex);
-            spans[source] = start..reaches.len();
+                Some(_) => {}
+                None => {
+                    *place = reaches.len() as u32;
+                    reaches.push(new);
+                }
+            }
+        });
+        let mut table = vec![Reach::none(VertexId::NONE); reaches.len() * 3 / 2 + 1];
+        for &reach in &*reaches {
+            let place = place_in(&table, reach.vertex);
+            table[place] = reach;
         }
-        &reaches[spans[source].clone()]
+        common.work.fetch_add(work, Relaxed);
+        common.reaches.fetch_add(reaches.len(), Relaxed);
+        table.into()
     }
 }
 
@@ -144,8 +206,11 @@ mod tests {
     fn a_hub_is_reached_and_not_passed() {
         let star: String = (1..100).map(|leaf| format!("0-{leaf}:1 {leaf}=2 ")).collect();
         inspect(&sketch(&star), &Pipeline::empty(&Registry::default()), |graph, context| {
-            let mut count = |arcs| {
-                Distances::new(graph, arcs, context).unwrap().around(graph, VertexId::new(1)).len()
+            let count = |arcs| {
+                Distances::new(graph, arcs, context.control())
+                    .unwrap()
+                    .around(graph, VertexId::new(1))
+                    .count()
             };
             assert_eq!([count(50), count(200)], [2, 100]);
         });

@@ -5,6 +5,7 @@
 //! spanning tree of the Voronoi regions.
 
 use super::{Bottlenecks, Near, nearest_sources};
+use crate::Control;
 use crate::prelude::*;
 
 /// Upper bounds on the bottleneck Steiner distance between any two vertices.
@@ -16,9 +17,9 @@ pub struct Relays {
 
 impl Relays {
     /// For walks that are shorter than `limit`. `None` if the run is stopped first.
-    pub fn new(graph: &Graph, limit: Cost, context: &mut Context<'_>) -> Option<Self> {
+    pub fn new(graph: &Graph, limit: Cost, control: &Control) -> Option<Self> {
         let fixed: Vec<VertexId> = graph.fixed_vertices().collect();
-        let (sources, control) = (fixed.iter().copied(), context.control());
+        let sources = fixed.iter().copied();
         let nearest = nearest_sources(graph, sources, limit, control, |link| link.cost)?;
         let bridges = graph.edges().filter_map(|edge| {
             let [a, b]: [Near; 2] = graph.ends(edge).map(|v| nearest[v][0]);
@@ -26,8 +27,12 @@ impl Relays {
             (a.source != b.source && length < limit).then_some((length, [a.source, b.source]))
         });
         let bottlenecks = Bottlenecks::new(graph.vertex_slots(), &fixed, bridges.collect());
-        context.add_work(6 * graph.edge_count());
         Some(Self { nearest, bottlenecks })
+    }
+
+    /// The work of making them.
+    pub fn work(graph: &Graph) -> usize {
+        6 * graph.edge_count()
     }
 
     /// The length of the shortest such walk between two vertices, or `known` if that is less.

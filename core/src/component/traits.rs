@@ -188,6 +188,10 @@ pub struct NodeSummary {
     pub estimate: Cost,
     /// The number of decisions that lead to it.
     pub depth: usize,
+    /// The share of the gap between the least bound of any node and the best tree that its bound has closed.
+    pub rise: f64,
+    /// How many nodes the run has processed.
+    pub processed: u64,
 }
 
 /// Solves a graph outright, or gives up within a budget.

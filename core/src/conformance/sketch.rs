@@ -56,6 +56,7 @@ pub fn inspect<R>(
 }
 
 /// As [`inspect`], with the limits and the interrupt of some options: to see how a component stops.
+/// It has more than one thread only if they name a number.
 pub fn inspect_with<R>(
     instance: &Instance,
     pipeline: &Pipeline,
@@ -65,7 +66,9 @@ pub fn inspect_with<R>(
     let (mut graph, scale) = normalise(instance).expect("the instance is feasible");
     let run = Run::new(pipeline, options, Threads::new(options.threads), scale, Instant::now());
     let (knowledge, mut toolbox) = (run.new_knowledge(), Toolbox::new(pipeline));
-    action(&mut graph, &mut Context::new(&run, &mut toolbox, &knowledge, StageKind::Search, 0))
+    let mut context = Context::new(&run, &mut toolbox, &knowledge, StageKind::Search, 0);
+    context.max_threads = options.threads.map_or(1, usize::from);
+    action(&mut graph, &mut context)
 }
 
 /// What one call of a reduction test, with its default parameters, leaves of a [`sketch`]: as a

@@ -1,17 +1,14 @@
 //! A component's window on the solver, and the one place where components are called.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::plan::StagePlan;
 use super::{Control, Finding, Knowledge, KnownTree, NodeState, Run, StageKind, Toolbox, lock};
-use crate::parallel::{in_parts, spread};
+use crate::parallel::in_parts;
 use crate::relaxation::Dual;
 use crate::{Cost, Graph, Rng, Tree, VertexId};
-
-/// Less work than this is not worth waking other threads for.
-const PARALLEL_WORK: usize = 40_000;
 
 /// Stands for the worker until the search has any.
 pub(super) const NO_WORKER: usize = usize::MAX;
@@ -55,19 +52,6 @@ pub struct Context<'a> {
     /// The work at which [`Context::tighten`] leaves off.
     pub(crate) work_limit: u64,
     pub(super) last_visit: u32,
-}
-
-/// Scratch memory for [`Context::map`]: one `S` for each thread at work.
-#[derive(Debug, Default)]
-pub struct Scratch<S>(Mutex<Vec<S>>);
-
-impl<S: Default> Scratch<S> {
-    fn lend<R>(&self, work: impl FnOnce(&mut S) -> R) -> R {
-        let mut scratch = lock(&self.0).pop().unwrap_or_default();
-        let result = work(&mut scratch);
-        lock(&self.0).push(scratch);
-        result
-    }
 }
 
 impl<'a> Context<'a> {
@@ -209,35 +193,6 @@ impl<'a> Context<'a> {
             self.publish(Finding::Tree(Arc::new(KnownTree::new(tree.cost(), &expansion))));
             graph.lower_cutoff(tree.cost());
         }
-    }
-
-    /// Runs `task` for `0..count` and returns the results in order. At the root the tasks are
-    /// spread over the threads, if their total `work` (an estimate) makes that worthwhile.
-    pub fn map<S: Default + Send, R: Send>(
-        &self,
-        count: usize,
-        work: usize,
-        scratch: &Scratch<S>,
-        task: impl Fn(&mut S, usize) -> R + Sync,
-    ) -> Vec<R> {
-        match self.thread_pool(count, work) {
-            Some(pool) => {
-                spread(pool, self.max_threads, count, |i| scratch.lend(|own| task(own, i)))
-            }
-            None => scratch.lend(|own| (0..count).map(|i| task(own, i)).collect()),
-        }
-    }
-
-    /// How many threads [`Context::map`] has for a job with this much work.
-    pub fn threads_for(&self, work: usize) -> usize {
-        match self.max_threads > 1 && work >= PARALLEL_WORK {
-            true => self.max_threads.min(self.run.threads()),
-            false => 1,
-        }
-    }
-
-    pub(super) fn thread_pool(&self, tasks: usize, work: usize) -> Option<&'a rayon::ThreadPool> {
-        (tasks > 1 && self.threads_for(work) > 1).then(|| self.run.thread_pool())?
     }
 
     pub(super) fn plan(&self) -> &'a StagePlan {

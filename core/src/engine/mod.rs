@@ -1,5 +1,6 @@
 //! Runs a pipeline's components on one graph, and gives them their [`Context`].
 
+mod cgroup;
 mod context;
 mod control;
 mod cut_pool;
@@ -12,16 +13,18 @@ mod services;
 mod stage;
 mod statistics;
 mod tactic;
+mod tasks;
 mod toolbox;
 mod tree_pool;
 
-pub use context::{Context, Scratch};
+pub use context::Context;
 pub use control::{Control, Watch};
 pub use knowledge::BranchRecord;
 pub use nested::{Decision, Probe};
 pub use services::Backend;
 pub use statistics::Statistics;
 pub use tactic::Tactic;
+pub use tasks::Scratch;
 pub use tree_pool::KnownTree;
 
 pub(crate) use control::Stop;

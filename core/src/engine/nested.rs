@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::context::Scope;
-use super::{Context, Finding, Knowledge, KnownTree, NodeState, Stage, StageKind};
+use super::{Context, Finding, Knowledge, KnownTree, NodeState, Scratch, Stage, StageKind};
 use crate::graph::Expansion;
-use crate::parallel::spread;
 use crate::{Cost, EdgeId, Graph, Tree, VertexId};
 
 /// Trees in a subproblem's own pool.
@@ -161,21 +160,24 @@ impl Context<'_> {
         task: impl Fn(&mut Context<'_>, usize) -> R + Sync,
     ) -> Vec<R> {
         let seeds: Vec<u64> = (0..count).map(|_| self.rng.bits()).collect();
-        let pool = self.thread_pool(count, work);
+        // Tasks within tasks cannot be held to a part of the threads.
+        let max_threads = if self.max_threads == usize::MAX { usize::MAX } else { 1 };
         let Self { run, knowledge, stage, scope, worker, ref state, ref dual, .. } = *self;
         let attempt = |toolbox: &mut _, i: usize| {
             let mut inner = Context::new(run, toolbox, knowledge, stage, seeds[i]);
             inner.scope = scope.max_nesting(Scope::Node);
             (inner.state, inner.dual) = (state.clone(), dual.clone());
             (inner.worker, inner.outbox) = (worker, Some(Vec::new()));
+            inner.max_threads = max_threads;
             (task(&mut inner, i), inner.outbox.unwrap_or_default(), inner.work, inner.charged.0)
         };
         let start = std::time::Instant::now();
-        let outcomes: Vec<_> = match pool {
-            Some(pool) => {
-                spread(pool, self.max_threads, count, |i| run.with_toolbox(|own| attempt(own, i)))
-            }
-            None => (0..count).map(|i| Some(attempt(self.toolbox, i))).collect(),
+        let outcomes: Vec<_> = if self.would_share(count, work) {
+            self.map(count, work, &Scratch::default(), |(), i| {
+                run.with_toolbox(|own| attempt(own, i))
+            })
+        } else {
+            (0..count).map(|i| Some(attempt(self.toolbox, i))).collect()
         };
         self.charged.1 += start.elapsed();
 

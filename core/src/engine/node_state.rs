@@ -36,6 +36,8 @@ pub(crate) struct NodeState {
     pub frozen_at: (usize, bool),
     /// The version of the global fixings that the graph reflects.
     pub fixings_seen: usize,
+    /// The work of the last turn of the intensive heuristics, here or above.
+    pub intensive_work: u64,
     /// What runs here.
     pub tactic: Tactic,
     /// By bound.

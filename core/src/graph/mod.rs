@@ -117,6 +117,11 @@ impl Graph {
         self.edge_count
     }
 
+    /// How many edges a vertex has on average.
+    pub fn mean_degree(&self) -> f64 {
+        2.0 * self.edge_count as f64 / self.vertex_count.max(1) as f64
+    }
+
     /// The number of fixed vertices.
     #[inline]
     pub fn fixed_count(&self) -> usize {

@@ -122,26 +122,6 @@ pub fn in_parts<R: Send>(length: usize, part: impl Fn(Range<usize>) -> R + Sync)
     results.into_iter().flatten().collect()
 }
 
-/// The results of `task` on `0..count`, in order, from at most so many of a pool's threads.
-pub(crate) fn spread<R: Send>(
-    pool: &ThreadPool,
-    threads: usize,
-    count: usize,
-    task: impl Fn(usize) -> R + Sync,
-) -> Vec<R> {
-    let mut results: Vec<Option<R>> = (0..count).map(|_| None).collect();
-    let open = Mutex::new(results.iter_mut().enumerate());
-    let drain = || {
-        std::iter::from_fn(|| lock(&open).next()).for_each(|(i, slot)| *slot = Some(task(i)));
-    };
-    pool.scope(|scope| {
-        (1..threads.min(count).min(pool.current_num_threads()))
-            .for_each(|_| scope.spawn(|_| drain()));
-        drain();
-    });
-    results.into_iter().flatten().collect()
-}
-
 /// Does `job` on this thread while the others `work` on the items, and then helps them.
 pub(crate) fn beside<T, R>(
     size: usize,

@@ -9,6 +9,9 @@ use rayon::ThreadPool;
 use super::MIN_SIZE;
 use super::placement::Placement;
 
+/// A job on fewer edges than this may be over before it needs a second thread.
+const MIN_HOSTED: usize = 1 << 11;
+
 thread_local! {
     static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
 }
@@ -45,11 +48,32 @@ impl Threads {
         self.pool.get_or_init(|| (self.count() > 1).then(start)?).as_ref()
     }
 
-    /// Lets the loops in a job on a graph of this size use these threads. A large job moves to one
-    /// of them, so that each of its loops has one thread fewer to wake.
+    /// Lets the loops in a job on a graph of this size use these threads.
     pub fn run<R: Send>(self: &Arc<Self>, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= MIN_SIZE).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| self.lend(work)),
+        self.host(size, || if size >= MIN_SIZE { self.lend(work) } else { work() })
+    }
+
+    /// Moves a job to one of these threads, if it is large or they are there anyway. Each of its
+    /// loops then has one thread fewer to wake, and waits for the others without falling asleep.
+    pub fn host<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
+        match (size >= MIN_HOSTED || self.pool.get().is_some()).then(|| self.started()).flatten() {
+            Some((pool, placement)) => pool.install(|| {
+                placement.clear_this_core();
+                let result = work();
+                placement.release();
+                result
+            }),
+            None => work(),
+        }
+    }
+
+    /// Calls `work` on so many threads at once, this one among them.
+    pub fn each_of(&self, count: usize, work: impl Fn() + Sync) {
+        match (count > 1).then(|| self.pool()).flatten() {
+            Some(pool) => pool.in_place_scope(|scope| {
+                (1..count).for_each(|_| scope.spawn(|_| work()));
+                work();
+            }),
             None => work(),
         }
     }

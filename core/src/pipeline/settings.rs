@@ -39,7 +39,7 @@ component! {
         pub max_rounds: usize = 200, in 1..=1_000_000;
         /// The most attempts of one bound that run side by side at the root.
         pub max_parallel_attempts: usize = 8, in 1..=1024;
-        /// During a long LP, the intensive heuristics get about this much work for each unit of its.
+        /// During a long LP and below the root, the intensive heuristics get about this share of the work.
         pub intensify_share: f64 = 0.1, in 1e-9..=100.0;
         /// A tree is given to local search if it exceeds the best by at most this many gaps.
         pub improve_within: f64 = 2.0, in 0.0..=1e9;
@@ -59,7 +59,8 @@ component! {
         pub strategy: String = "", in Domain::Component(Kind::Strategy);
         /// Bounds that follow the others only where the strategy calls on them.
         pub reserve_bounds: Vec<String> = Vec::new(), in Domain::Components(Kind::Bound);
-        /// Whether a frozen graph gets only the last bound. The others return when it is thawed.
+        /// Whether a frozen graph gets only the last bound. The others return when the root is thawed,
+        /// and not when a node is.
         pub last_bound_only: bool = false, in [false, true];
         /// The work of the search before the first turn of the persevering heuristics. From then on
         /// they get a turn whenever it has doubled. In a race they get one in every round.
@@ -71,6 +72,9 @@ component! {
         /// A component that keeps achieving nothing below the root skips 1, 3, 7, … calls, up to
         /// two to this power.
         pub back_off: usize = 6, in 0..=15;
+        /// A test achieves nothing there unless it removes this share of the graph. With zero any edit
+        /// counts, and a thawed graph gets every test at once.
+        pub min_effect: f64 = 0.0, in 0.0..=1.0;
         /// The share of a frozen graph that must go before it is contracted and its LP rebuilt.
         pub rebuild_progress: f64 = 0.3, in 0.0..=1.0;
         /// The search turns depth-first while the open nodes times the root's edges exceed this, if

@@ -18,7 +18,7 @@ mod sync {
 }
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 pub(crate) use frontier::{Frontier, Keeper, OpenNodes};
 pub(crate) use node::{Path, Step};
@@ -52,6 +52,8 @@ struct Search<'a> {
     fixings: Fixings,
     /// The work of all nodes so far.
     work: AtomicU64,
+    /// The least bound of any node when the pool last reported, in ticks.
+    least: AtomicI64,
 }
 
 impl<'a> Search<'a> {
@@ -77,7 +79,7 @@ impl<'a> Search<'a> {
             let steps: Vec<Step> = if parts.len() > 1 {
                 parts.into_iter().map(Step::Confine).collect()
             } else {
-                context.tighten(graph);
+                run.team.host(graph.edge_count(), || context.tighten(graph));
                 if context.should_stop() {
                     return None;
                 }
@@ -133,6 +135,7 @@ impl<'a> Search<'a> {
             knowledge,
             keeper,
             root,
+            least: root_state.lower.ticks().into(),
             root_state,
             root_edges: graph.edge_count(),
             pool: Pool::new(places),
@@ -186,6 +189,7 @@ impl<'a> Search<'a> {
 
     fn report_pool(&self, status: pool::Status<Cost>) {
         self.run.open_nodes.store(status.open, Relaxed);
+        self.least.store(status.bound.unwrap_or_default().ticks(), Relaxed);
         self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
         self.run.check_limits();
     }
@@ -194,17 +198,25 @@ impl<'a> Search<'a> {
         let bound = node.state.lower;
         let gain = node.path.last_decision().and_then(|d| self.knowledge.record(d).mean_gain());
         let gap = (self.knowledge.incumbent.best_cost() - bound).min(Cost::LIMIT);
+        let least = Cost::new(self.least.load(Relaxed)).min(bound);
         NodeSummary {
             bound,
             estimate: bound + gap.scaled(gain.unwrap_or(0.0)),
             depth: node.state.depth,
+            processed: self.run.nodes.load(Relaxed),
+            rise: (bound - least).as_f64() / (bound - least + gap).max(Cost::new(1)).as_f64(),
         }
     }
 
-    fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
+    /// Whether the pool must stop growing.
+    fn is_depth_first(&self, node: &Node) -> bool {
         let pool = self.run.open_nodes.load(Relaxed).saturating_mul(self.root_edges);
         let is_full = node.state.has_memory() && pool > self.run.plan.search.max_pool;
-        if is_full || self.run.control.memory_is_tight() {
+        is_full || self.run.control.memory_is_tight()
+    }
+
+    fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
+        if self.is_depth_first(node) {
             // Ahead of all older nodes, and the deepest first.
             return i64::MIN / 2 - node.state.depth as i64;
         }
@@ -212,8 +224,8 @@ impl<'a> Search<'a> {
     }
 
     fn dives_into(&self, toolbox: &mut Toolbox, child: &Node) -> bool {
-        self.select(toolbox, child, |selection, summary| selection.dives_into(summary))
-            .unwrap_or(true)
+        self.is_depth_first(child)
+            || self.select(toolbox, child, |own, summary| own.dives_into(summary)).unwrap_or(true)
     }
 
     fn select<R>(

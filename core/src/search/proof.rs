@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::persevere::Turns;
 use super::{Frontier, Keeper, OpenNodes, Search, Setting};
 use crate::component::Strategy;
-use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Stop, Tactic};
+use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop, Tactic};
 use crate::{Context, Cost, Graph};
 
 /// A root that has less than this share of the search's first graph is saved in its place.
@@ -26,6 +26,8 @@ pub struct Proof<'a> {
     /// The work of the searches that were given up.
     spent: u64,
     turns: Turns,
+    /// Whether the search goes on during the root's turns.
+    is_side_by_side: bool,
 }
 
 /// How far the root or the search has come.
@@ -51,7 +53,18 @@ impl<'a> Proof<'a> {
         root_work: u64,
     ) -> Self {
         let turns = Turns::new(run);
-        Self { run, knowledge, keeper, root, state, root_work, search: None, spent: 0, turns }
+        Self {
+            run,
+            knowledge,
+            keeper,
+            root,
+            state,
+            root_work,
+            search: None,
+            spent: 0,
+            turns,
+            is_side_by_side: true,
+        }
     }
 
     /// Takes up a search that an earlier run has left.
@@ -122,7 +135,7 @@ impl<'a> Proof<'a> {
 
     /// How many edges the root's vertices have on average.
     pub fn mean_degree(&self) -> f64 {
-        2.0 * self.root.edge_count() as f64 / self.root.vertex_count().max(1) as f64
+        self.root.mean_degree()
     }
 
     /// How the root stands.
@@ -192,15 +205,21 @@ impl<'a> Proof<'a> {
         }
     }
 
-    /// Works on the root for about so much more, and returns whether it stalled before that. With
-    /// several threads, the search goes on meanwhile on half of them.
+    /// Sets whether the search keeps half of the threads during the root's turns, as it does at
+    /// first. Otherwise the root has them all.
+    pub fn set_side_by_side(&mut self, is_side_by_side: bool) {
+        self.is_side_by_side = is_side_by_side;
+    }
+
+    /// Works on the root for about so much more, and returns whether it stalled before that.
     pub fn tighten_root(&mut self, tactic: Tactic, work: u64) -> bool {
         if self.is_over() || !self.run.allows_node(self.run.nodes.load(Relaxed)) {
             return true;
         }
         let before = self.root_work + self.spent + self.search().map_or(0, |search| search.work);
-        let Self { run, knowledge, root, state, root_work, search, .. } = self;
-        let beside = search.as_ref().filter(|_| run.threads() > 1 && !run.options.deterministic);
+        let Self { run, knowledge, root, state, root_work, search, is_side_by_side, .. } = self;
+        let can_share = *is_side_by_side && run.threads() > 1 && !run.options.deterministic;
+        let beside = search.as_ref().filter(|_| can_share);
         let threads = if beside.is_some() { run.threads() / 2 } else { usize::MAX };
         let mut stalled = true;
         let mut take_turn = || {
@@ -213,7 +232,10 @@ impl<'a> Proof<'a> {
                 context.state = NodeState { tactic, ..state.clone() };
                 (context.work, context.work_limit) = (before, before.saturating_add(work));
                 context.max_threads = threads;
-                Stage::new(&mut context).tighten(root);
+                match threads {
+                    1 => context.tighten(root),
+                    _ => run.team.host(usize::MAX, || context.tighten(root)),
+                }
                 if root.is_closed() {
                     run.control.stop(Stop::Done);
                 }

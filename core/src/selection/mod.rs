@@ -12,6 +12,13 @@ component! {
     struct BestBound("best-bound") {
         /// Whether to go on with a child. If not, every node comes from the pool.
         dive: bool = true, in [false, true];
+        /// A dive ends once it has closed this share of the gap between the least bound and the best
+        /// tree. Deeper nodes do nothing for the bound.
+        max_rise: f64 = 1.0, in 0.0..=1.0;
+        /// They may hold a better tree, so dives go on to the end during so many first nodes.
+        deep_nodes: usize = 1500, in 0..=1_000_000_000_000;
+        /// They do so again whenever the number of nodes has doubled, until it has grown by this share.
+        deep_share: f64 = 0.25, in 0.0..=1.0;
     }
 }
 
@@ -20,8 +27,11 @@ impl NodeSelection for BestBound {
         node.bound.ticks()
     }
 
-    fn dives_into(&self, _: &NodeSummary) -> bool {
-        self.dive
+    fn dives_into(&self, node: &NodeSummary) -> bool {
+        let doubled = (1u64 << node.processed.max(1).ilog2()) as f64;
+        let until = (doubled * (1.0 + self.deep_share)).max(self.deep_nodes as f64);
+        let is_deep = (node.processed as f64) < until;
+        self.dive && (node.rise <= self.max_rise || is_deep)
     }
 }
 

@@ -99,6 +99,7 @@ impl Race {
             } else {
                 1.0
             };
+            proof.set_side_by_side(boost <= 1.0);
             proof.persevere(((budget / 2 + allowance / 2) as f64 / boost) as u64);
             budget = budget.saturating_mul(2);
             let allowance = (allowance as f64 * boost) as u64;
@@ -119,6 +120,7 @@ impl Race {
             let portion = |share: f64| (turn as f64 * share) as u64;
             let search_gain = search_turn(proof, portion(lead.max(1.0).recip()));
             let before = proof.root();
+            proof.set_side_by_side(lead <= 1.0);
             if lead < MIN_LEAD {
                 // The exact methods still get their growing budgets.
                 proof.tighten_root(Tactic { bounds: 0, ..Tactic::CHEAP }, turn);

@@ -9,6 +9,7 @@
 //! If the rival saves more than those lengths, no optimal tree has the way. If it needs no walk, it
 //! is enough that it costs no more. Only a way that stays is a rival, so of equals one does stay.
 
+use multiversion::multiversion;
 use prizecut_core::Control;
 use prizecut_core::prelude::*;
 
@@ -18,7 +19,11 @@ use super::table::{MAX_GATES, Set, Way, bits};
 pub(super) type Lengths = [[Cost; MAX_GATES]; MAX_GATES];
 
 /// A way is compared with no more rivals than this.
-const MAX_RIVALS: usize = 300;
+const MAX_RIVALS: usize = 20 * PANEL;
+/// So many rivals are screened at once, with vector instructions.
+const PANEL: usize = 16;
+/// Screening lets a rival pass if it falls short by this share, which covers its rounding.
+const ROUNDING: f32 = 1e-5;
 
 /// Gate `i` has bit `i`.
 const PLACES: [Set; MAX_GATES] = {
@@ -30,13 +35,18 @@ const PLACES: [Set; MAX_GATES] = {
     places
 };
 
-/// A way that stays.
-#[derive(Clone, Copy)]
-struct Rival {
-    cost: Cost,
-    touched: Set,
-    /// By gate: its component, or itself alone.
-    components: [Set; MAX_GATES],
+/// Some ways that stay.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Panel {
+    /// By how much each exceeds the cheapest way, roughly; infinite in an empty place.
+    excesses: [f32; PANEL],
+    /// By gate, for each: its component, or the gate alone.
+    components: [[Set; PANEL]; MAX_GATES],
+    costs: [Cost; PANEL],
+    touched: [Set; PANEL],
+    /// When each last replaced a way, or else came in.
+    times: [u32; PANEL],
 }
 
 /// What a way does for a tree: a spanning forest of its components, in the order of Prim's
@@ -44,7 +54,8 @@ struct Rival {
 #[derive(Default)]
 struct Service {
     /// A gate, and the length of the walk to an earlier one; negative where a component begins.
-    steps: Vec<(usize, Cost)>,
+    /// That length follows as a float.
+    steps: Vec<(usize, Cost, f32)>,
     touched: Set,
 }
 
@@ -57,7 +68,7 @@ impl Service {
             self.touched |= component;
             let mut open = component & component.wrapping_sub(1);
             let mut last = component.trailing_zeros() as usize;
-            self.steps.extend((open != 0).then_some((last, Cost::new(-1))));
+            self.steps.extend((open != 0).then_some((last, Cost::new(-1), 0.0)));
             while open != 0 {
                 let mut best = (Cost::INFINITE + Cost::INFINITE, 0);
                 for gate in bits(open) {
@@ -66,16 +77,30 @@ impl Service {
                 }
                 last = best.1;
                 open &= !(1 << last);
-                self.steps.push((last, best.0));
+                self.steps.push((last, best.0, best.0.ticks() as f32));
             }
         }
     }
 
-    /// Whether a rival does as well for less, given by how much it is cheaper.
+    /// As bits, the rivals of a panel that may join what this way does for less than its `excess`.
+    #[inline(always)]
+    fn screen(&self, panel: &Panel, excess: f32) -> Set {
+        let (mut costs, mut reached) = (panel.excesses, [0; PANEL]);
+        for &(gate, length, rough) in &self.steps {
+            let kept = if length < Cost::ZERO { 0 } else { Set::MAX };
+            for i in 0..PANEL {
+                costs[i] += if reached[i] & 1 << gate == 0 { rough } else { 0.0 };
+                reached[i] = reached[i] & kept | panel.components[gate][i];
+            }
+        }
+        (0..PANEL).fold(0, |set, i| set | Set::from(costs[i] <= excess) << i)
+    }
+
+    /// Whether a rival does as well for less than `cost`.
     #[inline]
-    fn is_done_by(&self, rival: &Rival, mut saving: Cost, lengths: &Lengths) -> bool {
-        let mut reached = 0;
-        for &(gate, length) in &self.steps {
+    fn is_done_by(&self, (panel, rival): (&Panel, usize), cost: Cost, lengths: &Lengths) -> bool {
+        let (mut reached, mut saving) = (0, cost - panel.costs[rival]);
+        for &(gate, length, _) in &self.steps {
             if length < Cost::ZERO {
                 reached = 0;
             } else if reached >> gate & 1 == 0 {
@@ -84,11 +109,11 @@ impl Service {
                     return false;
                 }
             }
-            reached |= rival.components[gate];
+            reached |= panel.components[gate][rival];
         }
-        let mut extra = rival.touched & !self.touched;
+        let mut extra = panel.touched[rival] & !self.touched;
         while extra != 0 {
-            let component = rival.components[extra.trailing_zeros() as usize];
+            let component = panel.components[extra.trailing_zeros() as usize][rival];
             extra &= !component;
             if component & self.touched == 0 {
                 let pairs = bits(component).flat_map(|u| bits(self.touched).map(move |v| (u, v)));
@@ -102,11 +127,30 @@ impl Service {
     }
 }
 
+/// The place of the first rival that replaces a way, and the work of finding it.
+#[multiversion(targets("x86_64+avx2"))]
+fn winner(
+    panels: &[Panel],
+    service: &Service,
+    (cost, excess): (Cost, f32),
+    lengths: &Lengths,
+) -> (Option<usize>, usize) {
+    let mut work = 0;
+    for (place, panel) in panels.iter().enumerate() {
+        work += 8;
+        for rival in bits(service.screen(panel, excess * (1.0 + ROUNDING))) {
+            work += 5;
+            if service.is_done_by((panel, rival), cost, lengths) {
+                return (Some(place * PANEL + rival), work);
+            }
+        }
+    }
+    (None, work)
+}
+
 #[derive(Default)]
 pub(super) struct Sieve {
-    rivals: Vec<Rival>,
-    /// Places in `rivals`, those first that have lately replaced a way.
-    turns: Vec<u32>,
+    panels: Vec<Panel>,
     service: Service,
     pub work: usize,
 }
@@ -122,38 +166,50 @@ impl Sieve {
         control: &Control,
     ) -> Option<Vec<Way>> {
         ways.sort_unstable_by_key(|way| (way.cost, way.halves));
-        self.rivals.clear();
-        self.turns.clear();
         let (mut kept, mut watch) = (Vec::new(), control.watch());
-        for way in ways.iter() {
+        for (time, way) in (0..).zip(&*ways) {
             if watch.should_stop() {
                 return None;
             }
             let components = way.pattern.components(&PLACES[..gates]);
             self.service.load(&components[1..=gates], lengths);
-            let mut rivals = self.turns.iter().map(|&i| &self.rivals[i as usize]);
-            let winner = rivals
-                .position(|rival| self.service.is_done_by(rival, way.cost - rival.cost, lengths));
-            self.work += 50 + 5 * winner.unwrap_or(self.turns.len());
+            let excess = (way.cost - ways[0].cost).ticks() as f32;
+            let panels = &mut self.panels[..kept.len().min(MAX_RIVALS).div_ceil(PANEL)];
+            let (winner, work) = winner(panels, &self.service, (way.cost, excess), lengths);
+            self.work += 50 + work;
             if let Some(winner) = winner {
-                self.turns[..=winner].rotate_right(1);
+                panels[winner / PANEL].times[winner % PANEL] = time;
                 continue;
             } else if kept.len() == max_ways {
                 return None;
             }
-            kept.push(*way);
-            let mut own = PLACES;
-            bits(self.service.touched)
-                .for_each(|gate| own[gate] = components[way.pattern.label(gate)]);
-            let rival = Rival { cost: way.cost, touched: self.service.touched, components: own };
-            // The rival that has been idle longest makes room.
-            let idle = (self.turns.len() == MAX_RIVALS).then(|| self.turns.pop()).flatten();
-            self.turns.insert(0, idle.unwrap_or(self.rivals.len() as u32));
-            match idle {
-                Some(idle) => self.rivals[idle as usize] = rival,
-                None => self.rivals.push(rival),
+            let (panel, rival) = Self::place(&mut self.panels, kept.len());
+            (panel.excesses[rival], panel.costs[rival]) = (excess, way.cost);
+            (panel.touched[rival], panel.times[rival]) = (self.service.touched, time);
+            for gate in 0..gates {
+                panel.components[gate][rival] = match way.pattern.label(gate) {
+                    0 => PLACES[gate],
+                    label => components[label],
+                };
             }
+            kept.push(*way);
         }
         Some(kept)
+    }
+
+    /// Room for the rival after so many: an empty place, or else the longest idle of one panel.
+    fn place(panels: &mut Vec<Panel>, count: usize) -> (&mut Panel, usize) {
+        if count >= MAX_RIVALS {
+            let panel = &mut panels[count % (MAX_RIVALS / PANEL)];
+            let idle = (0..PANEL).min_by_key(|&rival| panel.times[rival]).unwrap_or(0);
+            return (panel, idle);
+        } else if panels.len() == count / PANEL {
+            panels.push(Panel::default());
+        }
+        let panel = &mut panels[count / PANEL];
+        if count.is_multiple_of(PANEL) {
+            panel.excesses = [f32::INFINITY; PANEL];
+        }
+        (panel, count % PANEL)
     }
 }

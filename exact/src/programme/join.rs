@@ -7,7 +7,7 @@ use prizecut_core::Control;
 use prizecut_core::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::table::{MAX_GATES, Pattern, Set, Table, Way, bits};
+use super::table::{Gate, MAX_GATES, Pattern, Set, Table, Way, bits};
 
 /// With more ways than this, most look-ups miss the cache.
 const CACHED_WAYS: usize = 1 << 14;
@@ -16,8 +16,23 @@ const CLOCK_WORK: usize = 1 << 17;
 
 /// The gates of two regions: first those that stay gates, then those that become inner vertices.
 pub(super) struct Seam {
-    pub vertices: Vec<VertexId>,
+    pub all: Vec<Gate>,
     pub gates: usize,
+}
+
+impl Seam {
+    pub fn new(graph: &Graph, [first, second]: [&Table; 2]) -> Self {
+        let mut all = Vec::with_capacity(first.gates.len() + second.gates.len());
+        let shared = |gate: &Gate| Some(gate.with(second.gate(gate.vertex)?));
+        let staying = |gate: &Gate| {
+            shared(gate).map_or(Some(*gate), |both| (!both.is_inner(graph)).then_some(both))
+        };
+        all.extend(first.gates.iter().filter_map(staying));
+        all.extend(second.gates.iter().filter(|gate| first.gate(gate.vertex).is_none()));
+        let gates = all.len();
+        all.extend(first.gates.iter().filter_map(shared).filter(|both| both.is_inner(graph)));
+        Self { all, gates }
+    }
 }
 
 /// A way, in the bits of the seam.
@@ -98,7 +113,8 @@ impl Joiner {
         let mut all = [0; 2];
         for side in 0..2 {
             for (place, gate) in places[side].iter_mut().zip(&tables[side].gates) {
-                *place = 1 << seam.vertices.iter().position(|v| v == gate).unwrap_or(0);
+                *place =
+                    1 << seam.all.iter().position(|own| own.vertex == gate.vertex).unwrap_or(0);
                 all[side] |= *place;
             }
         }
@@ -108,10 +124,11 @@ impl Joiner {
         }
         let inner = || bits(shared & !kept);
         let has_prize = |&bit: &usize| {
-            (Cost::ZERO < graph.prize(seam.vertices[bit])) && !graph.is_fixed(seam.vertices[bit])
+            (Cost::ZERO < graph.prize(seam.all[bit].vertex))
+                && !graph.is_fixed(seam.all[bit].vertex)
         };
         let prized: Set = inner().filter(has_prize).map(|bit| 1 << bit).sum();
-        let fixed = inner().filter(|&bit| graph.is_fixed(seam.vertices[bit])).count();
+        let fixed = inner().filter(|&bit| graph.is_fixed(seam.all[bit].vertex)).count();
         let may_end = tables[0].fixed + tables[1].fixed + fixed == graph.fixed_count();
 
         let Self { sides: [left, right], places, ways, whole, work } = self;
@@ -158,7 +175,7 @@ impl Joiner {
                         }
                         let mut cost = a.cost + b.cost;
                         bits(touched & prized)
-                            .for_each(|bit| cost -= graph.prize(seam.vertices[bit]));
+                            .for_each(|bit| cost -= graph.prize(seam.all[bit].vertex));
                         let way = Way { pattern, cost, halves: [a.way, b.way] };
                         if ends {
                             let is_alone = count == 1 && pattern == Pattern::default();

@@ -14,24 +14,39 @@
 //! nothing outside its region. Hence an edge that no way of its region uses is deleted, and one that
 //! every way uses is contracted. If the regions have no gate left, the best candidate is optimal.
 //!
+//! Regions that share no edge grow side by side: see [`schedule`].
+//!
 //! A trade may close a cycle, at no cost only if an edge costs nothing. So ways may have cycles in
 //! a graph with such an edge, and "tree" above means a connected subgraph.
 
+mod districts;
 mod dominance;
+mod filled;
 mod join;
 mod order;
 mod regions;
+mod schedule;
 mod table;
+mod trace;
+
+use std::sync::OnceLock;
 
 use prizecut_core::algorithms::Distances;
 use prizecut_core::prelude::*;
 
+use districts::Districts;
 pub(crate) use order::Order;
 use regions::Regions;
+use schedule::Schedule;
+pub(crate) use schedule::UNIT_WORK;
 pub(crate) use table::MAX_GATES;
 
+/// A task and those below it may do so many times the share of a pass's work that they are expected
+/// to, and this share besides. A common account would depend on which task comes first.
+const LEEWAY: (f64, f64) = (4.0, 0.02);
+
 /// What one pass may do. A join beyond these is left out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Limits {
     /// The most gates and ways of one region.
     pub gates: usize,
@@ -42,45 +57,77 @@ pub(crate) struct Limits {
     pub all_or_nothing: bool,
     /// The most work.
     pub work: usize,
-    /// The most memory for all ways.
+    /// The most memory for the ways of a task and those below it.
     pub bytes: usize,
-    /// The most arcs in a search for walks between gates.
-    pub arcs: usize,
 }
 
-/// Eliminates what it can of some vertices, in order, and edits the graph by what that shows.
+/// An order within districts of about `size` vertices and, found meanwhile, the distances for a pass
+/// with searches of so many arcs. `None` if the run is stopped first.
+pub(crate) fn prepare(
+    graph: &Graph,
+    (max_width, size): (usize, usize),
+    max_arcs: usize,
+    context: &mut Context<'_>,
+) -> Option<(Order, Distances)> {
+    let (districts, distances) = (Districts::new(graph, size, context), OnceLock::new());
+    let (seed, control, tasks) = (context.rng().bits(), context.control(), 1 + districts.count());
+    let orders = context.map(tasks, Order::work(graph), &Scratch::default(), |filled, task| {
+        let Some(i) = task.checked_sub(1) else {
+            distances.get_or_init(|| Distances::new(graph, max_arcs, control));
+            return Default::default();
+        };
+        Order::of_district(graph, (&districts, i), max_width, seed, i, filled, control)
+    });
+    let (mut order, distances) = (Order::default(), distances.into_inner()??);
+    context.add_work(distances.take_search_work());
+    for (own, work) in orders {
+        order.append(own);
+        context.add_work(work);
+    }
+    Some((order, distances))
+}
+
+/// Eliminates what it can of an order's vertices, and edits the graph by what that shows.
 pub(crate) fn pass(
     graph: &mut Graph,
-    vertices: &[VertexId],
+    (order, distances): (&Order, Distances),
     limits: Limits,
     context: &mut Context<'_>,
 ) {
-    if vertices.is_empty() {
-        return;
-    }
-    let Some(distances) = Distances::new(graph, limits.arcs, context) else { return };
-    let mut regions = Regions::new(graph, distances, limits, context.control());
-    let mut watch = context.control().watch();
-    for &v in vertices {
-        let has_failed = !regions.eliminate(v) && limits.all_or_nothing;
-        if has_failed || regions.work() >= limits.work || watch.should_stop() {
-            break;
-        }
-    }
-    context.add_work(regions.work());
+    let (schedule, control) = (Schedule::new(graph, order, limits.ways), context.control());
+    let allow_cycles = graph.edges().any(|edge| graph.cost(edge) == Cost::ZERO);
+    let findings: Vec<_> = schedule.parents.iter().map(|_| OnceLock::new()).collect();
+    let run = |own: &mut Option<_>, task: usize, below| {
+        let share = LEEWAY.0 * schedule.works[task] / schedule.work + LEEWAY.1;
+        let work = (limits.work as f64 * share.min(1.0)) as usize;
+        let new =
+            || Regions::new(graph, &schedule.places, distances.share(), allow_cycles, control);
+        let regions = own.get_or_insert_with(new);
+        let (handover, found) =
+            regions.run(&schedule.vertices[task], below, Limits { work, ..limits });
+        findings[task].get_or_init(|| found);
+        handover
+    };
+    let roots =
+        context.fold_forest(&schedule.parents, schedule.work as usize, &Scratch::default(), run);
+    context
+        .add_work(roots.iter().map(|root| root.work).sum::<usize>() + distances.take_search_work());
     if context.should_stop() {
         return;
     }
-    let (tree, uses, is_solved) = (regions.best_tree(), regions.uses(), regions.is_whole());
-    tree.into_iter().for_each(|tree| context.offer(graph, &tree));
-    if is_solved {
+
+    let findings: Vec<_> = findings.into_iter().filter_map(OnceLock::into_inner).collect();
+    let best = findings.iter().filter_map(|own| own.best.as_ref()).min_by_key(|best| best.0);
+    if let Some(tree) = best.and_then(|best| Tree::spanning(graph, best.1.iter().copied())) {
+        context.offer(graph, &tree);
+    }
+    if findings.iter().map(|own| own.enclosed).sum::<usize>() == graph.edge_count() {
         return graph.close();
     }
-    let edges: Vec<EdgeId> = graph.edges().collect();
-    edges.iter().filter(|&&edge| !uses[edge][1]).for_each(|&edge| graph.delete_edge(edge));
-    for edge in edges {
+    findings.iter().flat_map(|own| &own.unused).for_each(|&edge| graph.delete_edge(edge));
+    for &edge in findings.iter().flat_map(|own| &own.needed) {
         // A contraction may have dropped it for a parallel edge that is as cheap.
-        if !uses[edge][0] && graph.has_edge(edge) {
+        if graph.has_edge(edge) {
             graph.ends(edge).into_iter().for_each(|v| graph.fix(v));
             graph.contract(edge);
         }

@@ -2,6 +2,8 @@
 
 use prizecut_core::prelude::*;
 
+use super::trace::Trace;
+
 /// The most gates of a region.
 pub(crate) const MAX_GATES: usize = 24;
 
@@ -77,20 +79,45 @@ pub(super) struct Way {
     pub halves: [u32; 2],
 }
 
+/// A vertex of a region, and how many of its edges the region has.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Gate {
+    pub vertex: VertexId,
+    edges: u32,
+}
+
+impl Gate {
+    /// The same vertex in the union of two regions.
+    pub fn with(self, other: Self) -> Self {
+        Self { edges: self.edges + other.edges, ..self }
+    }
+
+    pub fn is_inner(self, graph: &Graph) -> bool {
+        self.edges as usize == graph.degree(self.vertex)
+    }
+}
+
 /// A set of edges, and the ways through it.
 #[derive(Debug, Default)]
 pub(super) struct Table {
-    /// Its vertices that have edges elsewhere.
-    pub gates: Vec<VertexId>,
+    /// Its vertices that have edges elsewhere, and the ends of a single edge.
+    pub gates: Vec<Gate>,
     pub ways: Vec<Way>,
     pub edges: usize,
     /// How many of its other vertices are fixed.
     pub fixed: usize,
-    /// Its place in the trace.
-    pub trace: usize,
+    /// What the best whole tree within it costs, without the baseline.
+    pub best: Option<Cost>,
+    pub trace: Trace,
+    /// The memory of its ways and its trace, if it was joined.
+    pub bytes: usize,
 }
 
 impl Table {
+    pub fn gate(&self, v: VertexId) -> Option<Gate> {
+        self.gates.iter().find(|gate| gate.vertex == v).copied()
+    }
+
     /// One edge. Its first way leaves the edge out, and its second takes it.
     pub fn of_edge(graph: &Graph, edge: EdgeId) -> Self {
         let ends = graph.ends(edge);
@@ -99,12 +126,13 @@ impl Table {
         with.add(0b11);
         let way = |pattern, cost| Way { pattern, cost, halves: [0; 2] };
         let ways = vec![way(without, Cost::ZERO), way(with, graph.cost(edge))];
-        Self { gates: ends.into(), ways, edges: 1, fixed: 0, trace: edge.index() }
+        let gates = ends.map(|vertex| Gate { vertex, edges: 1 }).into();
+        Self { gates, ways, edges: 1, trace: Trace::Edge(edge), ..Self::default() }
     }
 
     /// No edge.
     pub fn of_vertex(v: VertexId) -> Self {
         let way = Way { pattern: Pattern::default(), cost: Cost::ZERO, halves: [0; 2] };
-        Self { gates: vec![v], ways: vec![way], edges: 0, fixed: 0, trace: usize::MAX }
+        Self { gates: vec![Gate { vertex: v, edges: 0 }], ways: vec![way], ..Self::default() }
     }
 }

@@ -2,7 +2,7 @@
 
 use prizecut_core::prelude::*;
 
-use super::rewiring::Rewiring;
+use super::rewiring::LocalSearch;
 
 component! {
     /// Replaces a path between two key vertices of a tree by a cheaper connection.
@@ -12,7 +12,7 @@ component! {
         /// A path is skipped if both its sides have more vertices than this.
         max_piece: usize = 200, in 1..=100_000_000;
     }
-    scratch { rewiring: Rewiring }
+    scratch { search: LocalSearch }
 }
 
 impl PrimalHeuristic for KeyPath {
@@ -26,7 +26,8 @@ impl PrimalHeuristic for KeyPath {
         start: Option<&Tree>,
         context: &mut Context<'_>,
     ) -> Option<Tree> {
-        self.rewiring.improve(graph, start?, self.max_passes, context, |tree, v| {
+        let max_piece = self.max_piece;
+        self.search.improve(graph, start?, self.max_passes, context, |tree, v| {
             let mut improved = false;
             for link in tree.links(v).to_vec() {
                 // Each path is tried from its lower end, unless an earlier move took it.
@@ -34,7 +35,7 @@ impl PrimalHeuristic for KeyPath {
                     && (!improved || tree.links(v).contains(&link))
                     && tree.far_end(link) > v
                 {
-                    improved |= tree.exchange(graph, v, &[link], self.max_piece);
+                    improved |= tree.exchange(graph, v, &[link], max_piece);
                 }
             }
             improved

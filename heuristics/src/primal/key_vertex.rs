@@ -2,7 +2,7 @@
 
 use prizecut_core::prelude::*;
 
-use super::rewiring::Rewiring;
+use super::rewiring::LocalSearch;
 
 component! {
     /// Removes a branching vertex of a tree with its key paths, and joins the pieces more cheaply.
@@ -12,7 +12,7 @@ component! {
         /// A vertex is skipped if two of its pieces have more vertices than this.
         max_piece: usize = 200, in 1..=100_000_000;
     }
-    scratch { rewiring: Rewiring }
+    scratch { search: LocalSearch }
 }
 
 impl PrimalHeuristic for KeyVertex {
@@ -26,11 +26,12 @@ impl PrimalHeuristic for KeyVertex {
         start: Option<&Tree>,
         context: &mut Context<'_>,
     ) -> Option<Tree> {
-        self.rewiring.improve(graph, start?, self.max_passes, context, |tree, v| {
+        let max_piece = self.max_piece;
+        self.search.improve(graph, start?, self.max_passes, context, |tree, v| {
             let removable = tree.links(v).len() >= 2 && tree.is_key(v) && !graph.is_fixed(v);
             removable && {
                 let links = tree.links(v).to_vec();
-                tree.exchange(graph, v, &links, self.max_piece)
+                tree.exchange(graph, v, &links, max_piece)
             }
         })
     }

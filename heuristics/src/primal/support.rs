@@ -30,9 +30,7 @@ impl PrimalHeuristic for Support {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let is_sparse =
-            2.0 * graph.edge_count() as f64 <= self.max_degree * graph.vertex_count() as f64;
-        let dual = context.dual(graph).filter(|_| is_sparse)?;
+        let dual = context.dual(graph).filter(|_| graph.mean_degree() <= self.max_degree)?;
         let point = dual.point.as_ref()?;
         let tree = rejoined_best(graph, &mut self.paths, context)?;
         context.add_work(self.paths.take_work() + 4 * graph.edge_count());

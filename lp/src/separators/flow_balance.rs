@@ -25,7 +25,7 @@ impl Separator for FlowBalance {
         cuts: &mut Vec<Cut>,
         context: &mut Context<'_>,
     ) {
-        if 2.0 * graph.edge_count() as f64 > self.max_degree * graph.vertex_count() as f64 {
+        if graph.mean_degree() > self.max_degree {
             return;
         }
         for v in graph.vertices().filter(|&v| point.vertices[v] > TOLERANCE) {

@@ -13,6 +13,9 @@ use prizecut_core::prelude::*;
 use super::network::{ONE, fully_connected, network};
 use crate::MaxFlow;
 
+/// So many targets in a row go to one thread.
+const TASK: usize = 8;
+
 component! {
     /// Finds the sets of three or more vertices that the solution has too many edges within.
     pub struct Subtour("subtour") {
@@ -22,7 +25,7 @@ component! {
         /// targets take very many rounds to grow that far.
         root_cuts: usize = 1, in 0..=1000;
     }
-    scratch { sweeps: Scratch<Sweep>, support: Support }
+    scratch { sweeps: Scratch<Sweep>, support: Support, calls: u64 }
 }
 
 impl Separator for Subtour {
@@ -51,35 +54,37 @@ impl Separator for Subtour {
         };
 
         // What a target gives depends only on which come before it, so threads can take turns.
+        self.calls += 1;
+        let (tasks, control) = (1 + targets.len().div_ceil(TASK), context.control());
         let work = targets.len() * self.support.edges.len() / 4;
-        let (tasks, control) = (context.threads_for(work), context.control());
-        let Self { root_cuts, ref support, ref sweeps, .. } = *self;
-        let found = context.map(tasks, work, sweeps, |Sweep { flow, within }, task| {
-            flow.load(&network);
-            flow.add_source(graph.vertex_slots());
-            graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
-            let mut found = Vec::new();
+        let Self { root_cuts, calls, ref support, ref sweeps, .. } = *self;
+        let found = context.map(tasks, work, sweeps, |own, task| {
+            let (Sweep { flow, within, call, passed }, mut found) = (own, Vec::new());
+            if std::mem::replace(call, calls) != calls {
+                flow.load(&network);
+                flow.add_source(graph.vertex_slots());
+                graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
+                *passed = 0;
+            }
             for &target in targets.iter().take(if task == 0 { root_cuts } else { 0 }) {
                 if falls_short(flow, target) {
                     let outside = flow.source_side(&network);
                     let set = graph.vertices().filter(|&v| !outside[v]).collect();
-                    found.push((0, Cut::Directed { set, target }));
+                    found.push(Cut::Directed { set, target });
                 }
             }
-            for (turn, &target) in (1..).zip(&targets) {
-                if turn % tasks == task && !control.should_stop() && falls_short(flow, target) {
+            for (turn, &target) in targets.iter().enumerate().take(task * TASK).skip(*passed) {
+                if turn / TASK + 1 == task && !control.should_stop() && falls_short(flow, target) {
                     let set = flow.sink_side().iter().map(|&v| VertexId::new(v)).collect();
-                    let cut = support.peel(set, target, (point, tolerance), within);
-                    found.extend(cut.map(|cut| (turn, cut)));
+                    found.extend(support.peel(set, target, (point, tolerance), within));
                 }
                 flow.add_source(target.index());
+                *passed += 1;
             }
             (found, flow.take_work())
         });
         context.add_work(found.iter().map(|task| task.1).sum::<usize>() + 2 * graph.edge_count());
-        let mut found: Vec<_> = found.into_iter().flat_map(|task| task.0).collect();
-        found.sort_by_key(|cut| cut.0);
-        cuts.extend(found.into_iter().map(|cut| cut.1));
+        cuts.extend(found.into_iter().flat_map(|task| task.0));
     }
 }
 
@@ -87,6 +92,9 @@ impl Separator for Subtour {
 #[derive(Default)]
 struct Sweep {
     flow: MaxFlow,
+    /// The call that the flow was loaded for, and how many of its targets are sources.
+    call: u64,
+    passed: usize,
     /// For the vertices of the set at hand: the number and the sum of their edges within it.
     within: Vec<Option<(usize, f64)>>,
 }

@@ -4,16 +4,23 @@ use std::collections::VecDeque;
 
 use prizecut_core::prelude::*;
 
+/// A vertex with more edges does not bring its neighbours close to each other.
+const HUB: usize = 12;
+
 pub(super) struct Agenda {
     /// By level of effort.
     queues: Vec<VecDeque<VertexId>>,
     /// By vertex: the level at which it waits, if that is one. Its other entries are void.
     levels: Vec<usize>,
+    /// By vertex: the last batch that had a vertex close to it.
+    crowded: Vec<usize>,
+    batches: usize,
 }
 
 impl Agenda {
     pub fn new(graph: &Graph, levels: usize) -> Self {
-        Self { queues: vec![VecDeque::new(); levels], levels: vec![levels; graph.vertex_slots()] }
+        let (queues, slots) = (vec![VecDeque::new(); levels], graph.vertex_slots());
+        Self { queues, levels: vec![levels; slots], crowded: vec![0; slots], batches: 0 }
     }
 
     /// Does nothing beyond the last level, or if the vertex waits at this one or a lower.
@@ -24,16 +31,39 @@ impl Agenda {
         }
     }
 
-    pub fn take(&mut self) -> Option<(VertexId, usize)> {
-        let none = self.queues.len();
-        for (level, queue) in self.queues.iter_mut().enumerate() {
-            if let Some(v) =
-                std::iter::from_fn(|| queue.pop_front()).find(|&v| self.levels[v] == level)
-            {
+    /// The first vertices of the lowest level that has any, and that level. No two are within
+    /// `spacing` edges, since an edit at one would outdate the test of the other.
+    pub fn take(
+        &mut self,
+        graph: &Graph,
+        most: usize,
+        spacing: usize,
+    ) -> Option<(Vec<VertexId>, usize)> {
+        let (level, none) =
+            (self.queues.iter().position(|own| !own.is_empty())?, self.queues.len());
+        self.batches += 1;
+        let (mut batch, mut passed) = (Vec::new(), Vec::new());
+        while batch.len() < most
+            && let Some(v) = self.queues[level].pop_front()
+        {
+            if self.levels[v] != level {
+                continue;
+            } else if self.crowded[v] == self.batches {
+                passed.push(v);
+            } else {
                 self.levels[v] = none;
-                return Some((v, level));
+                self.crowd(graph, v, spacing);
+                batch.push(v);
             }
         }
-        None
+        passed.into_iter().rev().for_each(|v| self.queues[level].push_front(v));
+        Some((batch, level))
+    }
+
+    fn crowd(&mut self, graph: &Graph, v: VertexId, spacing: usize) {
+        self.crowded[v] = self.batches;
+        if spacing > 0 && graph.degree(v) <= HUB {
+            graph.links(v).iter().for_each(|link| self.crowd(graph, link.head, spacing - 1));
+        }
     }
 }

@@ -5,20 +5,30 @@
 //! deleted: by walks that improve on it, by a conflict between its edges, or by reduced costs.
 //! A vertex is replaced by edges if the same holds for all its sets of three or more.
 //! This pays on sparse graphs whose terminals lie several edges apart.
+//!
+//! Vertices are tested in batches, side by side, and [`proposal`] says which results still hold
+//! when their turn comes to be applied. The others are tested again.
 
 mod agenda;
 mod prices;
+mod proposal;
 mod stem;
+
+use std::sync::Arc;
 
 use prizecut_core::algorithms::{Ball, Distances};
 use prizecut_core::prelude::*;
 
 use agenda::Agenda;
 use prices::Prices;
+use proposal::{Edit, Proposal, Snapshot};
 use stem::{Stem, bits};
 
 /// So many vertices in a row are tested together, since they tend to share their surroundings.
-const RUN: usize = 16;
+const RUN: usize = 128;
+/// The fewest vertices in a batch, and those in one of its tasks.
+const MIN_BATCH: usize = 16;
+const TASK: usize = 1;
 /// The size of the balls that show what kind of graph this is.
 const BALL: usize = 100;
 
@@ -45,6 +55,11 @@ component! {
         max_share: f64 = 0.0, in 0.0..=1e6;
         /// It ends once this share of the edges is gone, since cheaper tests may then go on.
         enough: f64 = 0.3, in 0.0..=1.0;
+        /// The most vertices in a batch. A larger one keeps more threads busy, and more of its results
+        /// are outdated.
+        batch: usize = 500, in 1..=1_000_000;
+        /// No two of them are within so many edges.
+        spacing: usize = 2, in 0..=4;
         /// It does not run where more than this share of the links of a hundred neighbouring
         /// vertices lead to others. There the bounds do better for the same work.
         max_boundary: f64 = 0.2, in 0.0..=1.0;
@@ -78,29 +93,55 @@ impl ReductionTest for Extended {
         let mut agenda = Agenda::new(graph, self.depth.div_ceil(self.step).max(1));
         runs.into_iter().flatten().for_each(|&v| agenda.put(v, 0));
 
-        let Some(distances) = Distances::new(graph, self.max_arcs, context) else { return };
-        let stem = &mut Stem::new(graph, distances, self.max_degree, context.control().clone());
-        stem.uses_conflicts = self.conflicts;
-        stem.prices = self.reduced_costs.then(|| Prices::new(graph, context)).flatten();
+        let (start, control) = (context.work(), context.control());
+        let Some(mut distances) = Distances::new(graph, self.max_arcs, control) else { return };
+        let mut prices =
+            self.reduced_costs.then(|| Prices::new(graph, context)).flatten().map(Arc::new);
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
-        let earned = (context.work() as f64 * self.max_share) as usize;
+        let earned = (start as f64 * self.max_share) as usize;
         let most = if self.max_share > 0.0 { allowance.saturating_add(earned) } else { usize::MAX };
-        while let Some((v, level)) = agenda.take()
-            && stem.distances.work < allowance.min(most)
-            && graph.edge_count() >= goal
-            && !context.should_stop()
-        {
-            let depth = self.depth.min((level + 1) * self.step);
-            if !self.is_candidate(graph, v) {
-                continue;
-            } else if self.test(graph, v, depth, stem) {
-                allowance = allowance.saturating_add(self.earned_work);
-                stem.distances.around(graph, v).iter().for_each(|near| agenda.put(near.vertex, 0));
-            } else {
-                agenda.put(v, level + 1);
+        context.add_work(distances.take_search_work());
+        let (start, mut tested, mut stems) = (context.work(), 0, Scratch::default());
+        while graph.edge_count() >= goal && !context.should_stop() {
+            let work = (context.work() - start) as usize;
+            let Some(left @ 1..) = allowance.min(most).checked_sub(work) else { break };
+            let mean = work.checked_div(tested).unwrap_or(self.max_work).max(1);
+            let size = (left / mean).max(MIN_BATCH).min(self.batch);
+            let Some((mut batch, level)) = agenda.take(graph, size, self.spacing) else { break };
+            batch.retain(|&v| self.is_candidate(graph, v));
+            tested += batch.len();
+
+            let tasks: Vec<_> = batch.chunks(TASK).collect();
+            let found = context.map(tasks.len(), mean * batch.len(), &stems, |own, i| {
+                let new = || Stem::new(graph, distances.share(), self.max_degree, control.clone());
+                let stem = Option::get_or_insert_with(own, new);
+                (stem.uses_conflicts, stem.prices) = (self.conflicts, prices.clone());
+                let test = |&v: &VertexId| {
+                    self.test(graph, v, self.depth.min((level + 1) * self.step), stem)
+                };
+                (
+                    Vec::from_iter(tasks[i].iter().map(test)),
+                    std::mem::take(&mut stem.distances.work),
+                )
+            });
+            context.add_work(found.iter().map(|task| task.1).sum());
+
+            let mut snapshot = Snapshot::of(graph);
+            for (&v, proposals) in batch.iter().zip(found.into_iter().flat_map(|task| task.0)) {
+                agenda.put(v, level + usize::from(proposals.is_empty()));
+                if proposals.iter().fold(false, |done, own| own.apply(graph, &mut snapshot) | done)
+                {
+                    allowance = allowance.saturating_add(self.earned_work);
+                    distances.around(graph, v).for_each(|near| agenda.put(near, 0));
+                }
+            }
+            prices.take_if(|_| snapshot.has_replacements());
+            context.add_work(distances.take_search_work());
+            if distances.is_full() {
+                let Some(new) = Distances::new(graph, self.max_arcs, control) else { return };
+                (distances, stems) = (new, Scratch::default());
             }
         }
-        context.add_work(stem.distances.work);
     }
 }
 
@@ -109,40 +150,50 @@ impl Extended {
         graph.has_vertex(v) && graph.degree(v) <= self.max_degree && !graph.is_proper(v)
     }
 
-    /// Tests the edges at a vertex and then the vertex, and returns whether anything went.
-    fn test(&self, graph: &mut Graph, v: VertexId, depth: usize, stem: &mut Stem) -> bool {
-        stem.distances.around(graph, v);
-        let links = graph.links(v).to_vec();
-        for link in &links {
-            stem.work_limit = stem.distances.work + self.max_work;
-            let is_ours = v < link.head || !self.is_candidate(graph, link.head);
-            if is_ours && stem.refutes_edge(graph, link.edge(), depth) {
-                graph.delete_edge(link.edge());
+    /// Tests the edges at a vertex and, if all of them stay, the vertex.
+    fn test(&self, graph: &Graph, v: VertexId, depth: usize, stem: &mut Stem) -> Vec<Proposal> {
+        // A success needs them, and only one thread applies it.
+        let _ = stem.distances.around(graph, v);
+        let mut proposals = Vec::new();
+        let is_ours = |link: &&Link| v < link.head || !self.is_candidate(graph, link.head);
+        for edge in graph.links(v).iter().filter(is_ours).map(Link::edge) {
+            self.begin(stem);
+            if stem.refutes_edge(graph, edge, depth) {
+                proposals.push(Proposal::new(Edit::Delete(edge), &mut stem.evidence));
             }
         }
-        self.replace(graph, v, depth, stem) || graph.degree(v) < links.len()
+        if proposals.is_empty() {
+            self.begin(stem);
+            let edit = self.replacement(graph, v, depth, stem);
+            proposals.extend(edit.map(|edit| Proposal::new(edit, &mut stem.evidence)));
+        }
+        proposals
     }
 
-    fn replace(&self, graph: &mut Graph, v: VertexId, depth: usize, stem: &mut Stem) -> bool {
-        let links = graph.links(v).to_vec();
+    fn begin(&self, stem: &mut Stem) {
+        stem.work_limit = stem.distances.work + self.max_work;
+        stem.evidence.clear();
+    }
+
+    fn replacement(
+        &self,
+        graph: &Graph,
+        v: VertexId,
+        depth: usize,
+        stem: &mut Stem,
+    ) -> Option<Edit> {
+        let links = graph.links(v);
         let most = self.max_replaced.min(if graph.is_terminal(v) { 3 } else { usize::MAX });
         if graph.is_frozen() || links.len() > most {
-            return false;
+            return None;
         }
-        stem.work_limit = stem.distances.work + self.max_work;
         let sets = 0..1usize << links.len();
         let mut is_refuted = |&set: &usize| stem.refutes_star(graph, v, set, depth);
-        if !sets.clone().filter(|set| set.count_ones() > 2).all(|set| is_refuted(&set)) {
-            return false;
-        }
+        sets.clone().filter(|set| set.count_ones() > 2).all(|set| is_refuted(&set)).then_some(())?;
         let pairs = sets.filter(|set| set.count_ones() == 2 && !is_refuted(set));
         let pairs: Vec<Vec<Link>> =
             pairs.map(|set| bits(set).map(|i| links[i]).collect()).collect();
-        let is_kept =
-            |a: &Link, b: &Link| pairs.iter().any(|pair| pair.contains(a) && pair.contains(b));
-        let is_replaced = pairs.len() <= links.len() && graph.replace_vertex(v, is_kept);
-        stem.prices.take_if(|_| is_replaced);
-        is_replaced
+        (pairs.len() <= links.len()).then_some(Edit::Replace(v, pairs))
     }
 }
 

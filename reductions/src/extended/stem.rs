@@ -9,11 +9,14 @@
 //! leaves out an edge at the first decision where it differs from any other. A replacement that
 //! costs the same refutes that tree if it removes an edge, and uses none decided up to that one.
 
+use std::sync::Arc;
+
 use prizecut_core::Control;
 use prizecut_core::algorithms::{Distances, WalkSearch};
 use prizecut_core::prelude::*;
 
 use super::prices::Prices;
+use super::proposal::Evidence;
 
 const UNDECIDED: u32 = u32::MAX;
 
@@ -76,7 +79,9 @@ pub(super) struct Stem {
     /// No leaf is extended once the distances' work has reached this.
     pub work_limit: usize,
     pub uses_conflicts: bool,
-    pub prices: Option<Prices>,
+    pub prices: Option<Arc<Prices>>,
+    /// What the refutations since it was last cleared rest on.
+    pub evidence: Evidence,
     control: Control,
     nodes: Vec<Node>,
     /// By vertex.
@@ -85,6 +90,7 @@ pub(super) struct Stem {
     decided: Vec<EdgeId>,
     times: Vec<u32>,
     paths: Vec<Path>,
+    turns: Vec<Cost>,
 }
 
 impl Stem {
@@ -96,12 +102,14 @@ impl Stem {
             work_limit: 0,
             uses_conflicts: false,
             prices: None,
+            evidence: Evidence::default(),
             control,
             nodes: Vec::new(),
             is_inside: vec![false; graph.vertex_slots()],
             decided: Vec::new(),
             times: Vec::new(),
             paths: Vec::new(),
+            turns: Vec::new(),
         }
     }
 
@@ -193,11 +201,14 @@ impl Stem {
     }
 
     fn is_too_dear(&mut self) -> bool {
-        let Some(prices) = &mut self.prices else { return false };
+        let Some(prices) = &self.prices else { return false };
         self.distances.work += 2 * self.nodes.len();
         let leaves = self.nodes.iter().enumerate().filter(|node| node.1.degree == 1);
         let arcs = self.nodes[1..].iter().map(|node| (node.parent, node.arc));
-        prices.exceed_slack(arcs, leaves.map(|(place, leaf)| (place, leaf.vertex)))
+        let leaves = leaves.map(|(place, leaf)| (place, leaf.vertex));
+        let is_too_dear = prices.exceed_slack(&mut self.turns, arcs, leaves);
+        self.evidence.has_prices |= is_too_dear;
+        is_too_dear
     }
 
     /// Whether a leaf's edge is in conflict with an earlier one, or a walk from the leaf to another
@@ -216,11 +227,23 @@ impl Stem {
                 (self.paths[other], self.distances.between(graph, from, self.nodes[other].vertex));
             if reach.length < path.best.saving {
                 return true;
-            } else if reach.length == path.best.saving && reach.last != path.edge {
-                ties.push((reach.vertex, path.best));
+            } else if reach.length == path.best.saving
+                && self.may_win(graph, reach.last, path.edge, path.best)
+            {
+                let first = self.distances.between(graph, reach.vertex, from).last;
+                if self.may_win(graph, first, self.nodes[leaf].edge, path.best) {
+                    ties.push((reach.vertex, path.best));
+                }
             }
         }
         ties.into_iter().any(|(to, piece)| self.has_walk(graph, [from, to], piece))
+    }
+
+    /// Whether a walk that ties with a piece is worth looking for, given its edge at one end and the
+    /// path's. Most are the path itself, or what it was before a vertex on it was replaced.
+    fn may_win(&self, graph: &Graph, edge: EdgeId, own: EdgeId, piece: Piece) -> bool {
+        edge == EdgeId::NONE
+            || (edge != own && graph.has_edge(edge) && self.times[edge] > piece.time)
     }
 
     fn trace_paths(&mut self, graph: &Graph, leaf: usize) {
@@ -294,19 +317,21 @@ impl Stem {
 
     /// Whether the graph as it is now has a walk that ties with a piece, and wins the tie.
     fn has_walk(&mut self, graph: &Graph, [from, to]: [VertexId; 2], piece: Piece) -> bool {
-        let (limits, mut found) = (self.distances.limits(piece.saving), false);
+        let (limits, mut found) = (self.distances.limits(piece.saving), None);
         let usable = |edge: EdgeId| self.times[edge] > piece.time;
         self.distances.work += self.search.run_over(graph, from, limits, usable, |walk, limit| {
             if walk.vertex == to {
-                (found, *limit) = (true, Cost::new(-1));
+                (found, *limit) = (Some(*walk), Cost::new(-1));
             }
         });
-        found
+        self.evidence.walks.extend(found.iter().flat_map(|walk| self.search.edges(walk)));
+        found.is_some()
     }
 
     /// Decides all edges at a node, and returns how many were decided before.
     fn open(&mut self, graph: &Graph, node: usize) -> usize {
         let known = self.decided.len();
+        self.evidence.opened.push(self.nodes[node].vertex);
         graph.links(self.nodes[node].vertex).iter().for_each(|link| self.decide(link.edge()));
         known
     }

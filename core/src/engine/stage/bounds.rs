@@ -15,7 +15,9 @@ impl<'a> Stage<'_, 'a> {
         let (tactic, all) = (self.context.state.tactic, self.plan.bounds.iter().copied());
         let regular = all.clone().filter(|bound| !bound.is_reserve).take(tactic.bounds);
         let chosen = regular.chain(all.filter(move |bound| bound.is_reserve && tactic.reserve));
-        let last_only = self.context.run.plan.search.last_bound_only && graph.is_frozen();
+        let (search, state) = (&self.context.run.plan.search, &self.context.state);
+        let is_kept = state.depth > 0 && state.has_memory();
+        let last_only = search.last_bound_only && (graph.is_frozen() || is_kept);
         let skipped = if last_only { chosen.clone().count().saturating_sub(1) } else { 0 };
         chosen.skip(skipped)
     }
@@ -49,8 +51,10 @@ impl<'a> Stage<'_, 'a> {
         let mut attempt = 0;
         while !self.is_over(graph) {
             // The very first attempt often settles the graph, and should not wait for others.
-            let side_by_side =
-                is_independent && !self.context.run.options.deterministic && attempt + round > 0;
+            let side_by_side = is_independent
+                && !self.context.run.options.deterministic
+                && !self.context.is_nested()
+                && attempt + round > 0;
             let threads = || self.context.threads_for(16 * graph.edge_count());
             let width =
                 if side_by_side { threads().min(settings.max_parallel_attempts) } else { 1 };

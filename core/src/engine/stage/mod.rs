@@ -115,12 +115,13 @@ impl<'s, 'a> Stage<'s, 'a> {
 
     /// Lets the graph be contracted again if its LP is no longer worth keeping.
     fn thaw(&mut self, graph: &mut Graph) {
-        let (state, share) =
-            (&mut self.context.state, self.context.run.plan.search.rebuild_progress);
+        let (state, search) = (&mut self.context.state, &self.context.run.plan.search);
         let (size, rooted) = state.frozen_at;
-        if graph.is_frozen() && (Mark { size, rooted }).is_passed(graph, share) {
+        if graph.is_frozen() && (Mark { size, rooted }).is_passed(graph, search.rebuild_progress) {
             graph.set_frozen(false);
-            self.plan.tests.iter().for_each(|test| state.forget_misses(test.slot));
+            if search.min_effect == 0.0 {
+                self.plan.tests.iter().for_each(|test| state.forget_misses(test.slot));
+            }
         }
     }
 

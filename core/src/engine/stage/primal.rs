@@ -13,6 +13,12 @@ impl Stage<'_, '_> {
     /// Runs the intensive heuristics, and returns whether they found the best tree so far.
     pub(super) fn intensify(&mut self, graph: &mut Graph) -> bool {
         let (cutoff, start) = (graph.cutoff(), self.context.work);
+        // Chance keeps them to their share over all nodes, which no account on one path could.
+        let earned = start as f64 * self.plan.settings.intensify_share;
+        let chance = earned / self.context.state.intensive_work.max(1) as f64;
+        if self.backs_off() && !self.context.rng.chance(chance) {
+            return false;
+        }
         for slot in self.plan.heuristics(Role::Intensify) {
             if !self.is_over(graph) && self.context.state.tactic.intensive && self.takes_turn(slot)
             {
@@ -22,7 +28,11 @@ impl Stage<'_, '_> {
                 self.judge(slot, better);
             }
         }
-        let pause = (self.context.work - start) as f64 / self.plan.settings.intensify_share;
+        let work = self.context.work - start;
+        if work > 0 {
+            self.context.state.intensive_work = work;
+        }
+        let pause = work as f64 / self.plan.settings.intensify_share;
         self.next_intensification = self.context.work.saturating_add(pause as u64);
         graph.cutoff() < cutoff
     }
@@ -35,9 +45,18 @@ impl Stage<'_, '_> {
 
     /// The same, not improved.
     pub(super) fn build(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
-        let slots = self.plan.heuristics(Role::Construct);
-        let mut trees: Vec<Found> =
-            slots.filter_map(|slot| Some((self.find(slot, graph, None)?, slot))).collect();
+        // Without an LP's solution, branching and the next ascent go by the last tree.
+        let may_sit_out = self.context.dual(graph).is_some_and(|dual| dual.point.is_some());
+        let mut trees: Vec<Found> = Vec::new();
+        for slot in self.plan.heuristics(Role::Construct) {
+            if !may_sit_out || self.takes_turn(slot) {
+                let tree = self.find(slot, graph, None);
+                if may_sit_out {
+                    self.judge(slot, tree.as_ref().is_some_and(|own| own.cost() < graph.cutoff()));
+                }
+                trees.extend(tree.map(|tree| (tree, slot)));
+            }
+        }
         // An integral LP solution is a tree that must not be missed, whatever the heuristics.
         if let Some(dual) = self.context.dual(graph)
             && let Some(point) = &dual.point

@@ -23,13 +23,14 @@ impl Stage<'_, '_> {
             {
                 continue;
             }
+            let (before, least) = (Mark::of(graph), self.context.run.plan.search.min_effect);
             let changed = self.run_test(graph, test.slot);
             if !regular {
-                self.judge(test.slot, changed);
                 if changed {
                     self.run_tests(graph, Timing::Eager);
                     self.tidy(graph);
                 }
+                self.judge(test.slot, changed && (least == 0.0 || before.is_passed(graph, least)));
                 if timing == Timing::Stalled
                     && mark.is_passed(graph, self.plan.settings.min_progress)
                 {

@@ -1,0 +1,105 @@
+//! How the ways through a region were made, and what that says about its edges.
+
+use prizecut_core::prelude::*;
+
+#[derive(Debug, Default)]
+pub(super) enum Trace {
+    /// The region has no edge.
+    #[default]
+    Empty,
+    Edge(EdgeId),
+    Joint(Box<Joint>),
+}
+
+/// The two regions that one was joined from.
+#[derive(Debug)]
+pub(super) struct Joint {
+    pub halves: [Trace; 2],
+    /// For each of its ways, those through the halves.
+    pub ways: Box<[[u32; 2]]>,
+    /// The same for the best whole tree that arose here, after its cost without the baseline.
+    pub whole: Option<(Cost, [u32; 2])>,
+}
+
+impl Drop for Joint {
+    /// Without recursion, since a trace can be as deep as the graph is large.
+    fn drop(&mut self) {
+        let mut open = Vec::new();
+        let detach = |joint: &mut Joint, open: &mut Vec<Box<Joint>>| {
+            for half in std::mem::take(&mut joint.halves) {
+                if let Trace::Joint(below) = half {
+                    open.push(below);
+                }
+            }
+        };
+        detach(self, &mut open);
+        while let Some(mut joint) = open.pop() {
+            detach(&mut joint, &mut open);
+        }
+    }
+}
+
+/// What the regions that grow no further show.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// The edges that no way uses, and those that every way does.
+    pub unused: Vec<EdgeId>,
+    pub needed: Vec<EdgeId>,
+    /// The best tree within one region: its cost without the baseline, and its vertices.
+    pub best: Option<(Cost, Vec<VertexId>)>,
+    /// How many edges lie in regions without a gate.
+    pub enclosed: usize,
+}
+
+impl Findings {
+    /// Takes in a region whose best whole tree costs `best`.
+    pub fn add(&mut self, graph: &Graph, trace: Trace, mut best: Option<Cost>) {
+        best.take_if(|cost| self.best.as_ref().is_some_and(|known| known.0 <= *cost));
+        let Trace::Joint(top) = trace else { return };
+        // Each joint comes with which of its ways the top one's are made of.
+        let mut open = vec![(vec![true; top.ways.len()], top)];
+        while let Some((wanted, mut joint)) = open.pop() {
+            if let Some((cost, ways)) = joint.whole
+                && best.take_if(|best| *best == cost).is_some()
+            {
+                self.best = Some((cost, vertices(graph, &joint, ways)));
+            }
+            for (side, half) in std::mem::take(&mut joint.halves).into_iter().enumerate() {
+                let mark = |flags: &mut [bool]| {
+                    let ways = joint.ways.iter().zip(&wanted).filter(|way| *way.1);
+                    ways.for_each(|(halves, _)| flags[halves[side] as usize] = true);
+                };
+                match half {
+                    Trace::Empty => {}
+                    Trace::Edge(edge) => {
+                        let mut flags = [false; 2];
+                        mark(&mut flags);
+                        match flags {
+                            [_, false] => self.unused.push(edge),
+                            [false, true] => self.needed.push(edge),
+                            [true, true] => {}
+                        }
+                    }
+                    Trace::Joint(below) => {
+                        let mut flags = vec![false; below.ways.len()];
+                        mark(&mut flags);
+                        open.push((flags, below));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The ends of the edges that two ways through a joint's halves use.
+fn vertices(graph: &Graph, joint: &Joint, ways: [u32; 2]) -> Vec<VertexId> {
+    let (mut open, mut vertices) = (Vec::from_iter(joint.halves.iter().zip(ways)), Vec::new());
+    while let Some((trace, way)) = open.pop() {
+        match trace {
+            Trace::Joint(joint) => open.extend(joint.halves.iter().zip(joint.ways[way as usize])),
+            Trace::Edge(edge) if way == 1 => vertices.extend(graph.ends(*edge)),
+            _ => {}
+        }
+    }
+    vertices
+}
