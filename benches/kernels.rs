@@ -51,7 +51,38 @@ fn main() {
         });
         group.finish();
     }
+    first_order(&mut criterion);
     criterion.final_summary();
+}
+
+/// The steps on arcs and vertices in bytes read and written, beside a plain copy of as much memory.
+fn first_order(criterion: &mut Criterion) {
+    /// Eight arcs or vertices count as two units of work. They take 12 vectors of 32 bytes, and an
+    /// iteration reads 15 and writes 6.
+    const BYTES: (u64, u64) = (6 * 32, 21 * 16);
+    const ITERATIONS: u64 = 2000;
+    let settings = format!("search = {{ bounds = ['first-order'], max_rounds = 1 }}
+        components.first-order = {{ iterations = {ITERATIONS}, rounds = 1, root_gain = 1, root_patience = 1 }}");
+    let pipeline = Pipeline::parse(&prizecut::registry(), &settings).unwrap();
+    for dimensions in [7, 10, 13] {
+        let mut instance = generate(Shape::Hypercube(dimensions), 1).unwrap();
+        instance.fix(0).unwrap();
+        let solve = || {
+            inspect(&instance, &pipeline, |graph, context| {
+                context.tighten(graph);
+                context.work()
+            })
+        };
+        let (work, mut group) =
+            (solve(), criterion.benchmark_group(format!("hypercube-{dimensions}")));
+        group.sample_size(10).throughput(Throughput::Bytes(BYTES.1 * work));
+        group.bench_function("first-order", |b| b.iter(solve));
+        let half = (BYTES.0 * work / ITERATIONS / 2) as usize;
+        let (from, mut to) = (vec![1u8; half], vec![0; half]);
+        group.throughput(Throughput::Bytes(2 * half as u64));
+        group.bench_function("copy", |b| b.iter(|| black_box(&mut to).copy_from_slice(&from)));
+        group.finish();
+    }
 }
 
 fn network(instance: &Instance) -> FlowNetwork {

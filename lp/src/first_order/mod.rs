@@ -93,8 +93,7 @@ impl BoundHeuristic for FirstOrder {
             return Some(dual);
         }
         let ranges = state.formulation.ranges(graph);
-        let is_sparse_root = context.depth() == 0
-            && 2.0 * graph.edge_count() as f64 <= self.sparse_degree * graph.vertex_count() as f64;
+        let is_sparse_root = context.depth() == 0 && graph.mean_degree() <= self.sparse_degree;
         let gap = graph.slack(state.bound).as_f64() / state.scale;
         let is_stuck =
             request.attempt > 0 && state.stalled >= self.recall_after && gap > self.recall_gap;
@@ -181,12 +180,10 @@ impl FirstOrder {
         context: &mut Context<'_>,
     ) -> usize {
         context.add_work(self.kernel.load(state, ranges, self.weight as f32));
-        self.kernel.run(iterations, || context.should_stop());
+        self.kernel.run(iterations, context);
         self.kernel.store(state);
-        let work = iterations * self.kernel.size();
-        context.add_work(work);
         state.rounds += 1;
-        work
+        iterations * self.kernel.size()
     }
 
     /// Returns the bound of the present multipliers, and brings the arcs into play that limit it.

@@ -130,6 +130,12 @@ impl State {
         Self { active, ..Self::new(graph, root, typical_cost(graph).as_f64()) }
     }
 
+    /// The cost of a column, in the unit of the multipliers.
+    #[inline]
+    pub fn cost(&self, column: usize) -> f32 {
+        (self.formulation.moderate_cost(column).as_f64() / self.scale) as f32
+    }
+
     /// This point without what its frozen graph has lost.
     pub fn restricted(&self, graph: &Graph) -> Self {
         let mut new = self.clone();
@@ -303,7 +309,8 @@ fn costly_start(graph: &Graph, formulation: &Formulation, scale: f64) -> Option<
     let entering =
         |link: &Link| formulation.costs[formulation.column_of(Variable::Arc(link.arc)) as usize];
     let multiplier = graph.links(root).iter().map(entering).min()?.as_f64() / scale;
+    (multiplier > OUTLIER).then_some(())?;
     let terms = graph.links(root).iter().map(|link| (Variable::Arc(link.arc), 1)).collect();
     let row = formulation.row(graph, &Cut::Linear { terms, at_least: 1 }, &mut Vec::new())?;
-    (multiplier > OUTLIER).then(|| CutRow::new(Constraint::new(row, None), multiplier as f32))
+    Some(CutRow::new(Constraint::new(row, None), multiplier as f32))
 }

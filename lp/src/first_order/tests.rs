@@ -1,10 +1,13 @@
 //! The first-order bound against the simplex.
 
+use std::num::NonZeroUsize;
+
 use prizecut_core::component::{Component, Value};
-use prizecut_core::conformance::inspect;
+use prizecut_core::conformance::{inspect, inspect_with};
 use prizecut_core::generate::{Shape, generate};
 use prizecut_core::pipeline::Pipeline;
 use prizecut_core::prelude::*;
+use prizecut_core::{Instance, Options};
 
 use super::FirstOrder;
 use crate::cutting_planes::CuttingPlanes;
@@ -61,4 +64,41 @@ fn a_point_carries_over_to_a_graph_with_other_ids() {
         let loss = |dual: &Dual| (converged.lower - dual.lower).as_f64();
         assert!(loss(&warm) < 0.01 * loss(&cold), "{} and {}", loss(&warm), loss(&cold));
     });
+}
+
+#[test]
+fn overlapping_neighbourhoods_raise_the_bound_of_a_hypercube() {
+    let mut instance = Instance::new(64).unwrap();
+    for u in 0..64usize {
+        for v in (0..6).map(|bit| u ^ 1 << bit).filter(|&v| v < u) {
+            instance.add_edge(u, v, 100).unwrap();
+        }
+        if u.count_ones() % 2 == 0 {
+            instance.fix(u).unwrap();
+        }
+    }
+    let [plain, raised] = ["'subtour'", "'subtour', 'overlap'"].map(|separators| {
+        inspect(&instance, &pipeline(separators), |graph, context| {
+            let lower = bound::<FirstOrder>(40, graph, &BoundRequest::default(), context).lower;
+            lower.as_f64() / graph.unit().as_f64()
+        })
+    });
+    // In edges. Without the cut each of the others seems to bring five terminals, and with it four.
+    assert!(plain < 37.5 && 38.0 < raised && raised <= 39.0, "{plain} and {raised}");
+}
+
+#[test]
+fn a_large_iteration_gives_the_same_bits_on_any_number_of_threads() {
+    let mut instance = generate(Shape::Grid(170), 0).unwrap();
+    instance.fix(0).unwrap();
+    let [alone, shared] = [1, 3].map(|threads| {
+        let mut options = Options::default();
+        options.threads = NonZeroUsize::new(threads);
+        inspect_with(&instance, &pipeline("'subtour'"), &options, |graph, context| {
+            let dual = bound::<FirstOrder>(3, graph, &BoundRequest::default(), context);
+            let cuts = dual.memory.unwrap().downcast_ref::<super::State>().unwrap().rows.len();
+            (dual.lower, dual.arcs, dual.point.unwrap().arcs, cuts)
+        })
+    });
+    assert!(alone == shared && alone.3 > 0);
 }

@@ -1,145 +1,179 @@
 //! The iteration: primal-dual hybrid gradient steps (Chambolle and Pock), reflected and anchored
 //! as in Halpern's scheme (Lu and Yang), on the arcs in play.
 //!
-//! The primal vector has the first arcs of all edges in play, their second arcs, and the vertices.
-//! The dual vector has the edges' rows at their first heads, those at their second, the vertices'
-//! equations, and the cuts. Only the cuts are stored as a matrix.
+//! An iteration has four phases. In each, no entry is written twice by different tasks, and every
+//! sum is taken in one order. So a large one is shared among threads with the same result.
 
-mod side;
+mod cuts;
+mod lanes;
+mod stars;
 mod transfer;
 
-use std::ops::Range as Span;
-
-use prizecut_core::relaxation::Row;
+use prizecut_core::prelude::*;
+use prizecut_core::relaxation::Row as LinearRow;
 
 use crate::formulation::NO_COLUMN;
-use side::Side;
+use cuts::{Matrix, Multiplier};
+use lanes::{Blend, LANES};
+use stars::{Block, Columns, Group, Part, Row};
 
-/// Where the terms of a cut are.
-struct CutSpan {
-    added: Span<usize>,
-    subtracted: Span<usize>,
-    /// The row's bound, less its constant terms.
-    bound: f32,
-}
+/// An iteration is divided into parts of about this size, if that makes at least four.
+const PART: usize = 4000;
 
 #[derive(Default)]
 pub(super) struct Kernel {
-    primal: Side,
-    dual: Side,
-    costs: Vec<f32>,
-    heads: Vec<[u32; 2]>,
-    /// The cuts' terms, as places in the primal vector or, beyond its end, in the sums of each
-    /// edge's two arcs. A place is repeated as often as its weight says.
-    terms: Vec<u32>,
-    cuts: Vec<CutSpan>,
-    /// By column.
+    groups: Vec<Group>,
+    /// The last belongs to no group, and stays empty.
+    blocks: Vec<Block>,
+    cuts: Matrix,
+    multipliers: Vec<Multiplier>,
+    /// Two sets of [`Columns`], one after another: the last reflection, and the terms that the rows
+    /// add to the gradient.
+    reflected: Vec<Row>,
+    pulls: Vec<Row>,
+    /// By column of the formulation: its place in those.
     places: Vec<u32>,
+    /// By vertex: its place among the groups' lanes. By edge in play: the places of its arcs.
+    vertex_lanes: Vec<u32>,
+    arc_lanes: Vec<[u32; 2]>,
 }
 
 impl Kernel {
     /// The work of one iteration.
     pub fn size(&self) -> usize {
-        self.heads.len() + self.primal.values.len() / 8 + self.cuts.len() + self.terms.len() / 4
+        2 * (self.blocks.len() + self.groups.len())
+            + self.multipliers.len()
+            + self.cuts.places.len() / 4
     }
 
     /// The number of terms of each cut.
     pub fn cut_sizes(&self) -> impl Iterator<Item = usize> {
-        self.cuts.iter().map(|cut| cut.added.len() + cut.subtracted.len())
+        self.cuts.rows.iter().map(|row| (row[2] - row[0]) as usize)
     }
 
     /// How many of a row's columns are in play.
-    pub fn terms_in_play(&self, row: &Row) -> usize {
+    pub fn terms_in_play(&self, row: &LinearRow) -> usize {
         row.terms.iter().filter(|term| self.places[term.0 as usize] != NO_COLUMN).count()
     }
 
-    /// Iterates from the point loaded, unless told to stop.
-    pub fn run(&mut self, iterations: usize, mut should_stop: impl FnMut() -> bool) {
+    /// Iterates from the present point, unless the run is stopped.
+    pub fn run(&mut self, iterations: usize, context: &mut Context<'_>) {
+        let parts = Some(self.size() / PART).filter(|&parts| parts >= 4).unwrap_or(1);
+        let ends = self.ends_of_parts(parts);
+        let threads = context.threads_for(usize::MAX).min(parts);
+        let width = (LANES * self.pulls.len()).div_ceil(threads);
+        let stretches = if threads > 1 { self.cuts.split(width, threads) } else { Vec::new() };
+        self.begin_pulls();
         for done in 0..iterations {
-            let is_last = done + 1 == iterations || (done % 16 == 15 && should_stop());
-            let pull = (!is_last).then(|| 1.0 / (done + 2) as f32);
-            self.reduce_costs();
-            self.primal.step(1.0, pull);
-            self.measure_slacks();
-            self.dual.step(f32::MAX, pull);
+            let is_last = done + 1 == iterations || (done % 16 == 15 && context.should_stop());
+            // The last step is taken plainly, and the others are drawn towards the anchor.
+            let anchor = 1.0 / (done + 2) as f32;
+            let blend = if is_last { [0.5, 0.5, 0.0] } else { [1.0 - anchor, 0.0, anchor] };
+            let matrices =
+                if threads > 1 { &stretches[..] } else { std::slice::from_ref(&self.cuts) };
+            let (pulls, multipliers) =
+                (self.pulls.as_flattened_mut().chunks_mut(width), &self.multipliers);
+            context.for_each(pulls.zip(matrices), usize::MAX, |(own, cuts)| {
+                cuts.pull(multipliers, own)
+            });
+            self.step(&ends, blend, context);
             if is_last {
                 break;
             }
         }
+        context.add_work(iterations * self.size());
     }
 
-    /// The primal gradient.
-    fn reduce_costs(&mut self) {
-        let (edges, length) = (self.heads.len(), self.costs.len());
-        let (pairs, rest) = self.dual.values.split_at(2 * edges);
-        let (first_rows, second_rows) = (&pairs[..edges], &pairs[edges..2 * edges]);
-        let (potentials, multipliers) = rest.split_at(length - 2 * edges);
-        let gradient = &mut self.primal.gradient[..];
-        gradient[..length].copy_from_slice(&self.costs);
-        for (both, (first, second)) in
-            gradient[length..].iter_mut().zip(first_rows.iter().zip(second_rows))
-        {
-            *both = first + second;
-        }
-        for (cut, &multiplier) in self.cuts.iter().zip(multipliers).filter(|cut| *cut.1 != 0.0) {
-            self.terms[cut.added.clone()]
-                .iter()
-                .for_each(|&place| gradient[place as usize] -= multiplier);
-            self.terms[cut.subtracted.clone()]
-                .iter()
-                .for_each(|&place| gradient[place as usize] += multiplier);
-        }
-        let [firsts, seconds, vertices, both] = parts(gradient, edges);
-        vertices.iter_mut().zip(potentials).for_each(|(own, potential)| *own += potential);
-        let potentials = &potentials[..vertices.len()];
-        for (i, &[u, v]) in self.heads.iter().enumerate() {
-            firsts[i] += both[i] - potentials[u as usize];
-            seconds[i] += both[i] - potentials[v as usize];
-            vertices[u as usize] -= first_rows[i];
-            vertices[v as usize] -= second_rows[i];
-        }
+    /// For each part, where its groups and its blocks end.
+    fn ends_of_parts(&self, parts: usize) -> Vec<(usize, usize)> {
+        let end = |part: usize| {
+            let groups =
+                self.groups.partition_point(|own| own.end * parts <= part * self.blocks.len());
+            (groups, self.groups[..groups].last().map_or(0, |group| group.end))
+        };
+        (1..=parts).map(end).collect()
     }
 
-    /// The dual gradient.
-    fn measure_slacks(&mut self) {
-        let edges = self.heads.len();
-        let [firsts, seconds, vertices, both] = parts(&mut self.primal.reflected, edges);
-        let (pairs, rest) = self.dual.gradient.split_at_mut(2 * edges);
-        let (inflows, slacks) = rest.split_at_mut(vertices.len());
-        inflows.iter_mut().zip(&*vertices).for_each(|(inflow, value)| *inflow = -value);
-        let (first_rows, second_rows) = pairs.split_at_mut(edges);
-        let second_rows = &mut second_rows[..edges];
-        for (i, &[u, v]) in self.heads.iter().enumerate() {
-            both[i] = firsts[i] + seconds[i];
-            first_rows[i] = vertices[u as usize] - both[i];
-            second_rows[i] = vertices[v as usize] - both[i];
-            inflows[u as usize] += firsts[i];
-            inflows[v as usize] += seconds[i];
-        }
-        let sum = |span: &Span<usize>| sum_at(&self.primal.reflected, &self.terms[span.clone()]);
-        for (cut, slack) in self.cuts.iter().zip(slacks) {
-            *slack = sum(&cut.added) - sum(&cut.subtracted) - cut.bound;
-        }
+    fn begin_pulls(&mut self) {
+        let pulls = columns_mut(&mut self.pulls, self.blocks.len());
+        pulls.arcs.fill([0.0; LANES]);
+        pulls.vertices.fill([0.0; LANES]);
+        pulls
+            .pairs
+            .iter_mut()
+            .zip(&self.blocks)
+            .for_each(|(own, block)| *own = block.pairs.value.0);
+    }
+
+    fn step(&mut self, ends: &[(usize, usize)], blend: Blend<f32>, context: &Context<'_>) {
+        let Self { groups, blocks, cuts, multipliers, reflected, pulls, .. } = self;
+        let (count, work) = (blocks.len(), usize::MAX);
+        let by_group = |rows| pieces(rows, ends, |end| end.0);
+        let by_block = |rows| pieces(rows, ends, |end| end.1);
+
+        let Columns { arcs, vertices, pairs } = columns_mut(reflected, count);
+        let tasks = parts(groups, blocks, ends).zip(pieces(arcs, ends, |end| end.1)).zip(pieces(
+            vertices,
+            ends,
+            |end| end.0,
+        ));
+        let known = columns(pulls, count);
+        context.for_each(tasks, work, |((part, arcs), own)| {
+            stars::step_primal(part, known, arcs, own, blend)
+        });
+
+        let next = columns_mut(pulls, count);
+        let next = by_block(next.arcs).zip(by_group(next.vertices)).zip(by_block(next.pairs));
+        let next = next.map(|((arcs, vertices), pairs)| Columns { arcs, vertices, pairs });
+        let (tasks, known) =
+            (parts(groups, blocks, ends).zip(by_block(pairs)).zip(next), [&*arcs, &*vertices]);
+        context.for_each(tasks, work, |((part, sums), next)| {
+            stars::step_dual(part, known, sums, next, blend)
+        });
+
+        let length = multipliers.len().div_ceil(ends.len()).max(1);
+        context.for_each(multipliers.chunks_mut(length).enumerate(), work, |(i, own)| {
+            cuts.step(i * length, own, reflected.as_flattened(), blend);
+        });
     }
 }
 
-/// The first arcs, the second arcs, the vertices, and the edges.
-#[inline(always)]
-fn parts(vector: &mut [f32], edges: usize) -> [&mut [f32]; 4] {
-    let (firsts, rest) = vector.split_at_mut(edges);
-    let (seconds, rest) = rest.split_at_mut(edges);
-    let (vertices, both) = rest.split_at_mut(rest.len() - edges);
-    [firsts, seconds, vertices, &mut both[..edges]]
+fn columns(rows: &[Row], blocks: usize) -> Columns<&[Row]> {
+    let (arcs, rest) = rows.split_at(blocks);
+    let (vertices, pairs) = rest.split_at(rest.len() - blocks);
+    Columns { arcs, vertices, pairs }
 }
 
-/// In four running sums, so that an addition need not wait for the last.
-#[inline]
-fn sum_at(values: &[f32], places: &[u32]) -> f32 {
-    let (fours, rest) = places.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for four in fours {
-        (0..4).for_each(|i| sums[i] += values[four[i] as usize]);
-    }
-    rest.iter()
-        .fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, &place| sum + values[place as usize])
+fn columns_mut(rows: &mut [Row], blocks: usize) -> Columns<&mut [Row]> {
+    let (arcs, rest) = rows.split_at_mut(blocks);
+    let (vertices, pairs) = rest.split_at_mut(rest.len() - blocks);
+    Columns { arcs, vertices, pairs }
+}
+
+fn parts<'a>(
+    groups: &'a mut [Group],
+    blocks: &'a mut [Block],
+    ends: &'a [(usize, usize)],
+) -> impl ExactSizeIterator<Item = Part<'a>> {
+    let both = pieces(groups, ends, |end| end.0).zip(pieces(blocks, ends, |end| end.1));
+    both.zip(ends).map(|((groups, blocks), end)| Part {
+        first: (end.0 - groups.len(), end.1 - blocks.len()),
+        groups,
+        blocks,
+    })
+}
+
+/// The pieces of a slice that end where `end` says.
+fn pieces<'a, T>(
+    mut rest: &'a mut [T],
+    ends: &'a [(usize, usize)],
+    end: fn(&(usize, usize)) -> usize,
+) -> impl ExactSizeIterator<Item = &'a mut [T]> {
+    let mut start = 0;
+    ends.iter().map(end).map(move |end| {
+        let piece;
+        (piece, rest) =
+            std::mem::take(&mut rest).split_at_mut(end - std::mem::replace(&mut start, end));
+        piece
+    })
 }

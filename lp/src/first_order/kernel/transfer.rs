@@ -1,159 +1,223 @@
-//! Lays a point out in the kernel's vectors, and reads it back.
+//! Lays a point out in the kernel's blocks, and reads it back.
 
 use std::iter::repeat_n;
 
-use super::{CutSpan, Kernel};
+use super::cuts::Multiplier;
+use super::lanes::{Entry, LANES, Lanes};
+use super::stars::{Block, Group};
+use super::{Kernel, columns, columns_mut};
 use crate::first_order::state::State;
 use crate::formulation::{NO_COLUMN, Range};
+
+/// The place of a vertex or an arc that has none.
+const ABSENT: u32 = u32::MAX;
+
+/// A place's block or group, and its lane there.
+fn locate(place: u32) -> (usize, usize) {
+    (place as usize / LANES, place as usize % LANES)
+}
+
+impl Entry<Lanes> {
+    /// Lets one lane move from a value on.
+    fn start(&mut self, lane: usize, value: f32) {
+        (self.value.0[lane], self.step.0[lane]) = (value, 1.0);
+    }
+
+    /// Sets the anchor, and the step sizes to `factor` over the number of terms. With factors on the
+    /// two sides that multiply to one, the method converges.
+    fn scale(&mut self, factor: f32, terms: Lanes) {
+        self.anchor = self.value;
+        self.step = self.step.with(terms.max(Lanes::all(2.0)), |step, terms| step * factor / terms);
+    }
+}
 
 impl Kernel {
     /// Takes up a point, and returns the work that it took. Dual steps are `weight` times longer
     /// than the matrix suggests, and primal steps that much shorter.
     pub fn load(&mut self, state: &State, ranges: &[Range], weight: f32) -> usize {
-        let (edges, length) = (state.active.len(), 2 * state.active.len() + state.values.len());
-        self.primal.reset(length, edges);
-        self.dual.reset(length + state.rows.len(), 0);
-        self.costs.clear();
-        self.costs.resize(length, 0.0);
         self.places.clear();
         self.places.resize(ranges.len(), NO_COLUMN);
+        self.arc_lanes.clear();
+        self.arc_lanes.extend(state.active.iter().map(|own| own.columns(&state.formulation)));
         self.load_vertices(state, ranges);
         self.load_edges(state);
         let work = self.load_cuts(state, ranges);
-        self.count_terms();
-        self.primal.start(1.0 / weight);
-        self.dual.start(weight);
-        work + ranges.len() / 4 + 8 * edges
+        self.choose_steps(weight);
+        work + ranges.len() / 4 + 8 * state.active.len()
     }
 
-    #[inline]
-    fn load_column(&mut self, state: &State, column: usize, place: usize, value: f32) {
-        self.places[column] = place as u32;
-        self.costs[place] = (state.formulation.moderate_cost(column).as_f64() / state.scale) as f32;
-        (self.primal.values[place], self.primal.steps[place]) = (value, 1.0);
-    }
-
+    /// Groups the vertices by their number of arcs. The root has neither those nor an equation.
     fn load_vertices(&mut self, state: &State, ranges: &[Range]) {
-        for (v, star) in state.formulation.stars() {
-            let place = 2 * state.active.len() + v.index();
-            match ranges[star.start] {
-                Range::Zero => continue,
-                Range::One => (self.primal.values[place], self.primal.lower[place]) = (1.0, 1.0),
-                Range::Free => self.load_column(state, star.start, place, state.values[v]),
+        let (formulation, mut counts) = (&*state.formulation, vec![0; state.values.len()]);
+        for (active, columns) in state.active.iter().zip(&self.arc_lanes) {
+            (0..2).for_each(|side| {
+                counts[active.heads[side]] += usize::from(columns[side] != NO_COLUMN)
+            });
+        }
+        let root = formulation.arborescence.root();
+        let stars = formulation.stars().map(|(v, star)| (v, star.start));
+        let stars: Vec<_> =
+            stars.filter(|&(v, column)| Some(v) != root && ranges[column] != Range::Zero).collect();
+        let mut firsts = vec![0; counts.iter().max().unwrap_or(&0) + 2];
+        stars.iter().for_each(|star| firsts[counts[star.0] + 1] += 1);
+        (1..firsts.len()).for_each(|count| firsts[count] += firsts[count - 1]);
+
+        self.vertex_lanes.clear();
+        self.vertex_lanes.resize(counts.len(), ABSENT);
+        self.groups.clear();
+        self.groups.resize(stars.len().div_ceil(LANES), Group::default());
+        for &(v, column) in &stars {
+            self.vertex_lanes[v] = firsts[counts[v]];
+            firsts[counts[v]] += 1;
+            let (group, lane) = locate(self.vertex_lanes[v]);
+            let group = &mut self.groups[group];
+            group.end = group.end.max(counts[v]);
+            group.potentials.start(lane, state.potentials[v]);
+            if ranges[column] == Range::One {
+                (group.vertices.value.0[lane], group.lower.0[lane]) = (1.0, 1.0);
+            } else {
+                group.vertices.start(lane, state.values[v]);
+                group.costs.0[lane] = state.cost(column);
             }
-            if state.formulation.arborescence.root() != Some(v) {
-                self.load_row(place, state.potentials[v], true);
-            }
+        }
+        let mut blocks = 0;
+        for group in &mut self.groups {
+            blocks += group.end;
+            group.end = blocks;
+        }
+        for (v, column) in stars.into_iter().filter(|star| ranges[star.1] == Range::Free) {
+            self.places[column] = (LANES * (blocks + 1)) as u32 + self.vertex_lanes[v];
+        }
+        let reverses = [(LANES * blocks) as u32; LANES];
+        self.blocks.clear();
+        self.blocks.resize(blocks + 1, Block { reverses, ..Block::default() });
+        for rows in [&mut self.reflected, &mut self.pulls] {
+            rows.clear();
+            rows.resize(2 * self.blocks.len() + self.groups.len(), [0.0; LANES]);
         }
     }
 
     fn load_edges(&mut self, state: &State) {
-        let edges = state.active.len();
-        self.heads.clear();
-        for (i, active) in state.active.iter().enumerate() {
-            self.heads.push(active.heads.map(|head| head.index() as u32));
-            let free = active.heads.map(|head| self.primal.lower[2 * edges + head.index()] == 0.0);
-            let columns = active.columns(&state.formulation);
-            // A fixed end's row follows from the other's. That of a lone arc follows from equations.
-            let needed =
-                [free[0] || !free[1], free[1]].map(|row| row && !columns.contains(&NO_COLUMN));
-            for side in 0..2 {
-                if columns[side] != NO_COLUMN {
-                    self.load_column(
-                        state,
-                        columns[side] as usize,
-                        side * edges + i,
-                        active.values[side],
-                    );
-                }
-                if needed[side] {
-                    let inherited =
-                        if needed[1 - side] { 0.0 } else { active.multipliers[1 - side] };
-                    self.load_row(side * edges + i, active.multipliers[side] + inherited, false);
+        let Self { groups, blocks, places, vertex_lanes, arc_lanes, .. } = self;
+        // By lane of a group: the place of its vertex's next arc.
+        let starts = std::iter::once(0).chain(groups.iter().map(|group| group.end));
+        let mut next: Vec<u32> = starts
+            .flat_map(|start| (0..LANES).map(move |lane| (LANES * start + lane) as u32))
+            .collect();
+        for (active, own) in state.active.iter().zip(arc_lanes) {
+            let (columns, heads) = (*own, active.heads.map(|head| vertex_lanes[head]));
+            for side in (0..2).filter(|&side| columns[side] != NO_COLUMN) {
+                let column = columns[side] as usize;
+                own[side] = next[heads[side] as usize];
+                next[heads[side] as usize] += LANES as u32;
+                places[column] = own[side];
+                let (block, lane) = locate(own[side]);
+                blocks[block].arcs.start(lane, active.values[side]);
+                blocks[block].costs.0[lane] = state.cost(column);
+            }
+            // The row of a lone arc follows from the equations, and a fixed end's from the other's.
+            if !columns.contains(&NO_COLUMN) {
+                let free =
+                    heads.map(locate).map(|(group, lane)| groups[group].lower.0[lane] == 0.0);
+                let needed = [free[0] || !free[1], free[1]];
+                for side in 0..2 {
+                    let (block, lane) = locate(own[side]);
+                    blocks[block].reverses[lane] = own[1 - side];
+                    if needed[side] {
+                        let inherited =
+                            if needed[1 - side] { 0.0 } else { active.multipliers[1 - side] };
+                        blocks[block].pairs.start(lane, active.multipliers[side] + inherited);
+                    }
                 }
             }
         }
     }
 
     fn load_cuts(&mut self, state: &State, ranges: &[Range]) -> usize {
-        let (edges, length) = (self.heads.len() as u32, self.costs.len());
-        self.terms.clear();
-        self.cuts.clear();
+        let Self { blocks, groups, cuts, multipliers, places, .. } = self;
+        let [arcs, pairs] =
+            [blocks.len(), blocks.len() + groups.len()].map(|rows| (LANES * rows) as u32);
+        cuts.clear();
+        multipliers.clear();
         let (mut work, mut subtracted) = (0, Vec::new());
-        for (cut, place) in state.rows.iter().zip(length..) {
-            let (row, start) = (&cut.constraint.row, self.terms.len());
+        for cut in &state.rows {
+            let (row, start) = (&cut.constraint.row, cuts.places.len() as u32);
             let mut bound = row.bound as f32;
             // A directed cut subtracts both arcs of an edge or neither.
             let by_edges = cut.constraint.cut.is_some();
             for &(column, weight) in &row.terms {
-                let own = self.places[column as usize];
+                let own = places[column as usize];
                 if own == NO_COLUMN {
                     bound -=
                         if ranges[column as usize] == Range::One { weight as f32 } else { 0.0 };
                 } else if weight > 0 {
-                    self.terms.extend(repeat_n(own, weight as usize));
-                } else if !by_edges || own >= 2 * edges {
+                    cuts.places.extend(repeat_n(own, weight as usize));
+                } else if !by_edges || own >= arcs {
                     subtracted.extend(repeat_n(own, weight.unsigned_abs() as usize));
-                } else if own < edges {
-                    subtracted.push(own + length as u32);
+                } else if own < blocks[locate(own).0].reverses[locate(own).1] {
+                    subtracted.push(pairs + own);
                 }
             }
-            let added = start..self.terms.len();
-            self.terms.append(&mut subtracted);
-            self.cuts.push(CutSpan { subtracted: added.end..self.terms.len(), added, bound });
-            self.load_row(place, cut.multiplier, row.equality);
+            let middle = cuts.places.len() as u32;
+            cuts.places.append(&mut subtracted);
+            cuts.rows.push([start, middle, cuts.places.len() as u32]);
+            let entry = Entry { value: cut.multiplier, anchor: cut.multiplier, step: 1.0 };
+            let lower = if row.equality { f32::NEG_INFINITY } else { 0.0 };
+            multipliers.push(Multiplier { entry, lower, bound });
             work += row.terms.len() / 2;
         }
         work
     }
 
-    #[inline]
-    fn load_row(&mut self, place: usize, multiplier: f32, equality: bool) {
-        (self.dual.values[place], self.dual.steps[place]) = (multiplier, 1.0);
-        self.dual.lower[place] = if equality { f32::NEG_INFINITY } else { 0.0 };
-    }
-
-    /// Counts, in the gradients, the terms that each entry shares with entries that may move.
-    fn count_terms(&mut self) {
-        let Self { primal, dual, heads, terms, cuts, .. } = self;
-        let (edges, length) = (heads.len(), primal.steps.len());
-        let mut count = |column: usize, row: usize| {
-            primal.gradient[column] += dual.steps[row];
-            dual.gradient[row] += primal.steps[column];
-        };
-        (2 * edges..length).for_each(|vertex| count(vertex, vertex));
-        for (i, ends) in heads.iter().enumerate() {
-            for (side, &head) in ends.iter().enumerate() {
-                let (own, vertex) = (side * edges + i, 2 * edges + head as usize);
-                [i, edges + i, vertex].into_iter().for_each(|column| count(column, own));
-                count(own, vertex);
-            }
+    /// By the number of terms that each entry shares with entries that may move.
+    fn choose_steps(&mut self, weight: f32) {
+        let Self { groups, blocks, cuts, multipliers, pulls: counts, .. } = self;
+        let pairs = columns_mut(counts, blocks.len()).pairs;
+        pairs.iter_mut().zip(&*blocks).for_each(|(count, block)| *count = block.pairs.step.0);
+        let first_pair = (LANES * (blocks.len() + groups.len())) as u32;
+        cuts.places.iter().for_each(|&place| counts.as_flattened_mut()[place as usize] += 1.0);
+        for ([added, subtracted], own) in cuts.terms(0).zip(multipliers) {
+            let doubled = subtracted.iter().filter(|&&place| place >= first_pair).count();
+            own.entry.step = weight / (added.len() + subtracted.len() + doubled).max(2) as f32;
         }
-        for (row, cut) in (length..).zip(&*cuts) {
-            for &place in &terms[cut.added.start..cut.subtracted.end] {
-                match (place as usize).checked_sub(length) {
-                    Some(edge) => [edge, edges + edge].into_iter().for_each(|arc| count(arc, row)),
-                    None => count(place as usize, row),
-                }
+
+        let (counts, mut start) = (columns(counts, blocks.len()), 0);
+        for (group, &count) in groups.iter_mut().zip(counts.vertices) {
+            let (mut rows, mut inflow) = (Lanes(count) + Lanes::all(1.0), group.vertices.step);
+            for (i, block) in (start..group.end).zip(&mut blocks[start..group.end]) {
+                (rows, inflow) = (rows + block.pairs.step, inflow + block.arcs.step);
+                let both = Lanes(counts.pairs[i])
+                    + Lanes::gather(counts.pairs.as_flattened(), &block.reverses);
+                block.arcs.scale(1.0 / weight, Lanes(counts.arcs[i]) + both + Lanes::all(1.0));
+                block.pairs.scale(weight, group.vertices.step + Lanes::all(2.0));
             }
+            group.vertices.scale(1.0 / weight, rows);
+            group.potentials.scale(weight, inflow);
+            start = group.end;
         }
     }
 
     /// Writes the point back.
     pub fn store(&self, state: &mut State) {
-        let (primal, dual, edges) = (&self.primal.values, &self.dual.values, self.heads.len());
-        for (i, active) in state.active.iter_mut().enumerate() {
-            active.values = [primal[i], primal[edges + i]].map(tidy);
-            active.multipliers = [dual[i], dual[edges + i]].map(tidy);
+        let empty = self.blocks.len() - 1;
+        for (active, places) in state.active.iter_mut().zip(&self.arc_lanes) {
+            let own =
+                places.map(locate).map(|(block, lane)| (&self.blocks[block.min(empty)], lane));
+            active.values = own.map(|(block, lane)| tidy(block.arcs.value.0[lane]));
+            active.multipliers = own.map(|(block, lane)| tidy(block.pairs.value.0[lane]));
         }
-        let (potentials, cuts) = dual[2 * edges..].split_at(state.values.len());
-        state.potentials.copy_from_slice(potentials);
+        for (v, (group, lane)) in self.vertex_lanes.iter().map(|&place| locate(place)).enumerate() {
+            let read =
+                |own: &Group| (tidy(own.vertices.value.0[lane]), own.potentials.value.0[lane]);
+            (state.values[v], state.potentials[v]) =
+                self.groups.get(group).map_or((0.0, 0.0), read);
+        }
+        state.formulation.arborescence.root().into_iter().for_each(|root| state.values[root] = 1.0);
         state
-            .values
+            .rows
             .iter_mut()
-            .zip(&primal[2 * edges..])
-            .for_each(|(own, &value)| *own = tidy(value));
-        state.rows.iter_mut().zip(cuts).for_each(|(row, &value)| row.multiplier = tidy(value));
+            .zip(&self.multipliers)
+            .for_each(|(row, own)| row.multiplier = tidy(own.entry.value));
     }
 }
 
