@@ -5,6 +5,7 @@ mod edge_pair;
 mod flow_balance;
 mod implication;
 mod network;
+mod overlap;
 mod root_order;
 mod subtour;
 
@@ -20,5 +21,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_separator::<edge_pair::EdgePair>()
         .add_separator::<flow_balance::FlowBalance>()
         .add_separator::<implication::ImplicationCut>()
+        .add_separator::<overlap::Overlap>()
         .add_separator::<root_order::RootOrder>();
 }
