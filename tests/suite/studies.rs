@@ -76,35 +76,26 @@ fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
 #[test]
 fn the_shipped_studies_expand() {
     let folder = Folder::new();
-    let ablation = concat!(
-        include_str!("../../configs/studies/article-ablation.toml"),
-        include_str!("../../configs/studies/default-ablation.toml")
-    );
-    let sets = [
-        "jmp", "cologne1", "cologne2", "crr", "actmod", "e", "handbi", "handbd", "i640", "pucnu",
-        "h",
-    ]
-    .map(|set| format!("{set}/one.stp"));
-    let patterns = ablation.split('"').filter(|word| word.ends_with(".stp*"));
-    let first_choice = |pattern: &str| {
-        pattern
-            .trim_end_matches('*')
-            .split(['[', ']'])
-            .enumerate()
-            .map(|(i, part)| if i % 2 == 1 { &part[..1] } else { part })
-            .collect()
+    let first_choice = |pattern: &str| -> String {
+        let parts = pattern.trim_end_matches('*').split(['[', ']']).enumerate();
+        parts.map(|(i, part)| if i % 2 == 1 { &part[..1] } else { part }).collect()
     };
-    for name in patterns.map(first_choice).chain(sets) {
-        folder.write(&name, include_str!("../../examples/hypercube.stp"));
+    // The peers need only be found.
+    for peer in ["scipstp", "dapcstp"] {
+        folder.write(peer, "");
     }
-    for study in
-        ["quick", "article-table-2", "article-ablation", "default-ablation", "maps-ablation"]
-    {
-        let listing = output(&mut command(&format!(
-            "experiment run configs/studies/{study}.toml --dry-run --data {}",
-            folder.path("")
-        )));
-        assert!(listing.contains("worst case"));
+    let studies =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs/studies")).unwrap();
+    for study in studies.map(|entry| entry.unwrap().path()) {
+        let (text, data) = (std::fs::read_to_string(&study).unwrap(), Folder::new());
+        let sets = text.split("sets = [").skip(1).flat_map(|list| list.split(']').next());
+        let sets = sets.flat_map(|list| list.split('"').skip(1).step_by(2));
+        let files = text.split('"').filter(|word| word.ends_with(".stp*")).map(first_choice);
+        for name in files.chain(sets.map(|set| format!("{set}/one.stp"))) {
+            data.write(&name, include_str!("../../examples/hypercube.stp"));
+        }
+        let mut dry_run = command(&format!("experiment run --dry-run --data {}", data.path("")));
+        assert!(output(dry_run.arg(study).env("PATH", folder.path(""))).contains("worst case"));
     }
 }
 
@@ -209,6 +200,31 @@ fn failures_are_results_and_names_stay_text() {
     let page = read("index.html");
     assert!(page.contains("=&lt;b&gt;&amp;") && !page.contains("<b>") && !page.contains("src="));
     roxmltree::Document::parse(&read("figure-effects.svg")).unwrap();
+}
+
+#[test]
+fn an_outside_solver_is_told_the_kind_of_problem_and_can_run_alone() {
+    let folder = Folder::new();
+    for (kind, terminals) in [("stp", "T 1\nT 2"), ("pcstp", "T 1\nTP 2 5")] {
+        let graph = "SECTION Graph\nNodes 2\nE 1 2 3\nEND";
+        folder.write(
+            &format!("set/{kind}.stp"),
+            &format!("{graph}\nSECTION Terminals\n{terminals}\nEND\nEOF"),
+        );
+    }
+    let log = folder.path("log");
+    let script = format!("echo {{problem-kind}} >>{log}; sleep 0.2; echo end >>{log}; echo cost 3");
+    let study = format!(
+        "seeds = [1, 2]\nlimits.alone = true\n[[instances]]\nsets = ['set']\n{}",
+        outside("other", &script)
+    );
+    output(run(&folder, &study).arg("--cores=4"));
+    let log = std::fs::read_to_string(log).unwrap();
+    assert_eq!(
+        [log.matches("pcstp\nend").count(), log.matches("stp\nend").count()],
+        [2, 4],
+        "{log}"
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::mpsc;
 use prizecut_core::Interrupt;
 
 use super::single::execute;
+use crate::plan::Run;
 use crate::{Error, Store};
 
 /// Carries out the runs that have no result, on at most `cores`, and calls `on_done` after each.
@@ -22,19 +23,18 @@ pub fn run_locally(
             "`{name}` needs {threads} cores, and there are {cores}; see --cores"
         )));
     }
+    let needs = |run: &Run<'_>| if store.plan.limits.alone { cores } else { run.variant.threads };
     let (sender, receiver) = mpsc::channel();
     std::thread::scope(|scope| {
         let (mut runs, mut free, mut outcome) = (runs.into_iter().peekable(), cores, Ok(()));
         loop {
-            let fits = |run: &crate::plan::Run<'_>| {
-                run.variant.threads <= free && outcome.is_ok() && !interrupt.is_raised()
-            };
+            let fits =
+                |run: &Run<'_>| needs(run) <= free && outcome.is_ok() && !interrupt.is_raised();
             if let Some(run) = runs.next_if(fits) {
-                free -= run.variant.threads;
+                let taken = needs(&run);
+                free -= taken;
                 let sender = sender.clone();
-                scope.spawn(move || {
-                    sender.send((run.variant.threads, execute(store, run, interrupt)))
-                });
+                scope.spawn(move || sender.send((taken, execute(store, run, interrupt))));
             } else if free < cores
                 && let Ok((threads, result)) = receiver.recv()
             {

@@ -5,7 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use prizecut_core::{Instance, Interrupt};
+use prizecut_core::{Decimal, Instance, Interrupt};
 use rustix::process::Signal;
 
 use super::answer::read_own;
@@ -23,7 +23,7 @@ const MAX_MESSAGE: usize = 500;
 /// Stores the run's result, unless it is interrupted.
 pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Result<(), Error> {
     let (file, instance) = prepare(store, run)?;
-    let (mut command, mut record) = command(store, run, &file)?;
+    let (mut command, mut record) = command(store, run, &file, &instance)?;
     let inherited = store.lock.as_ref().and_then(|lock| lock.try_clone().ok());
     command.stdin(inherited.map_or(Stdio::null(), Stdio::from));
     let finished = supervise(&mut command, &store.plan.limits, interrupt)
@@ -72,7 +72,12 @@ fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
 }
 
 /// The command, and a record that says which program it runs.
-fn command(store: &Store, run: Run<'_>, file: &Path) -> Result<(Command, Record), Error> {
+fn command(
+    store: &Store,
+    run: Run<'_>,
+    file: &Path,
+    instance: &Instance,
+) -> Result<(Command, Record), Error> {
     let (plan, limits) = (&store.plan, &store.plan.limits);
     let values = [
         Some(run.seed.to_string()),
@@ -103,7 +108,8 @@ fn command(store: &Store, run: Run<'_>, file: &Path) -> Result<(Command, Record)
         }
         Solver::Outside { program, hash, arguments, .. } => {
             let fill = |template: &String| {
-                let text = values.clone().fold(template.clone(), |text, (name, value)| {
+                let template = template.replace("{problem-kind}", kind(instance));
+                let text = values.clone().fold(template, |text, (name, value)| {
                     text.replace(&format!("{{{name}}}"), &value)
                 });
                 // Last, and as it is, so that nothing in the path is taken for a placeholder.
@@ -113,6 +119,16 @@ fn command(store: &Store, run: Run<'_>, file: &Path) -> Result<(Command, Record)
             command.args(arguments.iter().map(fill));
             Ok((command, Record { build: hash.clone(), ..Record::default() }))
         }
+    }
+}
+
+/// The problem's usual abbreviation.
+fn kind(instance: &Instance) -> &'static str {
+    let has_prize = |v| !instance.is_fixed(v) && instance.prize(v) != Decimal::ZERO;
+    match instance.maximises() {
+        true => "mwcs",
+        false if instance.vertices().any(has_prize) => "pcstp",
+        false => "stp",
     }
 }
 

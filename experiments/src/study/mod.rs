@@ -52,11 +52,14 @@ pub(crate) struct Limits {
     pub seconds: f64,
     pub nodes: Option<u64>,
     pub megabytes: Option<u64>,
+    /// Whether a local run has all cores to itself. Unless set, it leaves the runs' keys as they were.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub alone: bool,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { seconds: 60.0, nodes: None, megabytes: None }
+        Self { seconds: 60.0, nodes: None, megabytes: None, alone: false }
     }
 }
 

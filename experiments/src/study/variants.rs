@@ -215,8 +215,10 @@ fn check_placeholders(argument: &str) -> Result<(), Error> {
     let letters = |word: &str| word.replace(['-', '_', ' '], "").to_lowercase();
     for (start, _) in argument.match_indices('{').filter(|(i, _)| !argument[..*i].ends_with('$')) {
         let Some((word, _)) = argument[start + 1..].split_once('}') else { continue };
-        let meant =
-            RUN_SETTINGS.into_iter().chain(["file"]).find(|name| letters(name) == letters(word));
+        let meant = RUN_SETTINGS
+            .into_iter()
+            .chain(["file", "problem-kind"])
+            .find(|name| letters(name) == letters(word));
         if let Some(name) = meant.filter(|&name| name != word) {
             return Err(Error::Input(format!(
                 "`{{{word}}}` is no placeholder; did you mean `{{{name}}}`?"

@@ -27,7 +27,7 @@ use stem::{Stem, bits};
 /// So many vertices in a row are tested together, since they tend to share their surroundings.
 const RUN: usize = 128;
 /// The fewest vertices in a batch, and those in one of its tasks.
-const MIN_BATCH: usize = 16;
+const MIN_BATCH: usize = 4;
 const TASK: usize = 1;
 /// The size of the balls that show what kind of graph this is.
 const BALL: usize = 100;
