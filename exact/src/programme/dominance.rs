@@ -186,8 +186,8 @@ impl Sieve {
             let (panel, rival) = Self::place(&mut self.panels, kept.len());
             (panel.excesses[rival], panel.costs[rival]) = (excess, way.cost);
             (panel.touched[rival], panel.times[rival]) = (self.service.touched, time);
-            for gate in 0..gates {
-                panel.components[gate][rival] = match way.pattern.label(gate) {
+            for (gate, own) in panel.components[..gates].iter_mut().enumerate() {
+                own[rival] = match way.pattern.label(gate) {
                     0 => PLACES[gate],
                     label => components[label],
                 };

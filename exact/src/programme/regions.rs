@@ -211,6 +211,7 @@ impl<'a> Regions<'a> {
 
 /// The two of the last regions at a vertex that leave the fewest gates. The partner of a lone one is
 /// the vertex itself.
+#[expect(clippy::vec_box, reason = "a table keeps its box as it moves from list to list")]
 fn take_best_pair(graph: &Graph, open: &mut Vec<Box<Table>>, v: VertexId) -> [Box<Table>; 2] {
     if open.len() == 1 {
         open.push(Table::of_vertex(v).into());
