@@ -29,6 +29,9 @@ component! {
     pub struct FirstOrder("first-order") {
         /// Iterations in one round.
         iterations: usize = 40, in 1..=1_000_000;
+        /// A round has so many more for each unit of the square root of the edges in play, since a
+        /// larger graph takes longer to settle.
+        size_iterations: f64 = 0.0, in 0.0..=1000.0;
         /// At the root, each round has so many more than the last; at most one on a sparse graph.
         growth: usize = 3, in 0..=1000;
         /// Rounds between two turns of the heuristics and reduced-cost tests.
@@ -42,7 +45,7 @@ component! {
         max_arcs: usize = 5, in 1..=1_000_000;
         /// No cut is added while the weak cuts have more terms than this for each edge in play.
         density: f64 = 1.5, in 0.0..=1e6;
-        /// A cut is weak if its multiplier is less than this share of a typical edge for each term.
+        /// A directed cut is weak if its multiplier is less than this share of a typical edge for each term.
         weak: f64 = 3e-4, in 0.0..=1e6;
         /// Whether cuts that earn a multiplier go to the pool, and nodes look there.
         pool: bool = true, in [false, true];
@@ -117,7 +120,8 @@ impl BoundHeuristic for FirstOrder {
             if graph.slack(lower) < Cost::ZERO {
                 break;
             }
-            let iterations = self.iterations + growth * state.grown;
+            let for_size = self.size_iterations * (state.active.len() as f64).sqrt();
+            let iterations = self.iterations + for_size as usize + growth * state.grown;
             state.grown += usize::from(!request.persistent);
             let work = self.iterate(&mut state, &ranges, iterations, context);
             let Some(bound) = self.price(graph, &mut state, &ranges, context) else {
@@ -208,7 +212,7 @@ impl FirstOrder {
         context: &mut Context<'_>,
     ) {
         let is_weak = |(row, terms): &(&CutRow, usize)| {
-            f64::from(row.multiplier) <= self.weak * *terms as f64
+            row.constraint.cut.is_some() && f64::from(row.multiplier) <= self.weak * *terms as f64
         };
         let weak_terms: usize =
             state.rows.iter().zip(self.kernel.cut_sizes()).filter(is_weak).map(|cut| cut.1).sum();
