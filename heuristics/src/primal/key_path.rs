@@ -2,7 +2,7 @@
 
 use prizecut_core::prelude::*;
 
-use super::rewiring::LocalSearch;
+use super::local_search::LocalSearch;
 
 component! {
     /// Replaces a path between two key vertices of a tree by a cheaper connection.

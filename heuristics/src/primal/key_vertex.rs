@@ -2,7 +2,7 @@
 
 use prizecut_core::prelude::*;
 
-use super::rewiring::LocalSearch;
+use super::local_search::LocalSearch;
 
 component! {
     /// Removes a branching vertex of a tree with its key paths, and joins the pieces more cheaply.

@@ -8,6 +8,7 @@ mod key_path;
 mod key_vertex;
 mod left_rooted;
 mod living_tree;
+mod local_search;
 mod lp_guided;
 mod recombination;
 mod rewiring;

@@ -13,17 +13,11 @@ const OUT: u32 = u32::MAX;
 /// In the tree, and in its largest piece if it is split.
 const MAIN: u32 = 0;
 
-/// A tree with fewer vertices is improved without scouting.
-const MIN_SCOUTED: usize = 500;
-const TASK: usize = 32;
-/// The attempts at one vertex take about so much work.
-const MOVE_WORK: usize = 200;
-
 /// A tree that can be changed in place.
 #[derive(Default)]
 pub(super) struct Rewiring {
     /// Whether it takes every move back.
-    is_scout: bool,
+    pub is_scout: bool,
     /// The tree's edges at each vertex, sorted, so that a move that is taken back leaves no trace.
     links: Vec<Vec<Link>>,
     /// `OUT`, `MAIN` or the number of a smaller piece.
@@ -37,81 +31,16 @@ pub(super) struct Rewiring {
     work: usize,
 }
 
-/// Local search by one kind of move. In a large tree the threads first find out where it pays.
-#[derive(Default)]
-pub(super) struct LocalSearch {
-    tree: Rewiring,
-    /// Each with the number of the pass whose tree it holds.
-    scouts: Scratch<(u64, Rewiring)>,
-    passes: u64,
-}
-
-impl LocalSearch {
-    /// Calls `attempt` on each vertex of the tree, in passes, as long as that improves it.
-    pub fn improve(
-        &mut self,
-        graph: &Graph,
-        start: &Tree,
-        max_passes: usize,
-        context: &mut Context<'_>,
-        attempt: impl Fn(&mut Rewiring, VertexId) -> bool + Sync,
-    ) -> Option<Tree> {
-        let mut best = None;
-        for _ in 0..max_passes {
-            let tree = best.as_ref().unwrap_or(start);
-            context.add_work(8 * tree.vertices().len());
-            let is_large = tree.vertices().len() >= MIN_SCOUTED;
-            let found = is_large.then(|| self.scout(graph, tree, context, &attempt));
-            let hopeful = found.as_deref().unwrap_or(tree.vertices());
-            if hopeful.is_empty() {
-                break;
-            }
-            let (own, mut improved) = (&mut self.tree, false);
-            own.load(graph, tree);
-            for vertices in hopeful.chunks(TASK).take_while(|_| !context.should_stop()) {
-                vertices.iter().for_each(|&v| improved |= attempt(own, v));
-            }
-            context.add_work(own.take_work());
-            let vertices = graph.vertices().filter(|&v| own.pieces[v] != OUT);
-            match improved.then(|| Tree::spanning(graph, vertices)).flatten() {
-                Some(better) => best = Some(better),
-                None => break,
-            }
-        }
-        best
-    }
-
-    /// The vertices at which an attempt improves the tree as it is.
-    fn scout(
-        &mut self,
-        graph: &Graph,
-        tree: &Tree,
-        context: &mut Context<'_>,
-        attempt: &(impl Fn(&mut Rewiring, VertexId) -> bool + Sync),
-    ) -> Vec<VertexId> {
-        self.passes += 1;
-        let (pass, control) = (self.passes, context.control());
-        let tasks: Vec<&[VertexId]> = tree.vertices().chunks(TASK).collect();
-        let work = MOVE_WORK * tree.vertices().len();
-        let found = context.map(tasks.len(), work, &self.scouts, |(loaded, own), i| {
-            if std::mem::replace(loaded, pass) != pass {
-                own.is_scout = true;
-                own.load(graph, tree);
-            }
-            let task = if control.should_stop() { &[] } else { tasks[i] };
-            (Vec::from_iter(task.iter().copied().filter(|&v| attempt(own, v))), own.take_work())
-        });
-        context.add_work(found.iter().map(|task| task.1).sum());
-        found.into_iter().flat_map(|task| task.0).collect()
-    }
-}
-
 impl Rewiring {
-    fn take_work(&mut self) -> usize {
+    pub fn has(&self, v: VertexId) -> bool {
+        self.pieces[v] != OUT
+    }
+
+    pub fn take_work(&mut self) -> usize {
         self.paths.take_work() + std::mem::take(&mut self.work)
     }
 
-    fn load(&mut self, graph: &Graph, tree: &Tree) {
+    pub fn load(&mut self, graph: &Graph, tree: &Tree) {
         refill(&mut self.proper, graph.vertex_slots(), |v| graph.is_proper(VertexId::new(v)));
         match self.links.get_mut(..graph.vertex_slots()) {
             Some(links) => links.iter_mut().for_each(Vec::clear),

@@ -89,13 +89,14 @@ fn overlapping_neighbourhoods_raise_the_bound_of_a_hypercube() {
 
 #[test]
 fn a_large_iteration_gives_the_same_bits_on_any_number_of_threads() {
-    let mut instance = generate(Shape::Grid(170), 0).unwrap();
+    let mut instance = generate(Shape::Grid(120), 0).unwrap();
     instance.fix(0).unwrap();
     let [alone, shared] = [1, 3].map(|threads| {
         let mut options = Options::default();
         options.threads = NonZeroUsize::new(threads);
         inspect_with(&instance, &pipeline("'subtour'"), &options, |graph, context| {
-            let dual = bound::<FirstOrder>(3, graph, &BoundRequest::default(), context);
+            let mut own = FirstOrder { rounds: 3, shared_size: 1, ..FirstOrder::with_defaults() };
+            let dual = own.bound(graph, &BoundRequest::default(), context).unwrap();
             let cuts = dual.memory.unwrap().downcast_ref::<super::State>().unwrap().rows.len();
             (dual.lower, dual.arcs, dual.point.unwrap().arcs, cuts)
         })

@@ -17,7 +17,7 @@ use cuts::{Matrix, Multiplier};
 use lanes::{Blend, LANES};
 use stars::{Block, Columns, Group, Part, Row};
 
-/// An iteration is divided into parts of about this size, if that makes at least four.
+/// A shared iteration is divided into parts of about this size.
 const PART: usize = 4000;
 
 #[derive(Default)]
@@ -56,9 +56,10 @@ impl Kernel {
         row.terms.iter().filter(|term| self.places[term.0 as usize] != NO_COLUMN).count()
     }
 
-    /// Iterates from the present point, unless the run is stopped.
-    pub fn run(&mut self, iterations: usize, context: &mut Context<'_>) {
-        let parts = Some(self.size() / PART).filter(|&parts| parts >= 4).unwrap_or(1);
+    /// Iterates from the present point, unless the run is stopped. From `shared_size` on, all
+    /// threads take part.
+    pub fn run(&mut self, iterations: usize, shared_size: usize, context: &mut Context<'_>) {
+        let parts = if self.size() >= shared_size { self.size().div_ceil(PART) } else { 1 };
         let ends = self.ends_of_parts(parts);
         let threads = context.threads_for(usize::MAX).min(parts);
         let width = (LANES * self.pulls.len()).div_ceil(threads);
