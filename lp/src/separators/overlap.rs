@@ -19,7 +19,7 @@ component! {
     /// Finds that the solution has more terminals than its overlapping neighbourhoods can hold.
     pub struct Overlap("overlap") {
         /// A cut must be violated by this much.
-        min_violation: f64 = 0.5, in 1e-6..=1e6;
+        min_violation: f64 = 0.05, in 1e-6..=1e6;
         /// No overlap is looked for at a vertex with more edges.
         max_degree: usize = 24, in 1..=64;
         /// One set has all terminals, and another those of at least this value.
