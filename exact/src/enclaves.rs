@@ -3,6 +3,7 @@
 //! A street network is wide as a whole, but most of it lies in regions with a handful of gates.
 //! Each pass settles much of their insides, which makes larger regions narrow for the next.
 
+use prizecut_core::algorithms::Distances;
 use prizecut_core::prelude::*;
 
 use crate::programme::{Limits, MAX_GATES, Order, pass, prepare};
@@ -34,14 +35,29 @@ fn limits(gates: usize, ways: usize) -> Limits {
     Limits { gates, ways, pairs, all_or_nothing: false, work: usize::MAX, bytes: 1 << 28 }
 }
 
+/// What a pass over the regions with `min_inner` inner vertices for each gate needs. `None` if they
+/// hold less than `min_share` of the vertices, or the run is stopped.
+fn find_enclaves(
+    graph: &Graph,
+    (gates, district): (usize, usize),
+    (min_inner, min_share): (f64, f64),
+    max_arcs: usize,
+    context: &mut Context<'_>,
+) -> Option<(Order, Distances)> {
+    if !Order::is_promising(graph, gates, min_share, context) {
+        return None;
+    }
+    let (order, distances) = prepare(graph, (gates, district), max_arcs, context)?;
+    let order = order.within_enclaves(min_inner);
+    (order.len() as f64 >= min_share * graph.vertex_count() as f64).then_some((order, distances))
+}
+
 impl ReductionTest for Enclaves {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let (sizes, least) = ((self.max_gates, self.district), (self.min_inner, self.min_share));
         if graph.edge_count() >= self.min_edges
-            && Order::is_promising(graph, self.max_gates, self.min_share, context)
             && let Some((order, distances)) =
-                prepare(graph, (self.max_gates, self.district), self.max_arcs, context)
-            && let order = order.within_enclaves(self.min_inner)
-            && order.len() as f64 >= self.min_share * graph.vertex_count() as f64
+                find_enclaves(graph, sizes, least, self.max_arcs, context)
         {
             pass(graph, (&order, distances), limits(self.max_gates, self.max_ways), context);
         }
@@ -91,13 +107,9 @@ impl ReductionTest for WideEnclaves {
         while ways <= self.max_ways && context.work() - start + expected <= budget {
             let (gates, before) =
                 ((2 * ways.ilog2() as usize).clamp(4, MAX_GATES + 2) - 2, context.work());
-            let prepared = Order::is_promising(graph, gates, self.min_share, context)
-                .then(|| prepare(graph, (gates, self.district), self.max_arcs, context));
-            let Some((order, distances)) = prepared.flatten() else { return };
-            let order = order.within_enclaves(2.0);
-            if (order.len() as f64) < self.min_share * graph.vertex_count() as f64 {
-                return;
-            }
+            let (sizes, least) = ((gates, self.district), (2.0, self.min_share));
+            let found = find_enclaves(graph, sizes, least, self.max_arcs, context);
+            let Some((order, distances)) = found else { return };
             let work = (budget - (before - start)).try_into().unwrap_or(usize::MAX);
             pass(graph, (&order, distances), Limits { work, ..limits(gates, ways) }, context);
             if graph.is_closed() || (graph.edge_count() as f64) < goal || context.should_stop() {

@@ -26,9 +26,8 @@ use stem::{Stem, bits};
 
 /// So many vertices in a row are tested together, since they tend to share their surroundings.
 const RUN: usize = 128;
-/// The fewest vertices in a batch, and those in one of its tasks.
+/// The fewest vertices in a batch.
 const MIN_BATCH: usize = 4;
-const TASK: usize = 1;
 /// The size of the balls that show what kind of graph this is.
 const BALL: usize = 100;
 
@@ -111,23 +110,18 @@ impl ReductionTest for Extended {
             batch.retain(|&v| self.is_candidate(graph, v));
             tested += batch.len();
 
-            let tasks: Vec<_> = batch.chunks(TASK).collect();
-            let found = context.map(tasks.len(), mean * batch.len(), &stems, |own, i| {
+            let depth = self.depth.min((level + 1) * self.step);
+            let found = context.map(batch.len(), mean * batch.len(), &stems, |own, i| {
                 let new = || Stem::new(graph, distances.share(), self.max_degree, control.clone());
                 let stem = Option::get_or_insert_with(own, new);
                 (stem.uses_conflicts, stem.prices) = (self.conflicts, prices.clone());
-                let test = |&v: &VertexId| {
-                    self.test(graph, v, self.depth.min((level + 1) * self.step), stem)
-                };
-                (
-                    Vec::from_iter(tasks[i].iter().map(test)),
-                    std::mem::take(&mut stem.distances.work),
-                )
+                let proposals = self.test(graph, batch[i], depth, stem);
+                (proposals, std::mem::take(&mut stem.distances.work))
             });
             context.add_work(found.iter().map(|task| task.1).sum());
 
             let mut snapshot = Snapshot::of(graph);
-            for (&v, proposals) in batch.iter().zip(found.into_iter().flat_map(|task| task.0)) {
+            for (&v, (proposals, _)) in batch.iter().zip(found) {
                 agenda.put(v, level + usize::from(proposals.is_empty()));
                 if proposals.iter().fold(false, |done, own| own.apply(graph, &mut snapshot) | done)
                 {
