@@ -2,6 +2,7 @@
 //! pipelines and the search. The `prizecut` crate adds the standard components.
 
 pub mod algorithms;
+pub mod checkpoint;
 pub mod component;
 pub mod conformance;
 pub mod generate;
@@ -14,7 +15,6 @@ pub mod text;
 
 mod atomic_file;
 mod branching;
-mod checkpoint;
 mod cost;
 mod decimal;
 mod engine;

@@ -116,13 +116,16 @@ fn limits_are_parsed_from_the_command_line() {
 }
 
 #[test]
-fn a_pool_of_nodes_that_carry_a_memory_stops_growing() {
+fn a_full_pool_gives_up_lps_and_not_its_order() {
     let instance = generate(Shape::Hypercube(8), 0).unwrap();
     let mut limited = options(1, 0);
     limited.node_limit = Some(400);
     let [free, capped] = ["search.max_pool=100000000", "search.max_pool=20000"].map(|cap| {
-        let pipeline = pipeline("default", &[cap, "search.race_work=0"], &[]);
-        prizecut::solve(&instance, &pipeline, &limited).unwrap().search.max_open_nodes
+        let settings = [cap, "search.race_work=0", "components.best-bound.dive=false"];
+        prizecut::solve(&instance, &pipeline("default", &settings, &[]), &limited).unwrap()
     });
-    assert!(free > 200 && capped < 100, "{free} and {capped}");
+    assert_eq!(free.search.nodes_stripped, 0);
+    // Twenty whole nodes fit.
+    assert!(capped.search.nodes_stripped + 20 >= capped.search.max_open_nodes, "{capped:?}");
+    assert!(capped.search.max_open_nodes > 200 && capped.gap() < free.gap().map(|gap| 1.2 * gap));
 }

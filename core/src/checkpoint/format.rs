@@ -1,60 +1,106 @@
 //! The contents of a checkpoint. All costs are in ticks of its own scale.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use serde::{Deserialize, Serialize};
 
-use super::scale::StoredScale;
+use super::file::Body;
+use super::nodes::{self, Link, NodeList, StoredNode};
+use super::scale::{StoredObjectives, StoredScale};
+use crate::engine::Run;
 use crate::graph::StoredGraph;
 use crate::normalise::Scale;
-use crate::search::{Frontier, OpenNodes, Path, Step};
-use crate::{Cost, Decision, Graph, Instance, KnownTree, Tactic, VertexId};
+use crate::search::{Forecast, Frontier, OpenNodes};
+use crate::{Cost, Graph, Instance, KnownTree, Tactic, VertexId};
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-enum Action {
-    #[serde(rename = "f")]
-    Fix,
-    #[serde(rename = "d")]
-    Delete,
-    #[serde(rename = "c")]
-    Confine,
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Stored {
+    #[serde(flatten)]
+    pub scale: StoredScale,
+    /// None before format 3.
+    pub objectives: Option<StoredObjectives>,
+    /// On the whole problem, also in a part.
+    pub bound: i64,
+    /// The nodes, work and thread time of all runs so far; in a part, since the split.
+    pub nodes: u64,
+    #[serde(default)]
+    pub work: u64,
+    #[serde(default)]
+    pub seconds: f64,
+    pub best: Option<StoredTree>,
+    /// None if nothing is left to search.
+    pub root: Option<StoredGraph>,
+    pub paths: Vec<Link>,
+    /// None before the first branching.
+    pub open: Option<Vec<StoredNode>>,
+    /// That of the open nodes. None in format 1.
+    pub tactic: Option<StoredTactic>,
+    /// Format 1 knows two tactics: the cheap one and the default.
+    #[serde(default, skip_serializing)]
+    first_bound_only: bool,
+    /// See [`Proof::commit`](crate::Proof::commit).
+    #[serde(default)]
+    pub committed: bool,
+    #[serde(default)]
+    pub forecast: Forecast,
+    pub part: Option<StoredPart>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct StoredTree {
-    cost: i64,
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredTree {
+    pub cost: i64,
     vertices: Vec<usize>,
     edges: Vec<usize>,
 }
 
-#[derive(Serialize, Deserialize)]
-pub(super) struct Stored {
-    #[serde(flatten)]
-    scale: StoredScale,
-    bound: i64,
-    nodes: u64,
-    best: Option<StoredTree>,
-    /// None if the best tree is optimal.
-    root: Option<StoredGraph>,
-    /// Path `i + 1` is the earlier path that entry `i` names, and one action on an origin. Path 0
-    /// is empty.
-    paths: Vec<(usize, Action, usize)>,
-    /// The path and bound of each open node. None before the first branching.
-    open: Option<Vec<(usize, i64)>>,
-    /// That of the open nodes. None in format 1.
-    tactic: Option<StoredTactic>,
-    /// Format 1 knows two tactics: the cheap one and the default.
-    #[serde(default, skip_serializing)]
-    first_bound_only: bool,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredTactic {
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct StoredTactic {
     /// None for all.
     bounds: Option<usize>,
     reserve: bool,
     intensive: bool,
+}
+
+/// Says that a checkpoint has only some of the open nodes.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct StoredPart {
+    /// The name of the split.
+    pub split: String,
+    /// From 1 to `count`.
+    pub number: usize,
+    pub count: usize,
+    /// A bound on all the other nodes.
+    pub others: i64,
+}
+
+/// A run as it was saved.
+pub(crate) struct Resumed {
+    pub scale: Scale,
+    pub bound: Cost,
+    /// The bound that finishing the open nodes proves, at most.
+    pub ceiling: Cost,
+    pub nodes: u64,
+    pub work: u64,
+    pub seconds: f64,
+    pub best: Option<Arc<KnownTree>>,
+    /// `None` if nothing is left to search.
+    pub root: Option<Graph>,
+    /// `None` before the first branching.
+    pub open: Option<OpenNodes>,
+}
+
+impl Resumed {
+    /// A run that has done nothing yet.
+    pub fn fresh(scale: Scale, graph: Graph, best: Option<Arc<KnownTree>>) -> Self {
+        let (bound, ceiling, root) = (Cost::ZERO, Cost::INFINITE, Some(graph));
+        Self { scale, bound, ceiling, nodes: 0, work: 0, seconds: 0.0, best, root, open: None }
+    }
+}
+
+/// `None` if out of range.
+pub(super) fn cost(ticks: i64) -> Option<Cost> {
+    Some(Cost::new(ticks)).filter(|cost| (Cost::ZERO..=Cost::INFINITE).contains(cost))
 }
 
 impl From<Tactic> for StoredTactic {
@@ -69,116 +115,146 @@ impl From<StoredTactic> for Tactic {
     }
 }
 
-/// A run as it was saved.
-pub(crate) struct Resumed {
-    pub scale: Scale,
-    pub bound: Cost,
-    pub nodes: u64,
-    pub best: Option<Arc<KnownTree>>,
-    /// `None` if the best tree is optimal.
-    pub root: Option<Graph>,
-    /// `None` before the first branching.
-    pub open: Option<OpenNodes>,
+impl StoredTree {
+    pub fn new(tree: &KnownTree) -> Self {
+        let (vertices, edges) = (tree.vertices.iter().collect(), tree.edges.iter().collect());
+        Self { cost: tree.cost.ticks(), vertices, edges }
+    }
+
+    /// The tree again, given the instance's size. `None` if some number is out of range.
+    pub fn restore(&self, size: (usize, usize)) -> Option<Arc<KnownTree>> {
+        let bits = |ids: &[usize], count| {
+            ids.iter().map(|&id| (id < count).then_some(id)).collect::<Option<_>>()
+        };
+        let (vertices, edges) = (bits(&self.vertices, size.0)?, bits(&self.edges, size.1)?);
+        Some(Arc::new(KnownTree { cost: cost(self.cost)?, vertices, edges }))
+    }
+}
+
+impl Body for StoredTree {
+    const NOUN: &str = "tree";
+    const VERSION: u32 = 1;
+
+    fn is_consistent(&self) -> bool {
+        cost(self.cost).is_some()
+    }
+}
+
+impl Body for Stored {
+    const NOUN: &str = "checkpoint";
+    const VERSION: u32 = 3;
+
+    fn is_consistent(&self) -> bool {
+        let fits = |part: &StoredPart| {
+            (1..=part.count).contains(&part.number)
+                && cost(part.others).is_some()
+                && part.split.bytes().all(|byte| byte.is_ascii_hexdigit())
+                && self.root.is_some() == self.open.is_some()
+        };
+        self.scale.restore().is_some()
+            && self.objectives.as_ref().is_none_or(|own| own.restore().is_some())
+            && cost(self.bound).is_some()
+            && self.best.as_ref().is_none_or(StoredTree::is_consistent)
+            && (self.root.is_some() || self.open.is_none())
+            && nodes::fit(&self.paths, self.open_nodes())
+            && self.part.as_ref().is_none_or(fits)
+    }
 }
 
 impl Stored {
-    pub fn new(
-        scale: &Scale,
-        bound: Cost,
-        nodes: u64,
-        best: Option<&KnownTree>,
-        frontier: Frontier<'_>,
-    ) -> Self {
+    /// The `frontier` must have been taken before, so that the best tree is at least as good as
+    /// the one that closed any node.
+    pub fn new(run: &Run<'_>, frontier: Frontier<'_>, part: Option<StoredPart>) -> Self {
         let (root, open) = match frontier {
             Frontier::Whole(graph) => (Some(graph), None),
             Frontier::Open(graph, open) => (Some(graph), Some(open)),
             Frontier::Solved => (None, None),
         };
-        let tactic = open.as_ref().map(|open| open.tactic.into());
-        let (mut paths, mut numbers) = (Vec::new(), HashMap::new());
-        let mut store =
-            |(path, bound): &(Path, Cost)| (number(path, &mut paths, &mut numbers), bound.ticks());
-        let open = open.map(|open| open.nodes.iter().map(&mut store).collect());
-        let best = best.map(|tree| StoredTree {
-            cost: tree.cost.ticks(),
-            vertices: tree.vertices.iter().collect(),
-            edges: tree.edges.iter().collect(),
-        });
-        let (scale, bound) = (StoredScale::new(scale), bound.ticks());
-        let root = root.map(StoredGraph::new);
-        Self { scale, bound, nodes, best, root, paths, open, tactic, first_bound_only: false }
+        let mut list = NodeList::default();
+        open.iter().for_each(|open| list.add_open(&open.nodes));
+        Self {
+            scale: StoredScale::new(&run.scale),
+            objectives: Some(StoredObjectives::new(&run.objectives)),
+            bound: run.bound().ticks(),
+            nodes: run.nodes.load(Relaxed),
+            work: run.work.load(Relaxed),
+            seconds: run.thread_seconds(),
+            best: run.best.best().as_deref().map(StoredTree::new),
+            root: root.map(StoredGraph::new),
+            paths: list.links,
+            open: open.is_some().then_some(list.nodes),
+            tactic: open.as_ref().map(|open| open.tactic.into()),
+            first_bound_only: false,
+            committed: open.as_ref().is_some_and(|open| open.is_committed),
+            forecast: open.map(|open| open.forecast).unwrap_or_default(),
+            part,
+        }
+    }
+
+    pub fn open_nodes(&self) -> &[StoredNode] {
+        self.open.as_deref().unwrap_or_default()
+    }
+
+    /// Replaces the open nodes. With none, nothing is left to search.
+    pub fn set_open_nodes(&mut self, list: NodeList) {
+        self.root.take_if(|_| list.nodes.is_empty());
+        (self.paths, self.open) = (list.links, self.root.is_some().then_some(list.nodes));
+    }
+
+    pub fn tactic(&self) -> Tactic {
+        let old = if self.first_bound_only { Tactic::CHEAP } else { Tactic::default() };
+        self.tactic.map_or(old, Tactic::from)
+    }
+
+    /// Infinite if there is no tree.
+    pub fn best_cost(&self) -> Cost {
+        self.best.as_ref().map_or(Cost::INFINITE, |tree| Cost::new(tree.cost))
+    }
+
+    /// The bound on the nodes that are elsewhere.
+    pub fn ceiling(&self) -> Cost {
+        self.part.as_ref().map_or(Cost::INFINITE, |part| Cost::new(part.others))
+    }
+
+    /// The expected work below each open node, if enough nodes have been processed to say.
+    pub fn subtrees(&self) -> Option<Vec<f64>> {
+        let (scale, below) = (self.scale.restore()?, self.forecast.subtrees()?);
+        let depths = nodes::depths(&self.paths);
+        let work = |&(path, bound): &StoredNode| {
+            let level = Forecast::level(&scale, Cost::new(bound), self.best_cost(), depths[path]);
+            level.map_or(0.0, &below)
+        };
+        Some(self.open_nodes().iter().map(work).collect())
     }
 
     /// `None` if some number is out of range.
     pub fn resume(self, instance: &Instance) -> Option<Resumed> {
-        let old = if self.first_bound_only { Tactic::CHEAP } else { Tactic::default() };
-        let (nodes, tactic) = (self.nodes, self.tactic.map_or(old, Tactic::from));
-        let cost =
-            |ticks| Some(Cost::new(ticks)).filter(|c| (Cost::ZERO..=Cost::INFINITE).contains(c));
-        let scale = self.scale.restore()?;
-        let size = (instance.vertex_count(), instance.edge_count());
-        let best = match self.best {
-            Some(StoredTree { cost: ticks, vertices, edges }) => {
-                (vertices.iter().all(|&v| v < size.0) && edges.iter().all(|&e| e < size.1))
-                    .then_some(())?;
-                let (vertices, edges) =
-                    (vertices.into_iter().collect(), edges.into_iter().collect());
-                Some(Arc::new(KnownTree { cost: cost(ticks)?, vertices, edges }))
+        let (scale, size) =
+            (self.scale.restore()?, (instance.vertex_count(), instance.edge_count()));
+        let best = self.best.as_ref().map_or(Some(None), |tree| tree.restore(size).map(Some))?;
+        let root = self.root.as_ref().map(|root| root.restore(size, scale.unit));
+        let root = root.map_or(Some(None), |root| root.map(Some))?;
+        let (tactic, ceiling) = (self.tactic(), self.ceiling());
+        let open = match root.as_ref().zip(self.open) {
+            Some((root, open)) => {
+                let by_origin = root.by_origin();
+                let origin = |index| {
+                    (index < size.0)
+                        .then(|| VertexId::new(index))
+                        .filter(|&v| by_origin(v).is_some())
+                };
+                let nodes = nodes::restore(&self.paths, &open, origin)?;
+                Some(OpenNodes {
+                    tactic,
+                    is_committed: self.committed,
+                    forecast: self.forecast,
+                    nodes,
+                })
             }
             None => None,
         };
-        let root = match &self.root {
-            Some(root) => Some(root.restore(size, scale.unit)?),
-            None => None,
-        };
-
-        let by_origin = root.as_ref().map(Graph::by_origin);
-        let mut paths = vec![Path::default()];
-        for (before, action, origin) in self.paths {
-            let origin = (origin < size.0).then(|| VertexId::new(origin))?;
-            by_origin.as_ref()?(origin)?;
-            let path = paths.get(before)?.then(match action {
-                Action::Fix => Step::Decide(Decision::new(origin, true)),
-                Action::Delete => Step::Decide(Decision::new(origin, false)),
-                Action::Confine => Step::Confine(origin),
-            });
-            paths.push(path);
-        }
-        let node = |(path, bound): (usize, i64)| Some((paths.get(path)?.clone(), cost(bound)?));
-        let open = match self.open {
-            Some(open) => Some(OpenNodes {
-                tactic,
-                nodes: open.into_iter().map(node).collect::<Option<_>>()?,
-            }),
-            None => None,
-        };
-        Some(Resumed { scale, bound: cost(self.bound)?, nodes, best, root, open })
+        let Self { nodes, work, seconds, .. } = self;
+        let bound = cost(self.bound)?;
+        Some(Resumed { scale, bound, ceiling, nodes, work, seconds, best, root, open })
     }
-}
-
-/// The number of a path, after entering those of its prefixes that are new.
-fn number(
-    path: &Path,
-    paths: &mut Vec<(usize, Action, usize)>,
-    numbers: &mut HashMap<usize, usize>,
-) -> usize {
-    let (mut new, mut known) = (Vec::new(), 0);
-    for (identity, step) in path.links() {
-        if let Some(&number) = numbers.get(&identity) {
-            known = number;
-            break;
-        }
-        new.push((identity, step));
-    }
-    for (identity, step) in new.into_iter().rev() {
-        let action = match step {
-            Step::Decide(decision) if decision.include => Action::Fix,
-            Step::Decide(_) => Action::Delete,
-            Step::Confine(_) => Action::Confine,
-        };
-        paths.push((known, action, step.vertex().index()));
-        known = paths.len();
-        numbers.insert(identity, known);
-    }
-    known
 }

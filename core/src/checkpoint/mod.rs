@@ -1,4 +1,7 @@
-//! Saves an open search, and resumes it.
+//! Saved searches: what they hold, and how to split and merge them.
+//!
+//! [`Options::checkpoint`](crate::Options::checkpoint) saves and resumes a search. A [`Checkpoint`]
+//! is such a file at rest, and needs no instance.
 //!
 //! A checkpoint holds the reduced root itself, not a way to derive it. Reductions choose among
 //! equally good trees, so a presolve run anew could keep just the optimum that lies in a node
@@ -7,18 +10,24 @@
 
 mod file;
 mod format;
+mod merge;
+mod nodes;
+mod saver;
 mod scale;
+mod split;
+mod summary;
+mod trade;
 
+use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
 
 pub(crate) use format::Resumed;
+pub use merge::Merged;
+pub(crate) use saver::{Destination, Saver};
+pub use summary::Summary;
 
-use crate::engine::{Run, lock};
-use crate::search::{Frontier, Keeper};
-use crate::{AtomicFile, Instance};
+use crate::Instance;
+use format::{Stored, StoredPart};
 
 /// Why a checkpoint cannot be used or written.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -31,75 +40,75 @@ pub struct CheckpointError {
     pub cause: String,
 }
 
-/// The checkpoint file of one run.
-pub(crate) struct Checkpoint {
-    path: PathBuf,
-    file: AtomicFile,
-    fingerprint: u64,
-    interval: Duration,
-    /// When it was last written. Held while writing.
-    written: Mutex<Instant>,
+impl CheckpointError {
+    fn new(path: &Path, cause: impl Into<String>) -> Self {
+        Self { path: path.into(), cause: cause.into() }
+    }
+}
+
+/// Which part of a split a checkpoint is.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// The name of the split.
+    pub split: String,
+    /// From 1 to `count`.
+    pub number: usize,
+    /// How many parts the split has.
+    pub count: usize,
+}
+
+impl Part {
+    fn new(StoredPart { split, number, count, .. }: &StoredPart) -> Self {
+        Self { split: split.clone(), number: *number, count: *count }
+    }
+
+    /// The file of a part, in the folder of its split.
+    pub fn path(folder: &Path, number: usize) -> PathBuf {
+        folder.join(format!("part-{number}.checkpoint"))
+    }
+}
+
+/// A saved search, or a part of one.
+pub struct Checkpoint {
+    /// Its fingerprint.
+    instance: String,
+    format: u32,
+    stored: Stored,
 }
 
 impl Checkpoint {
-    /// Checks that the file can be written, and reads it if it exists.
-    pub fn open(
-        path: &Path,
-        interval: Duration,
-        instance: &Instance,
-    ) -> Result<(Self, Option<Resumed>), CheckpointError> {
-        let error = |cause| CheckpointError { path: path.into(), cause };
-        let file = AtomicFile::new(path).map_err(|cause| error(unwritable(&cause)))?;
-        let fingerprint = file::fingerprint(instance);
-        let stored = file::read(path, fingerprint).map_err(error)?;
-        let resumed =
-            stored.map(|stored| stored.resume(instance).ok_or_else(|| error(file::DAMAGED.into())));
-        let written = Mutex::new(Instant::now());
-        Ok((Self { path: path.into(), file, fingerprint, interval, written }, resumed.transpose()?))
+    /// Reads a file, which must exist.
+    pub fn read(path: &Path) -> Result<Self, CheckpointError> {
+        let (header, stored) =
+            file::read(path)?.ok_or_else(|| CheckpointError::new(path, "there is no such file"))?;
+        Ok(Self { instance: header.instance, format: header.format_version, stored })
     }
 
-    /// Replaces the file.
-    pub fn save(&self, run: &Run<'_>, frontier: Frontier<'_>) -> Result<(), CheckpointError> {
-        let _writing = lock(&self.written);
-        self.write(run, frontier)
-    }
-
-    fn write(&self, run: &Run<'_>, frontier: Frontier<'_>) -> Result<(), CheckpointError> {
-        let _span = tracing::info_span!("checkpoint").entered();
-        // After the frontier was taken, so that it is at least the tree that closed any node.
-        let best = run.best.best();
-        let stored = format::Stored::new(
-            &run.scale,
-            run.bound(),
-            run.nodes.load(Relaxed),
-            best.as_deref(),
-            frontier,
-        );
-        let written = self.file.write(|out| file::write(out, self.fingerprint, &stored));
-        written
-            .map_err(|cause| CheckpointError { path: self.path.clone(), cause: unwritable(&cause) })
-    }
-}
-
-/// Saves a run's search from time to time, if it has a checkpoint.
-pub(crate) struct Saver<'a>(pub Option<&'a Checkpoint>, pub &'a Run<'a>);
-
-impl Keeper for Saver<'_> {
-    /// Replaces the file if the interval has passed and no other worker is at it. A failure is not
-    /// worth ending the search for: the old file stays, and the last save reports it if it lasts.
-    fn offer<'a>(&self, frontier: &dyn Fn() -> Frontier<'a>) {
-        if let Self(Some(checkpoint), run) = self
-            && let Ok(mut written) = checkpoint.written.try_lock()
-            && written.elapsed() >= checkpoint.interval
+    /// Writes a file atomically. It replaces nothing but an earlier state of the same thing: a
+    /// checkpoint of this instance that is the same part, or like this one is none.
+    pub fn write(&self, path: &Path) -> Result<(), CheckpointError> {
+        let part = |stored: &Stored| stored.part.as_ref().map(Part::new);
+        let is_empty = path.metadata().is_ok_and(|metadata| metadata.len() == 0);
+        if !is_empty
+            && let Some((header, old)) = file::read::<Stored>(path)?
+            && (header.instance != self.instance || part(&old) != part(&self.stored))
         {
-            if let Err(error) = checkpoint.write(run, frontier()) {
-                tracing::warn!(%error, "the checkpoint was not saved");
-            }
-            *written = Instant::now();
+            let cause =
+                "this is another instance's checkpoint or another part; it was left as it is";
+            return Err(CheckpointError::new(path, cause));
         }
+        file::write(path, &self.instance, &self.stored)
+    }
+
+    /// Whether a solve of this instance can resume it.
+    pub fn belongs_to(&self, instance: &Instance) -> bool {
+        self.instance == file::fingerprint(&instance.as_single_tree())
     }
 }
 
-fn unwritable(cause: &std::io::Error) -> String {
-    format!("cannot write the checkpoint: {cause}")
+impl fmt::Debug for Checkpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Checkpoint").field(&self.summary()).finish()
+    }
 }

@@ -1,7 +1,8 @@
-//! A scale as a checkpoint holds it. This type is part of that format.
+//! What a checkpoint's ticks stand for. These types are part of that format.
 
 use serde::{Deserialize, Serialize};
 
+use crate::instance::Objectives;
 use crate::normalise::{Scale, Tier};
 use crate::{Cost, Decimal};
 
@@ -11,7 +12,35 @@ const MAX_PLACE: u32 = 1000;
 /// Digits, and their power of ten.
 type Number = (i64, i32);
 
-#[derive(Serialize, Deserialize)]
+fn store(value: Decimal) -> Number {
+    let place = value.last_place().unwrap_or(0);
+    (value.count_of(place), place)
+}
+
+fn number((digits, place): Number) -> Option<Decimal> {
+    (place.unsigned_abs() <= MAX_PLACE).then(|| Decimal::new(digits, place))
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct StoredObjectives {
+    /// Terms that add up to the objective of a tree that loses nothing.
+    at_zero: Vec<Number>,
+    maximise: bool,
+}
+
+impl StoredObjectives {
+    pub fn new(Objectives { at_zero, maximise }: &Objectives) -> Self {
+        Self { at_zero: at_zero.parts().into_iter().map(store).collect(), maximise: *maximise }
+    }
+
+    /// `None` if some number is out of range.
+    pub fn restore(&self) -> Option<Objectives> {
+        let at_zero = self.at_zero.iter().copied().map(number).sum::<Option<_>>()?;
+        Some(Objectives { at_zero, maximise: self.maximise })
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct StoredScale {
     /// 10^`place` is `subdivision` ticks, and every tree costs a multiple of `unit` ticks.
     place: i32,
@@ -19,7 +48,7 @@ pub(super) struct StoredScale {
     unit: i64,
     rounded: bool,
     /// Format 1's only tier: digits from this place on stand for those so many places higher.
-    #[serde(default, skip_serializing)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     lift: Option<(i32, i32)>,
     /// The unit and weight of each.
     #[serde(default)]
@@ -33,33 +62,27 @@ pub(super) struct StoredScale {
 
 impl StoredScale {
     pub fn new(scale: &Scale) -> Self {
-        let number = |value: Decimal| {
-            let place = value.last_place().unwrap_or(0);
-            (value.count_of(place), place)
-        };
         Self {
             place: scale.place,
             subdivision: scale.subdivision,
             unit: scale.unit.ticks(),
             rounded: scale.rounded,
             lift: None,
-            tiers: scale.tiers.iter().map(|tier| (number(tier.unit), tier.weight)).collect(),
-            constant: scale.constant.parts().into_iter().map(number).collect(),
-            unavoidable: number(scale.unavoidable),
+            tiers: scale.tiers.iter().map(|tier| (store(tier.unit), tier.weight)).collect(),
+            constant: scale.constant.parts().into_iter().map(store).collect(),
+            unavoidable: store(scale.unavoidable),
         }
     }
 
     /// `None` if some number is out of range.
-    pub fn restore(mut self) -> Option<Scale> {
-        let number = |(digits, place): Number| {
-            (place.unsigned_abs() <= MAX_PLACE).then(|| Decimal::new(digits, place))
-        };
-        let Self { place, subdivision, rounded, .. } = self;
+    pub fn restore(&self) -> Option<Scale> {
+        let Self { place, subdivision, rounded, .. } = *self;
+        let mut tiers = self.tiers.clone();
         number((1, place))?;
         if let Some((from, by)) = self.lift {
             let from = from.max(place);
             let weight = 10i64.saturating_pow(from.abs_diff(place));
-            self.tiers.push(((1, from.checked_add(by)?), weight));
+            tiers.push(((1, from.checked_add(by)?), weight));
         }
         let tier =
             |(unit, weight)| Some(Tier { unit: number(unit)?, weight }).filter(|_| weight > 0);
@@ -70,8 +93,8 @@ impl StoredScale {
             subdivision,
             unit,
             rounded,
-            tiers: self.tiers.into_iter().map(tier).collect::<Option<_>>()?,
-            constant: self.constant.into_iter().map(number).sum::<Option<_>>()?,
+            tiers: tiers.into_iter().map(tier).collect::<Option<_>>()?,
+            constant: self.constant.iter().copied().map(number).sum::<Option<_>>()?,
             unavoidable: number(self.unavoidable)?,
         })
     }

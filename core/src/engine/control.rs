@@ -116,6 +116,11 @@ impl Control {
         }
     }
 
+    /// The user's, or else that of the control group once it is known.
+    pub(crate) fn memory_limit(&self) -> Option<u64> {
+        *self.0.memory_limit.get()?
+    }
+
     /// Whether the pool of open nodes should stop growing.
     pub(crate) fn memory_is_tight(&self) -> bool {
         self.0.memory_is_tight.load(Relaxed)

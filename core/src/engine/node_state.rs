@@ -52,6 +52,14 @@ impl NodeState {
         Self { lower, depth, ..Self::default() }
     }
 
+    /// The state of a node so many branchings further down.
+    pub fn handed_down(mut self, branchings: usize) -> Self {
+        // A node counts its work from zero.
+        self.turns.iter_mut().for_each(|turn| turn.paid_until = 0);
+        self.depth += branchings;
+        self
+    }
+
     /// What other bounds remember is about the graph before it was frozen, and they could not tell.
     pub fn note_freezing(&mut self, graph: &Graph) {
         self.frozen_at = (graph.size(), graph.is_rooted());

@@ -31,6 +31,11 @@ pub(crate) struct Run<'a> {
     /// The nodes processed, and those of them that an earlier run left in its checkpoint.
     pub nodes: AtomicU64,
     pub nodes_before: u64,
+    /// The work so far, that of earlier runs included; and the thread time of those.
+    pub work: AtomicU64,
+    pub seconds_before: f64,
+    /// The most that this run can prove, if other nodes are searched elsewhere.
+    pub ceiling: Cost,
     pub open_nodes: AtomicUsize,
     pub search_statistics: Mutex<SearchStatistics>,
     bound: AtomicI64,
@@ -54,6 +59,9 @@ impl<'a> Run<'a> {
             plan: Plan::new(pipeline),
             control: Control::new(options, start),
             nodes_before: 0,
+            work: AtomicU64::new(0),
+            seconds_before: 0.0,
+            ceiling: Cost::INFINITE,
             scale,
             objectives: Objectives::default(),
             start,
@@ -98,8 +106,20 @@ impl<'a> Run<'a> {
         if let Err(payload) = &result {
             self.fail(toolbox.running.take(), &**payload);
         }
+        self.count_work(&mut toolbox);
         lock(&self.toolboxes).push(toolbox);
         result.ok()
+    }
+
+    /// Adds what a toolbox has done since it was last counted.
+    pub fn count_work(&self, toolbox: &mut Toolbox) {
+        let work: u64 = toolbox.statistics.iter().map(|own| own.work).sum();
+        self.work.fetch_add(work - std::mem::replace(&mut toolbox.counted, work), Relaxed);
+    }
+
+    /// Wall time times threads, that of earlier runs included.
+    pub fn thread_seconds(&self) -> f64 {
+        self.seconds_before + self.start.elapsed().as_secs_f64() * self.threads() as f64
     }
 
     /// Calls a component that has no context, and so needs no toolbox meanwhile.
@@ -160,7 +180,7 @@ impl<'a> Run<'a> {
 
     /// Takes note of a bound on all trees that are cheaper than the best.
     pub fn raise_bound(&self, bound: Cost) {
-        let bound = self.scale.round_up(bound.min(Cost::INFINITE)).ticks();
+        let bound = self.scale.round_up(bound.min(self.ceiling)).ticks();
         if bound > self.bound.load(Relaxed) && bound > self.bound.fetch_max(bound, Relaxed) {
             self.report();
         }

@@ -12,13 +12,15 @@ pub(crate) struct Toolbox {
     pub statistics: Vec<Statistics>,
     /// The innermost component being called. A panic leaves it set.
     pub running: Option<usize>,
+    /// How much of the statistics' work the run has counted.
+    pub counted: u64,
 }
 
 impl Toolbox {
     pub fn new(pipeline: &Pipeline) -> Self {
         let slots = pipeline.entries().len();
         let idle = std::iter::repeat_with(Vec::new).take(slots).collect();
-        Self { idle, statistics: vec![Statistics::default(); slots], running: None }
+        Self { idle, statistics: vec![Statistics::default(); slots], running: None, counted: 0 }
     }
 
     pub fn take<T: 'static>(&mut self, pipeline: &Pipeline, slot: usize) -> Box<T> {

@@ -6,7 +6,7 @@ use super::Graph;
 use super::history::{History, Step};
 use crate::{Cost, EdgeId, VertexId};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum StoredStep {
     Contract { kept: usize, removed: usize, edge: usize },
@@ -15,7 +15,7 @@ enum StoredStep {
 }
 
 /// The steps under one numbering, then the ids that the next numbering keeps.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct StoredSegment {
     vertex_slots: usize,
     edge_slots: usize,
@@ -24,7 +24,7 @@ struct StoredSegment {
     edges: Vec<usize>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct StoredGraph {
     offset: i64,
     /// Each vertex's origin and prize; none if it is fixed.

@@ -57,8 +57,8 @@ impl TreeError {
 /// The objective as a function of the [loss](Instance::loss).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Objectives {
-    at_zero: Exact,
-    maximise: bool,
+    pub at_zero: Exact,
+    pub maximise: bool,
 }
 
 impl Objectives {

@@ -77,8 +77,8 @@ component! {
         pub min_effect: f64 = 0.0, in 0.0..=1.0;
         /// The share of a frozen graph that must go before it is contracted and its LP rebuilt.
         pub rebuild_progress: f64 = 0.3, in 0.0..=1.0;
-        /// The search turns depth-first while the open nodes times the root's edges exceed this, if
-        /// nodes carry a bound's memory. That takes up to about 30 bytes an edge.
+        /// Once the open nodes that hold an LP, times the root's edges, exceed this, those furthest
+        /// from their turn give it up. An LP takes up to about 30 bytes an edge.
         pub max_pool: usize = 100_000_000, in 1..=1_000_000_000_000_000;
         /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
         pub idle_attempts: usize = 20, in 0..=1_000_000;

@@ -1,7 +1,7 @@
 //! Processes one node.
 
 use super::node::Step;
-use super::{Node, Search};
+use super::{Forecast, Node, Search};
 use crate::engine::{Finding, Knowledge, NodeState, Stage, StageKind, Toolbox, lock};
 use crate::{Context, Cost, Graph, SearchStatistics};
 
@@ -37,8 +37,8 @@ pub(super) enum Outcome {
 
 impl Search<'_> {
     /// Whether a node can be dropped without a look at its graph.
-    pub(super) fn is_hopeless(&self, node: &Node, knowledge: &Knowledge) -> bool {
-        self.run.scale.round_up(node.state.lower) >= knowledge.incumbent.best_cost()
+    pub(super) fn is_hopeless(&self, bound: Cost, best: Cost) -> bool {
+        self.run.scale.round_up(bound) >= best
     }
 
     /// `graph` is that of the node's snapshot, if the worker still has it.
@@ -76,6 +76,13 @@ impl Search<'_> {
             let gain = (context.state.lower - node.state.lower).as_f64();
             let gap = (graph.cutoff() - node.state.lower).as_f64();
             context.publish(Finding::Gain(last, if graph.is_closed() { 1.0 } else { gain / gap }));
+        }
+        let level = |bound, depth| Forecast::level(&self.run.scale, bound, graph.cutoff(), depth);
+        // A node that starts from the root's LP seldom gains, unlike those below it.
+        let is_typical = !stopped && node.steps.len() == 1;
+        if let Some(own) = level(node.state.lower, depth).filter(|_| is_typical) {
+            let children = decision.and_then(|_| level(context.state.lower, depth + 1));
+            lock(&self.forecast).record(own, children, context.work);
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;

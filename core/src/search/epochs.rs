@@ -40,11 +40,11 @@ impl Search<'_> {
         let width = run.plan.search.batch.min(allowance.try_into().unwrap_or(usize::MAX));
         let mut starts = Vec::new();
         while starts.len() < width
-            && let Request::Work(node) = self.pool.request(starts.len(), false)
+            && let Request::Work(waiting) = self.pool.request(starts.len(), false)
         {
-            match self.is_hopeless(&node, self.knowledge) {
-                true => drop(self.pool.advance(starts.len(), None, None)),
-                false => starts.push(node),
+            match self.unshelve(waiting, self.knowledge.incumbent.best_cost()) {
+                None => drop(self.pool.advance(starts.len(), None, None)),
+                Some(node) => starts.push(node),
             }
         }
         let allowance = allowance / starts.len().max(1) as u64;
@@ -63,8 +63,7 @@ impl Search<'_> {
             let Some(Harvest { open, findings, nodes }) = harvest else { continue };
             findings.iter().for_each(|finding| self.knowledge.add(finding, 0));
             run.nodes.fetch_add(nodes, Relaxed);
-            let open: Vec<_> =
-                open.into_iter().map(|n| (self.rank(toolbox, &n), n.state.lower, n)).collect();
+            let open: Vec<_> = open.into_iter().map(|node| self.shelve(toolbox, node)).collect();
             self.pool.advance(place, open, None);
         }
         self.report_pool(self.pool.status());

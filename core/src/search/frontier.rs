@@ -1,7 +1,7 @@
 //! What is left of a proof, in terms that outlast the run.
 
-use super::Path;
-use crate::engine::Tactic;
+use super::{Forecast, Path};
+use crate::engine::{Knowledge, Tactic};
 use crate::{Cost, Graph};
 
 /// How far a run has got.
@@ -17,12 +17,16 @@ pub(crate) enum Frontier<'a> {
 /// The nodes of one search.
 pub(crate) struct OpenNodes {
     pub tactic: Tactic,
+    /// See [`Proof::commit`](super::Proof::commit).
+    pub is_committed: bool,
+    pub forecast: Forecast,
     /// Each with its bound.
     pub nodes: Vec<(Path, Cost)>,
 }
 
 /// Whoever wants to know how far a search has got.
 pub(crate) trait Keeper: Sync {
-    /// Called by any worker between two nodes. Taking the frontier holds up the others.
-    fn offer<'a>(&self, frontier: &dyn Fn() -> Frontier<'a>);
+    /// Called by any worker between two nodes. Taking the frontier holds up the others. A keeper
+    /// that knows of a better tree adds it to the `knowledge`.
+    fn offer<'a>(&self, knowledge: &Knowledge, frontier: &dyn Fn() -> Frontier<'a>);
 }

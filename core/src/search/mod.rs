@@ -3,9 +3,11 @@
 //! One thread reduces and bounds the root, with the others helping inside the components. From
 //! then on each worker takes a node from the pool and dives from it, leaving the siblings behind.
 
+mod backlog;
 mod dive;
 mod epochs;
 mod fixings;
+mod forecast;
 mod frontier;
 mod node;
 mod persevere;
@@ -17,19 +19,21 @@ mod sync {
     pub(super) use std::sync::{Condvar, Mutex, MutexGuard};
 }
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
+pub(crate) use forecast::Forecast;
 pub(crate) use frontier::{Frontier, Keeper, OpenNodes};
 pub(crate) use node::{Path, Step};
 pub use proof::{Proof, Standing};
 
 use crate::algorithms::UnionFind;
 use crate::component::{NodeSelection, NodeSummary};
-use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Toolbox, lock};
+use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Stop, Toolbox, lock};
 use crate::graph::Snapshot;
 use crate::relaxation::Dual;
-use crate::{Context, Cost, Graph, Phase, VertexId};
+use crate::{Context, Cost, Graph, Phase, Status, VertexId};
+use backlog::Waiting;
 use fixings::Fixings;
 use node::Node;
 use pool::Pool;
@@ -48,7 +52,13 @@ struct Search<'a> {
     root: Snapshot,
     root_state: NodeState,
     root_edges: usize,
-    pool: Pool<Cost, Node>,
+    /// See [`Proof::commit`].
+    is_committed: bool,
+    pool: Pool<Cost, Waiting>,
+    /// The weight of the whole nodes in the pool, and a lock that is held while some are stripped.
+    load: AtomicUsize,
+    stripping: Mutex<()>,
+    forecast: Mutex<Forecast>,
     fixings: Fixings,
     /// The work of all nodes so far.
     work: AtomicU64,
@@ -92,7 +102,8 @@ impl<'a> Search<'a> {
             for step in steps {
                 let node =
                     search.root_node().child(search.root.clone(), &search.root_state, step, graph);
-                search.pool.push(search.rank(toolbox, &node), node.state.lower, node);
+                let (rank, bound, waiting) = search.shelve(toolbox, node);
+                search.pool.push(rank, bound, waiting);
             }
             Some(search)
         })?
@@ -105,16 +116,21 @@ impl<'a> Search<'a> {
         open: OpenNodes,
     ) -> Option<Self> {
         run.with_toolbox(|toolbox| {
+            let seed = run.options.seed;
             let mut context =
-                Context::new(run, toolbox, knowledge, StageKind::Search, run.options.seed);
+                Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
             context.state.tactic = open.tactic;
             context.synchronise(graph);
+            if open.is_committed && run.nodes_left(run.nodes.load(Relaxed)) > 0 {
+                run.team.host(graph.edge_count(), || Stage::new(&mut context).warm_up(graph));
+            }
             let (dual, state) =
                 (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
-            let (search, by_origin) = (Self::new(setting, graph, state, dual), graph.by_origin());
-            for saved in open.nodes {
-                let node = Node::resumed(saved, search.root.clone(), &by_origin);
-                search.pool.push(search.rank(toolbox, &node), node.state.lower, node);
+            let mut search = Self::new(setting, graph, state, dual);
+            (search.is_committed, search.forecast) = (open.is_committed, open.forecast.into());
+            for (path, bound) in open.nodes {
+                let rank = search.rank(toolbox, &path, bound, path.depth());
+                search.pool.push(rank, bound, Waiting::stripped(path, bound));
             }
             search
         })
@@ -138,7 +154,11 @@ impl<'a> Search<'a> {
             least: root_state.lower.ticks().into(),
             root_state,
             root_edges: graph.edge_count(),
+            is_committed: false,
             pool: Pool::new(places),
+            load: 0.into(),
+            stripping: Mutex::default(),
+            forecast: Mutex::default(),
             fixings,
             work: 0.into(),
         }
@@ -179,65 +199,77 @@ impl<'a> Search<'a> {
     }
 
     fn frontier(&self) -> Frontier<'_> {
-        let nodes = self.pool.collect(|node| (node.path.clone(), node.state.lower));
-        Frontier::Open(self.root.ancestor(), OpenNodes { tactic: self.root_state.tactic, nodes })
+        let open = OpenNodes {
+            tactic: self.root_state.tactic,
+            is_committed: self.is_committed,
+            nodes: self.pool.collect(|waiting| (waiting.path.clone(), waiting.bound)),
+            forecast: lock(&self.forecast).clone(),
+        };
+        Frontier::Open(self.root.ancestor(), open)
     }
 
     fn offer_frontier(&self) {
-        self.keeper.offer(&|| self.frontier());
+        self.keeper.offer(self.knowledge, &|| self.frontier());
+    }
+
+    /// Whether so many open nodes are enough for the split that the run is to end in.
+    fn is_ripe(&self, open: usize) -> bool {
+        self.is_committed && self.run.options.open_limit.is_some_and(|limit| open >= limit)
     }
 
     fn report_pool(&self, status: pool::Status<Cost>) {
+        if self.is_ripe(status.open) {
+            self.run.control.stop(Stop::Limit(Status::NodeLimit));
+        }
+        self.make_room();
         self.run.open_nodes.store(status.open, Relaxed);
         self.least.store(status.bound.unwrap_or_default().ticks(), Relaxed);
         self.run.raise_bound(status.bound.unwrap_or(Cost::INFINITE));
         self.run.check_limits();
     }
 
-    fn summary(&self, node: &Node) -> NodeSummary {
-        let bound = node.state.lower;
-        let gain = node.path.last_decision().and_then(|d| self.knowledge.record(d).mean_gain());
+    fn summary(&self, path: &Path, bound: Cost, depth: usize) -> NodeSummary {
+        let gain = path.last_decision().and_then(|d| self.knowledge.record(d).mean_gain());
         let gap = (self.knowledge.incumbent.best_cost() - bound).min(Cost::LIMIT);
         let least = Cost::new(self.least.load(Relaxed)).min(bound);
         NodeSummary {
             bound,
             estimate: bound + gap.scaled(gain.unwrap_or(0.0)),
-            depth: node.state.depth,
+            depth,
             processed: self.run.nodes.load(Relaxed),
             rise: (bound - least).as_f64() / (bound - least + gap).max(Cost::new(1)).as_f64(),
         }
     }
 
-    /// Whether the pool must stop growing.
-    fn is_depth_first(&self, node: &Node) -> bool {
-        let pool = self.run.open_nodes.load(Relaxed).saturating_mul(self.root_edges);
-        let is_full = node.state.has_memory() && pool > self.run.plan.search.max_pool;
-        is_full || self.run.control.memory_is_tight()
-    }
-
-    fn rank(&self, toolbox: &mut Toolbox, node: &Node) -> i64 {
-        if self.is_depth_first(node) {
+    /// Once memory is tight the search is depth-first, so that the pool stops growing.
+    fn rank(&self, toolbox: &mut Toolbox, path: &Path, bound: Cost, depth: usize) -> i64 {
+        if self.run.control.memory_is_tight() {
             // Ahead of all older nodes, and the deepest first.
-            return i64::MIN / 2 - node.state.depth as i64;
+            return i64::MIN / 2 - depth as i64;
         }
-        self.select(toolbox, node, |selection, summary| selection.rank(summary)).unwrap_or(0)
+        let summary = self.summary(path, bound, depth);
+        self.select(toolbox, |selection| selection.rank(&summary)).unwrap_or(0)
     }
 
+    /// Dives leave a few large subtrees among many small ones. So a search that is about to be split
+    /// gets the second half of its nodes without them.
     fn dives_into(&self, toolbox: &mut Toolbox, child: &Node) -> bool {
-        self.is_depth_first(child)
-            || self.select(toolbox, child, |own, summary| own.dives_into(summary)).unwrap_or(true)
+        if self.is_ripe(self.run.open_nodes.load(Relaxed).saturating_mul(2)) {
+            return false;
+        }
+        let summary = self.summary(&child.path, child.state.lower, child.state.depth);
+        self.run.control.memory_is_tight()
+            || self.select(toolbox, |selection| selection.dives_into(&summary)).unwrap_or(true)
     }
 
     fn select<R>(
         &self,
         toolbox: &mut Toolbox,
-        node: &Node,
-        ask: impl FnOnce(&dyn NodeSelection, &NodeSummary) -> R,
+        ask: impl FnOnce(&dyn NodeSelection) -> R,
     ) -> Option<R> {
-        let summary = self.summary(node);
         let mut context = Context::new(self.run, toolbox, self.knowledge, StageKind::Search, 0);
         let slot = self.run.plan.selection?;
-        Some(context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection, &summary)))
+        Some(context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection)))
     }
 }
 

@@ -65,6 +65,11 @@ impl Path {
         links.map(|link| (Arc::as_ptr(link).addr(), link.0))
     }
 
+    /// The number of branchings.
+    pub fn depth(&self) -> usize {
+        self.links().filter(|link| matches!(link.1, Step::Decide(_))).count()
+    }
+
     pub fn last_decision(&self) -> Option<Decision> {
         match self.links().next()?.1 {
             Step::Decide(decision) => Some(decision),
@@ -100,27 +105,23 @@ impl Node {
         Self { snapshot, steps: Vec::new(), path: Path::default(), state, seed: 0, parent: 0 }
     }
 
-    /// A saved node, given the root and a look-up of its vertices by origin.
-    pub fn resumed(
-        (path, bound): (Path, Cost),
-        root: Snapshot,
-        by_origin: impl Fn(VertexId) -> Option<VertexId>,
-    ) -> Self {
-        let mut steps: Vec<Step> =
-            path.links().filter_map(|(_, step)| Some(step.on(by_origin(step.vertex())?))).collect();
-        steps.reverse();
-        let seed = steps.iter().fold(0, |seed, step| step.mixed_into(seed));
-        let state = NodeState::with_bound(bound, steps.len());
-        Self { snapshot: root, state, steps, path, seed, parent: 0 }
+    /// Any node below this one, which must be the root, with the root's graph and memories.
+    pub fn descendant(mut self, path: Path, bound: Cost) -> Self {
+        let by_origin = self.snapshot.ancestor().by_origin();
+        let mut lasting: Vec<Step> = path.links().map(|link| link.1).collect();
+        lasting.reverse();
+        for step in lasting {
+            (self.parent, self.seed) = (self.seed, step.mixed_into(self.seed));
+            self.steps.extend(by_origin(step.vertex()).map(|v| step.on(v)));
+        }
+        self.state = NodeState { lower: bound, ..self.state.handed_down(path.depth()) };
+        Self { path, ..self }
     }
 
     /// A child of this node, whose graph and state are now as given.
     pub fn child(&self, snapshot: Snapshot, state: &NodeState, step: Step, graph: &Graph) -> Self {
         let lasting = step.on(graph.origin(step.vertex()));
-        let mut state = state.clone();
-        // A node counts its work from zero.
-        state.turns.iter_mut().for_each(|turn| turn.paid_until = 0);
-        state.depth += usize::from(matches!(step, Step::Decide(_)));
+        let state = state.clone().handed_down(usize::from(matches!(step, Step::Decide(_))));
         Self {
             snapshot,
             steps: vec![step],

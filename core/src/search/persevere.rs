@@ -28,6 +28,11 @@ impl Turns {
         let slots = run.plan.stage(StageKind::Search).heuristics(Role::Persevere);
         Self { count: 0, searched: 0, shares: slots.map(|slot| (slot, first)).collect() }
     }
+
+    /// Takes the heuristics to have had their successes already.
+    pub fn expect_little(&mut self, run: &Run<'_>) {
+        self.shares.iter_mut().for_each(|own| own.1 = run.plan.search.min_persevere_share);
+    }
 }
 
 impl Search<'_> {

@@ -172,6 +172,25 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
         status
     }
 
+    /// Edits a share of the open nodes that are `wanted`: those whose turns would come last.
+    pub fn edit_last<T>(
+        &self,
+        share: f64,
+        wanted: impl Fn(&N) -> bool,
+        edit: impl Fn(&mut N) -> T,
+    ) -> Vec<T> {
+        let mut state = self.lock();
+        let mut open = std::mem::take(&mut state.open).into_vec();
+        let mut chosen: Vec<_> = open.iter_mut().filter(|entry| wanted(&entry.node)).collect();
+        let count = (share * chosen.len() as f64).ceil() as usize;
+        if count < chosen.len() {
+            chosen.select_nth_unstable(count);
+        }
+        let results = chosen.into_iter().take(count).map(|entry| edit(&mut entry.node)).collect();
+        state.open = open.into();
+        results
+    }
+
     /// Ends the search. Every node stays where it is.
     pub fn abort(&self) {
         self.lock().aborted = true;

@@ -8,7 +8,7 @@ use crate::component::Strategy;
 use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop, Tactic};
 use crate::{Context, Cost, Graph};
 
-/// A root that has less than this share of the search's first graph is saved in its place.
+/// A root that has less than this share of an uncommitted search's first graph is saved in its place.
 const WORTH_SAVING: f64 = 0.9;
 
 /// What a [`Strategy`] conducts: the root's graph, and at most one search below a copy of it.
@@ -42,6 +42,8 @@ pub struct Standing {
     pub size: usize,
     /// What runs there.
     pub tactic: Tactic,
+    /// Whether this is a search that the strategy has [settled](Proof::commit) on.
+    pub is_committed: bool,
 }
 
 impl<'a> Proof<'a> {
@@ -69,20 +71,30 @@ impl<'a> Proof<'a> {
 
     /// Takes up a search that an earlier run has left.
     pub(crate) fn resume(&mut self, open: OpenNodes) {
+        if open.is_committed {
+            self.turns.expect_little(self.run);
+        }
         let team = (self.run, self.knowledge, self.keeper);
         self.search = Search::resume(team, &mut self.root.copy(), open);
     }
 
-    /// Lets the strategy conduct, and then searches until the proof is complete or the run stops.
-    pub(crate) fn complete(&mut self) {
+    /// Lets the strategy conduct, for as long as it likes.
+    pub(crate) fn follow_strategy(&mut self) {
         if let Some(slot) = self.run.plan.strategy.filter(|_| !self.is_over()) {
             let run = self.run;
             run.guard(slot, || run.pipeline.create::<Box<dyn Strategy>>(slot).conduct(self));
         }
+    }
+
+    /// Searches until the proof is complete or the run stops.
+    pub(crate) fn complete(&mut self) {
         if self.search.is_none() && !self.is_over() {
             // Nothing needs the root any more, so it is not copied.
             let state = NodeState { tactic: Tactic::default(), ..self.state.clone() };
             self.search = Search::start((self.run, self.knowledge, self.keeper), self.root, state);
+        }
+        if !self.is_over() {
+            self.commit();
         }
         if let Some(search) = self.search.as_ref().filter(|_| !self.root.is_closed()) {
             search.advance(&mut self.turns, u64::MAX);
@@ -95,7 +107,10 @@ impl<'a> Proof<'a> {
         let is_worth_saving = |size| root.is_some_and(|r| (r.size() as f64) < WORTH_SAVING * size);
         match &self.search {
             _ if self.is_complete() => Some(Frontier::Solved),
-            Some(search) if !is_worth_saving(search.root.ancestor().size() as f64) => {
+            Some(search)
+                if search.is_committed
+                    || !is_worth_saving(search.root.ancestor().size() as f64) =>
+            {
                 Some(search.frontier())
             }
             _ => root.map(Frontier::Whole),
@@ -145,6 +160,7 @@ impl<'a> Proof<'a> {
             work: self.root_work,
             size: self.root.size(),
             tactic: self.state.tactic,
+            is_committed: false,
         }
     }
 
@@ -155,6 +171,7 @@ impl<'a> Proof<'a> {
             work: search.work.load(Relaxed),
             size: search.root.ancestor().size(),
             tactic: search.root_state.tactic,
+            is_committed: search.is_committed,
         })
     }
 
@@ -173,6 +190,13 @@ impl<'a> Proof<'a> {
             }
             None => *self.root = copy,
         }
+    }
+
+    /// Settles on the present search as the proof that is expected to end first, as returning from
+    /// [`Strategy::conduct`] does. From then on a checkpoint keeps its nodes whatever the root
+    /// achieves, and [`Options::open_limit`](crate::Options::open_limit) may stop the run to split it.
+    pub fn commit(&mut self) {
+        self.search.iter_mut().for_each(|search| search.is_committed = true);
     }
 
     /// Changes what runs at the search's nodes from now on.

@@ -3,9 +3,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use super::Search;
+use super::backlog::Waiting;
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
-use super::{Node, Search};
 use crate::engine::{NodeState, Stage, StageKind, Stop, Toolbox, lock};
 use crate::{Context, Graph, Rng};
 
@@ -66,47 +67,55 @@ impl Search<'_> {
         lock(&self.run.search_statistics).absorb(&desk.tally);
     }
 
-    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, node: Node, budget: u64) {
-        let (mut next, mut paused) = (Some((node, None)), false);
-        while let Some((mut node, graph)) = next.take() {
-            let outcome = if self.is_hopeless(&node, desk.knowledge) {
-                Outcome::Closed
-            } else if !paused
-                && self.work.load(Relaxed) < budget
-                && !self.run.control.should_stop()
-                && self.count_node()
-            {
-                self.update_fixings(toolbox, desk.knowledge);
-                self.process(toolbox, desk, &node, graph)
-            } else {
-                self.pool.abort();
-                Outcome::Unfinished(node.state.lower)
-            };
+    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, start: Waiting, budget: u64) {
+        let best = |desk: &Desk<'_>| desk.knowledge.incumbent.best_cost();
+        let (mut next, mut paused) = (self.unshelve(start, best(desk)).map(|n| (n, None)), false);
+        loop {
             let mut opens = Vec::new();
-            match outcome {
-                Outcome::Closed => {}
-                Outcome::Unfinished(lower) => {
-                    node.state.lower = lower;
-                    opens.push(node);
-                }
-                Outcome::Branched(branching) => {
-                    let ([first, second], graph) = *branching;
-                    opens.push(second);
-                    match self.dives_into(toolbox, &first) {
-                        true => next = Some((first, Some(graph))),
-                        false => opens.push(first),
+            if let Some((mut node, graph)) =
+                next.take().filter(|(node, _)| !self.is_hopeless(node.state.lower, best(desk)))
+            {
+                let outcome = if !paused
+                    && self.work.load(Relaxed) < budget
+                    && !self.run.control.should_stop()
+                    && self.count_node()
+                {
+                    self.update_fixings(toolbox, desk.knowledge);
+                    self.process(toolbox, desk, &node, graph)
+                } else {
+                    self.pool.abort();
+                    Outcome::Unfinished(node.state.lower)
+                };
+                match outcome {
+                    Outcome::Closed => {}
+                    Outcome::Unfinished(lower) => {
+                        node.state.lower = lower;
+                        opens.push(node);
+                    }
+                    Outcome::Branched(branching) => {
+                        let ([first, second], graph) = *branching;
+                        opens.push(second);
+                        match self.dives_into(toolbox, &first) {
+                            true => next = Some((first, Some(graph))),
+                            false => opens.push(first),
+                        }
                     }
                 }
             }
-            let opens: Vec<_> =
-                opens.into_iter().map(|n| (self.rank(toolbox, &n), n.state.lower, n)).collect();
-            let keeps = next.as_ref().map(|(node, _)| (node.state.lower, node.clone()));
+            let opens: Vec<_> = opens.into_iter().map(|node| self.shelve(toolbox, node)).collect();
+            let keeps = next.as_ref().map(|(node, _)| {
+                (node.state.lower, Waiting::stripped(node.path.clone(), node.state.lower))
+            });
             let start = Instant::now();
             let status = self.pool.advance(desk.worker, opens, keeps);
             desk.tally.pool_seconds += start.elapsed().as_secs_f64();
             paused = status.aborted;
             self.report_pool(status);
+            self.run.count_work(toolbox);
             self.offer_frontier();
+            if next.is_none() {
+                return;
+            }
         }
     }
 

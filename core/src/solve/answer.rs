@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::{SearchStatistics, Solution, SolveError, Status};
 use crate::algorithms::UnionFind;
+use crate::checkpoint::Part;
 use crate::decimal::Exact;
 use crate::engine::{Knowledge, Run, Stop, lock};
 use crate::{Cost, Decimal, EdgeId, Instance, KnownTree, Statistics, TreeError, VertexId};
@@ -30,6 +31,7 @@ pub(super) fn infeasible(
         elapsed: start.elapsed(),
         components: BTreeMap::new(),
         search: SearchStatistics::default(),
+        part: None,
     }
 }
 
@@ -44,6 +46,7 @@ pub(super) fn conclude(
     instance: &Instance,
     run: &Run<'_>,
     knowledge: &Knowledge,
+    part: Option<Part>,
 ) -> Result<Solution, SolveError> {
     // Of equal trees the run has the one found first, and the knowledge the repeatable one.
     let known = [knowledge.incumbent.best(), run.best.best()];
@@ -103,7 +106,11 @@ pub(super) fn conclude(
         nodes: run.nodes.load(Relaxed),
         elapsed: run.start.elapsed(),
         components: statistics(run),
-        search: lock(&run.search_statistics).clone(),
+        search: SearchStatistics {
+            total_work: run.work.load(Relaxed),
+            ..*lock(&run.search_statistics)
+        },
+        part,
     };
     match run.stop_reason() {
         Some(Stop::Panic { component, message }) => {

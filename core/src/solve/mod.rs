@@ -15,7 +15,7 @@ pub use reduced::{Reduced, reduce};
 pub(crate) use solution::relative_gap;
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
-use crate::checkpoint::{Checkpoint, CheckpointError, Resumed, Saver};
+use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};
 use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::parallel::{self, Threads};
@@ -34,24 +34,24 @@ pub fn solve(
     if let Some((vertices, edges)) = &options.start {
         original.evaluate(vertices, edges).map_err(SolveError::BadStart)?;
     }
-    let open = |path| Checkpoint::open(path, options.checkpoint_interval, instance);
-    let (checkpoint, resumed) = options.checkpoint.as_deref().map(open).transpose()?.unzip();
+    let (destination, resumed) = Destination::open(options, instance)?;
     let (team, size) = (Threads::new(options.threads), instance.edge_count());
     let fresh = || {
         let _span = tracing::info_span!("phase", name = "normalise").entered();
         let (graph, scale) = team.run(size, || normalise(instance))?;
         let best = options.start.as_ref().and_then(|start| first_tree(&graph, &start.0));
-        Ok(Resumed { scale, bound: Cost::ZERO, nodes: 0, best, root: Some(graph), open: None })
+        Ok(Resumed::fresh(scale, graph, best))
     };
-    let from = match resumed.flatten().map_or_else(fresh, Ok) {
+    let from = match resumed.map_or_else(fresh, Ok) {
         Ok(from) => from,
         Err(groups) => return Ok(answer::infeasible(original, groups, start)),
     };
 
     let mut run = Run::new(pipeline, options, team, from.scale, start);
     run.objectives = instance.objectives();
-    run.nodes_before = from.nodes;
+    (run.nodes_before, run.seconds_before, run.ceiling) = (from.nodes, from.seconds, from.ceiling);
     run.nodes.store(from.nodes, Relaxed);
+    run.work.store(from.work, Relaxed);
     let knowledge = run.new_knowledge();
     if let Some(best) = from.best {
         run.record_tree(&best);
@@ -59,13 +59,14 @@ pub fn solve(
     }
     run.raise_bound(from.bound);
 
-    let (mut root, saver) = (from.root, Saver(checkpoint.as_ref(), &run));
+    let (mut root, saver) = (from.root, Saver(destination.as_ref(), &run));
+    saver.trade(&knowledge);
     let saved = match &mut root {
         Some(graph) => pursue(&saver, &knowledge, graph, from.open),
         None => record(&saver, Frontier::Solved),
     };
     // Giving a large graph's memory back takes as long as checking the tree.
-    let conclude = || answer::conclude(original, instance, &run, &knowledge);
+    let conclude = || answer::conclude(original, instance, &run, &knowledge, saver.part());
     let mut memory = run.take_scratch();
     memory.push(Box::new(root));
     let solution =
@@ -100,6 +101,10 @@ fn pursue(
     let mut proof = Proof::new((run, knowledge, saver), graph, state, work);
     open.into_iter().for_each(|open| proof.resume(open));
     if is_resumed || run.plan.search.enabled {
+        // A strategy also works on the root, and so on the nodes of the other parts.
+        if saver.part().is_none() {
+            proof.follow_strategy();
+        }
         proof.complete();
     }
     // A frontier costs time to take, and only a checkpoint needs more than whether it is empty.
@@ -107,14 +112,11 @@ fn pursue(
     is_wanted.then(|| proof.frontier()).flatten().map_or(Ok(()), |frontier| record(saver, frontier))
 }
 
-fn record(
-    Saver(checkpoint, run): &Saver<'_>,
-    frontier: Frontier<'_>,
-) -> Result<(), CheckpointError> {
+fn record(saver: &Saver<'_>, frontier: Frontier<'_>) -> Result<(), CheckpointError> {
     if matches!(frontier, Frontier::Solved) {
-        run.raise_bound(Cost::INFINITE);
+        saver.1.raise_bound(Cost::INFINITE);
     }
-    checkpoint.map_or(Ok(()), |checkpoint| checkpoint.save(run, frontier))
+    saver.save(frontier)
 }
 
 /// Runs the presolve stage, and returns its state and work. `None` if a component panicked, which

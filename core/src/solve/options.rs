@@ -27,6 +27,9 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Stop after so many nodes.
     pub node_limit: Option<u64>,
+    /// Stop once so many nodes are open in the search that the strategy has
+    /// [settled](crate::Proof::commit) on, so that its checkpoint can be split.
+    pub open_limit: Option<usize>,
     /// Stop once [`Solution::gap`](crate::Solution::gap) is at most this.
     pub gap_limit: f64,
     /// Search depth-first once the process holds 80% of so many bytes, and stop at 95%. With
@@ -51,6 +54,7 @@ impl Default for Options {
             start: None,
             time_limit: None,
             node_limit: None,
+            open_limit: None,
             gap_limit: 0.0,
             memory_limit: None,
             checkpoint: None,
@@ -76,6 +80,7 @@ impl fmt::Debug for Options {
             .field("deterministic", &self.deterministic)
             .field("time_limit", &self.time_limit)
             .field("node_limit", &self.node_limit)
+            .field("open_limit", &self.open_limit)
             .field("gap_limit", &self.gap_limit)
             .field("memory_limit", &self.memory_limit)
             .field("checkpoint", &self.checkpoint)

@@ -65,7 +65,8 @@ fn presolved(
     if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {
         run.raise_bound(crate::Cost::INFINITE);
     }
-    let (solution, scale) = (answer::conclude(original, instance, &run, &knowledge)?, &run.scale);
+    let (solution, scale) =
+        (answer::conclude(original, instance, &run, &knowledge, None)?, &run.scale);
     if graph.is_closed() {
         return Ok(settled(solution));
     } else if !scale.tiers.is_empty() {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
+use crate::checkpoint::Part;
 use crate::{CheckpointError, Decimal, EdgeId, Statistics, TreeError, VertexId};
 
 /// How a solve ended. It displays as in JSON.
@@ -12,8 +13,8 @@ use crate::{CheckpointError, Decimal, EdgeId, Statistics, TreeError, VertexId};
 pub enum Status {
     /// The tree is proved optimal: exactly, or within [`Status::TOLERANCE`] if the input was rounded.
     Optimal,
-    /// The gap limit was reached, the pipeline has no search, or the result is
-    /// [imprecise](Solution::imprecise).
+    /// The gap limit was reached, the pipeline has no search, a [part](Solution::part) is finished,
+    /// or the result is [imprecise](Solution::imprecise).
     Feasible,
     /// The time limit was reached.
     TimeLimit,
@@ -78,6 +79,8 @@ pub struct Solution {
     pub components: BTreeMap<&'static str, Statistics>,
     /// What the workers shared.
     pub search: SearchStatistics,
+    /// If the checkpoint was a part of a split: which. The bound still holds for the whole problem.
+    pub part: Option<Part>,
 }
 
 impl Solution {
@@ -137,6 +140,12 @@ pub struct SearchStatistics {
     pub pool_seconds: f64,
     /// The most nodes that were open at once.
     pub max_open_nodes: u64,
+    /// Open nodes that gave up their graph and LP, to save memory.
+    pub nodes_stripped: u64,
+    /// Better trees taken from other parts of a split.
+    pub trees_from_other_parts: u64,
+    /// The work of all components, that of the runs behind the checkpoint included.
+    pub total_work: u64,
 }
 
 impl SearchStatistics {

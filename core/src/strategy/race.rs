@@ -53,7 +53,8 @@ impl Strategy for Race {
         }
         let Some(first) = proof.search() else { return };
         let start = proof.root().work;
-        if has_choice && first.tactic == Tactic::CHEAP && self.qualify(proof, first.bound) {
+        let is_open = has_choice && first.tactic == Tactic::CHEAP && !first.is_committed;
+        if is_open && self.qualify(proof, first.bound) {
             proof.start_search(Tactic::default());
         }
         let turn = (proof.root().work - start) / 6;
@@ -117,6 +118,9 @@ impl Race {
         let mut searched = proof.root();
         while !proof.is_over() {
             turn = turn.clamp(self.work as u64, MAX_TURN.max(self.work as u64));
+            if lead < MIN_LEAD {
+                proof.commit();
+            }
             let portion = |share: f64| (turn as f64 * share) as u64;
             let search_gain = search_turn(proof, portion(lead.max(1.0).recip()));
             let before = proof.root();

@@ -148,7 +148,36 @@ impl<'a> Stage<'_, 'a> {
         Some(dual)
     }
 
+    /// Gives the bounds that build on themselves a memory of this graph, for the nodes below it to
+    /// start from. No test runs, since those nodes are fixed already.
+    pub fn warm_up(&mut self, graph: &mut Graph) {
+        let bounds: Vec<PlannedBound> = self.bounds(graph).collect();
+        if bounds.iter().all(|bound| bound.is_independent) {
+            return;
+        }
+        for PlannedBound { slot, is_independent, .. } in bounds {
+            let mut request = BoundRequest::default();
+            while !self.is_over(graph)
+                && let Some(dual) = self.bound(graph, slot, request.clone())
+            {
+                self.note_dual(graph, slot, &dual);
+                request.attempt += 1;
+                if is_independent || !dual.more {
+                    break;
+                }
+            }
+        }
+    }
+
     fn use_dual(&mut self, graph: &mut Graph, slot: usize, dual: Arc<Dual>, shape: u32) {
+        self.note_dual(graph, slot, &dual);
+        if dual.has_reduced_costs() {
+            self.context.dual = Some((dual, shape));
+            self.run_tests(graph, Timing::Dual);
+        }
+    }
+
+    fn note_dual(&mut self, graph: &mut Graph, slot: usize, dual: &Dual) {
         let (context, was_closed) = (&mut *self.context, graph.is_closed());
         context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
         context.synchronise(graph);
@@ -161,10 +190,6 @@ impl<'a> Stage<'_, 'a> {
         }
         if let Some(memory) = &dual.memory {
             context.state.remember(slot, Arc::clone(memory));
-        }
-        if dual.has_reduced_costs() {
-            context.dual = Some((dual, shape));
-            self.run_tests(graph, Timing::Dual);
         }
     }
 
