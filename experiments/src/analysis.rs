@@ -17,6 +17,8 @@ pub struct Tally {
     pub solved: usize,
     /// Those that crashed, ignored the time limit or ran out of memory.
     pub failed: usize,
+    /// For each variant that has such runs: how many, and the cause of the first.
+    pub failures: Vec<String>,
     /// Invalid trees, and bounds that conflict with a known optimum or another run.
     pub contradictions: Vec<String>,
 }
@@ -108,10 +110,25 @@ impl<'a> Results<'a> {
             done: distinct.len(),
             solved: distinct.values().filter(|record| record.is_solved()).count(),
             failed: distinct.values().filter(|record| record.has_failed()).count(),
+            failures: (0..self.records.len()).filter_map(|variant| self.failure(variant)).collect(),
             contradictions: (0..self.plan.instances.len())
                 .flat_map(|i| self.contradictions(i))
                 .collect(),
         }
+    }
+
+    fn failure(&self, variant: usize) -> Option<String> {
+        let failed: Vec<&Record> =
+            self.of_variant(variant).filter(|own| own.has_failed()).collect();
+        let (first, all) = (failed.first()?, self.of_variant(variant).count());
+        Some(format!(
+            "{} of the {all} runs of {} failed. The first, {}: {}; {}",
+            failed.len(),
+            self.plan.variants[variant].name,
+            first.run,
+            first.answer.status.replace('_', " "),
+            first.message.as_deref().unwrap_or_default().replace('\n', "; ")
+        ))
     }
 
     fn contradictions(&self, instance: usize) -> Vec<String> {

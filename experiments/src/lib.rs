@@ -20,8 +20,9 @@ use std::path::Path;
 pub use analysis::Tally;
 pub use build::Build;
 pub use plan::Plan;
+use prizecut_cluster::digest;
 pub use report::report;
-pub use run::{Queue, Slurm, run_locally};
+pub use run::{Queue, Slurm, Submitted, run_locally};
 pub use store::Store;
 
 /// Why a study cannot go on.
@@ -46,8 +47,11 @@ impl Error {
     }
 }
 
-/// A short name for some bytes that no others will have.
-fn digest(bytes: impl AsRef<[u8]>) -> String {
-    use sha2::Digest;
-    sha2::Sha256::digest(bytes)[..12].iter().map(|byte| format!("{byte:02x}")).collect()
+impl From<prizecut_cluster::Error> for Error {
+    fn from(error: prizecut_cluster::Error) -> Self {
+        match error {
+            prizecut_cluster::Error::Input(cause) => Self::Input(cause),
+            other => Self::System(other.to_string()),
+        }
+    }
 }

@@ -1,30 +1,20 @@
 //! A study's folder: `plan.json`, and a file in `results/` for each finished run.
 
-use std::fs::{File, Permissions};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use prizecut_core::AtomicFile;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::Value;
+use prizecut_cluster::Folder;
 
 use crate::plan::Run;
 use crate::record::Record;
 use crate::{Error, Plan};
 
-/// Of every JSON file in the folder.
-const FORMAT_VERSION: u64 = 1;
 const PLAN: &str = "plan.json";
 
 /// A study's folder, and the plan in it.
 #[derive(Debug)]
 pub struct Store {
-    folder: PathBuf,
+    pub(crate) folder: Folder,
     pub(crate) plan: Plan,
-    /// Held by whoever changes the plan. Local runs inherit it, so that it outlasts a runner that
-    /// is killed for as long as its processes still take up cores.
-    pub(crate) lock: Option<File>,
 }
 
 impl Store {
@@ -32,49 +22,52 @@ impl Store {
     ///
     /// If another runner is at work there, calls `on_wait` and waits for it.
     pub fn create(folder: &Path, plan: Plan, on_wait: impl FnOnce()) -> Result<Self, Error> {
-        let failed = |error| Error::input(folder, error);
         if folder.join(PLAN).exists() {
             Self::open(folder)?;
         }
-        std::fs::create_dir_all(folder.join("results")).map_err(failed)?;
-        let lock = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(folder.join(".lock"))
-            .map_err(failed)?;
-        // A file system without locks only loses this protection.
-        if matches!(lock.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-            on_wait();
-            lock.lock().map_err(failed)?;
+        let (own, build) = (Folder::take(folder, on_wait)?, &plan.build);
+        std::fs::create_dir_all(own.path("results")).map_err(|e| Error::input(folder, e))?;
+        if own.keep_executable(&build.executable)? != build.hash {
+            let cause = "it was rebuilt just now; run the command again";
+            return Err(Error::system(&build.executable, cause));
         }
-        let store = Self { folder: folder.canonicalize().map_err(failed)?, plan, lock: Some(lock) };
-        store.keep_executable()?;
-        store.write_json(PLAN, &store.plan)?;
-        Ok(store)
+        own.write_json(PLAN, &plan)?;
+        Ok(Self { folder: own, plan })
     }
 
     /// Opens the folder of a study that has been started.
     pub fn open(folder: &Path) -> Result<Self, Error> {
         let missing = || Error::input(folder, "this is not the --out folder of `experiment run`");
-        let plan: Plan = read_json(&folder.join(PLAN))?.ok_or_else(missing)?;
+        let own = Folder::open(folder).map_err(|_| missing())?;
+        let plan: Plan = own.read_json(PLAN)?.ok_or_else(missing)?;
         if !plan.is_consistent() {
             return Err(Error::input(&folder.join(PLAN), "the plan is damaged"));
         }
-        Ok(Self {
-            folder: folder.canonicalize().map_err(|e| Error::input(folder, e))?,
-            plan,
-            lock: None,
-        })
+        Ok(Self { folder: own, plan })
     }
 
     /// How many stored results come from other builds than the plan's. They are never used.
     pub fn results_of_other_builds(&self) -> usize {
-        let files = std::fs::read_dir(self.path("results")).into_iter().flatten().flatten();
-        let records = files.filter_map(|file| read_json::<Record>(&file.path()).ok().flatten());
+        let files = std::fs::read_dir(self.folder.path("results")).into_iter().flatten().flatten();
+        let records = files.filter_map(|file| self.folder.read_json::<Record>(file.path()).ok()?);
         records
             .filter(|record| record.version.is_some() && record.build != self.plan.build.hash)
             .count()
+    }
+
+    /// Moves the results of the runs that failed to `failed/`, so that they are run again. Returns
+    /// their number.
+    pub fn retry_failed(&self) -> Result<usize, Error> {
+        let mut count = 0;
+        for key in self.plan.runs().map(|run| run.key) {
+            if let Some(record) = self.result(key)?.filter(Record::has_failed) {
+                self.folder.write_json(&format!("failed/{key}.json"), &record)?;
+                let path = self.folder.path(result_name(key));
+                std::fs::remove_file(&path).map_err(|error| Error::system(&path, error))?;
+                count += 1;
+            }
+        }
+        Ok(count)
     }
 
     /// The number of runs that have no result yet.
@@ -84,31 +77,7 @@ impl Store {
 
     /// The folder's own copy of the plan's build, which a later rebuild cannot change.
     pub(crate) fn executable(&self) -> PathBuf {
-        self.path(format!("builds/{}", self.plan.build.hash))
-    }
-
-    fn keep_executable(&self) -> Result<(), Error> {
-        let (build, copy) = (&self.plan.build, self.executable());
-        let bytes = std::fs::read(&build.executable)
-            .map_err(|error| Error::system(&build.executable, error))?;
-        if crate::digest(&bytes) != build.hash {
-            return Err(Error::system(
-                &build.executable,
-                "it was rebuilt just now; run the command again",
-            ));
-        }
-        let mode = self
-            .provide(&format!("builds/{}", build.hash), &bytes)?
-            .metadata()
-            .map(|m| m.permissions().mode());
-        mode.and_then(|mode| {
-            std::fs::set_permissions(&copy, Permissions::from_mode(mode | (mode & 0o444) >> 2))
-        })
-        .map_err(|error| Error::system(&copy, error))
-    }
-
-    pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.folder.join(name)
+        self.folder.executable(&self.plan.build.hash)
     }
 
     /// The runs without a result, shuffled.
@@ -119,36 +88,25 @@ impl Store {
     }
 
     pub(crate) fn has_result(&self, key: &str) -> bool {
-        self.path(result_name(key)).exists()
+        self.folder.path(result_name(key)).exists()
     }
 
     pub(crate) fn result(&self, key: &str) -> Result<Option<Record>, Error> {
-        read_json(&self.path(result_name(key)))
+        Ok(self.folder.read_json(result_name(key))?)
     }
 
     pub(crate) fn save_result(&self, key: &str, record: &Record) -> Result<(), Error> {
-        self.write_json(&result_name(key), record)
+        let _ = std::fs::remove_file(self.folder.path(loss_name(key)));
+        Ok(self.folder.write_json(&result_name(key), record)?)
     }
 
-    /// Writes a file atomically, making its folder if need be.
-    pub(crate) fn write(&self, name: &str, contents: &[u8]) -> Result<PathBuf, Error> {
-        let path = self.path(name);
-        std::fs::create_dir_all(path.parent().unwrap_or(&self.folder))
-            .and_then(|()| AtomicFile::new(&path)?.write(|out| out.write_all(contents)))
-            .map_err(|error| Error::system(&path, error))?;
-        Ok(path)
+    /// Why a run's last attempt gave no result, if that was noted.
+    pub(crate) fn loss(&self, key: &str) -> Option<String> {
+        std::fs::read_to_string(self.folder.path(loss_name(key))).ok()
     }
 
-    /// Writes a file whose name determines its contents, unless it is there.
-    pub(crate) fn provide(&self, name: &str, contents: &[u8]) -> Result<PathBuf, Error> {
-        if self.path(name).exists() { Ok(self.path(name)) } else { self.write(name, contents) }
-    }
-
-    pub(crate) fn write_json(&self, name: &str, object: &impl Serialize) -> Result<(), Error> {
-        let mut value =
-            serde_json::to_value(object).map_err(|error| Error::system(&self.path(name), error))?;
-        value["format_version"] = FORMAT_VERSION.into();
-        self.write(name, format!("{value}\n").as_bytes()).map(drop)
+    pub(crate) fn note_loss(&self, key: &str, cause: &str) -> Result<(), Error> {
+        Ok(self.folder.write(&loss_name(key), cause.as_bytes()).map(drop)?)
     }
 }
 
@@ -156,25 +114,6 @@ fn result_name(key: &str) -> String {
     format!("results/{key}.json")
 }
 
-/// `None` if there is no such file.
-pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, Error> {
-    let bytes = match std::fs::read(path) {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
-        other => other.map_err(|error| Error::input(path, error))?,
-    };
-    let damaged = |error| {
-        Error::input(
-            path,
-            format!("the file is damaged ({error}); delete it and run the study again"),
-        )
-    };
-    let value: Value = serde_json::from_slice(&bytes).map_err(damaged)?;
-    if value["format_version"] != FORMAT_VERSION {
-        let found = &value["format_version"];
-        return Err(Error::input(
-            path,
-            format!("the file has format {found}, and this build reads {FORMAT_VERSION}"),
-        ));
-    }
-    serde_json::from_value(value).map(Some).map_err(damaged)
+fn loss_name(key: &str) -> String {
+    format!("lost/{key}.txt")
 }

@@ -1,21 +1,16 @@
 //! `prizecut experiment`.
 
-use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use prizecut_experiments::{Build, Plan, Slurm, Store, Tally, report, run_locally};
 
 use super::arguments::interrupt_on_signals;
 use super::failure::Failure;
-use super::output::print;
+use super::output::{print, say};
+use crate::Options;
 use crate::component::Registry;
-use crate::{Interrupt, Options};
-
-/// How often --wait submits what is still missing before it gives up.
-const MAX_SUBMISSIONS: usize = 5;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -49,6 +44,9 @@ pub(super) struct RunArguments {
     /// List the runs and their worst-case time, and run nothing
     #[arg(long)]
     dry_run: bool,
+    /// Also run again what crashed, overstayed its limit or ran out of memory
+    #[arg(long)]
+    retry_failed: bool,
     /// The most cores to keep busy [default: all that this process may use]
     #[arg(long, value_name = "N", conflicts_with = "slurm")]
     cores: Option<NonZeroUsize>,
@@ -71,10 +69,6 @@ pub(super) fn run(command: &Command, registry: &Registry) -> Result<(), Failure>
     }
 }
 
-fn say(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
 fn run_study(arguments: &RunArguments, registry: &Registry) -> Result<(), Failure> {
     let build = Build::current(env!("CARGO_PKG_VERSION"), option_env!("PRIZECUT_COMMIT"))?;
     let plan = Plan::new(&arguments.study, arguments.data.as_deref(), registry, build)?;
@@ -90,6 +84,9 @@ fn run_study(arguments: &RunArguments, registry: &Registry) -> Result<(), Failur
             "note: {count} results here are from another build; they are kept, but not used"
         ));
     }
+    if arguments.retry_failed {
+        say(format!("{} failed runs are run again", store.retry_failed()?));
+    }
     let interrupt = interrupt_on_signals();
     let missing = store.missing_count();
     say(format!("{missing} runs to do"));
@@ -101,49 +98,44 @@ fn run_study(arguments: &RunArguments, registry: &Registry) -> Result<(), Failur
         options.threads = arguments.cores;
         run_locally(&store, options.thread_count(), &interrupt, || bar.inc(1))?;
     } else if arguments.wait {
-        await_jobs(&store, &interrupt, &bar)?;
+        let progress = |left| bar.set_position(missing.saturating_sub(left) as u64);
+        Slurm::new(&store).wait(&interrupt, &|line| bar.suspend(|| say(line)), &progress)?;
     } else {
         return submit(&store);
     }
     bar.finish_and_clear();
-    match store.missing_count() {
-        0 => conclude(&store),
-        left => Err(Failure::Unfinished(format!(
-            "{left} runs have no result; the same command does just those"
-        ))),
+    let left @ 1.. = store.missing_count() else { return conclude(&store) };
+    if !interrupt.is_raised() {
+        let slurm = Slurm::new(&store);
+        let queue = if arguments.slurm { slurm.queue()? } else { Default::default() };
+        slurm.losses(&queue).iter().for_each(say);
     }
+    Err(Failure::Unfinished(format!(
+        "{left} runs have no result; the same command does just those"
+    )))
 }
 
 fn submit(store: &Store) -> Result<(), Failure> {
-    let (runs, jobs) = Slurm::new(store).submit()?;
+    let done = Slurm::new(store).submit_portion()?;
+    let (runs, arrays) = (done.runs(), &done.arrays);
     print(|out| {
-        writeln!(out, "submitted {runs} runs in {} job arrays {}", jobs.len(), jobs.join(" "))
-    })
-}
-
-fn await_jobs(store: &Store, interrupt: &Interrupt, bar: &ProgressBar) -> Result<(), Failure> {
-    let (total, mut submissions, mut pause) = (store.missing_count(), 0, 2);
-    while !interrupt.is_raised() {
-        let queue = Slurm::new(store).queue()?;
-        let (missing, queued) = (store.missing_count(), queue.running() + queue.waiting());
-        bar.set_position(total.saturating_sub(missing) as u64);
-        if missing == 0 || (queued == 0 && submissions == MAX_SUBMISSIONS) {
-            break;
-        } else if queued == 0 || submissions == 0 {
-            bar.suspend(|| submit(store))?;
-            submissions += 1;
-        }
-        // The controller is asked less and less often, down to twice a minute.
-        pause = (pause + 1).min(300);
-        (0..pause)
-            .take_while(|_| !interrupt.is_raised())
-            .for_each(|_| std::thread::sleep(Duration::from_millis(100)));
+        writeln!(out, "submitted {runs} runs in {} job arrays {}", arrays.len(), arrays.join(" "))
+    })?;
+    let Some((left, obstacle)) = &done.deferred else { return Ok(()) };
+    let advice = format!(
+        "{left} runs are not submitted: {obstacle}. Run the command again later, or add --wait"
+    );
+    if runs == 0 {
+        return Err(Failure::Unfinished(advice));
     }
+    say(format!("warning: {advice}"));
     Ok(())
 }
 
 fn status(store: &Store) -> Result<(), Failure> {
     let queue = Slurm::new(store).queue()?;
+    let reasons = Vec::from_iter(queue.reasons()).join(", ");
+    let reasons = if reasons.is_empty() { reasons } else { format!(" ({reasons})") };
     let tally = Tally::of(store)?;
     let missing = (tally.planned - tally.done).saturating_sub(queue.running() + queue.waiting());
     print(|out| {
@@ -154,11 +146,12 @@ fn status(store: &Store) -> Result<(), Failure> {
         )?;
         writeln!(
             out,
-            "running  {}\nqueued   {}\nmissing  {missing}",
+            "running  {}\nqueued   {}{reasons}\nmissing  {missing}",
             queue.running(),
             queue.waiting()
         )
     })?;
+    Slurm::new(store).losses(&queue).iter().for_each(say);
     judge(&tally)
 }
 
@@ -176,14 +169,17 @@ fn conclude(store: &Store) -> Result<(), Failure> {
 }
 
 fn judge(tally: &Tally) -> Result<(), Failure> {
+    tally.failures.iter().for_each(say);
     let lines: Vec<String> =
         tally.contradictions.iter().map(|line| line.replace(char::is_control, " ")).collect();
-    if lines.is_empty() {
-        Ok(())
-    } else {
+    if !lines.is_empty() {
         Err(Failure::Refuted(format!(
             "the results contradict each other:\n  {}",
             lines.join("\n  ")
         )))
+    } else if tally.failed == tally.planned {
+        Err(Failure::Unfinished("every run has failed; --retry-failed runs them again".into()))
+    } else {
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use crate::{InstanceError, PipelineError, ReadError, SolveError};
+use crate::{CheckpointError, InstanceError, PipelineError, ReadError, SolveError};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {
@@ -18,6 +18,8 @@ pub(super) enum Failure {
     Usage(String),
     #[error(transparent)]
     Solve(#[from] SolveError),
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
     #[error("{0}")]
     Output(String),
     /// A solution or a study's results are wrong.
@@ -29,7 +31,22 @@ pub(super) enum Failure {
     Study(#[from] prizecut_experiments::Error),
 }
 
+impl From<prizecut_cluster::Error> for Failure {
+    fn from(error: prizecut_cluster::Error) -> Self {
+        match error {
+            prizecut_cluster::Error::Input(cause) => Self::Usage(cause),
+            prizecut_cluster::Error::Solve(error) => Self::Solve(*error),
+            other => Self::Unfinished(other.to_string()),
+        }
+    }
+}
+
 impl Failure {
+    /// The result that there is in spite of it.
+    pub fn best(&self) -> Option<&crate::Solution> {
+        if let Self::Solve(error) = self { error.best() } else { None }
+    }
+
     pub fn exit_code(&self) -> ExitCode {
         let bad_input = match self {
             Self::Solve(error) => {
@@ -41,6 +58,7 @@ impl Failure {
             | Self::Format(_)
             | Self::Pipeline(_)
             | Self::Instance(_)
+            | Self::Checkpoint(_)
             | Self::Usage(_) => true,
         };
         ExitCode::from(if bad_input { 2 } else { 1 })

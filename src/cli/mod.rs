@@ -3,6 +3,8 @@
 
 mod arguments;
 mod check;
+mod checkpoint;
+mod cluster;
 mod components;
 mod config;
 mod draw;
@@ -49,6 +51,9 @@ enum Command {
     Config(config::Arguments),
     /// Write a random instance
     Generate(generate::Arguments),
+    /// Show, split and merge saved searches
+    #[command(subcommand)]
+    Checkpoint(checkpoint::Command),
     /// Run ablation studies, and report on them
     #[command(subcommand)]
     Experiment(experiment::Command),
@@ -63,6 +68,7 @@ pub fn run(registry: &Registry) -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments, registry),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Checkpoint(command) => checkpoint::run(&command, registry),
         Command::Draw(arguments) => draw::run(&arguments, registry),
         Command::Experiment(command) => experiment::run(&command, registry),
         Command::Completions { shell } => output::print(|out| {

@@ -18,6 +18,11 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
     }
 }
 
+/// Prints a line of progress. What it quotes from logs and names cannot steer the terminal.
+pub(super) fn say(line: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{}", line.to_string().replace(char::is_control, " "));
+}
+
 pub(super) fn warn(warning: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "warning: {warning}");
 }

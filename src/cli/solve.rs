@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::arguments::{Method, bytes, seconds, share};
+use super::cluster::Spread;
 use super::failure::Failure;
-use super::output::{OutputFile, print, warn};
+use super::output::{OutputFile, print, say, warn};
 use super::problem::load;
 use super::progress::{History, ProgressLine};
 use super::summary;
@@ -15,6 +16,7 @@ use crate::component::Registry;
 use crate::formats::{Answer, Description, Format, read_solution};
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("saved").args(["checkpoint", "slurm"]))]
 pub(super) struct Arguments {
     /// Print the result as JSON
     #[arg(long)]
@@ -41,6 +43,9 @@ pub(super) struct Arguments {
     /// Stop after so many search nodes
     #[arg(long, value_name = "N", help_heading = "Limits")]
     node_limit: Option<u64>,
+    /// Stop once so many nodes are open, and the checkpoint is ripe for a split
+    #[arg(long, value_name = "N", conflicts_with = "slurm", help_heading = "Limits")]
+    open_limit: Option<usize>,
     /// Stop once the bound is within this share of the objective: 0.01 or 1%
     #[arg(long, value_name = "SHARE", value_parser = share, help_heading = "Limits")]
     gap_limit: Option<f64>,
@@ -50,12 +55,14 @@ pub(super) struct Arguments {
     /// Resume from this file if it exists, and save the search to it
     #[arg(long, value_name = "FILE", help_heading = "Running")]
     checkpoint: Option<PathBuf>,
-    /// How often to save the checkpoint, besides when the run ends
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "300", requires = "checkpoint", help_heading = "Running")]
-    checkpoint_interval: Duration,
+    /// How often to save the search, besides when the run ends [default: 300, or 60 with --slurm]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "saved", help_heading = "Running")]
+    checkpoint_interval: Option<Duration>,
     /// Write a timeline of each thread, for Perfetto
     #[arg(long, value_name = "FILE", help_heading = "Running")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    spread: Spread,
 }
 
 const NO_SIMPLEX: &str = "this build has no simplex method, which can close the last of a small gap; \
@@ -88,18 +95,30 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let mut options = arguments.method.options(start);
     options.start = first;
     options.node_limit = arguments.node_limit;
+    options.open_limit = arguments.open_limit;
     options.gap_limit = arguments.gap_limit.unwrap_or(0.0);
     options.memory_limit = arguments.memory_limit;
     options.checkpoint.clone_from(&arguments.checkpoint);
-    options.checkpoint_interval = arguments.checkpoint_interval;
-    let progress = ProgressLine::attach(&mut options);
+    let interval = arguments.checkpoint_interval.or(arguments.spread.checkpoint_interval());
+    options.checkpoint_interval = interval.unwrap_or(options.checkpoint_interval);
+    let (instance, setup) = (&network.input.instance, arguments.spread.setup());
+    let progress = setup.is_none().then(|| ProgressLine::attach(&mut options));
     let history = arguments.history.then(|| History::attach(&mut options));
-    let result = crate::solve(&network.input.instance, &pipeline, &options);
+    let result = match setup {
+        Some(setup) => super::cluster::solve((instance, &pipeline, &options), &setup),
+        None => crate::solve(instance, &pipeline, &options).map_err(Failure::from),
+    };
     drop(progress);
 
-    let Some(solution) = result.as_ref().map_or_else(|error| error.best(), Some) else {
-        return result.map(drop).map_err(Failure::from);
+    let Some(solution) = result.as_ref().map_or_else(Failure::best, Some) else {
+        return result.map(drop);
     };
+    if let Some(part) = solution.part.as_ref().filter(|_| solution.status != Status::Optimal) {
+        let (number, count) = (part.number, part.count);
+        say(format!(
+            "note: this is part {number} of {count}; `checkpoint merge` gives the result of all"
+        ));
+    }
     let (elapsed, history) = (start.elapsed(), history.map(History::finish));
     // Only the DIMACS format states the threads, and counting them takes time.
     let threads = if formats.contains(&Format::Dimacs) { options.thread_count() } else { 0 };

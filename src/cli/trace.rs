@@ -13,8 +13,10 @@ use tracing::{Event, Metadata, Subscriber};
 
 use crate::Solution;
 
-/// Shorter calls of components are left out, and later slices of any kind.
+/// Shorter calls of components are left out, and all of them after so many slices.
 const MIN_COMPONENT: Duration = Duration::from_micros(50);
+const MAX_DETAILED: u64 = 300_000;
+/// Later slices of any kind are left out.
 const MAX_SLICES: u64 = 2_000_000;
 
 /// One thread's slices, as JSON.
@@ -118,9 +120,8 @@ impl Subscriber for Timeline {
             return true;
         };
         let length = self.start.elapsed() - start;
-        if (kind == "component" && length < MIN_COMPONENT)
-            || self.slices.fetch_add(1, Relaxed) >= MAX_SLICES
-        {
+        let is_detail = length < MIN_COMPONENT || self.slices.load(Relaxed) >= MAX_DETAILED;
+        if (kind == "component" && is_detail) || self.slices.fetch_add(1, Relaxed) >= MAX_SLICES {
             return true;
         }
         let name = fields.remove("name").unwrap_or_else(|| kind.into());

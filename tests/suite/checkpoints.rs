@@ -12,6 +12,7 @@ use crate::exactness::random_pipeline;
 use crate::helpers::{
     branching_instance, cases, mid_sized_instance, options, pipeline, prove, weak_pipeline,
 };
+use crate::splits::SLOW;
 
 #[test]
 fn a_search_in_instalments_reaches_the_optimum_on_any_threads_and_pipelines() {
@@ -67,8 +68,6 @@ fn a_race_between_bounds_goes_on_after_a_checkpoint() {
     }
     assert!(lp_calls > 0);
 }
-
-const SLOW: &str = "solve examples/hypercube.stp --json --config dual-ascent --without reductions,probing,recombination";
 
 fn start(checkpoint: &Path, threads: usize) -> Child {
     let mut slow =
@@ -165,7 +164,7 @@ fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
         encoder.write_all(text.replacen(old, new, 1).as_bytes()).unwrap();
         refused(&encoder.finish().unwrap(), "hypercube")
     };
-    assert!(edited("\"format_version\":2", "\"format_version\":3").contains("has format 3"));
+    assert!(edited("\"format_version\":3", "\"format_version\":4").contains("has format 4"));
     assert!(edited("\"open\":[[", "\"open\":[[9999").contains("damaged"));
     assert!(edited("\"vertex_slots\":", "\"vertex_slots\":1").contains("damaged"));
 }

@@ -4,6 +4,7 @@
 
 mod checkpoints;
 mod cli;
+mod clusters;
 mod columns;
 mod conformance;
 mod exactness;
@@ -18,6 +19,7 @@ mod problems;
 mod rationals;
 mod reading;
 mod solutions;
+mod splits;
 mod stored;
 mod studies;
 mod tables;

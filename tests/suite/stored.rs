@@ -46,6 +46,34 @@ fn a_checkpoint_resumes_under_a_stored_pipeline() {
 }
 
 #[test]
+fn a_checkpoint_of_any_format_is_split_and_a_stored_split_is_merged() {
+    let finish = |instance: &str, parts: &str| {
+        for part in 1..=3 {
+            output(&mut command(&format!(
+                "solve {instance} --checkpoint {parts}/part-{part}.checkpoint"
+            )));
+        }
+        let merged =
+            json(&mut command(&format!("checkpoint merge {parts} -o {parts}/whole --json")));
+        assert!(merged["finished"] == true && merged["bound"] == 3588, "{merged}");
+    };
+    for stored in STORED {
+        let folder = Folder::new();
+        output(&mut command(&format!(
+            "checkpoint split {stored}/checkpoint --parts 3 --out {}",
+            folder.path("")
+        )));
+        finish(&format!("{stored}/instance.stp"), &folder.path(""));
+    }
+    let (_folder, search) = copied("tests/stored/3", "search");
+    finish("tests/stored/2/instance.stp", &format!("{search}/round-1"));
+    let resumed = json(&mut command(&format!(
+        "solve tests/stored/2/instance.stp --json --local --jobs 2 --slurm {search}"
+    )));
+    assert!(resumed["status"] == "optimal" && resumed["objective"] == 3588, "{resumed}");
+}
+
+#[test]
 fn a_solution_is_checked() {
     for stored in STORED {
         let verdict =

@@ -6,9 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use crate::cli::{Folder, command, output, refusal};
 
-const STUDY: &str = "base = 'dual-ascent'\nseeds = [1, 2]\npermutations = 2\n[[instances]]\ngenerate = 'grid'\nsizes = [6, 8]\n";
+pub const STUDY: &str = "base = 'dual-ascent'\nseeds = [1, 2]\npermutations = 2\n[[instances]]\ngenerate = 'grid'\nsizes = [6, 8]\n";
 
-fn run(folder: &Folder, study: &str) -> Command {
+pub fn run(folder: &Folder, study: &str) -> Command {
     command(&format!(
         "experiment run {} --out {}",
         folder.write("study.toml", study),
@@ -26,7 +26,7 @@ fn results(folder: &Folder) -> BTreeMap<String, SystemTime> {
         .collect()
 }
 
-fn await_until(condition: impl Fn() -> bool) {
+pub fn await_until(condition: impl Fn() -> bool) {
     let met = (0..12_000).any(|_| {
         std::thread::sleep(Duration::from_millis(5));
         condition()
@@ -34,7 +34,7 @@ fn await_until(condition: impl Fn() -> bool) {
     assert!(met, "the condition never came true");
 }
 
-fn outside(name: &str, script: &str) -> String {
+pub fn outside(name: &str, script: &str) -> String {
     format!(
         "[[variants]]\nname = '''{name}'''\ncommand = ['sh', '-c', '''{script}''', '{{file}}']\npatterns.objective = 'cost (\\S+)'\npatterns.optimal = 'proved'\n"
     )
@@ -266,25 +266,39 @@ fn a_contradiction_heads_the_report_and_fails_the_command() {
 }
 
 #[test]
-#[ignore = "needs Slurm: run it under scripts/with-slurm"]
-fn slurm_runs_packed_arrays_and_resubmits_what_was_lost() {
+fn a_run_that_is_suspended_or_killed_from_outside_is_no_result() {
     let folder = Folder::new();
-    let out = folder.path("it's $(a) 50% \"out\"");
-    let study = folder.write(
-        "study.toml",
-        &format!("{STUDY}{}[slurm]\npack = 2\n", outside("slow", "sleep 0.5; echo cost 1e9")),
-    );
-    let submit = |flags: &str| {
-        output(command(&format!("experiment run {study} --slurm {flags} --out")).arg(&out))
+    let once = |name: &str, blow: &str| {
+        let mark = folder.path(name);
+        outside(name, &format!("[ -e {mark} ] || {{ touch {mark}; {blow}; }}; echo cost 1e9"))
     };
-    let status = || output(command("experiment status").arg(&out));
+    let variants = once("paused", "kill -STOP $$") + &once("killed", "kill -KILL $$");
+    let study =
+        format!("limits.seconds = 1\n[[instances]]\ngenerate = 'grid'\nsizes = [4]\n{variants}");
+    let first = run(&folder, &study).output().unwrap();
+    let message = String::from_utf8_lossy(&first.stderr);
+    assert!(first.status.code() == Some(1) && results(&folder).len() == 2, "{message}");
+    assert!(
+        message.contains("killed on grid/grid-4-1, seed 0: it was ended from outside"),
+        "{message}"
+    );
+    assert!(output(&mut run(&folder, &study)).starts_with("3 of 3 runs done: 1 solved, 0 failed"));
+}
 
-    // The test site allows three tasks in an array.
-    assert!(submit("").starts_with("submitted 16 runs in 3 job arrays"));
-    assert!(status().ends_with("missing  0\n") && submit("").starts_with("submitted 0 runs"));
-    await_until(|| !status().contains("done     0 ") && !status().contains("running  0\n"));
-    output(Command::new("scancel").arg("--me"));
-    await_until(|| status().contains("running  0\nqueued   0\n"));
-    assert!(!status().ends_with("missing  0\n"));
-    assert!(submit("--wait").contains("16 of 16 runs done: 8 solved, 0 failed"));
+#[test]
+fn failed_runs_show_their_cause_and_can_be_run_again() {
+    let folder = Folder::new();
+    let licence = folder.path("licence");
+    let variant = outside("fussy", &format!("cat {licence} && echo cost 1e9"));
+    let study = format!("[[instances]]\ngenerate = 'grid'\nsizes = [4]\n{variant}");
+    let first = run(&folder, &study).output().unwrap();
+    assert!(first.status.success() && String::from_utf8_lossy(&first.stderr).contains(&licence));
+    folder.write("licence", "");
+    assert!(output(&mut run(&folder, &study)).contains("1 failed"));
+    assert!(output(run(&folder, &study).arg("--retry-failed")).contains("0 failed"));
+
+    let starved = "limits.megabytes = 1\n[[instances]]\ngenerate = 'hypercube'\nsizes = [15]";
+    let all = run(&folder, starved).output().unwrap();
+    let message = String::from_utf8_lossy(&all.stderr);
+    assert!(all.status.code() == Some(1) && message.contains("out of memory"), "{message}");
 }

@@ -41,7 +41,7 @@ pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
     });
 
     // Figures and tables that this report does not have must not pass for its own.
-    for stale in std::fs::read_dir(store.path("report"))
+    for stale in std::fs::read_dir(store.folder.path("report"))
         .into_iter()
         .flatten()
         .flatten()
@@ -53,13 +53,16 @@ pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
     }
     let runs = tables::runs(&results);
     for table in sections.iter().flat_map(|section| &section.tables).chain([&runs]) {
-        store.write(&format!("report/table-{}.csv", table.name), &table.csv())?;
-        store.write(&format!("report/table-{}.tex", table.name), table.latex().as_bytes())?;
+        store.folder.write(&format!("report/table-{}.csv", table.name), &table.csv())?;
+        store
+            .folder
+            .write(&format!("report/table-{}.tex", table.name), table.latex().as_bytes())?;
     }
     for figure in sections.iter().flat_map(|section| &section.figures) {
-        store.write(&format!("report/figure-{}.svg", figure.name), figure.svg.as_bytes())?;
+        store.folder.write(&format!("report/figure-{}.svg", figure.name), figure.svg.as_bytes())?;
     }
-    let page =
-        store.write("report/index.html", page::render(&results, &tally, &sections).as_bytes())?;
+    let page = store
+        .folder
+        .write("report/index.html", page::render(&results, &tally, &sections).as_bytes())?;
     Ok((page, tally))
 }

@@ -34,6 +34,9 @@ pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section])
         tally.contradictions.iter().for_each(|line| html += &format!("<li>{}", escape_xml(line)));
         html += "</ul></div>\n";
     }
+    for failure in &tally.failures {
+        let _ = writeln!(html, "<div class=alert>{}</div>", escape_xml(failure));
+    }
     let cpus: BTreeSet<&str> = results.all().map(|run| run.1.cpu.as_str()).collect();
     if tally.done < tally.planned {
         let _ = writeln!(

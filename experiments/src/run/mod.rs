@@ -8,4 +8,4 @@ mod slurm;
 mod solutions;
 
 pub use local::run_locally;
-pub use slurm::{Queue, Slurm};
+pub use slurm::{Queue, Slurm, Submitted};

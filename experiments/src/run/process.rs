@@ -2,17 +2,19 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use prizecut_core::Interrupt;
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, WaitOptions, kill_process_group, waitpid};
 
 use crate::study::Limits;
 
 const POLL: Duration = Duration::from_millis(20);
+/// If a poll takes longer than this, the runner was suspended or frozen, or the machine stood still.
+const STANDSTILL: Duration = Duration::from_millis(500);
 /// Only the end of a longer output is kept.
 const MAX_OUTPUT: u64 = 1 << 30;
 
@@ -20,8 +22,10 @@ const MAX_OUTPUT: u64 = 1 << 30;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kill {
     Time,
+    /// By us, or by the kernel.
     Memory,
     Interrupt,
+    Suspension,
 }
 
 pub(super) struct Finished {
@@ -32,46 +36,75 @@ pub(super) struct Finished {
     pub stderr: String,
 }
 
+/// `None` if the process or this runner was suspended meanwhile, which makes its time meaningless.
 pub(super) fn supervise(
     command: &mut Command,
     limits: &Limits,
     interrupt: &Interrupt,
-) -> io::Result<Finished> {
+) -> io::Result<Option<Finished>> {
     // Files, not pipes: nothing has to read along, and a stray grandchild cannot hold us up.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).process_group(0);
-    let start = Instant::now();
-    let mut child = command.spawn()?;
-    let (pid, id) = (Pid::from_child(&child), child.id());
+    let (memory_kills, start) = (kernel_memory_kills(), Instant::now());
+    let child = command.spawn()?;
+    let (pid, id, mut polled) = (Pid::from_child(&child), child.id(), Instant::now());
     let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send((child.wait(), start.elapsed())))?;
+    std::thread::Builder::new().spawn(move || {
+        loop {
+            let change = next_change(pid);
+            let goes_on = matches!(change, Ok(None));
+            if sender.send((change, start.elapsed())).is_err() || !goes_on {
+                break;
+            }
+        }
+    })?;
 
     let mut killed = None;
     let (status, elapsed) = loop {
-        match receiver.recv_timeout(POLL) {
-            Ok(end) => break end,
-            Err(mpsc::RecvTimeoutError::Timeout) => {}
+        let news = match receiver.recv_timeout(POLL) {
+            Ok((change, elapsed)) => Some(change?.map(|status| (status, elapsed))),
+            Err(mpsc::RecvTimeoutError::Timeout) => None,
             Err(error) => return Err(io::Error::other(error)),
+        };
+        let stood_still = std::mem::replace(&mut polled, Instant::now()).elapsed() > STANDSTILL;
+        let suspension = (stood_still || news == Some(None)).then_some(Kill::Suspension);
+        killed = killed.or(suspension);
+        if let Some(Some(end)) = news {
+            break end;
         }
         let reasons = [
             (interrupt.is_raised(), Kill::Interrupt),
             (start.elapsed().as_secs_f64() > limits.hard_seconds(), Kill::Time),
             (limits.megabytes.is_some_and(|limit| resident_megabytes(id) > limit), Kill::Memory),
         ];
-        if let Some(&(_, reason)) = reasons.iter().find(|reason| reason.0) {
-            killed.get_or_insert(reason);
+        killed = killed.or(reasons.iter().find(|reason| reason.0).map(|reason| reason.1));
+        if killed.is_some() {
             // It may have ended by itself just now.
             let _ = kill_process_group(pid, Signal::KILL);
         }
     };
-    let seconds = elapsed.as_secs_f64();
-    Ok(Finished {
-        status: status?,
-        killed,
-        seconds,
-        stdout: read_back(stdout)?,
-        stderr: read_back(stderr)?,
-    })
+    if killed == Some(Kill::Suspension) {
+        return Ok(None);
+    } else if status.signal() == Some(Signal::KILL.as_raw()) && kernel_memory_kills() > memory_kills
+    {
+        killed.get_or_insert(Kill::Memory);
+    }
+    let (stdout, stderr) = (read_back(stdout)?, read_back(stderr)?);
+    Ok(Some(Finished { status, killed, seconds: elapsed.as_secs_f64(), stdout, stderr }))
+}
+
+/// Waits for a process to end; or, with `None`, to be stopped or continued.
+fn next_change(pid: Pid) -> io::Result<Option<ExitStatus>> {
+    let options = WaitOptions::UNTRACED | WaitOptions::CONTINUED;
+    let status = rustix::io::retry_on_intr(|| waitpid(Some(pid), options))?.map(|own| own.1);
+    let end = status.filter(|status| status.exited() || status.signaled());
+    Ok(end.map(|status| ExitStatus::from_raw(status.as_raw())))
+}
+
+/// How many processes Linux has killed for want of memory, in the machine or in a control group.
+fn kernel_memory_kills() -> Option<u64> {
+    let counters = std::fs::read_to_string("/proc/vmstat").ok()?;
+    counters.lines().find_map(|line| line.strip_prefix("oom_kill ")?.parse().ok())
 }
 
 /// The memory of a process and its descendants, where the system tells.

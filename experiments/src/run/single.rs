@@ -20,14 +20,24 @@ use crate::{Error, Store, digest};
 /// The most characters of a failed run's standard error that are kept.
 const MAX_MESSAGE: usize = 500;
 
-/// Stores the run's result, unless it is interrupted.
+/// A run that is suspended begins again at once, up to so many times in all.
+const MAX_ATTEMPTS: usize = 3;
+
+/// Stores the run's result, unless something from outside has disturbed it.
 pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Result<(), Error> {
     let (file, instance) = prepare(store, run)?;
     let (mut command, mut record) = command(store, run, &file, &instance)?;
-    let inherited = store.lock.as_ref().and_then(|lock| lock.try_clone().ok());
-    command.stdin(inherited.map_or(Stdio::null(), Stdio::from));
-    let finished = supervise(&mut command, &store.plan.limits, interrupt)
-        .map_err(|error| Error::system(Path::new(command.get_program()), error))?;
+    // With the lock, so that no other runner starts while the process takes up cores.
+    command.stdin(store.folder.lock().map_or(Stdio::null(), Stdio::from));
+    let program = PathBuf::from(command.get_program());
+    let attempts =
+        (0..MAX_ATTEMPTS).map(|_| supervise(&mut command, &store.plan.limits, interrupt));
+    let undisturbed = attempts.filter_map(Result::transpose).next().transpose();
+    let Some(finished) = undisturbed.map_err(|error| Error::system(&program, error))? else {
+        let cause =
+            format!("it was suspended {MAX_ATTEMPTS} times in a row, so it has no true time");
+        return store.note_loss(run.key, &cause);
+    };
 
     let answer = match &run.variant.solver {
         Solver::Pipeline(_) => read_own(&finished.stdout, &instance),
@@ -40,9 +50,13 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
         None => (record.answer, record.message) = failure(&finished),
     }
     // What a signal from the user or the scheduler cut short is no result, and is run again.
-    let terminated = finished.status.signal() == Some(Signal::TERM.as_raw());
-    if interrupt.is_raised() || terminated || record.answer.status == "interrupted" {
+    let signal = finished.status.signal().filter(|_| finished.killed.is_none());
+    let is_killed = [Signal::TERM, Signal::KILL].iter().any(|own| signal == Some(own.as_raw()));
+    if interrupt.is_raised() {
         return Ok(());
+    } else if is_killed || record.answer.status == "interrupted" {
+        let how = if is_killed { finished.status.to_string() } else { "a signal".into() };
+        return store.note_loss(run.key, &format!("it was ended from outside, by {how}"));
     }
     let is_ours = matches!(run.variant.solver, Solver::Pipeline(_));
     if is_ours && !record.has_failed() && record.fault.is_none() {
@@ -68,7 +82,7 @@ fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
         text = stp_text(&instance)?;
     }
     let name = format!("instances/{}-{}.stp", run.instance.hash, run.permutation);
-    Ok((store.provide(&name, &text)?, instance))
+    Ok((store.folder.provide(&name, &text)?, instance))
 }
 
 /// The command, and a record that says which program it runs.
@@ -90,8 +104,9 @@ fn command(
         RUN_SETTINGS.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?)));
     match &run.variant.solver {
         Solver::Pipeline(toml) => {
-            let config =
-                store.provide(&format!("pipelines/{}.toml", digest(toml)), toml.as_bytes())?;
+            let config = store
+                .folder
+                .provide(&format!("pipelines/{}.toml", digest(toml)), toml.as_bytes())?;
             let mut command = Command::new(store.executable());
             command.args(["solve", "--json", "--history", "--config"]).arg(config).arg(file);
             command.args(values.map(|(name, value)| format!("--{name}={value}")));
@@ -138,8 +153,7 @@ fn failure(finished: &Finished) -> (Answer, Option<String>) {
     let status = match finished.killed {
         Some(Kill::Time) => TIMED_OUT,
         Some(Kill::Memory) => OUT_OF_MEMORY,
-        // The kernel ends a process that exhausts the machine with this signal.
-        _ if refused || finished.status.signal() == Some(Signal::KILL.as_raw()) => OUT_OF_MEMORY,
+        _ if refused => OUT_OF_MEMORY,
         _ => CRASHED,
     };
     let stderr = finished.stderr.trim();

@@ -5,46 +5,64 @@
 //! the queue, because it was pre-empted or cancelled, is simply submitted again.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
-use std::process::Command;
+use std::time::Instant;
 
+use prizecut_cluster::Listener;
+use prizecut_cluster::slurm::{self, Job, State, Task};
 use prizecut_core::Interrupt;
-use serde::{Deserialize, Serialize};
 
 use super::single::execute;
 use crate::plan::Run;
-use crate::store::read_json;
-use crate::{Error, Store, digest};
+use crate::{Error, Store};
 
 /// Unless the study says otherwise, a pack takes at most about this long.
 const PACK_SECONDS: f64 = 1800.0;
 /// What a run may need beyond its own limit, to prepare its instance and check its tree.
 const MARGIN_SECONDS: f64 = 10.0;
-const MARGIN_MEGABYTES: u64 = 256;
-
-/// One job array: the keys of each task's runs.
-#[derive(Serialize, Deserialize)]
-struct Array {
-    tasks: Vec<Vec<String>>,
-}
+/// How often [`Slurm::wait`] submits a run before it gives that up.
+const MAX_SUBMISSIONS: usize = 5;
 
 /// The runs without a result that are in Slurm's queue.
 #[derive(Clone, Debug, Default)]
 pub struct Queue {
-    /// By key: whether its task is running.
-    runs: BTreeMap<String, bool>,
+    /// By key: why its task waits, unless that is running.
+    runs: BTreeMap<String, Option<String>>,
+    tasks: Vec<Task>,
 }
 
 impl Queue {
     /// The number of runs whose task is running.
     pub fn running(&self) -> usize {
-        self.runs.values().filter(|&&running| running).count()
+        self.runs.values().filter(|reason| reason.is_none()).count()
     }
 
     /// The number of runs whose task is waiting.
     pub fn waiting(&self) -> usize {
         self.runs.len() - self.running()
+    }
+
+    /// Why they wait, in Slurm's words.
+    pub fn reasons(&self) -> BTreeSet<&str> {
+        self.runs.values().flatten().map(String::as_str).filter(|&own| own != "None").collect()
+    }
+}
+
+/// What came of a submission.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Submitted {
+    /// The keys of the runs that were accepted.
+    keys: Vec<String>,
+    /// The ids of their job arrays.
+    pub arrays: Vec<String>,
+    /// How many runs the queue did not take for now, and why.
+    pub deferred: Option<(usize, String)>,
+}
+
+impl Submitted {
+    /// The number of runs that were accepted.
+    pub fn runs(&self) -> usize {
+        self.keys.len()
     }
 }
 
@@ -60,117 +78,71 @@ impl<'a> Slurm<'a> {
 
     /// Asks the queue, if anything was ever submitted from this folder.
     pub fn queue(self) -> Result<Queue, Error> {
-        let mut queue = Queue::default();
-        if !self.0.path("slurm").exists() {
-            return Ok(queue);
-        }
-        // A job's name is that of its array's file, so no job is lost if we die after `sbatch`.
-        let listing = tool(Command::new("squeue").args([
-            "--me",
-            "--noheader",
-            "--array",
-            "--format=%j %K %T",
-        ]))?;
-        let planned: BTreeSet<&str> = self.0.plan.runs().map(|run| run.key).collect();
-        let mut arrays = BTreeMap::new();
-        for line in listing.lines() {
-            let [name, task, state] = line.split_whitespace().collect::<Vec<_>>()[..] else {
-                continue;
-            };
-            let Some(name) = name.strip_prefix("prizecut-").filter(|name| !name.contains('/'))
-            else {
-                continue;
-            };
-            if !arrays.contains_key(name) {
-                arrays.insert(name, self.array(name)?);
-            }
-            let keys = arrays[name]
-                .as_ref()
-                .zip(task.parse::<usize>().ok())
-                .and_then(|(a, task)| a.tasks.get(task));
-            let open = keys
-                .into_iter()
-                .flatten()
-                .filter(|key| planned.contains(key.as_str()) && !self.0.has_result(key));
-            queue.runs.extend(open.map(|key| (key.clone(), state == "RUNNING")));
-        }
-        Ok(queue)
+        self.quietly(|site| self.ask(site))
     }
 
-    /// Submits the runs that have neither a result nor a place in the queue. Returns their number
-    /// and the ids of the new job arrays.
+    /// As [`Self::submit_portion`], with only the number of runs and the ids of the arrays.
     pub fn submit(self) -> Result<(usize, Vec<String>), Error> {
-        // The queue first: a run that ends in between then has its result.
-        let queue = self.queue()?;
-        let mut by_threads: BTreeMap<usize, Vec<Run<'_>>> = BTreeMap::new();
-        for run in self.0.missing().into_iter().filter(|run| !queue.runs.contains_key(run.key)) {
-            by_threads.entry(run.variant.threads).or_default().push(run);
-        }
-        let plan = &self.0.plan;
-        let pack = plan
-            .slurm
-            .pack
-            .unwrap_or((PACK_SECONDS / plan.limits.hard_seconds()).clamp(1.0, 100.0) as usize);
-        let mut jobs = Vec::new();
-        for (&threads, runs) in &by_threads {
-            let packs: Vec<Vec<String>> = runs
-                .chunks(pack)
-                .map(|pack| pack.iter().map(|run| run.key.into()).collect())
-                .collect();
-            for tasks in packs.chunks(max_array_size()?) {
-                jobs.push(self.submit_array(Array { tasks: tasks.to_vec() }, threads)?);
-            }
-        }
-        Ok((by_threads.values().map(Vec::len).sum(), jobs))
+        self.submit_portion().map(|done| (done.runs(), done.arrays))
     }
 
-    fn submit_array(self, array: Array, threads: usize) -> Result<String, Error> {
-        let (store, limits) = (self.0, &self.0.plan.limits);
-        let name = digest(
-            [store.path("").as_os_str().as_bytes(), format!("{:?}", array.tasks).as_bytes()]
-                .concat(),
-        );
-        store.write_json(&format!("slurm/{name}.json"), &array)?;
-        let quoted = |path: &Path| {
-            shlex::bytes::try_quote(path.as_os_str().as_bytes())
-                .map(Vec::from)
-                .map_err(|e| Error::input(path, e))
-        };
-        let (program, folder) = (quoted(&store.executable())?, quoted(&store.path(""))?);
-        let task = format!(" {name} \"$SLURM_ARRAY_TASK_ID\" >>");
-        let log = format!("slurm/{name}-\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n");
-        let script = [
-            b"#!/bin/sh\nexec ",
-            &program[..],
-            b" experiment task ",
-            &folder,
-            task.as_bytes(),
-            &folder,
-            log.as_bytes(),
-        ];
-        let script = store.write(&format!("slurm/{name}.sh"), &script.concat())?;
+    /// Submits the runs that have neither a result nor a place in the queue, as far as that has room.
+    pub fn submit_portion(self) -> Result<Submitted, Error> {
+        self.quietly(|site| self.submit_runs(site, self.absent(&self.ask(site)?)))
+    }
 
-        let minutes =
-            (array.tasks[0].len() as f64 * (limits.hard_seconds() + MARGIN_SECONDS) / 60.0).ceil();
-        let mut sbatch = Command::new("sbatch");
-        sbatch.args(["--parsable", "--requeue", "--output=/dev/null", "--ntasks=1"]);
-        sbatch.args([format!("--cpus-per-task={threads}"), format!("--time={minutes}")]);
-        sbatch.args(
-            limits.megabytes.map(|megabytes| format!("--mem={}M", megabytes + MARGIN_MEGABYTES)),
-        );
-        sbatch.args(&store.plan.slurm.options);
-        sbatch.args([
-            format!("--job-name=prizecut-{name}"),
-            format!("--array=0-{}", array.tasks.len() - 1),
-        ]);
-        Ok(tool(sbatch.arg(script))?.trim().into())
+    /// Submits runs until all have a result, or have been lost five times. `remark` gets lines for
+    /// people, and `progress` the number of runs without a result.
+    pub fn wait(
+        self,
+        interrupt: &Interrupt,
+        remark: &dyn Fn(&str),
+        progress: &dyn Fn(usize),
+    ) -> Result<(), Error> {
+        let (listener, start) = (Listener { interrupt, remark }, Instant::now());
+        let site = &slurm::Slurm::new(&self.0.folder, &self.0.plan.slurm.options, listener);
+        let mut submissions: BTreeMap<String, usize> = BTreeMap::new();
+        while !interrupt.is_raised() {
+            let queue = self.ask(site)?;
+            site.explain_waiting(&queue.tasks);
+            let mut runs = self.absent(&queue);
+            progress(runs.len() + queue.runs.len());
+            let lost = runs.iter().map(|run| run.key).filter(|&key| submissions.contains_key(key));
+            for cause in site.causes(&queue.tasks, lost.collect()).iter().take(1) {
+                site.say_once(&format!("some runs were lost: {cause}"));
+            }
+            runs.retain(|run| {
+                submissions.get(run.key).is_none_or(|&count| count < MAX_SUBMISSIONS)
+            });
+            if runs.is_empty() && queue.runs.is_empty() {
+                break;
+            }
+            let done = self.submit_runs(site, runs)?;
+            if let count @ 1.. = done.runs() {
+                remark(&format!("submitted {count} runs as {}", done.arrays.join(" ")));
+            }
+            if let Some((_, obstacle)) = done.deferred {
+                site.say_once(&format!("the other runs follow when there is room: {obstacle}"));
+            }
+            done.keys.into_iter().for_each(|key| *submissions.entry(key).or_default() += 1);
+            listener.sleep(slurm::Slurm::pause(start.elapsed()));
+        }
+        Ok(())
+    }
+
+    /// Why some runs that were begun or submitted have neither a result nor a place in the queue:
+    /// a few lines for people.
+    pub fn losses(self, queue: &Queue) -> Vec<String> {
+        let absent = self.absent(queue);
+        let keys = absent.iter().map(|run| run.key).collect();
+        let noted =
+            absent.iter().filter_map(|run| Some(format!("{run}: {}", self.0.loss(run.key)?)));
+        noted.take(3).chain(self.quietly(|site| site.causes(&queue.tasks, keys))).collect()
     }
 
     /// Carries out one task of an array, as its batch script asks.
     pub fn run_task(self, array: &str, task: usize, interrupt: &Interrupt) -> Result<(), Error> {
-        let keys = self.array(array)?.and_then(|array| array.tasks.into_iter().nth(task));
-        let keys =
-            keys.ok_or_else(|| Error::Input(format!("the array {array} has no task {task}")))?;
+        let keys = slurm::keys(&self.0.folder, array, task)?;
         // A key that the plan has since dropped is no longer wanted.
         for run in self.0.missing().into_iter().filter(|run| keys.iter().any(|key| key == run.key))
         {
@@ -181,29 +153,71 @@ impl<'a> Slurm<'a> {
         Ok(())
     }
 
-    fn array(self, name: &str) -> Result<Option<Array>, Error> {
-        read_json(&self.0.path(format!("slurm/{name}.json")))
+    fn quietly<R>(self, action: impl FnOnce(&slurm::Slurm<'_>) -> R) -> R {
+        let listener = Listener { interrupt: &Interrupt::default(), remark: &|_| {} };
+        action(&slurm::Slurm::new(&self.0.folder, &self.0.plan.slurm.options, listener))
     }
-}
 
-/// The most tasks that the site allows in one array.
-fn max_array_size() -> Result<usize, Error> {
-    let config = tool(Command::new("scontrol").args(["show", "config"]))?;
-    let setting = |name: &str| {
-        let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
-        value.split(|c: char| !c.is_ascii_digit()).next()?.parse::<usize>().ok()
-    };
-    let limit = ["MaxArraySize", "max_array_tasks"].into_iter().filter_map(setting).min();
-    limit
-        .filter(|&limit| limit > 0)
-        .ok_or_else(|| Error::System("this Slurm allows no job arrays".into()))
-}
+    fn ask(self, site: &slurm::Slurm<'_>) -> Result<Queue, Error> {
+        let (tasks, mut runs) = (site.queue()?, BTreeMap::new());
+        let planned: BTreeSet<&str> = self.0.plan.runs().map(|run| run.key).collect();
+        for task in tasks.iter().filter(|task| task.state != State::Ended) {
+            let is_open = |key: &&String| planned.contains(key.as_str()) && !self.0.has_result(key);
+            let reason = (task.state != State::Running).then(|| task.reason.clone());
+            runs.extend(task.keys.iter().filter(is_open).map(|key| (key.clone(), reason.clone())));
+        }
+        Ok(Queue { runs, tasks })
+    }
 
-fn tool(command: &mut Command) -> Result<String, Error> {
-    let output = command.output();
-    let failed = |cause: String| Error::system(Path::new(command.get_program()), cause);
-    match output.map_err(|error| failed(format!("cannot run it: {error}")))? {
-        output if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into()),
-        output => Err(failed(String::from_utf8_lossy(&output.stderr).trim().into())),
+    /// The queue is asked first: a run that ends in between then has its result.
+    fn absent(self, queue: &Queue) -> Vec<Run<'a>> {
+        self.0.missing().into_iter().filter(|run| !queue.runs.contains_key(run.key)).collect()
+    }
+
+    fn submit_runs(self, site: &slurm::Slurm<'_>, runs: Vec<Run<'_>>) -> Result<Submitted, Error> {
+        let (mut done, mut by_threads) = (Submitted::default(), BTreeMap::<_, Vec<String>>::new());
+        if runs.is_empty() {
+            return Ok(done);
+        }
+        runs.iter().for_each(|run| {
+            by_threads.entry(run.variant.threads).or_default().push(run.key.into())
+        });
+        let (limits, max_minutes) = (&self.0.plan.limits, site.max_minutes()?);
+        let pack = self.pack(max_minutes)?;
+        for (threads, keys) in by_threads {
+            let seconds = pack.min(keys.len()) as f64 * (limits.hard_seconds() + MARGIN_SECONDS);
+            let job = Job {
+                executable: self.0.executable(),
+                subcommand: "experiment task",
+                threads,
+                minutes: ((seconds / 60.0).ceil() as u64).min(max_minutes.unwrap_or(u64::MAX)),
+                megabytes: limits.megabytes,
+            };
+            let packs: Vec<Vec<String>> = keys.chunks(pack).map(Vec::from).collect();
+            let submission = site.submit(&job, &packs)?;
+            done.keys.extend(packs[..submission.tasks].concat());
+            done.arrays.extend(submission.ids);
+            if let Some(obstacle) = submission.obstacle {
+                done.deferred = Some((runs.len() - done.runs(), obstacle));
+                break;
+            }
+        }
+        Ok(done)
+    }
+
+    /// The number of runs in a task.
+    fn pack(self, max_minutes: Option<u64>) -> Result<usize, Error> {
+        let (limits, settings) = (&self.0.plan.limits, &self.0.plan.slurm);
+        let usual = (PACK_SECONDS / limits.hard_seconds()).clamp(1.0, 100.0) as usize;
+        let most = max_minutes.map_or(f64::INFINITY, |minutes| 60.0 * minutes as f64);
+        if limits.seconds >= most {
+            return Err(Error::Input(format!(
+                "a run may take {} s, and a job here at most {most} s; choose another partition \
+                 or time in `slurm.options`",
+                limits.seconds
+            )));
+        }
+        let fitting = (most / (limits.hard_seconds() + MARGIN_SECONDS)) as usize;
+        Ok(settings.pack.unwrap_or(usual).min(fitting.max(1)))
     }
 }

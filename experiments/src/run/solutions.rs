@@ -78,7 +78,7 @@ pub(super) fn keep(
     let write = |format: &prizecut_formats::Format| {
         let (name, mut contents) = (format!("solutions/{stem}.{}", format.ending()), Vec::new());
         format.write(&mut contents, &network, &answer).map_err(|error| failed(&error))?;
-        store.write(&name, &contents).map(|_| name)
+        store.folder.write(&name, &contents).map(|_| name).map_err(Error::from)
     };
     store.plan.solutions.iter().map(write).collect()
 }

@@ -1,0 +1,76 @@
+//! One job's share of a round.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use prizecut_core::checkpoint::Checkpoint;
+use prizecut_core::component::Registry;
+use prizecut_core::pipeline::Pipeline;
+use prizecut_core::{Interrupt, Options, Rng, Solution, Status, stp};
+
+use super::layout::Orders;
+use crate::{Error, Folder};
+
+/// The pause between two looks for the driver's stop is this share of the task's time so far,
+/// within these limits.
+const WATCH_SHARE: f64 = 0.02;
+const WATCH_PAUSES: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
+
+/// Works on the part that a key names, until it is finished or the round is over. `None` if the
+/// round was over already.
+pub fn run_part(
+    folder: &Path,
+    key: &str,
+    registry: &Registry,
+    interrupt: &Interrupt,
+) -> Result<Option<Solution>, Error> {
+    let unknown = || Error::input(folder, "this is not the folder of a search");
+    let folder = &Folder::open(folder)?;
+    let orders = Orders::read(folder)?.ok_or_else(unknown)?;
+    let round = orders.round;
+    let Some(part) = round.part_of(key).filter(|_| !round.is_stopping(folder)) else {
+        return Ok(None);
+    };
+    let unusable = |error: &dyn std::fmt::Display| Error::Input(error.to_string());
+    let instance = stp::read(folder.path(&orders.instance)).map_err(|e| unusable(&e))?;
+    let pipeline = folder.path(&orders.pipeline);
+    let text = std::fs::read_to_string(&pipeline).map_err(|e| Error::input(&pipeline, e))?;
+    let pipeline = Pipeline::parse(registry, &text).map_err(|e| unusable(&e))?;
+    // This also keeps a missing file from starting the whole search afresh.
+    let path = round.checkpoint(folder, part);
+    let spent = Checkpoint::read(&path)?.summary().seconds / orders.threads as f64;
+
+    let seconds = |time: f64| Duration::try_from_secs_f64(time.max(0.0)).unwrap_or(Duration::MAX);
+    let mut options = Options::default();
+    options.threads = NonZeroUsize::new(orders.threads);
+    // With one seed, all parts would find the same trees.
+    options.seed = orders.seed ^ Rng::new(round.number << 32 | part as u64).bits();
+    options.time_limit = Some(seconds(orders.round_seconds - spent));
+    options.memory_limit = orders.memory_limit;
+    options.checkpoint = Some(path);
+    options.checkpoint_interval = seconds(orders.checkpoint_seconds);
+    options.interrupt = interrupt.clone();
+
+    let (start, (alive, ended)) = (Instant::now(), mpsc::channel::<()>());
+    let solution = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let pause =
+                || start.elapsed().mul_f64(WATCH_SHARE).clamp(WATCH_PAUSES[0], WATCH_PAUSES[1]);
+            while ended.recv_timeout(pause()) == Err(RecvTimeoutError::Timeout) {
+                if round.is_stopping(folder) {
+                    interrupt.raise();
+                }
+            }
+        });
+        let _alive = alive;
+        prizecut_core::solve(&instance, &pipeline, &options).map_err(Box::new)
+    })?;
+    // A task that was pre-empted has more to do.
+    if solution.status != Status::Interrupted || round.is_stopping(folder) {
+        let mark = round.end_mark(folder, part);
+        std::fs::write(&mark, "").map_err(|error| Error::system(&mark, error))?;
+    }
+    Ok(Some(solution))
+}
