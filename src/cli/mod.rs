@@ -38,7 +38,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Find an optimal tree
-    Solve(solve::Arguments),
+    Solve(Box<solve::Arguments>),
     /// Verify a solution, ours or another solver's
     Check(check::Arguments),
     /// Draw a solution as SVG

@@ -61,9 +61,8 @@ impl Checkpoint {
         // The heuristics between the nodes are expected to keep their share.
         let share_left = match stored.root {
             None => Some(0.0),
-            Some(_) => {
-                stored.subtrees().map(|own| own.iter().sum::<f64>() / stored.forecast.work())
-            }
+            Some(_) => (stored.subtrees().zip(stored.forecast.work()))
+                .map(|(subtrees, done)| subtrees.iter().sum::<f64>() / done),
         };
         let share_left = share_left.filter(|share| share.is_finite());
         Summary {

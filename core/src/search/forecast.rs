@@ -20,6 +20,8 @@ const OCTAVE: f64 = 64.0;
 const STEP: f64 = 4.0;
 /// A level is pooled with its neighbours until they have so many nodes.
 const MIN_SAMPLE: u64 = 10;
+/// With fewer nodes, estimates still rank subtrees, but can be off by a factor of a thousand.
+const MIN_NODES: f64 = 1000.0;
 const MAX_WORK: f64 = 1e100;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -69,9 +71,10 @@ impl Forecast {
         other.0.iter().for_each(|(&key, level)| self.0.entry(key).or_default().absorb(level));
     }
 
-    /// The work of the nodes noted.
-    pub fn work(&self) -> f64 {
-        self.0.values().map(|level| level.work as f64).sum()
+    /// The work of the nodes noted, once they are enough for an estimate that is worth showing.
+    pub fn work(&self) -> Option<f64> {
+        let total = |count: fn(&Level) -> u64| self.0.values().map(|own| count(own) as f64).sum();
+        (total(|level| level.nodes) >= MIN_NODES).then(|| total(|level| level.work))
     }
 
     /// The expected work of a node and all below it, by its level. `None` if too few nodes are noted.

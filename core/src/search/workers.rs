@@ -3,10 +3,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::Search;
 use super::backlog::Waiting;
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
+use super::{Node, Search};
 use crate::engine::{NodeState, Stage, StageKind, Stop, Toolbox, lock};
 use crate::{Context, Graph, Rng};
 
@@ -14,6 +14,9 @@ use crate::{Context, Graph, Rng};
 const REPORT_EVERY: u64 = 16;
 /// A request that takes longer than this has slept, rather than worked the pool.
 const SLEEP: Duration = Duration::from_micros(50);
+
+/// A node, and its snapshot's graph if the worker still has that.
+type Visit = (Node, Option<Graph>);
 
 impl Search<'_> {
     /// Starts the workers from `first` on. This thread is worker zero; or it does a `job`, and the
@@ -72,35 +75,10 @@ impl Search<'_> {
         let (mut next, mut paused) = (self.unshelve(start, best(desk)).map(|n| (n, None)), false);
         loop {
             let mut opens = Vec::new();
-            if let Some((mut node, graph)) =
-                next.take().filter(|(node, _)| !self.is_hopeless(node.state.lower, best(desk)))
-            {
-                let outcome = if !paused
-                    && self.work.load(Relaxed) < budget
-                    && !self.run.control.should_stop()
-                    && self.count_node()
-                {
-                    self.update_fixings(toolbox, desk.knowledge);
-                    self.process(toolbox, desk, &node, graph)
-                } else {
-                    self.pool.abort();
-                    Outcome::Unfinished(node.state.lower)
-                };
-                match outcome {
-                    Outcome::Closed => {}
-                    Outcome::Unfinished(lower) => {
-                        node.state.lower = lower;
-                        opens.push(node);
-                    }
-                    Outcome::Branched(branching) => {
-                        let ([first, second], graph) = *branching;
-                        opens.push(second);
-                        match self.dives_into(toolbox, &first) {
-                            true => next = Some((first, Some(graph))),
-                            false => opens.push(first),
-                        }
-                    }
-                }
+            let is_open = |(node, _): &Visit| !self.is_hopeless(node.state.lower, best(desk));
+            if let Some(visit) = next.take().filter(is_open) {
+                let may_work = !paused && self.work.load(Relaxed) < budget;
+                (opens, next) = self.visit(toolbox, desk, visit, may_work);
             }
             let opens: Vec<_> = opens.into_iter().map(|node| self.shelve(toolbox, node)).collect();
             let keeps = next.as_ref().map(|(node, _)| {
@@ -116,6 +94,35 @@ impl Search<'_> {
             if next.is_none() {
                 return;
             }
+        }
+    }
+
+    /// Processes a node, or pauses the search if that may not be. Returns the nodes that go to the
+    /// pool in its place, and the child that the dive goes on with.
+    fn visit(
+        &self,
+        toolbox: &mut Toolbox,
+        desk: &mut Desk<'_>,
+        (mut node, graph): Visit,
+        may_work: bool,
+    ) -> (Vec<Node>, Option<Visit>) {
+        if !may_work || self.run.control.should_stop() || !self.count_node() {
+            self.pool.abort();
+            return (vec![node], None);
+        }
+        self.update_fixings(toolbox, desk.knowledge);
+        match self.process(toolbox, desk, &node, graph) {
+            Outcome::Closed => (Vec::new(), None),
+            Outcome::Unfinished(lower) => {
+                node.state.lower = lower;
+                (vec![node], None)
+            }
+            Outcome::Branched(branching) => match *branching {
+                ([first, second], graph) if self.dives_into(toolbox, &first) => {
+                    (vec![second], Some((first, Some(graph))))
+                }
+                ([first, second], _) => (vec![second, first], None),
+            },
         }
     }
 
