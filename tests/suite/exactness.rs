@@ -83,8 +83,10 @@ fn annealing_takes_turns_with_the_search_and_finds_what_it_does_not() {
     let mut limited = options(1, 0);
     limited.node_limit = Some(300);
     let settings = ["search.persevere_after=2000000", "search.min_persevere_share=2"];
-    let [with, without] = [&[][..], &["annealing"]].map(|without| {
-        prizecut::solve(&instance, &pipeline("dual-ascent", &settings, without), &limited).unwrap()
+    let others = ["recombination", "key-path", "key-vertex", "vertex-insertion"];
+    let [with, without] = [&[][..], &["annealing"]].map(|own| {
+        let weak = pipeline("dual-ascent", &settings, &[&others, own].concat());
+        prizecut::solve(&instance, &weak, &limited).unwrap()
     });
     let own = &with.components["annealing"];
     assert!(own.calls > 2 && own.best_trees > 0 && with.objective < without.objective, "{own:?}");

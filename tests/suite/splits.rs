@@ -109,6 +109,24 @@ fn a_part_can_be_split_again_and_parts_trade_trees() {
     assert_eq!(merged.checkpoint.summary().bound, optimum.objective);
 }
 
+#[test]
+fn the_work_left_is_estimated_from_finished_parts_too() {
+    let (instance, folder) =
+        (generate(Shape::Hypercube(7), 5).unwrap(), tempfile::tempdir().unwrap());
+    let (whole, split) = (folder.path().join("whole"), folder.path().join("split"));
+    let plain = pipeline("dual-ascent", &[], &["annealing"]);
+    resume(&instance, &plain, &whole, Some(400));
+    let parts = Checkpoint::read(&whole).unwrap().split(8, &split).unwrap();
+    let finish = |parts: &[PathBuf]| {
+        parts.iter().for_each(|part| drop(resume(&instance, &plain, part, None)));
+        Checkpoint::merge(&split).unwrap().checkpoint.summary()
+    };
+    let [early, half, all] = [&parts[..0], &parts[..4], &parts[4..]].map(finish);
+    assert!(early.work_left.is_none() && all.work_left == Some(0.0));
+    let ratio = half.work_left.unwrap() / (all.work - half.work) as f64;
+    assert!((0.2..5.0).contains(&ratio), "{ratio}");
+}
+
 pub const SLOW: &str = "solve examples/hypercube.stp --json --config dual-ascent --without reductions,probing,recombination";
 
 #[test]

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::file::Body;
 use super::nodes::{self, Link, NodeList, StoredNode};
 use super::scale::{StoredObjectives, StoredScale};
-use crate::engine::Run;
+use crate::engine::{Run, lock};
 use crate::graph::StoredGraph;
 use crate::normalise::Scale;
 use crate::search::{Forecast, Frontier, OpenNodes};
@@ -83,6 +83,7 @@ pub(crate) struct Resumed {
     pub nodes: u64,
     pub work: u64,
     pub seconds: f64,
+    pub forecast: Forecast,
     pub best: Option<Arc<KnownTree>>,
     /// `None` if nothing is left to search.
     pub root: Option<Graph>,
@@ -94,7 +95,8 @@ impl Resumed {
     /// A run that has done nothing yet.
     pub fn fresh(scale: Scale, graph: Graph, best: Option<Arc<KnownTree>>) -> Self {
         let (bound, ceiling, root) = (Cost::ZERO, Cost::INFINITE, Some(graph));
-        Self { scale, bound, ceiling, nodes: 0, work: 0, seconds: 0.0, best, root, open: None }
+        let (nodes, work, seconds, forecast, open) = Default::default();
+        Self { scale, bound, ceiling, nodes, work, seconds, forecast, best, root, open }
     }
 }
 
@@ -186,7 +188,7 @@ impl Stored {
             tactic: open.as_ref().map(|open| open.tactic.into()),
             first_bound_only: false,
             committed: open.as_ref().is_some_and(|open| open.is_committed),
-            forecast: open.map(|open| open.forecast).unwrap_or_default(),
+            forecast: lock(&run.forecast).clone(),
             part,
         }
     }
@@ -244,17 +246,12 @@ impl Stored {
                         .filter(|&v| by_origin(v).is_some())
                 };
                 let nodes = nodes::restore(&self.paths, &open, origin)?;
-                Some(OpenNodes {
-                    tactic,
-                    is_committed: self.committed,
-                    forecast: self.forecast,
-                    nodes,
-                })
+                Some(OpenNodes { tactic, is_committed: self.committed, nodes })
             }
             None => None,
         };
-        let Self { nodes, work, seconds, .. } = self;
+        let Self { nodes, work, seconds, forecast, .. } = self;
         let bound = cost(self.bound)?;
-        Some(Resumed { scale, bound, ceiling, nodes, work, seconds, best, root, open })
+        Some(Resumed { scale, bound, ceiling, nodes, work, seconds, forecast, best, root, open })
     }
 }

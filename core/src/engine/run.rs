@@ -13,6 +13,7 @@ use crate::instance::Objectives;
 use crate::normalise::Scale;
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
+use crate::search::Forecast;
 use crate::solve::relative_gap;
 use crate::{Cost, Decimal, Options, Phase, Progress, SearchStatistics, Status};
 
@@ -37,6 +38,8 @@ pub(crate) struct Run<'a> {
     /// The most that this run can prove, if other nodes are searched elsewhere.
     pub ceiling: Cost,
     pub open_nodes: AtomicUsize,
+    /// How the nodes of the present search have fared. It outlasts the search, for a merge to use.
+    pub forecast: Mutex<Forecast>,
     pub search_statistics: Mutex<SearchStatistics>,
     bound: AtomicI64,
     phase: Mutex<Phase>,
@@ -68,6 +71,7 @@ impl<'a> Run<'a> {
             best: TreePool::new(1),
             nodes: AtomicU64::new(0),
             open_nodes: AtomicUsize::new(0),
+            forecast: Mutex::default(),
             search_statistics: Mutex::default(),
             bound: AtomicI64::new(0),
             phase: Mutex::new(Phase::Presolve),

@@ -82,7 +82,7 @@ impl Search<'_> {
         let is_typical = !stopped && node.steps.len() == 1;
         if let Some(own) = level(node.state.lower, depth).filter(|_| is_typical) {
             let children = decision.and_then(|_| level(context.state.lower, depth + 1));
-            lock(&self.forecast).record(own, children, context.work);
+            lock(&self.run.forecast).record(own, children, context.work);
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;

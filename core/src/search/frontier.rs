@@ -1,6 +1,6 @@
 //! What is left of a proof, in terms that outlast the run.
 
-use super::{Forecast, Path};
+use super::Path;
 use crate::engine::{Knowledge, Tactic};
 use crate::{Cost, Graph};
 
@@ -19,7 +19,6 @@ pub(crate) struct OpenNodes {
     pub tactic: Tactic,
     /// See [`Proof::commit`](super::Proof::commit).
     pub is_committed: bool,
-    pub forecast: Forecast,
     /// Each with its bound.
     pub nodes: Vec<(Path, Cost)>,
 }

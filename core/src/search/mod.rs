@@ -58,7 +58,6 @@ struct Search<'a> {
     /// The weight of the whole nodes in the pool, and a lock that is held while some are stripped.
     load: AtomicUsize,
     stripping: Mutex<()>,
-    forecast: Mutex<Forecast>,
     fixings: Fixings,
     /// The work of all nodes so far.
     work: AtomicU64,
@@ -99,6 +98,7 @@ impl<'a> Search<'a> {
             let (dual, state) =
                 (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
             let search = Self::new(setting, graph, state, dual);
+            *lock(&run.forecast) = Forecast::default();
             for step in steps {
                 let node =
                     search.root_node().child(search.root.clone(), &search.root_state, step, graph);
@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
             let (dual, state) =
                 (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
             let mut search = Self::new(setting, graph, state, dual);
-            (search.is_committed, search.forecast) = (open.is_committed, open.forecast.into());
+            search.is_committed = open.is_committed;
             for (path, bound) in open.nodes {
                 let rank = search.rank(toolbox, &path, bound, path.depth());
                 search.pool.push(rank, bound, Waiting::stripped(path, bound));
@@ -158,7 +158,6 @@ impl<'a> Search<'a> {
             pool: Pool::new(places),
             load: 0.into(),
             stripping: Mutex::default(),
-            forecast: Mutex::default(),
             fixings,
             work: 0.into(),
         }
@@ -203,7 +202,6 @@ impl<'a> Search<'a> {
             tactic: self.root_state.tactic,
             is_committed: self.is_committed,
             nodes: self.pool.collect(|waiting| (waiting.path.clone(), waiting.bound)),
-            forecast: lock(&self.forecast).clone(),
         };
         Frontier::Open(self.root.ancestor(), open)
     }

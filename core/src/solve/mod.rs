@@ -52,6 +52,7 @@ pub fn solve(
     (run.nodes_before, run.seconds_before, run.ceiling) = (from.nodes, from.seconds, from.ceiling);
     run.nodes.store(from.nodes, Relaxed);
     run.work.store(from.work, Relaxed);
+    run.forecast = from.forecast.into();
     let knowledge = run.new_knowledge();
     if let Some(best) = from.best {
         run.record_tree(&best);
