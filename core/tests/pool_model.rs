@@ -104,3 +104,16 @@ fn an_abort_wakes_everyone_and_loses_no_node() {
         });
     }
 }
+
+#[test]
+fn editing_the_last_nodes_keeps_every_node_in_its_turn() {
+    loom::model(|| {
+        let pool = Pool::new(1);
+        [3, 1, 6, 2, 5, 4].into_iter().for_each(|n: u32| pool.push(n.into(), n, n));
+        assert_eq!(pool.edit_last(0.5, |&n| n != 6, |n| *n += 10).len(), 3);
+        for expected in [1, 2, 13, 14, 15, 6] {
+            assert_eq!(pool.request(0, false), Request::Work(expected));
+            pool.advance(0, None, None);
+        }
+    });
+}

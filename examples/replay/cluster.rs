@@ -76,7 +76,7 @@ impl Tree {
     }
 
     /// The time on one thread.
-    pub fn seconds(&self) -> f64 {
+    pub fn alone(&self) -> f64 {
         self.0[0].total
     }
 
@@ -163,7 +163,7 @@ mod tests {
         };
         let tree = Tree::new((0..65_535).map(node).collect());
         let [prompt, late] = [0.0, 300.0].map(|delay| tree.project(8, delay));
-        assert!((7.0..8.0).contains(&(tree.seconds() / prompt.seconds)), "{}", prompt.seconds);
-        assert!(prompt.busy > tree.seconds() && late.seconds > prompt.seconds + 300.0);
+        assert!((7.0..8.0).contains(&(tree.alone() / prompt.seconds)), "{}", prompt.seconds);
+        assert!(prompt.busy > tree.alone() && late.seconds > prompt.seconds + 300.0);
     }
 }

@@ -39,7 +39,7 @@ fn on_jobs(trace: &Trace, jobs: usize) -> Result<(), Box<dyn Error>> {
     for stretch in STRETCHES {
         let tree = cluster::Tree::of(trace, stretch)?;
         for delay in DELAYS {
-            let (own, alone) = (tree.project(jobs, delay), tree.seconds());
+            let (own, alone) = (tree.project(jobs, delay), tree.alone());
             let (hours, minutes, rounds) = (alone / 3600.0, own.seconds / 60.0, own.rounds);
             let (speed_up, work) = (alone / own.seconds, own.busy / alone);
             println!(
