@@ -5,7 +5,6 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use prizecut::Rng;
 use serde_json::Value;
 
 use crate::cli::{Folder, command, json, output, refusal};
@@ -178,25 +177,33 @@ fn slurm_runs_packed_arrays_and_resubmits_what_was_lost() {
 #[test]
 #[ignore = "needs Slurm: run it under scripts/with-slurm"]
 fn slurm_search_is_right_though_tasks_are_killed_suspended_and_requeued() {
-    let (folder, rng) = (Folder::new(), &mut Rng::new(1));
-    let (search, optimum) = long_search(&folder);
-    let (result, mut blows) = (folder.path("result.json"), 0);
-    let mut driver =
-        command(&format!("{search} --jobs 6 -o {result}")).stdout(Stdio::null()).spawn().unwrap();
-    while driver.try_wait().unwrap().is_none() {
-        let running =
-            output(Command::new("squeue").args(["-h", "-p", "main", "-t", "R", "-o", "%i"]));
-        if let Some(id) = running.lines().next().filter(|_| blows < 8) {
-            let blow = ["scancel -f -s KILL", "scontrol suspend", "scontrol requeue", "scancel"]
-                [rng.below(4)];
-            let struck = Command::new("sh").args(["-c", &format!("{blow} {id}")]).output().unwrap();
-            blows += usize::from(struck.status.success());
+    const BLOWS: [&str; 4] =
+        ["scancel -f -s KILL", "scontrol suspend", "scontrol requeue", "scancel"];
+    let mut blows = 0;
+    // A fast machine may finish a search before every kind has struck.
+    for _ in 0..20 {
+        let folder = Folder::new();
+        let ((search, optimum), result) = (long_search(&folder), folder.path("result.json"));
+        let mut driver = command(&format!("{search} --jobs 6 -o {result}"))
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        while driver.try_wait().unwrap().is_none() {
+            let running =
+                output(Command::new("squeue").args(["-h", "-p", "main", "-t", "R", "-o", "%i"]));
+            if let Some(id) = running.lines().next().filter(|_| blows < 2 * BLOWS.len()) {
+                let blow = format!("{} {id}", BLOWS[blows % BLOWS.len()]);
+                blows += usize::from(
+                    Command::new("sh").args(["-c", &blow]).output().unwrap().status.success(),
+                );
+            }
+            std::thread::sleep(Duration::from_millis(100));
         }
-        std::thread::sleep(Duration::from_millis(150));
+        let result: Value = serde_json::from_slice(&std::fs::read(result).unwrap()).unwrap();
+        assert!(result["status"] == "optimal" && result["objective"] == optimum, "{result}");
+        if blows >= BLOWS.len() {
+            return;
+        }
     }
-    let result: Value = serde_json::from_slice(&std::fs::read(result).unwrap()).unwrap();
-    assert!(
-        result["status"] == "optimal" && result["objective"] == optimum && blows > 2,
-        "{blows}: {result}"
-    );
+    panic!("only {blows} tasks were struck");
 }

@@ -297,7 +297,7 @@ fn failed_runs_show_their_cause_and_can_be_run_again() {
     assert!(output(&mut run(&folder, &study)).contains("1 failed"));
     assert!(output(run(&folder, &study).arg("--retry-failed")).contains("0 failed"));
 
-    let starved = "limits.megabytes = 1\n[[instances]]\ngenerate = 'hypercube'\nsizes = [15]";
+    let starved = "limits.megabytes = 1\n[[instances]]\ngenerate = 'hypercube'\nsizes = [17]";
     let all = run(&folder, starved).output().unwrap();
     let message = String::from_utf8_lossy(&all.stderr);
     assert!(all.status.code() == Some(1) && message.contains("out of memory"), "{message}");
