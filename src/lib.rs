@@ -27,8 +27,8 @@ pub use prizecut_core::{
     Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
     MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Rng, Scratch,
     SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
-    VertexId, algorithms, checkpoint, component, conformance, generate, parallel, prelude, reduce,
-    relaxation, solve, spanning_forest, stp, tables,
+    VertexId, algorithms, certificate, checkpoint, component, conformance, generate, parallel,
+    prelude, reduce, relaxation, solve, spanning_forest, stp, tables,
 };
 pub use prizecut_formats as formats;
 

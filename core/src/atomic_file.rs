@@ -34,6 +34,28 @@ impl AtomicFile {
 
     /// Replaces the file by what `write` writes, once all of that is on disk.
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        self.replace(write, File::sync_all)
+    }
+
+    /// The same without waiting for the disk, for a file that shows if a crash has damaged it.
+    pub(crate) fn write_unsynced(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.replace(write, |_| Ok(()))
+    }
+
+    /// The folder of an ordinary file.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        (!self.special).then(|| folder.unwrap_or(Path::new(".")))
+    }
+
+    fn replace(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        sync: fn(&File) -> io::Result<()>,
+    ) -> io::Result<()> {
         let fill = |file: &File| {
             let mut out = BufWriter::new(file);
             write(&mut out).and_then(|()| out.flush())
@@ -43,16 +65,15 @@ impl AtomicFile {
         }
         let temporary = self.temporary()?;
         fill(temporary.as_file())?;
-        temporary.as_file().sync_all()?;
+        sync(temporary.as_file())?;
         temporary.persist(&self.path).map(drop).map_err(|error| error.error)
     }
 
     fn temporary(&self) -> io::Result<NamedTempFile> {
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
         // Opened as any new file is, so that it gets the usual permissions.
         let file = tempfile::Builder::new()
             .prefix(".prizecut")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path));
+            .make_in(self.folder().unwrap_or(Path::new(".")), |path| File::create_new(path));
         // The cause without the temporary name, which means nothing to the user.
         file.map_err(|error| error.kind().into())
     }

@@ -2,6 +2,7 @@
 //! pipelines and the search. The `prizecut` crate adds the standard components.
 
 pub mod algorithms;
+pub mod certificate;
 pub mod checkpoint;
 pub mod component;
 pub mod conformance;
@@ -59,6 +60,7 @@ pub fn register(registry: &mut component::Registry) {
 
 /// What a component's file needs.
 pub mod prelude {
+    pub use crate::certificate::{Multipliers, Witness};
     pub use crate::component;
     pub use crate::component::{
         BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,

@@ -186,6 +186,11 @@ impl Description {
         others.chain([&self.file]).map(PathBuf::as_path).collect()
     }
 
+    /// Whether the problem is just what its file states, if that is an STP file.
+    pub fn is_file_alone(&self) -> bool {
+        *self == Self { input_format: self.input_format, ..Self::new(&self.file) }
+    }
+
     /// The same, with its relative paths starting at a folder.
     pub fn below(mut self, folder: &Path) -> Self {
         let others = [&mut self.prizes, &mut self.require_file, &mut self.tree_root_file];

@@ -67,7 +67,11 @@ impl BoundHeuristic for CuttingPlanes {
         for _ in 0..self.rounds {
             // After a failure the backend's state is unknown, and it is dropped.
             let Some((mut dual, values)) = solve(graph, &mut solver, &program, context) else {
-                return best.map(|dual: Dual| Dual::new(dual.lower));
+                return best.map(|last: Dual| {
+                    let mut dual = Dual::new(last.lower);
+                    dual.multipliers = last.multipliers;
+                    dual
+                });
             };
             let gain = (dual.lower - program.bound).as_f64();
             let gap = (graph.cutoff() - program.bound).min(dual.lower).as_f64();
@@ -185,7 +189,12 @@ fn solve(
             }
             _ => return None,
         };
-        let dual = safe_dual(graph, formulation, &solver.ranges, program.rows().zip(duals), factor);
+        // The cast saturates, and turns NaN into zero.
+        let ticks = duals.iter().map(|multiplier| (multiplier * factor).round() as i64);
+        let mut dual =
+            safe_dual(graph, formulation, &solver.ranges, program.rows().zip(ticks.clone()));
+        let witness = || formulation.witness(graph, program.constraints().zip(ticks));
+        dual.multipliers = graph.wants_witnesses().then(witness);
         let closes = graph.slack(dual.lower) < Cost::ZERO;
         match status {
             LpStatus::Optimal if values.len() == formulation.variables.len() => {

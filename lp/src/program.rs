@@ -1,5 +1,6 @@
 //! The rows of a node's LP, and the backend that holds a copy of them.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -38,6 +39,27 @@ impl Constraint {
     }
 }
 
+impl Formulation {
+    /// The witness of a bound, given the multipliers of its rows in ticks. It needs no equations.
+    pub fn witness<'a>(
+        &self,
+        graph: &Graph,
+        rows: impl Iterator<Item = (&'a Constraint, i64)>,
+    ) -> Multipliers {
+        let mut witness = Multipliers::new(graph, &self.arborescence);
+        for (Constraint { row, cut, .. }, ticks) in
+            rows.filter(|own| own.1 > 0 && !own.0.row.equality)
+        {
+            let term = |&(column, weight): &(u32, i32)| (self.variables[column as usize], weight);
+            let linear =
+                || Cut::Linear { terms: row.terms.iter().map(term).collect(), at_least: row.bound };
+            let cut = cut.as_ref().map_or_else(|| Cow::Owned(linear()), Cow::Borrowed);
+            witness.add_cut(graph, &cut, Cost::new(ticks));
+        }
+        witness
+    }
+}
+
 /// All that it takes to go on with an LP, on any worker. Nodes inherit it.
 #[derive(Clone)]
 pub(crate) struct Program {
@@ -59,8 +81,12 @@ impl Program {
         Self { formulation, constraints, basis: None, bound: Cost::ZERO, stalled: 0 }
     }
 
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {
+        self.constraints.iter().map(|constraint| &*constraint.0)
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
-        self.constraints.iter().map(|constraint| &constraint.0.row)
+        self.constraints().map(|constraint| &constraint.row)
     }
 
     /// Appends the rows that it does not have yet, and returns how many those are.

@@ -10,19 +10,17 @@ use prizecut_core::relaxation::Row;
 
 use crate::formulation::{Formulation, Range};
 
-/// `factor` turns the backend's multipliers into ticks.
+/// The multipliers are in ticks.
 pub(crate) fn safe_dual<'a>(
     graph: &Graph,
     formulation: &Formulation,
     ranges: &[Range],
-    multipliers: impl Iterator<Item = (&'a Row, f64)>,
-    factor: f64,
+    multipliers: impl Iterator<Item = (&'a Row, i64)>,
 ) -> Dual {
     let mut lower = wide(formulation.constant);
     let mut reduced: Vec<i128> = formulation.costs.iter().map(|&cost| wide(cost)).collect();
     for (row, multiplier) in multipliers {
-        // The cast saturates, and turns NaN into zero.
-        let multiplier = i128::from((multiplier * factor).round() as i64);
+        let multiplier = i128::from(multiplier);
         if multiplier > 0 || (row.equality && multiplier < 0) {
             lower += multiplier * i128::from(row.bound);
             for &(column, weight) in &row.terms {

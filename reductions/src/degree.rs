@@ -72,11 +72,11 @@ impl Degree {
         match rule(graph, v) {
             Some(Rule::Delete) => {
                 self.enqueue_neighbours(graph, v);
-                graph.delete_vertex(v);
+                graph.because(|_| Witness::Evident).delete_vertex(v);
             }
             Some(Rule::Bypass) => {
                 self.enqueue_neighbours(graph, v);
-                graph.replace_vertex(v, |_, _| true);
+                graph.because(|_| Witness::Evident).replace_vertex(v, |_, _| true);
             }
             Some(Rule::Merge(link)) => self.merge(graph, v, link),
             None => {}
@@ -85,15 +85,17 @@ impl Degree {
 
     /// Some optimal tree has both ends of the link or neither.
     fn merge(&mut self, graph: &mut Graph, v: VertexId, link: Link) {
-        let ends = [v, link.head];
         if !graph.is_frozen() {
             let smaller = if graph.degree(v) <= graph.degree(link.head) { v } else { link.head };
             self.enqueue_neighbours(graph, smaller);
-            graph.contract(link.edge()).into_iter().for_each(|merged| self.enqueue(merged));
+            let merged = graph.because(|_| Witness::walk(v, [link.edge()])).contract(link.edge());
+            merged.into_iter().for_each(|merged| self.enqueue(merged));
         } else if graph.is_fixed(v) != graph.is_fixed(link.head) {
-            for end in ends {
-                graph.fix(end);
-                self.enqueue(end);
+            let free = if graph.is_fixed(v) { link.head } else { v };
+            // That a fixed leaf needs its neighbour has no witness. The LP knows it too.
+            if graph.prize(free) >= link.cost || !graph.wants_witnesses() {
+                graph.because(|_| Witness::walk(free, [link.edge()])).fix(free);
+                [v, link.head].into_iter().for_each(|end| self.enqueue(end));
             }
         }
     }

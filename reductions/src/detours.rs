@@ -4,7 +4,7 @@
 //! One search from a vertex tests all its edges, so each edge is tested from both ends. Searches
 //! only propose. An edge that costs more than its walk is in no optimal tree, and goes whatever
 //! else does. An edge that ties goes only if its walk is still whole, or a triangle of equal edges
-//! would vanish altogether.
+//! would vanish altogether. In a proof every walk must still be whole.
 
 use prizecut_core::algorithms::{Arrival, VertexTable, WalkLimits, WalkSearch};
 use prizecut_core::prelude::*;
@@ -26,13 +26,13 @@ pub(crate) struct Searcher {
     /// The edge to each neighbour of the source and its cost, until it is undercut.
     targets: VertexTable<Option<(EdgeId, Cost)>>,
     by_cost: Vec<Link>,
-    found: Vec<(EdgeId, Option<Arrival>)>,
+    found: Vec<(EdgeId, Arrival)>,
 }
 
 #[derive(Default)]
 struct Proposals {
-    /// An edge, and how many edges of `evidence` its deletion rests on.
-    edges: Vec<(EdgeId, usize)>,
+    /// An edge, the end where its walk starts, and how many edges of `evidence` that has.
+    edges: Vec<(EdgeId, VertexId, usize)>,
     evidence: Vec<EdgeId>,
     work: usize,
 }
@@ -60,11 +60,11 @@ pub(crate) fn delete_undercut_edges(
         for Proposals { edges, evidence, work } in proposals {
             context.add_work(work);
             let mut evidence = evidence.as_slice();
-            for (edge, count) in edges {
+            for (edge, start, count) in edges {
                 let walk;
                 (walk, evidence) = evidence.split_at(count);
                 if walk.iter().all(|&edge| graph.has_edge(edge)) {
-                    graph.delete_edge(edge);
+                    graph.because(|_| Witness::walk(start, walk.iter().copied())).delete_edge(edge);
                 }
             }
         }
@@ -90,16 +90,18 @@ impl Searcher {
         proposals.work += walks.run(graph, source, limits, |walk, limit| {
             let Some((edge, cost)) = targets[walk.vertex] else { return };
             if walk.first != edge && walk.length <= cost - margin {
-                found.push((edge, (walk.length == cost).then_some(*walk)));
+                found.push((edge, *walk));
                 *targets.entry(walk.vertex) = None;
                 while by_cost.pop_if(|link| targets[link.head].is_none()).is_some() {}
                 *limit = reach(by_cost);
             }
         });
-        for (edge, tie) in found.drain(..) {
+        for (edge, walk) in found.drain(..) {
             let before = proposals.evidence.len();
-            proposals.evidence.extend(tie.iter().flat_map(|walk| walks.edges(walk)));
-            proposals.edges.push((edge, proposals.evidence.len() - before));
+            if walk.length == graph.cost(edge) || graph.wants_witnesses() {
+                proposals.evidence.extend(walks.edges(&walk));
+            }
+            proposals.edges.push((edge, walk.vertex, proposals.evidence.len() - before));
         }
     }
 }

@@ -33,7 +33,9 @@ impl ReductionTest for Implications {
         loop {
             let before = open.len();
             for batch in open.chunks(before.div_ceil(BATCHES).max(1)) {
-                self.implied(graph, batch, context).into_iter().for_each(|t| graph.fix(t));
+                for t in self.implied(graph, batch, context) {
+                    graph.because(|graph| self.way_to_fixed(graph, t)).fix(t);
+                }
             }
             open.retain(|&t| !graph.is_fixed(t));
             // Each fixing can lead to others, but a pass for a few is left to the next round.
@@ -62,6 +64,12 @@ impl ReductionTest for Implications {
 }
 
 impl Implications {
+    /// The search that has found it before ends no later now.
+    fn way_to_fixed(&mut self, graph: &Graph, t: VertexId) -> Witness {
+        self.search.implying(graph, t, false, self.max_arcs);
+        self.search.witness(|v| graph.is_fixed(v))
+    }
+
     /// A terminal's way to a fixed vertex stays one if others on it are fixed, so all can be.
     fn implied(
         &self,

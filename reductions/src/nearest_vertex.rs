@@ -35,14 +35,20 @@ impl ReductionTest for NearestVertex {
                 && link.cost <= graph.prize(t)
             {
                 context.add_work(graph.degree(t));
-                let profit = |_, balance: Cost| match balance <= Cost::ZERO {
-                    true => ControlFlow::Break(()),
-                    false => ControlFlow::Continue(()),
+                let mut end = t;
+                let profit = |v, balance: Cost| {
+                    end = v;
+                    if balance <= Cost::ZERO {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
                 };
                 if self.search.run(graph, (t, &[link]), second, self.max_arcs, profit) {
+                    let merged =
+                        graph.because(|_| self.search.witness(|v| v == end)).contract(link.edge());
                     // A hub is left for the next round: scanning it again and again is quadratic.
-                    next =
-                        graph.contract(link.edge()).filter(|&v| graph.degree(v) <= self.max_arcs);
+                    next = merged.filter(|&v| graph.degree(v) <= self.max_arcs);
                 }
             }
         }

@@ -30,6 +30,7 @@ impl ReductionTest for ReducedCost {
         }
         let Self { paths: ReducedPaths { from_root, to_leaf }, doomed } = self;
         let slack = graph.slack(dual.lower);
+        let graph = &mut *graph.because(|_| Witness::ReducedCosts);
         for v in (0..graph.vertex_slots()).map(VertexId::new) {
             if graph.has_vertex(v) && from_root.distance(v) + to_leaf.distance(v) > slack {
                 graph.delete_vertex(v);

@@ -45,7 +45,10 @@ impl ReductionTest for Rooting {
             let loss =
                 |&v: &VertexId| if graph.is_fixed(v) { Cost::INFINITE } else { dual.absences[v] };
             if implying.iter().map(loss).sum::<Cost>() > slack {
-                graph.fix(t);
+                let walks = |graph: &Graph| {
+                    self.search.witness(|v| graph.is_fixed(v) || dual.absences[v] > Cost::ZERO)
+                };
+                graph.because(walks).fix(t);
                 failures = 0;
             } else {
                 failures += 1;

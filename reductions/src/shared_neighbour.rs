@@ -13,7 +13,7 @@ component! {
         /// The most arcs scanned in one call, for each edge of the graph.
         effort: usize = 20, in 1..=1_000_000;
     }
-    scratch { costs: VertexTable<Cost>, doomed: Vec<EdgeId> }
+    scratch { costs: VertexTable<Cost>, doomed: Vec<(Link, Link)> }
 }
 
 impl ReductionTest for SharedNeighbour {
@@ -33,10 +33,18 @@ impl ReductionTest for SharedNeighbour {
                     let far = self.costs[link.head];
                     link.cost >= near.cost.max(far).max(near.cost + far - graph.prize(hub))
                 };
-                self.doomed.extend(graph.links(near.head).iter().filter(undercut).map(Link::edge));
+                self.doomed.extend(
+                    graph.links(near.head).iter().filter(undercut).map(|link| (*near, *link)),
+                );
             }
             // None of these is at the hub, so no detour is lost by deleting them together.
-            self.doomed.drain(..).for_each(|edge| graph.delete_edge(edge));
+            for (near, link) in self.doomed.drain(..) {
+                let far = |graph: &Graph| graph.edge_between(hub, link.head);
+                let walk = |graph: &Graph| {
+                    Witness::walk(near.head, [near.edge()].into_iter().chain(far(graph)))
+                };
+                graph.because(walk).delete_edge(link.edge());
+            }
         }
         context.add_work(work);
     }

@@ -57,13 +57,18 @@ impl Method {
         self.overrides.load(registry, &self.config)
     }
 
+    /// What is left of the time limit, in a command that began at `start`.
+    pub fn time_left(&self, start: Instant) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()))
+    }
+
     /// The options of a solve that begins now, in a command that began at `start`.
     pub fn options(&self, start: Instant) -> Options {
         let mut options = Options::default();
         options.threads = self.threads;
         options.seed = self.seed;
         options.deterministic = self.deterministic;
-        options.time_limit = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        options.time_limit = self.time_left(start);
         options.interrupt = interrupt_on_signals();
         options
     }

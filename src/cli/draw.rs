@@ -41,7 +41,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         Some(path) => read_solution(path, &input)?,
         None => {
             let mut options = arguments.method.options(start);
-            let _progress = ProgressLine::attach(&mut options);
+            let _progress = ProgressLine::attach(&mut options, "");
             let solution = crate::solve(&input.instance, &pipeline, &options)?;
             solution.warning().inspect(|warning| warn(warning));
             (solution.vertices, solution.edges)

@@ -2,6 +2,7 @@
 //! components added, and every subcommand knows them.
 
 mod arguments;
+mod certificate;
 mod check;
 mod checkpoint;
 mod cluster;

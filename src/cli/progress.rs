@@ -15,10 +15,15 @@ pub(super) struct ProgressLine(ProgressBar);
 
 impl ProgressLine {
     /// Shows the progress of the solve with these options, if standard error is a terminal.
-    pub fn attach(options: &mut Options) -> Option<Self> {
+    /// Each line starts with `label`.
+    pub fn attach(options: &mut Options, label: &'static str) -> Option<Self> {
         std::io::stderr().is_terminal().then_some(())?;
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}").ok()?;
-        let bar = ProgressBar::new_spinner().with_style(style).with_message("presolve");
+        let style =
+            ProgressStyle::with_template("{spinner} {elapsed:>3} {prefix}{wide_msg}").ok()?;
+        let bar = ProgressBar::new_spinner()
+            .with_style(style)
+            .with_prefix(label)
+            .with_message("presolve");
         bar.enable_steady_tick(REDRAW);
         let shown = bar.clone();
         options.observer = Some(Arc::new(move |progress| shown.set_message(describe(progress))));

@@ -34,7 +34,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let instance = &network.input.instance;
 
     let mut options = arguments.method.options(start);
-    let progress = ProgressLine::attach(&mut options);
+    let progress = ProgressLine::attach(&mut options, "");
     let reduced = crate::reduce(instance, &pipeline, &options)?;
     drop(progress);
     reduced.solution.warning().inspect(|warning| warn(warning));

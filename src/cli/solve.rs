@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::arguments::{Method, bytes, seconds, share};
+use super::certificate::{self, Destination};
 use super::cluster::Spread;
 use super::failure::Failure;
 use super::output::{OutputFile, print, say, warn};
@@ -36,6 +37,9 @@ pub(super) struct Arguments {
     /// Start from this solution, in any of the formats
     #[arg(long, value_name = "SOLUTION")]
     start: Option<PathBuf>,
+    /// Also write a proof that prizecut-verify can check. The solve gets half of the time limit
+    #[arg(long, value_name = "PROOF")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     problem: Description,
     #[command(flatten)]
@@ -65,6 +69,13 @@ pub(super) struct Arguments {
     spread: Spread,
 }
 
+impl Arguments {
+    /// The files that it reads or writes besides the problem's and the proof.
+    fn other_files(&self) -> Vec<&PathBuf> {
+        [&self.output, &self.start, &self.checkpoint, &self.trace].into_iter().flatten().collect()
+    }
+}
+
 const NO_SIMPLEX: &str = "this build has no simplex method, which can close the last of a small gap; \
     the feature `highs` adds one";
 
@@ -89,11 +100,20 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let network = load(&arguments.problem, arguments.method.threads)?;
     let formats: Vec<Format> = output.iter().map(|output| output.1).chain(printed).collect();
     formats.iter().try_for_each(|format| format.check(&network.input))?;
+    let proof = arguments
+        .certificate
+        .as_ref()
+        .map(|path| {
+            Destination::prepare(path, &arguments.problem, &network, &arguments.other_files())
+        })
+        .transpose()?;
     let first =
         arguments.start.as_ref().map(|path| read_solution(path, &network.input)).transpose()?;
 
     let mut options = arguments.method.options(start);
     options.start = first;
+    options.time_limit =
+        options.time_limit.map(|left| if proof.is_some() { left / 2 } else { left });
     options.node_limit = arguments.node_limit;
     options.open_limit = arguments.open_limit;
     options.gap_limit = arguments.gap_limit.unwrap_or(0.0);
@@ -102,7 +122,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let interval = arguments.checkpoint_interval.or(arguments.spread.checkpoint_interval());
     options.checkpoint_interval = interval.unwrap_or(options.checkpoint_interval);
     let (instance, setup) = (&network.input.instance, arguments.spread.setup());
-    let progress = setup.is_none().then(|| ProgressLine::attach(&mut options));
+    let progress = setup.is_none().then(|| ProgressLine::attach(&mut options, ""));
     let history = arguments.history.then(|| History::attach(&mut options));
     let result = match setup {
         Some(setup) => super::cluster::solve((instance, &pipeline, &options), &setup),
@@ -119,10 +139,20 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
             "note: this is part {number} of {count}; `checkpoint merge` gives the result of all"
         ));
     }
+    let mut rest = options.clone();
+    (rest.time_limit, rest.observer) = (arguments.method.time_left(start), None);
+    let proof = proof.filter(|_| result.is_ok());
+    let (proved, unproved) = match proof.map(|own| own.write((instance, &pipeline, solution), rest))
+    {
+        Some(Err(failure @ Failure::Refuted(_))) => return Err(failure),
+        Some(Err(failure)) => (None, Err(failure)),
+        other => (other.transpose()?, Ok(())),
+    };
     let (elapsed, history) = (start.elapsed(), history.map(History::finish));
     // Only the DIMACS format states the threads, and counting them takes time.
     let threads = if formats.contains(&Format::Dimacs) { options.thread_count() } else { 0 };
-    let answer = Answer::new(solution, threads).timed(elapsed, history.as_deref());
+    let mut answer = Answer::new(solution, threads).timed(elapsed, history.as_deref());
+    answer.certificate = proved.as_ref().and_then(certificate::Written::json);
     let omissions = formats.iter().filter_map(|format| format.omission(&network, &answer));
     answer.warning.iter().cloned().chain(omissions).for_each(warn);
     if !cfg!(feature = "highs") && solution.status == Status::TimeLimit && pipeline.uses("lp") {
@@ -133,12 +163,15 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         .map_or(Ok(()), |(file, format)| file.write(|out| format.write(out, &network, &answer)));
     print(|out| match printed {
         Some(format) => format.write(out, &network, &answer),
-        None if arguments.statistics => {
+        None => {
             summary::write(out, &network, solution, elapsed)?;
-            writeln!(out)?;
-            summary::write_components(out, solution)
+            proved.iter().try_for_each(|proof| writeln!(out, "{proof}"))?;
+            if arguments.statistics {
+                writeln!(out)?;
+                summary::write_components(out, solution)?;
+            }
+            Ok(())
         }
-        None => summary::write(out, &network, solution, elapsed),
     })?;
     // These formats have no place for the status, and would pass for a proof.
     if solution.status != Status::Optimal && printed.is_some_and(|format| format != Format::Json) {
@@ -147,5 +180,5 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let traced =
         trace.map_or(Ok(()), |(file, timeline)| file.write(|out| timeline.write(out, solution)));
     result?;
-    saved.and(traced)
+    saved.and(traced).and(unproved)
 }

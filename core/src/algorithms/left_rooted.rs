@@ -7,7 +7,8 @@
 use std::ops::ControlFlow;
 
 use super::{MinHeap, VertexTable};
-use crate::{Cost, Graph, Link, VertexId};
+use crate::certificate::{Walk, Witness};
+use crate::{Cost, EdgeId, Graph, Link, VertexId};
 
 /// The balance of a vertex that must not be entered again.
 const CLOSED: Cost = Cost::new(-Cost::INFINITE.ticks());
@@ -17,6 +18,10 @@ const CLOSED: Cost = Cost::new(-Cost::INFINITE.ticks());
 pub struct LeftRooted {
     balances: VertexTable<Cost>,
     heap: MinHeap<Cost, VertexId>,
+    /// Only if the graph wants witnesses. Each step has its edge and the step before, counted from
+    /// 1, and each vertex the last step of its best walk.
+    steps: Vec<(EdgeId, usize)>,
+    arrivals: VertexTable<usize>,
     work: usize,
 }
 
@@ -38,6 +43,11 @@ impl LeftRooted {
         self.balances.reset(graph, Cost::INFINITE);
         *self.balances.entry(start) = CLOSED;
         self.heap.clear();
+        let (keeps_walks, mut last) = (graph.wants_witnesses(), 0);
+        if keeps_walks {
+            self.steps.clear();
+            self.arrivals.reset(graph, 0);
+        }
 
         let budget = self.work + first.len() + max_arcs;
         let (mut links, mut here) = (first, Cost::ZERO);
@@ -50,6 +60,10 @@ impl LeftRooted {
                     continue;
                 }
                 *self.balances.entry(end) = if fixed { CLOSED } else { balance };
+                if keeps_walks {
+                    self.steps.push((link.edge(), last));
+                    *self.arrivals.entry(end) = self.steps.len();
+                }
                 if arrive(end, balance).is_break() {
                     return true;
                 }
@@ -68,6 +82,9 @@ impl LeftRooted {
             };
             if graph.is_terminal(v) {
                 *self.balances.entry(v) = CLOSED;
+            }
+            if keeps_walks {
+                last = self.arrivals[v];
             }
             links = graph.links(v);
         }
@@ -88,6 +105,18 @@ impl LeftRooted {
             if graph.is_fixed(v) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         self.balances.touched()
+    }
+
+    /// The best walks of the last search to those of its vertices that `wanted` accepts. The graph
+    /// must [want](Graph::wants_witnesses) them.
+    pub fn witness(&self, wanted: impl Fn(VertexId) -> bool) -> Witness {
+        let start = self.balances.touched()[0];
+        let walk = |&end: &VertexId| {
+            let step = |number: usize| number.checked_sub(1).map(|place| self.steps[place]);
+            let steps = std::iter::successors(step(self.arrivals[end]), |last| step(last.1));
+            Walk::new(start, steps.map(|step| step.0).collect::<Vec<_>>().into_iter().rev())
+        };
+        Witness::Walks(self.arrivals.touched().iter().filter(|&&v| wanted(v)).map(walk).collect())
     }
 
     /// The number of arcs scanned since this was last asked.

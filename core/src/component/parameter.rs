@@ -64,6 +64,8 @@ pub enum Domain {
     Component(Kind),
     /// A list of components of a kind.
     Components(Kind),
+    /// A list of components or groups to be switched off.
+    Removable,
 }
 
 /// A type that parameters can have.
@@ -145,6 +147,7 @@ impl fmt::Display for Domain {
             Self::Choice(choices) => write!(f, "one of {}", choices.join(", ")),
             Self::Component(kind) => write!(f, "the name of one {kind}"),
             Self::Components(kind) => write!(f, "a list of {kind} names"),
+            Self::Removable => f.write_str("a list of component names"),
         }
     }
 }

@@ -221,7 +221,7 @@ impl<'a> Context<'a> {
         graph.lower_cutoff(self.knowledge.incumbent.best_cost());
         self.state.lower = self.state.lower.max(graph.offset());
         if graph.edge_count() == 0 || graph.slack(self.state.lower) < Cost::ZERO {
-            graph.close();
+            graph.conclude();
         }
         if self.scope == Scope::Whole {
             self.run.raise_bound(self.state.lower);

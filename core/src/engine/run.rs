@@ -9,13 +9,14 @@ use std::time::Instant;
 use super::plan::Plan;
 use super::tree_pool::TreePool;
 use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
+use crate::certificate::{Book, Ending, Place};
 use crate::instance::Objectives;
 use crate::normalise::Scale;
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::search::Forecast;
 use crate::solve::relative_gap;
-use crate::{Cost, Decimal, Options, Phase, Progress, SearchStatistics, Status};
+use crate::{Cost, Decimal, Graph, Options, Phase, Progress, SearchStatistics, Status};
 
 pub(crate) struct Run<'a> {
     pub pipeline: &'a Pipeline,
@@ -41,6 +42,8 @@ pub(crate) struct Run<'a> {
     /// How the nodes of the present search have fared. It outlasts the search, for a merge to use.
     pub forecast: Mutex<Forecast>,
     pub search_statistics: Mutex<SearchStatistics>,
+    /// The pages of the proof, if this run writes one.
+    pub book: Option<&'a Book>,
     bound: AtomicI64,
     phase: Mutex<Phase>,
     panic: OnceLock<Stop>,
@@ -73,6 +76,7 @@ impl<'a> Run<'a> {
             open_nodes: AtomicUsize::new(0),
             forecast: Mutex::default(),
             search_statistics: Mutex::default(),
+            book: None,
             bound: AtomicI64::new(0),
             phase: Mutex::new(Phase::Presolve),
             panic: OnceLock::new(),
@@ -87,6 +91,16 @@ impl<'a> Run<'a> {
 
     pub fn new_knowledge(&self) -> Knowledge {
         Knowledge::new(self.plan.sharing.max_trees, self.plan.sharing.max_cuts)
+    }
+
+    /// Ends a page of the graph's proof, if one is being written, and returns the place after it.
+    pub fn seal(&self, graph: &mut Graph, ending: Ending) -> Option<Place> {
+        let book = self.book?;
+        let place = book.seal(graph, ending);
+        if book.has_failed() {
+            self.control.stop(Stop::Done);
+        }
+        place
     }
 
     pub fn has_panicked(&self) -> bool {

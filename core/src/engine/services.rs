@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::context::NO_WORKER;
 use super::cut_pool::PooledCut;
 use super::{BranchRecord, Context, Decision, Finding, lock};
+use crate::certificate::Multipliers;
 use crate::component::{BoundHeuristic, BoundRequest, LpBackend, Separator};
 use crate::relaxation::{Arborescence, Cut, LpLimits, LpSolution, LpStatus, Point};
 use crate::{Graph, VertexId};
@@ -79,7 +80,13 @@ impl Context<'_> {
             self.call::<dyn Separator, _>(slot, |separator, context| {
                 separator.separate(graph, arborescence, point, &mut cuts, context);
             });
-            self.toolbox.statistics[slot].cuts += cuts.len().saturating_sub(before) as u64;
+            let new = cuts.get(before..).unwrap_or_default();
+            self.toolbox.statistics[slot].cuts += new.len() as u64;
+            if let Some(book) = self.run.book.filter(|_| graph.wants_witnesses())
+                && !Multipliers::can_state(graph, arborescence, new)
+            {
+                lock(&book.strangers).insert(self.run.pipeline.entries()[slot].name);
+            }
         }
         cuts
     }

@@ -54,6 +54,7 @@ impl Graph {
         *self = Self {
             history: std::mem::take(&mut self.history).renumbered(slots, vertices, edges),
             journal: self.journal.take(),
+            ledger: self.ledger.take(),
             visits: std::mem::take(&mut self.visits),
             shape: self.shape + 1,
             cutoff: self.cutoff,
@@ -146,6 +147,7 @@ impl Graph {
             conflicts: Default::default(),
             candidate: None,
             journal: None,
+            ledger: None,
             clock: 0,
             visits: Vec::new(),
         }

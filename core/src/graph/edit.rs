@@ -21,7 +21,8 @@ impl Graph {
     /// closes the graph.
     pub fn delete_vertex(&mut self, v: VertexId) {
         if self.is_fixed(v) {
-            self.close();
+            self.enter_edit(&Edit::DeleteVertex(v));
+            self.conclude();
         } else if self.has_vertex(v) {
             self.note(|| Edit::DeleteVertex(v));
             self.remove_vertex(v);
@@ -40,6 +41,12 @@ impl Graph {
 
     /// Declares that no tree is cheaper than the cutoff.
     pub fn close(&mut self) {
+        self.enter_closing();
+        self.conclude();
+    }
+
+    /// Closes a graph for a reason that its proof has already.
+    pub(crate) fn conclude(&mut self) {
         self.closed = true;
     }
 
@@ -60,7 +67,8 @@ impl Graph {
     /// terminal, or neither end; and the terminal's prize exceeds the path less its other prizes,
     /// so that no optimal tree has the merged vertex without it.
     ///
-    /// Does nothing if the graph is frozen, or if the prize is too small.
+    /// Does nothing if the graph is frozen, if the prize is too small, or if a proof would have to
+    /// move a prize.
     pub fn contract_path_end(&mut self, path: &[ArcId]) -> Option<VertexId> {
         let (last, approach) = path.split_last()?;
         let (edge, payer) = (last.edge(), self.tail(path[0]));
@@ -72,7 +80,7 @@ impl Graph {
             self.fix(self.tail(*last));
             return self.contract(edge);
         }
-        if approach.is_empty() || deficit > self.prize(payer) {
+        if approach.is_empty() || deficit > self.prize(payer) || self.wants_witnesses() {
             return None;
         }
         self.note(|| Edit::ContractPathEnd(path.into()));
@@ -142,10 +150,15 @@ impl Graph {
         self.cost(edge) - self.prize(u) - self.prize(v)
     }
 
-    fn merge(&mut self, edge: EdgeId) -> VertexId {
+    /// The end of an edge that its contraction keeps, and the other.
+    pub(crate) fn merger(&self, edge: EdgeId) -> [VertexId; 2] {
         let [u, v] = self.ends(edge);
-        let (kept, removed) = if self.degree(u) >= self.degree(v) { (u, v) } else { (v, u) };
-        let fixed = self.is_fixed(u) || self.is_fixed(v);
+        if self.degree(u) >= self.degree(v) { [u, v] } else { [v, u] }
+    }
+
+    fn merge(&mut self, edge: EdgeId) -> VertexId {
+        let [kept, removed] = self.merger(edge);
+        let fixed = self.is_fixed(kept) || self.is_fixed(removed);
         let prize = if fixed { Cost::INFINITE } else { -self.deficit(edge) };
         if self.prize(removed) > self.prize(kept) {
             self.records[kept].origin = self.origin(removed);
@@ -217,8 +230,14 @@ impl Graph {
 
     #[inline]
     pub(super) fn note(&mut self, edit: impl FnOnce() -> Edit) {
-        if let Some(journal) = &mut self.journal {
-            journal.push(edit());
+        if self.journal.is_some() || self.wants_witnesses() {
+            let edit = edit();
+            if self.wants_witnesses() {
+                self.enter_edit(&edit);
+            }
+            if let Some(journal) = &mut self.journal {
+                journal.push(edit);
+            }
         }
     }
 }

@@ -70,7 +70,7 @@ impl History {
 }
 
 impl Expansion {
-    fn empty(vertex_slots: usize, edge_slots: usize) -> Self {
+    pub fn empty(vertex_slots: usize, edge_slots: usize) -> Self {
         Self { vertices: vec![false; vertex_slots], edges: vec![false; edge_slots] }
     }
 

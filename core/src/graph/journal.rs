@@ -89,8 +89,8 @@ impl Snapshot {
 }
 
 impl Graph {
-    /// A copy that keeps no journal.
+    /// A copy that keeps no journal, and is no part of a proof.
     pub(crate) fn copy(&self) -> Self {
-        Self { journal: None, ..self.clone() }
+        Self { journal: None, ledger: None, ..self.clone() }
     }
 }

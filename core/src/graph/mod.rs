@@ -17,6 +17,7 @@ pub(crate) use history::{Expansion, Position};
 pub(crate) use journal::{Edit, Snapshot};
 pub(crate) use stored::StoredGraph;
 
+use crate::certificate::Ledger;
 use crate::{ArcId, Cost, EdgeId, VertexId};
 use conflicts::Conflicts;
 use history::History;
@@ -99,6 +100,8 @@ pub struct Graph {
     candidate: Option<(Cost, Position, VertexId)>,
     /// The edits since the last snapshot, once snapshots are taken.
     journal: Option<Vec<Edit>>,
+    /// The steps of its proof, if one is being written.
+    pub(crate) ledger: Option<Box<Ledger>>,
     clock: u32,
     /// The clock at which each component last saw this graph.
     visits: Vec<u32>,

@@ -66,6 +66,12 @@ impl Objectives {
         if self.maximise { &self.at_zero - loss } else { &self.at_zero + loss }
     }
 
+    /// The loss that an objective stands for.
+    pub fn loss(&self, objective: Decimal) -> Exact {
+        let excess = &objective.into() - &self.at_zero;
+        if self.maximise { -&excess } else { excess }
+    }
+
     /// A bound on the objective, given one on the loss, rounded the safe way.
     pub fn bound(&self, least_loss: &Exact) -> Decimal {
         self.of(least_loss).rounded(self.maximise)

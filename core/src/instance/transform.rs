@@ -62,6 +62,30 @@ impl Instance {
         Cow::Owned(single)
     }
 
+    /// A solution as a tree of `single`, which is this instance [as one](Self::as_single_tree). A
+    /// forest's tree that has nothing worth having is left out.
+    pub(crate) fn join_trees(
+        &self,
+        single: &Self,
+        vertices: &[VertexId],
+        edges: &[EdgeId],
+    ) -> (Vec<VertexId>, Vec<EdgeId>) {
+        let (mut vertices, mut edges) = (vertices.to_vec(), edges.to_vec());
+        if self.forest.is_some() {
+            let (top, count) = (VertexId::new(self.vertex_count()), single.vertex_count());
+            let (mut parts, mut inside) = (UnionFind::new(count), vec![false; count]);
+            vertices.push(top);
+            vertices.iter().for_each(|&v| inside[v] = true);
+            edges.extend(single.edges().skip(self.edge_count()));
+            edges.retain(
+                |&edge| matches!(single.ends(edge), [u, v] if inside[v] && parts.unite(u, v)),
+            );
+            vertices.retain(|&v| parts.find(v) == parts.find(top));
+            edges.retain(|&edge| parts.find(single.ends(edge)[0]) == parts.find(top));
+        }
+        (vertices, edges)
+    }
+
     /// The vertices that `needed` accepts, in groups that the edges that `usable` accepts connect.
     /// The groups are in the order of their first vertices.
     pub(crate) fn groups(

@@ -69,6 +69,11 @@ fn in_ticks(instance: &Instance, tiers: bool) -> Result<(Graph, Scale), Vec<Vec<
     Ok((graph, Scale { constant, rounded, unavoidable: settled.unavoidable, ..scale }))
 }
 
+/// The ticks in one count, if the values add up to so many counts.
+pub(crate) fn subdivision(total: i64) -> i64 {
+    1 << (Cost::LIMIT.ticks() / total.max(1)).min(MAX_SUBDIVISION).ilog2()
+}
+
 /// `cost` and `stakes` give the values to be counted, where `None` is infinite.
 fn build(
     instance: &Instance,
@@ -77,8 +82,7 @@ fn build(
     cost: impl Fn(EdgeId) -> Option<Decimal> + Sync,
     stakes: impl Fn(VertexId) -> [Option<Decimal>; 2] + Sync,
 ) -> (Graph, Scale) {
-    let room = Cost::LIMIT.ticks() / counting.total.max(1);
-    let subdivision = 1 << room.min(MAX_SUBDIVISION).ilog2();
+    let subdivision = subdivision(counting.total);
     let ticks = |value: Option<Decimal>| {
         value.map_or(Cost::INFINITE, |value| Cost::new(counting.count(value) * subdivision))
     };

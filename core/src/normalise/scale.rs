@@ -30,6 +30,12 @@ pub(crate) struct Tier {
 }
 
 impl Scale {
+    /// For a graph that has all of the loss, in proportion.
+    pub fn linear(place: i32, subdivision: i64, unit: Cost) -> Self {
+        let (tiers, constant, unavoidable) = Default::default();
+        Self { place, subdivision, unit, rounded: false, tiers, constant, unavoidable }
+    }
+
     /// The least cost that a tree can have, given a lower bound.
     pub fn round_up(&self, cost: Cost) -> Cost {
         cost.round_up(self.unit)

@@ -41,7 +41,7 @@ impl Pipeline {
         let (section, index) = self.locate(key)?;
         let quoted = |name: &str| toml::Value::from(name.trim().trim_matches(['"', '\'']));
         let text = match self.sections[section].parameters[index].domain {
-            Domain::Components(_) => {
+            Domain::Components(_) | Domain::Removable => {
                 let names = text.trim_matches(['[', ']']).split(',');
                 let names = names.filter(|name| !name.trim().is_empty());
                 toml::Value::Array(names.map(quoted).collect()).to_string()

@@ -80,8 +80,10 @@ impl Pipeline {
 
     fn remove(&mut self, name: &str) -> Result<(), PipelineError> {
         let doomed = validate::removable(&self.registry, name)?;
-        for value in self.sections.iter_mut().flat_map(|section| &mut section.values) {
-            if let Value::Names(names) = value {
+        for pair in
+            self.sections.iter_mut().flat_map(|own| own.parameters.iter().zip(&mut own.values))
+        {
+            if let (Parameter { domain: Domain::Components(_), .. }, Value::Names(names)) = pair {
                 names.retain(|name| !doomed.contains(&name.as_str()));
             }
         }
@@ -116,7 +118,9 @@ impl Pipeline {
 
     /// Whether some list or choice names the component.
     pub fn uses(&self, name: &str) -> bool {
-        self.engine_sections().iter().flat_map(Section::pairs).any(|(_, value)| match value {
+        self.engine_sections().iter().flat_map(Section::pairs).any(|(parameter, value)| match value
+        {
+            _ if matches!(parameter.domain, Domain::Removable) => false,
             Value::Name(chosen) => chosen == name,
             Value::Names(names) => names.iter().any(|listed| listed == name),
             _ => false,
@@ -135,6 +139,26 @@ impl Pipeline {
             }
         }
         text
+    }
+
+    /// The pipeline of the run that writes a certificate. That knows the best tree, must search, and
+    /// cannot follow a fixing from the root to a node.
+    pub(crate) fn for_proof(&self) -> Self {
+        let left_out = self.settings::<settings::Proving>("proof").without;
+        let settings = ["search.enabled=true", "search.idle_attempts=0", "sharing.fixings=false"];
+        self.changed(&settings, left_out.iter().map(String::as_str).chain(["heuristics"]))
+    }
+
+    /// The same with settings and names that are known to be valid.
+    pub(crate) fn changed<'a>(
+        &self,
+        settings: &[&str],
+        without: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let mut own = self.clone();
+        settings.iter().for_each(|setting| own.set(setting).expect("the setting is valid"));
+        without.into_iter().for_each(|name| own.remove(name).expect("the name is valid"));
+        own
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {

@@ -128,6 +128,14 @@ component! {
     }
 }
 
+component! {
+    /// How a certificate is made.
+    pub(crate) struct Proving("proof") {
+        /// Components that take no part in it. What any other does without a witness is trusted.
+        pub without: Vec<String> = Vec::new(), in Domain::Removable;
+    }
+}
+
 /// Other names for keys. Pipelines of every release may use them.
 pub(super) const ALIASES: [(&str, &str); 3] = [
     ("search.race_work", "components.race.work"),
@@ -143,5 +151,6 @@ pub(super) fn sections() -> Vec<Section> {
         Section::new("steiner", Steiner::parameters()),
         Section::new("lp", Lp::parameters()),
         Section::new("sharing", Sharing::parameters()),
+        Section::new("proof", Proving::parameters()),
     ]
 }

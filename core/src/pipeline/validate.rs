@@ -37,11 +37,15 @@ pub(super) fn value(
             component(registry, name, *kind).map_err(|error| error.at(given.span()))?;
             Some(Value::Name(name.to_string()))
         }
-        (Domain::Components(kind), DeValue::Array(items)) => {
+        (Domain::Components(_) | Domain::Removable, DeValue::Array(items)) => {
             let mut names = Vec::new();
             for item in items.iter() {
                 let name = item.get_ref().as_str().ok_or_else(invalid)?;
-                component(registry, name, *kind).map_err(|error| error.at(item.span()))?;
+                let valid = match domain {
+                    Domain::Components(kind) => component(registry, name, *kind),
+                    _ => removable(registry, name).map(drop),
+                };
+                valid.map_err(|error| error.at(item.span()))?;
                 names.push(name.to_owned());
             }
             Some(Value::Names(names))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Cut, Point};
 use crate::algorithms::Dijkstra;
+use crate::certificate::Multipliers;
 use crate::{Control, Cost, Graph, VertexId};
 
 /// Whatever a bound wants back at its next call, at this node or below it, on any worker.
@@ -33,6 +34,8 @@ pub struct Dual {
     pub point: Option<Point>,
     /// The cuts behind the bound, if they were asked for.
     pub cuts: Vec<Cut>,
+    /// Its witness, if the graph [wants](Graph::wants_witnesses) one. Without, a proof trusts it.
+    pub multipliers: Option<Multipliers>,
     /// Whether another attempt on the same graph may do better.
     pub more: bool,
     /// State for the next call.
@@ -52,6 +55,7 @@ impl Dual {
             root_arcs: Vec::new(),
             point: None,
             cuts: Vec::new(),
+            multipliers: None,
             more: false,
             memory: None,
             freeze: false,

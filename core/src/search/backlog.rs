@@ -55,11 +55,18 @@ impl Search<'_> {
         })
     }
 
-    /// Strips some nodes if there are too many whole ones, unless another worker is at it.
-    pub(super) fn make_room(&self) {
+    /// Whether there are too many whole nodes.
+    pub(super) fn is_overloaded(&self) -> bool {
         let room = |bytes: u64| ((bytes / BYTES_PER_EDGE) as f64 * MEMORY_SHARE) as usize;
         let limit = self.run.control.memory_limit().map_or(usize::MAX, room);
-        if self.load.load(Relaxed) > limit.min(self.run.plan.search.max_pool)
+        self.load.load(Relaxed) > limit.min(self.run.plan.search.max_pool)
+    }
+
+    /// Strips some nodes if need be, unless another worker is at it. In a proof a node must go on
+    /// from its parent's graph.
+    pub(super) fn make_room(&self) {
+        if self.run.book.is_none()
+            && self.is_overloaded()
             && let Ok(_only) = self.stripping.try_lock()
         {
             let is_whole = |waiting: &Waiting| waiting.whole.is_some();

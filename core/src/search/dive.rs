@@ -2,6 +2,7 @@
 
 use super::node::Step;
 use super::{Forecast, Node, Search};
+use crate::certificate::Ending;
 use crate::engine::{Finding, Knowledge, NodeState, Stage, StageKind, Toolbox, lock};
 use crate::{Context, Cost, Graph, SearchStatistics};
 
@@ -60,7 +61,10 @@ impl Search<'_> {
         context.state = NodeState { tactic: self.root_state.tactic, ..node.state.clone() };
 
         match node.steps[..] {
-            [Step::Decide(decision)] => Stage::new(&mut context).decide(&mut graph, decision),
+            [Step::Decide(decision)] => {
+                Stage::new(&mut context).decide(&mut graph, decision);
+                node.place.inspect(|place| graph.open_ledger(place.side(decision.include)));
+            }
             _ => node.steps.iter().for_each(|step| step.apply(&mut graph)),
         }
         desk.tally.fixings_applied +=
@@ -91,11 +95,14 @@ impl Search<'_> {
         if desk.outbox.is_some() {
             desk.cutoff = graph.cutoff();
         }
+        let ending = decision.map_or(Ending::Pause, |decision| Ending::Branch(decision.vertex));
+        let place = self.run.seal(&mut graph, ending);
         match decision {
             Some(decision) => {
                 let snapshot = node.snapshot.advance(&mut graph);
-                let children = [decision, decision.opposite()].map(|side| {
-                    node.child(snapshot.clone(), &context.state, Step::Decide(side), &graph)
+                let children = [decision, decision.opposite()].map(|side| Node {
+                    place,
+                    ..node.child(snapshot.clone(), &context.state, Step::Decide(side), &graph)
                 });
                 Outcome::Branched(Box::new((children, graph)))
             }

@@ -28,6 +28,7 @@ pub(crate) use node::{Path, Step};
 pub use proof::{Proof, Standing};
 
 use crate::algorithms::UnionFind;
+use crate::certificate::Ending;
 use crate::component::{NodeSelection, NodeSummary};
 use crate::engine::{Knowledge, NodeState, Run, Stage, StageKind, Stop, Toolbox, lock};
 use crate::graph::Snapshot;
@@ -84,7 +85,9 @@ impl<'a> Search<'a> {
                 return None;
             }
             run.nodes.fetch_add(1, Relaxed);
-            let parts = if graph.is_rooted() { Vec::new() } else { components(graph) };
+            let is_whole = graph.is_rooted() || graph.wants_witnesses();
+            let parts = if is_whole { Vec::new() } else { components(graph) };
+            let mut place = None;
             let steps: Vec<Step> = if parts.len() > 1 {
                 parts.into_iter().map(Step::Confine).collect()
             } else {
@@ -93,16 +96,18 @@ impl<'a> Search<'a> {
                     return None;
                 }
                 let decision = Stage::new(&mut context).choose_branch(graph)?;
+                place = run.seal(graph, Ending::Branch(decision.vertex));
                 [decision.opposite(), decision].map(Step::Decide).into()
             };
-            let (dual, state) =
-                (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
-            let search = Self::new(setting, graph, state, dual);
+            // A proof has no page for another dual.
+            let dual =
+                place.is_none().then(|| Stage::new(&mut context).lasting_dual(graph)).flatten();
+            let search = Self::new(setting, graph, context.state.clone(), dual);
             *lock(&run.forecast) = Forecast::default();
             for step in steps {
                 let node =
                     search.root_node().child(search.root.clone(), &search.root_state, step, graph);
-                let (rank, bound, waiting) = search.shelve(toolbox, node);
+                let (rank, bound, waiting) = search.shelve(toolbox, Node { place, ..node });
                 search.pool.push(rank, bound, waiting);
             }
             Some(search)
@@ -239,9 +244,12 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Once memory is tight the search is depth-first, so that the pool stops growing.
+    /// Whether the pool must stop growing, for which the search turns depth-first.
+    fn is_cramped(&self) -> bool {
+        self.run.control.memory_is_tight() || (self.run.book.is_some() && self.is_overloaded())
+    }
     fn rank(&self, toolbox: &mut Toolbox, path: &Path, bound: Cost, depth: usize) -> i64 {
-        if self.run.control.memory_is_tight() {
+        if self.is_cramped() {
             // Ahead of all older nodes, and the deepest first.
             return i64::MIN / 2 - depth as i64;
         }
@@ -256,7 +264,7 @@ impl<'a> Search<'a> {
             return false;
         }
         let summary = self.summary(&child.path, child.state.lower, child.state.depth);
-        self.run.control.memory_is_tight()
+        self.is_cramped()
             || self.select(toolbox, |selection| selection.dives_into(&summary)).unwrap_or(true)
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::connected_parts;
+use crate::certificate::Place;
 use crate::engine::NodeState;
 use crate::graph::Snapshot;
 use crate::{Cost, Decision, Graph, Rng, VertexId};
@@ -98,11 +99,21 @@ pub(crate) struct Node {
     pub seed: u64,
     /// The parent's seed, which names it in a trace.
     pub parent: u64,
+    /// In a proof: the place after its parent's page.
+    pub place: Option<Place>,
 }
 
 impl Node {
     pub fn root(snapshot: Snapshot, state: NodeState) -> Self {
-        Self { snapshot, steps: Vec::new(), path: Path::default(), state, seed: 0, parent: 0 }
+        Self {
+            snapshot,
+            steps: Vec::new(),
+            path: Path::default(),
+            state,
+            seed: 0,
+            parent: 0,
+            place: None,
+        }
     }
 
     /// Any node below this one, which must be the root, with the root's graph and memories.
@@ -129,6 +140,7 @@ impl Node {
             state,
             seed: lasting.mixed_into(self.seed),
             parent: self.seed,
+            place: None,
         }
     }
 }

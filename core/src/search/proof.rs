@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::persevere::Turns;
 use super::{Frontier, Keeper, OpenNodes, Search, Setting};
+use crate::certificate::Ending;
 use crate::component::Strategy;
 use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop, Tactic};
 use crate::{Context, Cost, Graph};
@@ -183,6 +184,7 @@ impl<'a> Proof<'a> {
         // A node has no end to its turn.
         let tactic = Tactic { persistent: false, ..tactic };
         let (mut copy, state) = (self.root.copy(), NodeState { tactic, ..self.state.clone() });
+        self.run.seal(self.root, Ending::Pause).inspect(|&place| copy.open_ledger(place));
         match Search::start((self.run, self.knowledge, self.keeper), &mut copy, state) {
             Some(search) => {
                 self.spent += self.search().map_or(0, |old| old.work);

@@ -88,6 +88,12 @@ fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
     })
 }
 
+/// Works on a graph until it is solved or the run stops, and saves nothing.
+pub(crate) fn exhaust(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) {
+    // Only a checkpoint can fail.
+    let _ = pursue(&Saver(None, run), knowledge, graph, None);
+}
+
 /// Works on a graph, or on the `open` nodes below it, until it is solved or the run stops.
 fn pursue(
     saver @ Saver(_, run): &Saver<'_>,

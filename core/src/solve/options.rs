@@ -66,6 +66,18 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Those of them that apply to a run which must go to its end, and is not saved.
+    pub(crate) fn for_proof(&self) -> Self {
+        Self {
+            start: None,
+            node_limit: None,
+            open_limit: None,
+            gap_limit: 0.0,
+            checkpoint: None,
+            ..self.clone()
+        }
+    }
+
     /// The number of threads that these options stand for.
     pub fn thread_count(&self) -> usize {
         crate::parallel::thread_count(self.threads)

@@ -28,6 +28,8 @@ pub struct Answer {
     pub components: Option<Box<RawValue>>,
     /// As JSON.
     pub search: Option<Box<RawValue>>,
+    /// As JSON, if a proof was written.
+    pub certificate: Option<Box<RawValue>>,
     /// Seconds, objective and bound, whenever either changed.
     pub history: Option<Vec<(f64, Option<f64>, f64)>>,
 }
@@ -51,6 +53,7 @@ impl Answer {
             components: to_raw_value(&solution.components).ok(),
             search: to_raw_value(&solution.search).ok(),
             history: None,
+            certificate: None,
         }
     }
 

@@ -43,6 +43,8 @@ struct Report<'a> {
     search: &'a Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     history: &'a Option<Vec<(f64, Option<f64>, f64)>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: &'a Option<Box<RawValue>>,
 }
 
 pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
@@ -77,6 +79,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         components: &answer.components,
         search: &answer.search,
         history: &answer.history,
+        certificate: &answer.certificate,
     };
     serde_json::to_writer(&mut *out, &report)?;
     writeln!(out)

@@ -68,6 +68,7 @@ pub(super) struct Ascent {
     max_work: u64,
     cuts: Vec<Cut>,
     cut_volume: usize,
+    multipliers: Option<Multipliers>,
 }
 
 enum End {
@@ -109,6 +110,9 @@ impl Ascent {
         (self.raised, self.max_load) = (Cost::ZERO, Cost::INFINITE);
         self.cut_volume = settings.cut_volume;
         self.cuts.clear();
+        self.multipliers = graph.wants_witnesses().then(|| Multipliers::new(graph, arborescence));
+        // A bound without any moat is still an ascent's.
+        self.multipliers.iter_mut().for_each(|own| own.open_moat(settings.start));
 
         let room = graph.slack(arborescence.offset());
         let terminals = arborescence.terminals();
@@ -131,7 +135,7 @@ impl Ascent {
 
         let mut dual =
             Dual::new(if bounded { arborescence.offset() + self.raised } else { Cost::INFINITE });
-        dual.cuts = std::mem::take(&mut self.cuts);
+        (dual.cuts, dual.multipliers) = (std::mem::take(&mut self.cuts), self.multipliers.take());
         if graph.slack(dual.lower) >= Cost::ZERO && !context.should_stop() {
             dual.root = arborescence.root();
             let arcs = arcs.unwrap_or_else(|| tabulate(graph.arc_slots(), closed_arc));
@@ -207,6 +211,7 @@ impl Ascent {
         control: &Control,
     ) -> End {
         self.moat.open(terminal);
+        self.multipliers.iter_mut().for_each(|own| own.open_moat(terminal));
         self.payers.clear();
         self.guide_touched.drain(..).for_each(|v| self.guide_arcs[v] = 0);
         let (mut arcs, mut crossings, mut root_level) = (1, 0, Cost::INFINITE);
@@ -271,10 +276,13 @@ impl Ascent {
             && let Some((_, &payer)) = self.payers.peek()
         {
             let budget = &mut self.budgets[payer];
-            if !budget.is_finite() && !wanted.is_finite() {
+            let share = (wanted - paid).min(*budget);
+            if let Some(multipliers) = &mut self.multipliers {
+                multipliers.raise_moat(payer, share.min(Cost::LIMIT));
+            }
+            if !share.is_finite() {
                 return None;
             }
-            let share = (wanted - paid).min(*budget);
             paid += share;
             if budget.is_finite() {
                 *budget -= share;

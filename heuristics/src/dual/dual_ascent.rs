@@ -56,7 +56,9 @@ impl BoundHeuristic for DualAscent {
         };
         let Some(start) = request.root.or_else(|| choose_start(graph, request, context)) else {
             // With no proper terminal, no tree beats the best single vertex.
-            return Some(Dual::new(Cost::INFINITE));
+            let mut dual = Dual::new(Cost::INFINITE);
+            dual.multipliers = Some(Multipliers::default());
+            return Some(dual);
         };
         let arborescence = Arborescence::new(graph, graph.is_rooted().then_some(start));
         if context.should_stop() {

@@ -127,7 +127,9 @@ impl BoundHeuristic for FirstOrder {
             state.grown += usize::from(!request.persistent);
             let work = self.iterate(&mut state, &ranges, iterations, context);
             let Some(bound) = self.price(graph, &mut state, &ranges, context) else {
-                return Some(Dual::new(lower));
+                let mut dual = Dual::new(lower);
+                dual.multipliers = self.best.witness(graph, &state);
+                return Some(dual);
             };
             if bound > lower {
                 lower = bound;
@@ -158,6 +160,7 @@ impl BoundHeuristic for FirstOrder {
         self.best.complete(&state);
         let mut dual =
             dual_of(graph, &state.formulation, &ranges, self.best.constant, &self.best.reduced);
+        dual.multipliers = self.best.witness(graph, &state);
         if graph.slack(dual.lower) >= Cost::ZERO {
             dual.point = Some(state.point(graph));
             dual.more = state.stalled < patience;
@@ -200,7 +203,7 @@ impl FirstOrder {
         ranges: &[Range],
         context: &mut Context<'_>,
     ) -> Option<Cost> {
-        let bound = self.prices.compute(state, ranges, context)?;
+        let bound = self.prices.compute(graph, state, ranges, context)?;
         self.selection.update(graph, state, (&self.prices, ranges), (self.margin, self.max_arcs));
         Some(bound)
     }

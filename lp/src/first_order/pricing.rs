@@ -4,10 +4,13 @@
 //! reduced cost of an arc that enters it. So those of the method are not used here, and each vertex
 //! loses the error of one arc rather than of all. The arithmetic is exact, as in `safe_bound`.
 
+use std::sync::Arc;
+
 use prizecut_core::prelude::*;
 
 use super::state::{Active, State};
 use crate::formulation::{NO_COLUMN, Range};
+use crate::program::Constraint;
 use crate::safe_bound::wide;
 
 /// The multipliers, in ticks, may add up to this without any reduced cost overflowing.
@@ -25,12 +28,16 @@ pub(super) struct Prices {
     pub reduced: Vec<i64>,
     /// The objective's constant, and the rows' bounds times their multipliers.
     pub constant: i128,
+    /// Only if the graph wants witnesses: the multipliers of the rows, and of each arc's head.
+    rows: Vec<(Arc<Constraint>, i64)>,
+    arcs: Vec<(ArcId, [i64; 2])>,
 }
 
 impl Prices {
     /// Returns the bound, or `None` if the multipliers are out of all proportion.
     pub fn compute(
         &mut self,
+        graph: &Graph,
         state: &State,
         ranges: &[Range],
         context: &mut Context<'_>,
@@ -45,6 +52,14 @@ impl Prices {
             return None;
         }
         let ticks = |multiplier: f32| (f64::from(multiplier) * state.scale) as i64;
+        if graph.wants_witnesses() {
+            let rows = state.rows.iter().filter(|row| row.multiplier > 0.0);
+            self.rows =
+                rows.map(|row| (Arc::clone(&row.constraint), ticks(row.multiplier))).collect();
+            let edges = state.active.iter().filter(|active| active.arc != ArcId::NONE);
+            self.arcs = edges.map(|active| (active.arc, active.multipliers.map(ticks))).collect();
+        }
+
         reduced.clear();
         reduced.extend(formulation.costs.iter().zip(ranges).map(|(cost, range)| match range {
             Range::Zero => ABSENT,
@@ -84,6 +99,17 @@ impl Prices {
             };
         }
         Some(Cost::new(lower.clamp(0, wide(Cost::INFINITE)) as i64))
+    }
+
+    /// The multipliers behind them, if the graph wants those.
+    pub fn witness(&self, graph: &Graph, state: &State) -> Option<Multipliers> {
+        let rows = graph.wants_witnesses().then(|| self.rows.iter().map(|row| (&*row.0, row.1)))?;
+        let mut witness = state.formulation.witness(graph, rows);
+        for &(arc, [forward, backward]) in &self.arcs {
+            witness.add_edge(graph, arc, Cost::new(forward));
+            witness.add_edge(graph, arc.reversed(), Cost::new(backward));
+        }
+        Some(witness)
     }
 
     /// Makes these the reduced costs under the vertices' equations too.

@@ -94,11 +94,17 @@ impl ReductionTest for Extended {
 
         let (start, control) = (context.work(), context.control());
         let Some(mut distances) = Distances::new(graph, self.max_arcs, control) else { return };
-        let mut prices =
-            self.reduced_costs.then(|| Prices::new(graph, context)).flatten().map(Arc::new);
+        // Only walks have a witness. A proof has no `enclaves`, so there this is worth any share.
+        let is_free = !graph.wants_witnesses();
+        let has_prices = self.reduced_costs && is_free;
+        let mut prices = has_prices.then(|| Prices::new(graph, context)).flatten().map(Arc::new);
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
         let earned = (start as f64 * self.max_share) as usize;
-        let most = if self.max_share > 0.0 { allowance.saturating_add(earned) } else { usize::MAX };
+        let most = if self.max_share > 0.0 && is_free {
+            allowance.saturating_add(earned)
+        } else {
+            usize::MAX
+        };
         context.add_work(distances.take_search_work());
         let (start, mut tested, mut stems) = (context.work(), 0, Scratch::default());
         while graph.edge_count() >= goal && !context.should_stop() {
@@ -114,17 +120,32 @@ impl ReductionTest for Extended {
             let found = context.map(batch.len(), mean * batch.len(), &stems, |own, i| {
                 let new = || Stem::new(graph, distances.share(), self.max_degree, control.clone());
                 let stem = Option::get_or_insert_with(own, new);
-                (stem.uses_conflicts, stem.prices) = (self.conflicts, prices.clone());
+                (stem.uses_conflicts, stem.prices) = (self.conflicts && is_free, prices.clone());
                 let proposals = self.test(graph, batch[i], depth, stem);
                 (proposals, std::mem::take(&mut stem.distances.work))
             });
             context.add_work(found.iter().map(|task| task.1).sum());
 
-            let mut snapshot = Snapshot::of(graph);
+            let (mut snapshot, mut witness) = (Snapshot::of(graph), None);
             for (&v, (proposals, _)) in batch.iter().zip(found) {
-                agenda.put(v, level + usize::from(proposals.is_empty()));
-                if proposals.iter().fold(false, |done, own| own.apply(graph, &mut snapshot) | done)
-                {
+                let mut is_settled = proposals.is_empty();
+                let mut explain = |graph: &Graph, edit: &Edit| {
+                    let new =
+                        || Stem::new(graph, distances.share(), self.max_degree, control.clone());
+                    let stem = witness.get_or_insert_with(new);
+                    let cases = match edit {
+                        Edit::Delete(edge) => stem.edge_cases(graph, *edge, depth),
+                        Edit::Replace(v, pairs) => stem.star_cases(graph, *v, pairs, depth),
+                    };
+                    stem.evidence.clear();
+                    is_settled |= cases.is_none();
+                    cases
+                };
+                let apply =
+                    |done, own: &Proposal| own.apply(graph, &mut snapshot, &mut explain) | done;
+                let is_edited = proposals.iter().fold(false, apply);
+                agenda.put(v, level + usize::from(is_settled));
+                if is_edited {
                     allowance = allowance.saturating_add(self.earned_work);
                     distances.around(graph, v).for_each(|near| agenda.put(near, 0));
                 }

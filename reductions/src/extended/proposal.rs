@@ -5,6 +5,7 @@
 //! strictly shorter walk and a conflict outlast any edit, a walk that ties must still be whole, and
 //! reduced costs hold until a vertex is replaced.
 
+use prizecut_core::certificate::Cases;
 use prizecut_core::prelude::*;
 
 /// What refutations rest on.
@@ -61,22 +62,34 @@ impl Proposal {
         Self { edit, evidence: evidence.clone() }
     }
 
-    /// Makes the edit if it still holds, and returns whether it did.
-    pub fn apply(&self, graph: &mut Graph, snapshot: &mut Snapshot) -> bool {
+    /// Makes the edit if it still holds, and returns whether it did. In a proof it needs the cases
+    /// that `explain` finds.
+    pub fn apply(
+        &self,
+        graph: &mut Graph,
+        snapshot: &mut Snapshot,
+        explain: impl FnOnce(&Graph, &Edit) -> Option<Cases>,
+    ) -> bool {
         let Evidence { opened, walks, has_prices } = &self.evidence;
         let is_old = |link: &Link| link.edge().index() < snapshot.edge_slots;
         let holds = !(*has_prices && snapshot.has_replacements)
             && walks.iter().all(|&edge| graph.has_edge(edge))
             && opened.iter().all(|&v| graph.links(v).iter().all(is_old));
+        if !holds || matches!(self.edit, Edit::Delete(edge) if !graph.has_edge(edge)) {
+            return false;
+        }
+        let cases =
+            if graph.wants_witnesses() { explain(graph, &self.edit) } else { Some(Cases::Evident) };
+        let Some(cases) = cases else { return false };
+        let mut graph = graph.because(|_| Witness::Cases(cases));
         match self.edit {
-            Edit::Delete(edge) if holds && graph.has_edge(edge) => graph.delete_edge(edge),
-            Edit::Replace(v, ref pairs) if holds => {
+            Edit::Delete(edge) => graph.delete_edge(edge),
+            Edit::Replace(v, ref pairs) => {
                 let is_kept = |a: &Link, b: &Link| {
                     pairs.iter().any(|pair| pair.contains(a) && pair.contains(b))
                 };
                 snapshot.has_replacements |= graph.replace_vertex(v, is_kept);
             }
-            _ => return false,
         }
         true
     }

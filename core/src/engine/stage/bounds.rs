@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::primal::Found;
 use super::{Mark, Stage};
 use crate::component::{BoundHeuristic, BoundRequest, Timing};
+use crate::engine::lock;
 use crate::engine::plan::PlannedBound;
 use crate::relaxation::Dual;
 use crate::{Cost, Graph};
@@ -54,6 +55,7 @@ impl<'a> Stage<'_, 'a> {
             let side_by_side = is_independent
                 && !self.context.run.options.deterministic
                 && !self.context.is_nested()
+                && !graph.wants_witnesses()
                 && attempt + round > 0;
             let threads = || self.context.threads_for(16 * graph.edge_count());
             let width =
@@ -61,16 +63,18 @@ impl<'a> Stage<'_, 'a> {
             let request =
                 |i| BoundRequest { attempt: attempt + i, round, persistent, ..Default::default() };
             let results = match width {
-                1 if allowance.is_some() => {
+                1 => {
                     let (turn, start) = (self.context.work_limit, self.context.work);
-                    self.context.work_limit = turn.min(start + allowance.take().unwrap_or(0));
+                    let allowed = allowance.take().map(|work| turn.min(start + work));
+                    self.context.work_limit = allowed.unwrap_or(turn);
                     let dual = self.bound(graph, slot, request(0));
-                    if std::mem::replace(&mut self.context.work_limit, turn) <= self.context.work {
+                    self.context.work_limit = turn;
+                    dual.iter().for_each(|dual| self.enter_dual(graph, slot, dual));
+                    if allowed.is_some_and(|limit| limit <= self.context.work) {
                         return false;
                     }
                     vec![self.follow(graph, slot, &request(0), dual)]
                 }
-                1 => vec![self.attempt(graph, slot, request(0))],
                 _ => self.context.fork(width, usize::MAX, |own, i| {
                     Stage::new(own).attempt(graph, slot, request(i))
                 }),
@@ -140,12 +144,32 @@ impl<'a> Stage<'_, 'a> {
         let request = BoundRequest { memory: context.state.memory(slot), ..request };
         let dual = context
             .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.bound(graph, &request, own));
-        let dual = Arc::new(dual?);
+        let mut dual = dual?;
+        if graph.wants_witnesses() {
+            // A bound that was stopped early is not worth being trusted for.
+            (dual.multipliers.is_some() || !context.should_stop()).then_some(())?;
+            dual.restate(graph);
+            context.dual = None;
+        }
+        let dual = Arc::new(dual);
         context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
         if dual.has_reduced_costs() {
             context.dual = Some((Arc::clone(&dual), graph.shape()));
         }
         Some(dual)
+    }
+
+    /// Writes a dual into the graph's proof, if it has one.
+    fn enter_dual(&self, graph: &mut Graph, slot: usize, dual: &Dual) {
+        let run = self.context.run;
+        if let Some((book, ledger)) = run.book.zip(graph.ledger.as_mut()) {
+            ledger.enter_dual(dual, || match Vec::from_iter(lock(&book.strangers).clone()) {
+                separators if dual.multipliers.is_some() && !separators.is_empty() => {
+                    separators.join(" or ")
+                }
+                _ => run.pipeline.entries()[slot].name.into(),
+            });
+        }
     }
 
     /// Gives the bounds that build on themselves a memory of this graph, for the nodes below it to

@@ -1,6 +1,7 @@
 //! Chooses and applies decisions, and searches a graph depth-first without the pool.
 
 use super::Stage;
+use crate::certificate::Witness;
 use crate::component::{BranchingRule, ReductionTest};
 use crate::{Decision, Graph, Tree};
 
@@ -32,7 +33,9 @@ impl Stage<'_, '_> {
     /// Applies a decision, with whatever the stage's tests conclude from it.
     pub fn decide(&mut self, graph: &mut Graph, decision: Decision) {
         self.context.synchronise(graph);
-        for test in self.plan.tests.iter().filter(|test| test.propagates) {
+        // A proof's branching has no place for what follows from it.
+        let propagates = self.context.run.book.is_none() || self.context.is_nested();
+        for test in self.plan.tests.iter().filter(|test| test.propagates && propagates) {
             self.credit(test.slot, graph, |stage, graph| {
                 stage.context.call::<dyn ReductionTest, _>(test.slot, |test, context| {
                     test.propagate(graph, decision, context);
@@ -69,6 +72,17 @@ impl Stage<'_, '_> {
         if let Some(tree) = Tree::spanning(graph, graph.vertices()) {
             self.context.offer(graph, &tree);
         }
-        graph.close();
+        if graph.wants_witnesses() {
+            // A proof finds that tree by Borůvka's algorithm.
+            graph.set_frozen(false);
+            while graph.edge_count() > 0 {
+                for v in graph.vertices().collect::<Vec<_>>() {
+                    if let Some((link, _)) = graph.cheapest_links(v) {
+                        graph.because(|_| Witness::walk(v, [link.edge()])).contract(link.edge());
+                    }
+                }
+            }
+        }
+        graph.conclude();
     }
 }

@@ -73,8 +73,11 @@ impl Stage<'_, '_> {
                 .map(|n| n as i64)
         };
         let before = measure(graph);
+        let author = graph.sign(self.context.run.pipeline.entries()[slot].name);
         edit(self, graph);
+        graph.sign(author);
         self.context.synchronise(graph);
+        self.context.run.book.inspect(|book| book.spill(graph));
         let after = measure(graph);
         if !self.context.is_nested() && !self.context.keep_all_optima {
             let statistics = &mut self.context.toolbox.statistics[slot];

@@ -9,16 +9,21 @@
 //! leaves out an edge at the first decision where it differs from any other. A replacement that
 //! costs the same refutes that tree if it removes an edge, and uses none decided up to that one.
 
+mod cases;
+
 use std::sync::Arc;
 
 use prizecut_core::Control;
-use prizecut_core::algorithms::{Distances, WalkSearch};
+use prizecut_core::algorithms::{Arrival, Distances, WalkLimits, WalkSearch};
 use prizecut_core::prelude::*;
 
 use super::prices::Prices;
 use super::proposal::Evidence;
 
 const UNDECIDED: u32 = u32::MAX;
+
+/// The length of a walk, and its ends.
+type Span = (Cost, [VertexId; 2]);
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -32,10 +37,24 @@ struct Node {
 }
 
 /// Edges that can be removed together: what that saves, and when the first was decided.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Piece {
     saving: Cost,
     time: u32,
+}
+
+impl Piece {
+    /// The piece that ends in the next edge of a path. It starts anew at a branching.
+    #[inline]
+    fn then(self, graph: &Graph, via: &Node, cost: Cost, time: u32) -> Self {
+        match via.degree {
+            2 => Self {
+                saving: self.saving - graph.prize(via.vertex) + cost,
+                time: self.time.min(time),
+            },
+            _ => Self { saving: cost, time },
+        }
+    }
 }
 
 /// The stem's path to a node: its last edge, its last piece, and its best.
@@ -115,10 +134,7 @@ impl Stem {
 
     /// Whether some optimal tree does without an edge, shown by extending `depth` times at most.
     pub fn refutes_edge(&mut self, graph: &Graph, edge: EdgeId, depth: usize) -> bool {
-        let arc = edge.arcs()[0];
-        self.start(graph, graph.tail(arc));
-        self.decide(edge);
-        self.push(0, &graph.link(arc));
+        self.start_with_edge(graph, edge);
         self.is_undercut(graph, 1) || self.is_refuted(graph, depth)
     }
 
@@ -128,6 +144,13 @@ impl Stem {
         self.start(graph, v);
         self.open(graph, 0);
         self.refutes_set(graph, 0, set, depth)
+    }
+
+    fn start_with_edge(&mut self, graph: &Graph, edge: EdgeId) {
+        let arc = edge.arcs()[0];
+        self.start(graph, graph.tail(arc));
+        self.decide(edge);
+        self.push(0, &graph.link(arc));
     }
 
     fn start(&mut self, graph: &Graph, vertex: VertexId) {
@@ -149,26 +172,32 @@ impl Stem {
         if self.is_too_dear() || self.is_outspanned(graph) {
             return true;
         }
+        let Some((leaf, ways)) = self.best_leaf(graph) else { return false };
+        let may_go_on = depth > 0 && self.distances.work < self.work_limit;
+        if ways.count() == 0 || !may_go_on || self.control.should_stop() {
+            return ways.count() == 0;
+        }
+        let known = self.open(graph, leaf);
+        let refuted = ways.sets().all(|set| self.refutes_set(graph, leaf, set, depth - 1));
+        self.undecide(known);
+        refuted
+    }
+
+    /// The leaf with the fewest ways to go on, of those that can be extended.
+    fn best_leaf(&mut self, graph: &Graph) -> Option<(usize, Ways)> {
         let mut best: Option<(usize, Ways)> = None;
         for leaf in 0..self.nodes.len() {
             let Node { vertex, degree, .. } = self.nodes[leaf];
             if degree == 1 && graph.degree(vertex) <= self.max_degree && !graph.is_proper(vertex) {
                 let ways = self.ways(graph, leaf);
                 if ways.count() == 0 {
-                    return true;
+                    return Some((leaf, ways));
                 } else if best.is_none_or(|best| ways.count() < best.1.count()) {
                     best = Some((leaf, ways));
                 }
             }
         }
-        let may_go_on = depth > 0 && self.distances.work < self.work_limit;
-        let Some((leaf, ways)) = best.filter(|_| may_go_on && !self.control.should_stop()) else {
-            return false;
-        };
-        let known = self.open(graph, leaf);
-        let refuted = ways.sets().all(|set| self.refutes_set(graph, leaf, set, depth - 1));
-        self.undecide(known);
-        refuted
+        best
     }
 
     fn refutes_set(&mut self, graph: &Graph, leaf: usize, set: usize, depth: usize) -> bool {
@@ -249,14 +278,7 @@ impl Stem {
     fn trace_paths(&mut self, graph: &Graph, leaf: usize) {
         let Self { nodes, paths, times, .. } = self;
         let step = |before: Path, via: &Node, next: &Node| {
-            let time = times[next.edge];
-            let last = match via.degree {
-                2 => Piece {
-                    saving: before.last.saving - graph.prize(via.vertex) + next.cost,
-                    time: before.last.time.min(time),
-                },
-                _ => Piece { saving: next.cost, time },
-            };
+            let last = before.last.then(graph, via, next.cost, times[next.edge]);
             let is_best = !before.is_known
                 || (last.saving, before.best.time) > (before.best.saving, last.time);
             Path {
@@ -283,10 +305,25 @@ impl Stem {
 
     /// Whether walks that span three or more leaves can replace the whole stem.
     fn is_outspanned(&mut self, graph: &Graph) -> bool {
+        let Some((left, walks)) = self.spanning_walks(graph) else { return false };
+        let time = self.first_time();
+        left > Cost::ZERO
+            || walks
+                .into_iter()
+                .all(|(saving, ends)| self.has_walk(graph, ends, Piece { saving, time }))
+    }
+
+    /// When the first edge of the stem was decided.
+    fn first_time(&self) -> u32 {
+        self.nodes[1..].iter().map(|node| self.times[node.edge]).min().unwrap_or(0)
+    }
+
+    /// What such walks save, if they cost no more than the stem; and their lengths and ends.
+    fn spanning_walks(&mut self, graph: &Graph) -> Option<(Cost, Vec<Span>)> {
         let leaves = self.nodes.iter().filter(|node| node.degree == 1);
         let mut open: Vec<_> = leaves.map(|leaf| (Cost::INFINITE, [leaf.vertex; 2])).collect();
         if open.len() < 3 {
-            return false;
+            return None;
         }
         self.distances.work += open.len() * open.len();
         let prize =
@@ -304,28 +341,36 @@ impl Stem {
             open.swap(nearest, count - 1);
             left -= open[count - 1].0;
             if left < Cost::ZERO {
-                return false;
+                return None;
             }
         }
         open.pop();
-        let time = self.nodes[1..].iter().map(|node| self.times[node.edge]).min().unwrap_or(0);
-        left > Cost::ZERO
-            || open
-                .into_iter()
-                .all(|(saving, ends)| self.has_walk(graph, ends, Piece { saving, time }))
+        Some((left, open))
     }
 
     /// Whether the graph as it is now has a walk that ties with a piece, and wins the tie.
-    fn has_walk(&mut self, graph: &Graph, [from, to]: [VertexId; 2], piece: Piece) -> bool {
-        let (limits, mut found) = (self.distances.limits(piece.saving), None);
-        let usable = |edge: EdgeId| self.times[edge] > piece.time;
+    fn has_walk(&mut self, graph: &Graph, ends: [VertexId; 2], piece: Piece) -> bool {
+        let found =
+            self.find_walk(graph, ends, self.distances.limits(piece.saving), Some(piece.time));
+        self.evidence.walks.extend(found.iter().flat_map(|walk| self.search.edges(walk)));
+        found.is_some()
+    }
+
+    /// A walk over the edges that were not decided up to some time.
+    fn find_walk(
+        &mut self,
+        graph: &Graph,
+        [from, to]: [VertexId; 2],
+        limits: WalkLimits,
+        time: Option<u32>,
+    ) -> Option<Arrival> {
+        let (usable, mut found) = (|edge: EdgeId| Some(self.times[edge]) > time, None);
         self.distances.work += self.search.run_over(graph, from, limits, usable, |walk, limit| {
             if walk.vertex == to {
                 (found, *limit) = (Some(*walk), Cost::new(-1));
             }
         });
-        self.evidence.walks.extend(found.iter().flat_map(|walk| self.search.edges(walk)));
-        found.is_some()
+        found
     }
 
     /// Decides all edges at a node, and returns how many were decided before.

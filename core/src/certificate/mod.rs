@@ -1,0 +1,186 @@
+//! Proofs that `prizecut-verify` can check. `docs/proof-format.md` specifies them.
+//!
+//! [`write`](write()) comes after a solve, and is a second run: it starts with the solve's bound for a
+//! cutoff, needs no heuristics, and writes down every edit and every dual solution. The solve
+//! itself pays nothing for that.
+//!
+//! A component takes part as it is. An edit that it makes [because](crate::Graph::because) of a
+//! [`Witness`] will be checked, and so will a bound with [`Multipliers`]. Anything else is recorded
+//! as *trusted*, under the component's name.
+
+mod book;
+mod bytes;
+mod ledger;
+mod multipliers;
+mod reduced_costs;
+mod statement;
+mod witness;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub(crate) use book::{Book, Ending, Place};
+pub(crate) use ledger::Ledger;
+pub use multipliers::Multipliers;
+pub use witness::{Cases, Justified, Walk, Witness};
+
+use crate::engine::{Finding, Run, Stop};
+use crate::parallel::Threads;
+use crate::pipeline::Pipeline;
+use crate::solve::{acyclic, exhaust};
+use crate::{AtomicFile, Cost, Decimal, Instance, Options, Solution, Status, TreeError, stp};
+use statement::{Head, Statement};
+
+/// A proof that has been written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// It shows that no tree has a better objective. `None` if it shows that there is no tree.
+    pub bound: Option<Decimal>,
+    /// Whether a limit or an interrupt has ended it short of the solve's bound.
+    pub is_cut_short: bool,
+    /// The number of its steps without a witness, by component.
+    pub trusted: BTreeMap<String, u64>,
+    /// The size of its file.
+    pub bytes: u64,
+    /// The time that it took.
+    pub elapsed: Duration,
+}
+
+/// Why no proof was written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CertificateError {
+    /// The solution does not belong to the instance.
+    #[error("the solution to be proved is not valid: {0}")]
+    BadSolution(#[from] TreeError),
+    /// The proof has met a tree that beats the solve's bound.
+    #[error(
+        "there is a tree of {objective}, which beats the bound {bound}: some component is unsound"
+    )]
+    #[non_exhaustive]
+    Refuted {
+        /// That of the tree.
+        objective: Decimal,
+        /// That of the solve.
+        bound: Decimal,
+    },
+    /// A component panicked.
+    #[error("the component `{component}` panicked during the proof: {message}")]
+    #[non_exhaustive]
+    Panic {
+        /// Its name.
+        component: &'static str,
+        /// What it said.
+        message: String,
+    },
+    /// The file cannot be written.
+    #[error("cannot write {}: {error}", path.display())]
+    #[non_exhaustive]
+    Unwritable {
+        /// Its path.
+        path: PathBuf,
+        /// Why not.
+        error: io::Error,
+    },
+}
+
+/// Proves a solution's bound, and writes the proof and the solution's tree to a file.
+///
+/// The proof is about the STP file that the instance was read from. For any other instance, name a
+/// file as `restated`, and it is written there.
+///
+/// Of the options, the threads, the seed, the interrupt and the limits on time and memory apply. If
+/// one of those stops it, the file proves the bound that has been reached.
+pub fn write(
+    (instance, pipeline, solution): (&Instance, &Pipeline, &Solution),
+    options: &Options,
+    path: &Path,
+    restated: Option<&Path>,
+) -> Result<Certificate, CertificateError> {
+    let start = Instant::now();
+    let file = AtomicFile::new(path).map_err(unwritable(path))?;
+    let (single, book) = (&*instance.as_single_tree(), Book::new(file.folder()));
+    let (mut head, mut claim) = (Head::infeasible(single), None);
+    if let Some(bound) = solution.bound {
+        instance.evaluate(&solution.vertices, &solution.edges)?;
+        let tree = instance.join_trees(single, &solution.vertices, &solution.edges);
+        let least =
+            (solution.status != Status::Optimal).then(|| single.objectives().loss(bound).cut());
+        let statement = Statement::new(single, tree, least, restated.is_none())?;
+        let own = search(
+            &statement,
+            bound,
+            (&pipeline.for_proof(), &options.for_proof()),
+            (&book, start),
+        )?;
+        (head, claim) = (statement.head(own.cutoff), Some(own));
+    }
+    if let Some(path) = restated {
+        let write = |out: &mut dyn io::Write| stp::write(single, "The instance of a proof", out);
+        AtomicFile::new(path).and_then(|file| file.write(write)).map_err(unwritable(path))?;
+    }
+    let (mut bytes, mut trusted) = Default::default();
+    let cutoff = claim.as_ref().map_or(Cost::ZERO, |claim| claim.cutoff);
+    let assemble = |out: &mut dyn io::Write| {
+        book.assemble(head, cutoff, out).map(|own| (bytes, trusted) = own)
+    };
+    file.write_unsynced(assemble).map_err(unwritable(path))?;
+    let is_cut_short = claim.as_ref().is_some_and(|claim| claim.is_cut_short);
+    Ok(Certificate {
+        bound: claim.map(|own| own.bound),
+        is_cut_short,
+        trusted,
+        bytes,
+        elapsed: start.elapsed(),
+    })
+}
+
+fn unwritable(path: &Path) -> impl Fn(io::Error) -> CertificateError {
+    move |error| CertificateError::Unwritable { path: path.into(), error }
+}
+
+/// What the pages of a book prove.
+struct Claim {
+    cutoff: Cost,
+    bound: Decimal,
+    is_cut_short: bool,
+}
+
+/// Fills a book with the proof that no tree is better than `bound`, as far as the limits allow.
+fn search(
+    statement: &Statement<'_>,
+    bound: Decimal,
+    (pipeline, options): (&Pipeline, &Options),
+    (book, start): (&Book, Instant),
+) -> Result<Claim, CertificateError> {
+    let (instance, team) = (statement.instance, Threads::new(options.threads));
+    let mut run = Run::new(pipeline, options, team, statement.scale(), start);
+    (run.objectives, run.book) = (instance.objectives(), Some(book));
+    let (knowledge, target) = (run.new_knowledge(), Arc::new(statement.target()));
+    run.record_tree(&target);
+    knowledge.add(&Finding::Tree(Arc::clone(&target)), 0);
+    if target.cost() > Cost::ZERO {
+        let mut graph = run.team.run(instance.edge_count(), || statement.graph());
+        graph.open_ledger(Place::START);
+        exhaust(&run, &knowledge, &mut graph);
+        book.seal(&mut graph, Ending::Pause);
+    }
+    if let Some(Stop::Panic { component, message }) = run.stop_reason() {
+        return Err(CertificateError::Panic { component, message: message.clone() });
+    }
+    // Rounding may have made a tree cheaper that is no better.
+    if let Some(best) = run.best.best().filter(|best| best.cost() < target.cost()) {
+        let (vertices, edges) = acyclic(instance, &best);
+        let objective = instance.evaluate(&vertices, &edges)?;
+        if objective != bound && (objective > bound) == instance.maximises() {
+            return Err(CertificateError::Refuted { objective, bound });
+        }
+    }
+    let cutoff = run.scale.round_up(book.bound().clamp(Cost::ZERO, run.best.best_cost()));
+    let bound = run.objectives.bound(&statement.least_loss(cutoff));
+    Ok(Claim { cutoff, bound, is_cut_short: cutoff < run.best.best_cost() })
+}
