@@ -2,6 +2,7 @@
 //! pipelines and the search. The `prizecut` crate adds the standard components.
 
 pub mod algorithms;
+pub mod audit;
 pub mod certificate;
 pub mod checkpoint;
 pub mod component;

@@ -19,6 +19,8 @@ pub struct Tally {
     pub failed: usize,
     /// For each variant that has such runs: how many, and the cause of the first.
     pub failures: Vec<String>,
+    /// Those whose certificate proves the optimum, and trusts no step.
+    pub certified: usize,
     /// Invalid trees, and bounds that conflict with a known optimum or another run.
     pub contradictions: Vec<String>,
 }
@@ -55,6 +57,7 @@ impl Comparison {
 
 pub(crate) struct Results<'a> {
     pub plan: &'a Plan,
+    store: &'a Store,
     /// By variant, instance and repeat.
     records: Vec<Vec<Vec<Option<Record>>>>,
 }
@@ -67,6 +70,7 @@ impl<'a> Results<'a> {
         let instances = |v| (0..plan.instances.len()).map(|i| repeats(v, i)).collect();
         Ok(Self {
             plan,
+            store,
             records: (0..plan.variants.len()).map(instances).collect::<Result<_, _>>()?,
         })
     }
@@ -110,6 +114,7 @@ impl<'a> Results<'a> {
             done: distinct.len(),
             solved: distinct.values().filter(|record| record.is_solved()).count(),
             failed: distinct.values().filter(|record| record.has_failed()).count(),
+            certified: distinct.values().filter(|record| record.is_certified()).count(),
             failures: (0..self.records.len()).filter_map(|variant| self.failure(variant)).collect(),
             contradictions: (0..self.plan.instances.len())
                 .flat_map(|i| self.contradictions(i))
@@ -134,14 +139,19 @@ impl<'a> Results<'a> {
     fn contradictions(&self, instance: usize) -> Vec<String> {
         let PlannedInstance { maximise, known, .. } = self.plan.instances[instance];
         let mut found = Vec::new();
+        let advice = |run: Option<Run<'_>>| {
+            let command = run.and_then(|run| self.store.audit_command(run));
+            command
+                .map(|command| format!(". To find the component at fault, run: {command}"))
+                .unwrap_or_default()
+        };
         // Who says that the optimum is at least some value, and who that it is at most one.
-        let mut claims = known
-            .unwrap_or_default()
-            .map(|value| Vec::from_iter(value.map(|v| (v, "the known value".to_owned()))));
+        let mut claims =
+            known.unwrap_or_default().map(|value| Vec::from_iter(value.map(|v| (v, None))));
         for (run, record) in self.on_instance(instance) {
             let (answer, bound_side) = (&record.answer, usize::from(maximise));
             if let Some(fault) = &record.fault {
-                found.push(format!("{run}: {fault}"));
+                found.push(format!("{run}: {fault}{}", advice(Some(run))));
                 continue;
             }
             let proved = match answer.status.as_str() {
@@ -149,10 +159,9 @@ impl<'a> Results<'a> {
                 "infeasible" => Some(if maximise { f64::MIN } else { f64::MAX }),
                 _ => None,
             };
-            claims[bound_side].extend(
-                answer.bound.into_iter().chain(proved).map(|value| (value, run.to_string())),
-            );
-            claims[1 - bound_side].extend(answer.objective.map(|value| (value, run.to_string())));
+            claims[bound_side]
+                .extend(answer.bound.into_iter().chain(proved).map(|value| (value, Some(run))));
+            claims[1 - bound_side].extend(answer.objective.map(|value| (value, Some(run))));
         }
         let at_least = claims[0].iter().max_by(|a, b| a.0.total_cmp(&b.0));
         let at_most = claims[1].iter().min_by(|a, b| a.0.total_cmp(&b.0));
@@ -162,9 +171,16 @@ impl<'a> Results<'a> {
         {
             let (set, name) =
                 (&self.plan.instances[instance].set, &self.plan.instances[instance].name);
+            let who =
+                |run: Option<Run<'_>>| run.map_or("the known value".into(), |run| run.to_string());
+            // A tree has been checked, so it is the bound that is wrong.
+            let advice = advice(if maximise { high.1 } else { low.1 });
             found.push(format!(
-                "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}",
-                low.0, low.1, high.0, high.1
+                "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}{advice}",
+                low.0,
+                who(low.1),
+                high.0,
+                who(high.1)
             ));
         }
         found

@@ -59,6 +59,9 @@ pub(crate) struct Variant {
     pub name: String,
     pub solver: Solver,
     pub threads: usize,
+    /// Whether its runs write proofs, which are then checked.
+    #[serde(default)]
+    pub certifies: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -153,6 +156,9 @@ impl Plan {
         };
         for variant in &plan.variants {
             let solver = match &variant.solver {
+                Solver::Pipeline(toml) if variant.certifies => {
+                    serde_json::json!([plan.build.hash, toml, "proof"])
+                }
                 Solver::Pipeline(toml) => serde_json::json!([plan.build.hash, toml]),
                 Solver::Outside { hash, arguments, patterns, .. } => {
                     serde_json::json!([hash, arguments, patterns])
@@ -209,6 +215,18 @@ impl Plan {
         Rng::new(0).shuffle(&mut runs);
         runs
     }
+}
+
+impl Run<'_> {
+    /// The file that its solver gets, from the study's folder.
+    pub fn instance_name(&self) -> String {
+        format!("instances/{}-{}.stp", self.instance.hash, self.permutation)
+    }
+}
+
+/// The same for a resolved pipeline.
+pub(crate) fn pipeline_name(toml: &str) -> String {
+    format!("pipelines/{}.toml", digest(toml))
 }
 
 impl fmt::Display for Run<'_> {

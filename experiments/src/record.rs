@@ -30,6 +30,20 @@ pub(crate) struct Record {
     /// The files with its tree, from the study's folder.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub solutions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+}
+
+/// A certificate that the checker has not rejected.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Proof {
+    /// Whether it leaves no gap but that of rounding.
+    pub is_optimum: bool,
+    /// Its steps without a witness, by component.
+    pub trusted: BTreeMap<String, u64>,
+    pub bytes: u64,
+    /// The time that checking it took.
+    pub seconds: f64,
 }
 
 /// What a solver said.
@@ -60,6 +74,11 @@ pub(crate) fn gap(objective: Option<f64>, bound: Option<f64>) -> f64 {
 impl Record {
     pub fn is_solved(&self) -> bool {
         matches!(self.answer.status.as_str(), "optimal" | "infeasible") && self.fault.is_none()
+    }
+
+    pub fn is_certified(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| proof.is_optimum && proof.trusted.is_empty())
+            && self.fault.is_none()
     }
 
     pub fn has_failed(&self) -> bool {

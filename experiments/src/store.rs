@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use prizecut_cluster::Folder;
 
-use crate::plan::Run;
+use crate::plan::{Run, Solver, pipeline_name};
 use crate::record::Record;
 use crate::{Error, Plan};
 
@@ -78,6 +78,24 @@ impl Store {
     /// The folder's own copy of the plan's build, which a later rebuild cannot change.
     pub(crate) fn executable(&self) -> PathBuf {
         self.folder.executable(&self.plan.build.hash)
+    }
+
+    /// Where a run's certificate goes.
+    pub(crate) fn proof(&self, run: Run<'_>) -> PathBuf {
+        self.folder.path(format!("proofs/{}.proof", run.key))
+    }
+
+    /// The shell command that looks for the component at fault in a run of ours.
+    pub(crate) fn audit_command(&self, run: Run<'_>) -> Option<String> {
+        let Solver::Pipeline(toml) = &run.variant.solver else { return None };
+        let paths = [
+            self.executable(),
+            self.folder.path(run.instance_name()),
+            self.folder.path(pipeline_name(toml)),
+        ];
+        let [program, file, config] =
+            paths.map(|path| shlex::try_quote(&path.to_string_lossy()).map(String::from).ok());
+        Some(format!("{} audit {} --config {} --seed {}", program?, file?, config?, run.seed))
     }
 
     /// The runs without a result, shuffled.

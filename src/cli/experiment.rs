@@ -157,11 +157,16 @@ fn status(store: &Store) -> Result<(), Failure> {
 
 fn conclude(store: &Store) -> Result<(), Failure> {
     let (page, tally) = report(store)?;
-    let Tally { planned, done, solved, failed, .. } = tally;
+    let Tally { planned, done, solved, failed, certified, .. } = tally;
+    let certified = if certified > 0 {
+        format!(", {certified} verified by their proofs")
+    } else {
+        String::new()
+    };
     print(|out| {
         writeln!(
             out,
-            "{done} of {planned} runs done: {solved} solved, {failed} failed\nreport: {}",
+            "{done} of {planned} runs done: {solved} solved{certified}, {failed} failed\nreport: {}",
             page.display()
         )
     })?;

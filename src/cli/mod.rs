@@ -2,6 +2,7 @@
 //! components added, and every subcommand knows them.
 
 mod arguments;
+mod audit;
 mod certificate;
 mod check;
 mod checkpoint;
@@ -42,6 +43,8 @@ enum Command {
     Solve(Box<solve::Arguments>),
     /// Verify a solution, ours or another solver's
     Check(check::Arguments),
+    /// Find the component that loses the optimum, and a small instance on which it does
+    Audit(Box<audit::Arguments>),
     /// Draw a solution as SVG
     Draw(draw::Arguments),
     /// Run presolve alone, and show what each test removed
@@ -68,6 +71,7 @@ enum Command {
 pub fn run(registry: &Registry) -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments, registry),
+        Command::Audit(arguments) => audit::run(&arguments, registry),
         Command::Check(arguments) => check::run(&arguments),
         Command::Checkpoint(command) => checkpoint::run(&command, registry),
         Command::Draw(arguments) => draw::run(&arguments, registry),

@@ -125,6 +125,7 @@ fn random_value(parameter: &Parameter, rng: &mut Rng) -> String {
             rng.shuffle(&mut names);
             names.join(",")
         }
+        Domain::Removable => String::new(),
         other => panic!("no random value for {other}"),
     }
 }

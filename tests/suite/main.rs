@@ -2,12 +2,15 @@
 //!
 //! `PRIZECUT_TEST_SCALE=10` runs ten times as many seeded cases.
 
+mod audits;
+mod certificates;
 mod checkpoints;
 mod cli;
 mod clusters;
 mod columns;
 mod conformance;
 mod exactness;
+mod forgeries;
 mod helpers;
 mod limits;
 mod maps;

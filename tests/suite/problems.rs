@@ -5,7 +5,7 @@ use prizecut::{Decimal, EdgeId, Instance, Rng, Status, VertexId, stp};
 
 use crate::helpers::{cases, options, pipeline, prove};
 
-fn variant(seed: u64) -> Instance {
+pub fn variant(seed: u64) -> Instance {
     let (mut instance, rng) = (small_instance(seed), &mut Rng::new(!seed));
     let count = instance.vertex_count();
     let huge: Decimal = "1e25".parse().unwrap();

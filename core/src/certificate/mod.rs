@@ -27,7 +27,7 @@ pub(crate) use ledger::Ledger;
 pub use multipliers::Multipliers;
 pub use witness::{Cases, Justified, Walk, Witness};
 
-use crate::engine::{Finding, Run, Stop};
+use crate::engine::{Run, Stop};
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::solve::{acyclic, exhaust};
@@ -161,8 +161,7 @@ fn search(
     let mut run = Run::new(pipeline, options, team, statement.scale(), start);
     (run.objectives, run.book) = (instance.objectives(), Some(book));
     let (knowledge, target) = (run.new_knowledge(), Arc::new(statement.target()));
-    run.record_tree(&target);
-    knowledge.add(&Finding::Tree(Arc::clone(&target)), 0);
+    run.assume(&knowledge, Arc::clone(&target));
     if target.cost() > Cost::ZERO {
         let mut graph = run.team.run(instance.edge_count(), || statement.graph());
         graph.open_ledger(Place::START);

@@ -15,6 +15,7 @@
 mod brute_force;
 mod instances;
 mod jointed;
+mod promises;
 mod shrink;
 mod sketch;
 mod trial;
@@ -23,6 +24,8 @@ use std::fmt;
 
 pub use brute_force::optimum;
 pub use instances::small_instance;
+pub(crate) use promises::Sample;
+pub(crate) use shrink::shrink;
 pub use sketch::{after, inspect, inspect_with, sketch};
 
 use crate::pipeline::Pipeline;
@@ -89,8 +92,7 @@ pub fn check(pipeline: &Pipeline, component: &str, effort: &Effort) -> Result<u6
         match subject.trial(&instance, seed) {
             Ok(did_something) => fired += u64::from(did_something),
             Err(cause) => {
-                let (instance, cause) =
-                    shrink::shrink(instance, cause, |i| subject.trial(i, seed).err());
+                let (instance, cause) = shrink(instance, cause, |i| subject.trial(i, seed).err());
                 let cause = format!("`{component}` fails in case {seed}: {cause}");
                 return Err(Failure { cause, instance: Some(instance.into()) });
             }

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
+use super::Sample;
 use super::brute_force::{Candidate, optimum, trees};
 use crate::component::{Kind, ReductionTest};
 use crate::engine::{Run, Stage, StageKind, Stop};
@@ -128,6 +129,10 @@ impl<'a> Trial<'a> {
         let best = self.trees.iter().map(|tree| tree.cost).fold(self.graph.cutoff(), Cost::min);
         let optimal = |tree: &&Candidate<Cost>| tree.cost == best && best < self.graph.cutoff();
         self.trees.iter().filter(optimal).cloned().collect()
+    }
+
+    fn sample<'t>(&'t self, tree: &'t Candidate<Cost>) -> Sample<'t> {
+        Sample { graph: &self.graph, vertices: &tree.vertices, edges: &tree.edges }
     }
 
     /// The least cost of a tree that is known or that the graph still has.
@@ -260,19 +265,9 @@ impl<'a> Trial<'a> {
             return Ok(false);
         };
         for tree in self.optimal_trees() {
-            let extra = |root: VertexId| {
-                let arcs = orient(&self.graph, &tree, root).into_iter().map(|arc| dual.arcs[arc]);
-                let absent = self.graph.vertices().filter(|v| !tree.vertices.contains(v));
-                let start = if dual.root.is_some() { Cost::ZERO } else { dual.root_arcs[root] };
-                arcs.chain(absent.map(|v| dual.absences[v])).chain([start]).sum::<Cost>()
-            };
-            let roots = tree.vertices.iter().filter(|&&v| dual.root.is_none_or(|root| root == v));
-            let extra = dual.has_reduced_costs().then(|| roots.map(|&root| extra(root)).min());
             if dual.lower > tree.cost {
                 return Err("the bound exceeds the optimum".into());
-            } else if extra
-                .is_some_and(|extra| extra.is_none_or(|extra| dual.lower + extra > tree.cost))
-            {
+            } else if self.sample(&tree).price(&dual) > tree.cost {
                 return Err("the bound and the reduced costs exceed an optimal tree's cost".into());
             }
         }
@@ -342,31 +337,10 @@ impl<'a> Trial<'a> {
         rooted_so: bool,
     ) -> Result<(), String> {
         for tree in self.optimal_trees().iter().filter(|_| rooted_so) {
-            let mut starts =
-                arborescence.root().into_iter().chain(arborescence.terminals().iter().copied());
-            let root =
-                starts.find(|v| tree.vertices.contains(v)).ok_or("an optimal tree has no root")?;
-            let mut point = Point::zero(&self.graph);
-            tree.vertices.iter().for_each(|&v| point.vertices[v] = 1.0);
-            orient(&self.graph, tree, root).into_iter().for_each(|arc| point.arcs[arc] = 1.0);
-            point.root_arcs[root] = f64::from(arborescence.root().is_none());
-            if let Some(cut) = cuts.iter().find(|cut| cut.violation(&self.graph, &point) > 0.0) {
+            if let Some(cut) = self.sample(tree).violated(arborescence, cuts) {
                 return Err(format!("an optimal tree violates {cut:?}"));
             }
         }
         Ok(())
     }
-}
-
-/// A tree's arcs, directed away from one of its vertices.
-fn orient(graph: &Graph, tree: &Candidate<Cost>, root: VertexId) -> Vec<ArcId> {
-    let (mut arcs, mut stack) = (Vec::new(), vec![(root, EdgeId::NONE)]);
-    while let Some((v, above)) = stack.pop() {
-        let down = |link: &&Link| link.edge() != above && tree.edges.contains(&link.edge());
-        for link in graph.links(v).iter().filter(down) {
-            arcs.push(link.arc);
-            stack.push((link.head, link.edge()));
-        }
-    }
-    arcs
 }

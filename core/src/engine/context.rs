@@ -8,7 +8,7 @@ use super::plan::StagePlan;
 use super::{Control, Finding, Knowledge, KnownTree, NodeState, Run, StageKind, Toolbox, lock};
 use crate::parallel::in_parts;
 use crate::relaxation::Dual;
-use crate::{Cost, Graph, Rng, Tree, VertexId};
+use crate::{Cost, Decimal, Graph, Rng, Tree, VertexId};
 
 /// Stands for the worker until the search has any.
 pub(super) const NO_WORKER: usize = usize::MAX;
@@ -193,6 +193,11 @@ impl<'a> Context<'a> {
             self.publish(Finding::Tree(Arc::new(KnownTree::new(tree.cost(), &expansion))));
             graph.lower_cutoff(tree.cost());
         }
+    }
+
+    /// What a cost of the whole problem stands for.
+    pub(crate) fn objective(&self, cost: Cost) -> Decimal {
+        self.run.objective(cost)
     }
 
     pub(super) fn plan(&self) -> &'a StagePlan {

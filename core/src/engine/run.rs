@@ -8,7 +8,8 @@ use std::time::Instant;
 
 use super::plan::Plan;
 use super::tree_pool::TreePool;
-use super::{Control, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
+use super::{Control, Finding, Knowledge, KnownTree, StageKind, Statistics, Stop, Toolbox, lock};
+use crate::audit::Auditor;
 use crate::certificate::{Book, Ending, Place};
 use crate::instance::Objectives;
 use crate::normalise::Scale;
@@ -44,6 +45,8 @@ pub(crate) struct Run<'a> {
     pub search_statistics: Mutex<SearchStatistics>,
     /// The pages of the proof, if this run writes one.
     pub book: Option<&'a Book>,
+    /// Who watches each call, if this run is audited.
+    pub auditor: Option<&'a Auditor<'a>>,
     bound: AtomicI64,
     phase: Mutex<Phase>,
     panic: OnceLock<Stop>,
@@ -77,6 +80,7 @@ impl<'a> Run<'a> {
             forecast: Mutex::default(),
             search_statistics: Mutex::default(),
             book: None,
+            auditor: None,
             bound: AtomicI64::new(0),
             phase: Mutex::new(Phase::Presolve),
             panic: OnceLock::new(),
@@ -85,7 +89,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn objective(&self, cost: Cost) -> Decimal {
+    pub fn objective(&self, cost: Cost) -> Decimal {
         self.objectives.bound(&self.scale.loss(cost.min(Cost::LIMIT)))
     }
 
@@ -183,6 +187,12 @@ impl<'a> Run<'a> {
     /// The components, with all their memory. Their accounts stay.
     pub fn take_scratch(&self) -> Vec<Box<dyn Any + Send>> {
         lock(&self.toolboxes).iter_mut().flat_map(Toolbox::take_all).collect()
+    }
+
+    /// Starts with a tree that comes from outside the run.
+    pub fn assume(&self, knowledge: &Knowledge, tree: Arc<KnownTree>) {
+        self.record_tree(&tree);
+        knowledge.add(&Finding::Tree(tree), 0);
     }
 
     pub fn record_tree(&self, tree: &Arc<KnownTree>) {

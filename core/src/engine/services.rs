@@ -82,10 +82,14 @@ impl Context<'_> {
             });
             let new = cuts.get(before..).unwrap_or_default();
             self.toolbox.statistics[slot].cuts += new.len() as u64;
+            let name = self.run.pipeline.entries()[slot].name;
+            self.run
+                .auditor
+                .inspect(|auditor| auditor.check_cuts(self, (graph, arborescence), name, new));
             if let Some(book) = self.run.book.filter(|_| graph.wants_witnesses())
                 && !Multipliers::can_state(graph, arborescence, new)
             {
-                lock(&book.strangers).insert(self.run.pipeline.entries()[slot].name);
+                lock(&book.strangers).insert(name);
             }
         }
         cuts

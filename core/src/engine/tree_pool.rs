@@ -65,6 +65,11 @@ impl KnownTree {
         Self { cost, vertices, edges }
     }
 
+    /// No tree, but only a cost to beat.
+    pub(crate) fn bare(cost: Cost) -> Self {
+        Self { cost, vertices: Bits::default(), edges: Bits::default() }
+    }
+
     /// Its objective.
     pub fn cost(&self) -> Cost {
         self.cost

@@ -71,24 +71,39 @@ impl Snapshot {
         let mut graph = self.ancestor.copy();
         let pages: Vec<&Page> =
             std::iter::successors(self.last.as_deref(), |page| page.previous.as_deref()).collect();
-        for edit in pages.into_iter().rev().flat_map(|page| &page.edits) {
-            match *edit {
-                Edit::DeleteEdge(edge) => graph.delete_edge(edge),
-                Edit::DeleteVertex(v) => graph.delete_vertex(v),
-                Edit::Fix(v) => graph.fix(v),
-                Edit::Contract(edge) => drop(graph.contract(edge)),
-                Edit::ContractPathEnd(ref path) => drop(graph.contract_path_end(path)),
-                Edit::Replace(v, ref pairs) => graph.replace_by_pairs(v, pairs),
-                Edit::Freeze(frozen) => graph.set_frozen(frozen),
-                Edit::Compact => graph.compact(),
-            }
-        }
+        pages.into_iter().rev().flat_map(|page| &page.edits).for_each(|edit| graph.repeat(edit));
         graph.journal = Some(Vec::new());
         graph
     }
 }
 
 impl Graph {
+    /// Makes an edit that an identical graph has had.
+    pub(crate) fn repeat(&mut self, edit: &Edit) {
+        match *edit {
+            Edit::DeleteEdge(edge) => self.delete_edge(edge),
+            Edit::DeleteVertex(v) => self.delete_vertex(v),
+            Edit::Fix(v) => self.fix(v),
+            Edit::Contract(edge) => drop(self.contract(edge)),
+            Edit::ContractPathEnd(ref path) => drop(self.contract_path_end(path)),
+            Edit::Replace(v, ref pairs) => self.replace_by_pairs(v, pairs),
+            Edit::Freeze(frozen) => self.set_frozen(frozen),
+            Edit::Compact => self.compact(),
+        }
+    }
+
+    /// Starts a journal of its own, and returns the one that it had.
+    pub(crate) fn borrow_journal(&mut self) -> Option<Vec<Edit>> {
+        self.journal.replace(Vec::new())
+    }
+
+    /// Goes on with that one, and returns the edits in between.
+    pub(crate) fn return_journal(&mut self, journal: Option<Vec<Edit>>) -> Vec<Edit> {
+        let edits = std::mem::replace(&mut self.journal, journal).unwrap_or_default();
+        self.journal.iter_mut().for_each(|journal| journal.extend_from_slice(&edits));
+        edits
+    }
+
     /// A copy that keeps no journal, and is no part of a proof.
     pub(crate) fn copy(&self) -> Self {
         Self { journal: None, ledger: None, ..self.clone() }

@@ -16,7 +16,7 @@ pub(crate) use solution::relative_gap;
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
 use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};
-use crate::engine::{Finding, Knowledge, NodeState, Run, StageKind};
+use crate::engine::{Knowledge, NodeState, Run, StageKind};
 use crate::normalise::normalise;
 use crate::parallel::{self, Threads};
 use crate::pipeline::Pipeline;
@@ -55,8 +55,7 @@ pub fn solve(
     run.forecast = from.forecast.into();
     let knowledge = run.new_knowledge();
     if let Some(best) = from.best {
-        run.record_tree(&best);
-        knowledge.add(&Finding::Tree(best), 0);
+        run.assume(&knowledge, best);
     }
     run.raise_bound(from.bound);
 
@@ -79,7 +78,7 @@ pub fn solve(
 }
 
 /// The best tree on the vertices of the user's. A forest's common root is a fixed vertex.
-fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
+pub(crate) fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
     let tree = Tree::spanning(graph, graph.fixed_vertices().chain(vertices.iter().copied()))?;
     // Where no vertex is worth taking, the graph prices each like the empty tree, which is better.
     let is_of_use = graph.vertices().any(|v| graph.prize(v) > Cost::ZERO);

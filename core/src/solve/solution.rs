@@ -190,7 +190,9 @@ pub enum SolveError {
         best: Box<Solution>,
     },
     /// The final check of the tree failed, so some component is unsound.
-    #[error("the result failed its check, so a component is unsound: {0}")]
+    #[error(
+        "the result failed its check, so a component is unsound: {0}. `prizecut audit` finds out which"
+    )]
     Unsound(String),
 }
 

@@ -22,11 +22,16 @@ impl ReductionTest for Triangle {
             for (i, a) in links.iter().enumerate() {
                 for b in &links[..i] {
                     let third = graph.edge_between(a.head, b.head);
-                    doomed.extend(third.filter(|&edge| graph.cost(edge) > a.cost + b.cost));
+                    let third = third.filter(|&edge| graph.cost(edge) > a.cost + b.cost);
+                    doomed.extend(third.map(|edge| (edge, *a, *b)));
                 }
             }
         }
-        doomed.into_iter().for_each(|edge| graph.delete_edge(edge));
+        // The costliest go first, so that the other two sides are still there as the witness.
+        doomed.sort_by_key(|&(edge, ..)| -graph.cost(edge));
+        for (edge, a, b) in doomed {
+            graph.because(|_| Witness::walk(a.head, [a.edge(), b.edge()])).delete_edge(edge);
+        }
     }
 }
 
@@ -44,4 +49,21 @@ fn main() -> std::process::ExitCode {
 fn it_keeps_the_optimum() {
     let pipeline = prizecut::Pipeline::load(&registry(), "pipeline.toml").unwrap();
     prizecut::conformance::check(&pipeline, "triangle", &Default::default()).unwrap();
+}
+
+#[test]
+fn its_deletions_are_verified() {
+    let toml =
+        "extends = 'dual-ascent'\n[presolve]\nbound_first = false\nreductions = ['triangle']";
+    let pipeline = prizecut::Pipeline::parse(&registry(), toml).unwrap();
+    let (instance, options) =
+        (prizecut::conformance::sketch("0-1:1 1-2:1 0-2:3 0! 2!"), Default::default());
+    let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+    assert!(solution.components["triangle"].edges_removed > 0);
+
+    let folder = tempfile::tempdir().unwrap();
+    let [file, proof] = ["instance.stp", "proof"].map(|name| folder.path().join(name));
+    prizecut::certificate::write((&instance, &pipeline, &solution), &options, &proof, Some(&file))
+        .unwrap();
+    assert!(prizecut::verify::verify(&file, &proof).unwrap().trusted.is_empty());
 }

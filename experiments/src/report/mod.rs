@@ -23,6 +23,7 @@ pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
             vec![tables::comparisons(&results, &comparisons)],
         ),
         ("Results by set", Vec::new(), vec![tables::sets(&results)]),
+        ("Certificates", Vec::new(), vec![tables::proofs(&results)]),
         ("Solving times", figures::distributions(&results, &shown), Vec::new()),
         ("Each instance against the base", figures::scatters(&results, &shown), Vec::new()),
         ("Bounds over time", figures::bounds(&results, &shown), Vec::new()),

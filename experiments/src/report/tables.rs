@@ -1,8 +1,9 @@
 //! What the report's tables hold.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::table::{Cell, Table};
+use crate::Plan;
 use crate::analysis::{Comparison, Results};
 use crate::record::Record;
 use crate::statistics::{mean, shifted_geometric_mean};
@@ -60,8 +61,8 @@ pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> 
     Table::new("comparisons", &columns, comparisons.iter().map(row).collect(), note)
 }
 
-pub(super) fn sets(results: &Results<'_>) -> Table {
-    let plan = results.plan;
+/// The instances of each set, after all of them if there are several.
+fn by_set(plan: &Plan) -> Vec<(&str, Vec<usize>)> {
     let mut sets: Vec<(&str, Vec<usize>)> = Vec::new();
     for (i, instance) in plan.instances.iter().enumerate() {
         match sets.iter_mut().find(|set| set.0 == instance.set) {
@@ -72,6 +73,58 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
     if sets.len() > 1 {
         sets.insert(0, ("all sets", (0..plan.instances.len()).collect()));
     }
+    sets
+}
+
+pub(super) fn proofs(results: &Results<'_>) -> Table {
+    let mut rows = Vec::new();
+    for (set, instances) in by_set(results.plan) {
+        for (v, variant) in results.plan.variants.iter().enumerate().filter(|own| own.1.certifies) {
+            let records = instances.iter().flat_map(|&i| results.of(v, i));
+            let proofs = records.clone().filter_map(|record| record.proof.as_ref());
+            let trusted: BTreeSet<&str> =
+                proofs.clone().flat_map(|own| own.trusted.keys().map(String::as_str)).collect();
+            let megabytes = proofs.clone().map(|own| own.bytes as f64 / 1e6);
+            rows.push(vec![
+                Cell::text(set),
+                Cell::text(&variant.name),
+                Cell::count(records.clone().count()),
+                Cell::count(records.clone().filter(|record| record.is_certified()).count()),
+                Cell::count(
+                    proofs.clone().filter(|own| !own.is_optimum && own.trusted.is_empty()).count(),
+                ),
+                Cell::count(proofs.clone().filter(|own| !own.trusted.is_empty()).count()),
+                Cell::count(records.filter(|record| record.fault.is_some()).count()),
+                Cell::rounded(mean(megabytes.clone())),
+                Cell::rounded(megabytes.reduce(f64::max)),
+                Cell::fixed(
+                    shifted_geometric_mean(proofs.map(|own| own.seconds), results.plan.shift),
+                    3,
+                ),
+                Cell::text(Vec::from_iter(trusted).join(", ")),
+            ]);
+        }
+    }
+    let columns = [
+        "set",
+        "variant",
+        "runs",
+        "optimum verified",
+        "bound verified",
+        "with trusted steps",
+        "rejected",
+        "mean MB",
+        "max MB",
+        "check s",
+        "trusted components",
+    ];
+    let note = "What prizecut-verify makes of each run's certificate. The times of a run include writing it; the time to \
+        check it is a shifted geometric mean. The files are in the folder proofs/.";
+    Table::new("proofs", &columns, rows, note)
+}
+
+pub(super) fn sets(results: &Results<'_>) -> Table {
+    let (plan, sets) = (results.plan, by_set(results.plan));
     let mut rows = Vec::new();
     for (set, instances) in &sets {
         for (v, variant) in plan.variants.iter().enumerate() {

@@ -3,6 +3,7 @@
 mod answer;
 mod local;
 mod process;
+mod proof;
 mod single;
 mod slurm;
 mod solutions;

@@ -10,9 +10,9 @@ use rustix::process::Signal;
 
 use super::answer::read_own;
 use super::process::{Finished, Kill, supervise};
-use super::solutions;
+use super::{proof, solutions};
 use crate::build::host_and_cpu;
-use crate::plan::{RUN_SETTINGS, Run, Solver};
+use crate::plan::{RUN_SETTINGS, Run, Solver, pipeline_name};
 use crate::record::{Answer, CRASHED, OUT_OF_MEMORY, Record, TIMED_OUT};
 use crate::study::stp_text;
 use crate::{Error, Store, digest};
@@ -61,6 +61,9 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
     let is_ours = matches!(run.variant.solver, Solver::Pipeline(_));
     if is_ours && !record.has_failed() && record.fault.is_none() {
         record.solutions = solutions::keep(store, run, &instance, &finished.stdout)?;
+        if run.variant.certifies {
+            proof::check(&file, &store.proof(run), &mut record);
+        }
     }
     (record.host, record.cpu) = host_and_cpu();
     (record.run, record.seconds) = (run.to_string(), finished.seconds);
@@ -81,8 +84,7 @@ fn prepare(store: &Store, run: Run<'_>) -> Result<(PathBuf, Instance), Error> {
         instance = instance.permuted(run.permutation);
         text = stp_text(&instance)?;
     }
-    let name = format!("instances/{}-{}.stp", run.instance.hash, run.permutation);
-    Ok((store.folder.provide(&name, &text)?, instance))
+    Ok((store.folder.provide(&run.instance_name(), &text)?, instance))
 }
 
 /// The command, and a record that says which program it runs.
@@ -104,12 +106,15 @@ fn command(
         RUN_SETTINGS.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?)));
     match &run.variant.solver {
         Solver::Pipeline(toml) => {
-            let config = store
-                .folder
-                .provide(&format!("pipelines/{}.toml", digest(toml)), toml.as_bytes())?;
+            let config = store.folder.provide(&pipeline_name(toml), toml.as_bytes())?;
             let mut command = Command::new(store.executable());
             command.args(["solve", "--json", "--history", "--config"]).arg(config).arg(file);
             command.args(values.map(|(name, value)| format!("--{name}={value}")));
+            if run.variant.certifies {
+                let folder = store.folder.path("proofs");
+                std::fs::create_dir_all(&folder).map_err(|error| Error::system(&folder, error))?;
+                command.arg("--certificate").arg(store.proof(run));
+            }
             let (build, commit) = (plan.build.hash.clone(), plan.build.commit.clone());
             Ok((
                 command,

@@ -41,6 +41,8 @@ pub(crate) struct Study {
     #[serde(default)]
     pub solutions: Vec<Format>,
     #[serde(default)]
+    pub certificates: bool,
+    #[serde(default)]
     pub variants: Vec<VariantGroup>,
     #[serde(default)]
     pub slurm: SlurmSettings,
@@ -103,6 +105,7 @@ pub(crate) struct VariantGroup {
     pub grid: BTreeMap<String, toml::Value>,
     #[serde(default)]
     pub threads: Vec<usize>,
+    pub certificates: Option<bool>,
     #[serde(default)]
     pub command: Vec<String>,
     pub patterns: Option<Patterns>,

@@ -18,6 +18,7 @@ struct Draft {
     pipeline: Pipeline,
     without: Vec<String>,
     threads: usize,
+    certifies: bool,
 }
 
 impl Draft {
@@ -33,7 +34,12 @@ impl Draft {
 
     fn variant(&self) -> Result<Variant, Error> {
         let solver = Solver::Pipeline(self.resolved()?.to_toml());
-        Ok(Variant { name: self.labels.join(", "), solver, threads: self.threads })
+        Ok(Variant {
+            name: self.labels.join(", "),
+            solver,
+            threads: self.threads,
+            certifies: self.certifies,
+        })
     }
 }
 
@@ -58,7 +64,13 @@ pub(crate) fn expand_variants(
     let mut pipeline = load(study.base.as_deref().unwrap_or("default"))?;
     study.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
     let without = members(&pipeline, &study.without)?;
-    let base = Draft { labels: Vec::new(), pipeline, without, threads: study.threads.unwrap_or(1) };
+    let base = Draft {
+        labels: Vec::new(),
+        pipeline,
+        without,
+        threads: study.threads.unwrap_or(1),
+        certifies: study.certificates,
+    };
 
     let mut variants = vec![base.labelled("base".into()).variant()?];
     for group in &study.variants {
@@ -66,13 +78,19 @@ pub(crate) fn expand_variants(
             variants.extend(outside(group, base.threads, folder)?);
             continue;
         }
-        let mut draft = base.clone();
+        let mut draft =
+            Draft { certifies: group.certificates.unwrap_or(base.certifies), ..base.clone() };
         if let Some(config) = &group.config {
             (draft.pipeline, draft.without) = (load(config)?, Vec::new());
         }
         group.set.iter().try_for_each(|assignment| draft.pipeline.set(assignment))?;
         draft.without.extend(members(&draft.pipeline, &group.without)?);
-        let removals = group.without.iter().map(|name| format!("without {name}"));
+        let proofs = group.certificates.map(|on| if on { "with proofs" } else { "without proofs" });
+        let removals = group
+            .without
+            .iter()
+            .map(|name| format!("without {name}"))
+            .chain(proofs.map(String::from));
         draft.labels = match &group.name {
             Some(name) => vec![name.clone()],
             None => group.config.iter().chain(&group.set).cloned().chain(removals).collect(),
@@ -185,8 +203,10 @@ fn grid_axes<'a>(
 
 fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Variant>, Error> {
     let lists = [&group.set, &group.without, &group.leave_one_out, &group.add_one_in];
-    let plain =
-        lists.iter().all(|list| list.is_empty()) && group.grid.is_empty() && group.config.is_none();
+    let plain = lists.iter().all(|list| list.is_empty())
+        && group.grid.is_empty()
+        && group.config.is_none()
+        && group.certificates.is_none();
     let (Some(name), Some((program, arguments)), Some(patterns), true) =
         (&group.name, group.command.split_first(), &group.patterns, plain)
     else {
@@ -201,7 +221,8 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
         .ok_or_else(|| Error::Input(format!("there is no program `{program}`")))?;
     let (hash, arguments, patterns) = (hash_file(&program)?, arguments.to_vec(), patterns.clone());
     let solver = Solver::Outside { program, hash, arguments, patterns };
-    let variant = |name, threads| Variant { name, solver: solver.clone(), threads };
+    let variant =
+        |name, threads| Variant { name, solver: solver.clone(), threads, certifies: false };
     Ok(match group.threads.as_slice() {
         [] => vec![variant(name.clone(), threads)],
         counts => {

@@ -145,6 +145,8 @@ impl<'a> Stage<'_, 'a> {
         let dual = context
             .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.bound(graph, &request, own));
         let mut dual = dual?;
+        let name = context.run.pipeline.entries()[slot].name;
+        context.run.auditor.inspect(|auditor| auditor.check_dual(context, graph, name, &dual));
         if graph.wants_witnesses() {
             // A bound that was stopped early is not worth being trusted for.
             (dual.multipliers.is_some() || !context.should_stop()).then_some(())?;

@@ -36,7 +36,7 @@ impl Stage<'_, '_> {
         // A proof's branching has no place for what follows from it.
         let propagates = self.context.run.book.is_none() || self.context.is_nested();
         for test in self.plan.tests.iter().filter(|test| test.propagates && propagates) {
-            self.credit(test.slot, graph, |stage, graph| {
+            self.credit_before(Some(decision), test.slot, graph, |stage, graph| {
                 stage.context.call::<dyn ReductionTest, _>(test.slot, |test, context| {
                     test.propagate(graph, decision, context);
                 });

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Mark, Stage};
-use crate::Graph;
 use crate::component::{ReductionTest, Timing};
 use crate::relaxation::Dual;
+use crate::{Decision, Graph};
 
 impl Stage<'_, '_> {
     pub(super) fn run_tests(&mut self, graph: &mut Graph, timing: Timing) {
@@ -67,17 +67,34 @@ impl Stage<'_, '_> {
         graph: &mut Graph,
         edit: impl FnOnce(&mut Self, &mut Graph),
     ) -> bool {
+        self.credit_before(None, slot, graph, edit)
+    }
+
+    /// The same for edits that anticipate a decision.
+    pub(super) fn credit_before(
+        &mut self,
+        decision: Option<Decision>,
+        slot: usize,
+        graph: &mut Graph,
+        edit: impl FnOnce(&mut Self, &mut Graph),
+    ) -> bool {
         let measure = |graph: &Graph| {
             let closed = graph.is_closed().into();
             [graph.vertex_count(), graph.edge_count(), graph.fixed_count(), closed]
                 .map(|n| n as i64)
         };
         let before = measure(graph);
-        let author = graph.sign(self.context.run.pipeline.entries()[slot].name);
+        let (run, name) = (self.context.run, self.context.run.pipeline.entries()[slot].name);
+        let watched =
+            run.auditor.and_then(|auditor| auditor.before(self.context, graph, name, decision));
+        let author = graph.sign(name);
         edit(self, graph);
         graph.sign(author);
         self.context.synchronise(graph);
-        self.context.run.book.inspect(|book| book.spill(graph));
+        if let Some((auditor, watched)) = run.auditor.zip(watched) {
+            auditor.after(self.context, graph, watched);
+        }
+        run.book.inspect(|book| book.spill(graph));
         let after = measure(graph);
         if !self.context.is_nested() && !self.context.keep_all_optima {
             let statistics = &mut self.context.toolbox.statistics[slot];
