@@ -27,10 +27,11 @@ pub use prizecut_core::{
     Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
     MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Rng, Scratch,
     SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
-    VertexId, algorithms, audit, certificate, checkpoint, component, conformance, generate,
+    VertexId, Watch, algorithms, audit, certificate, checkpoint, component, conformance, generate,
     parallel, prelude, reduce, relaxation, solve, spanning_forest, stp, tables,
 };
 pub use prizecut_formats as formats;
+pub use prizecut_lp::{FlowNetwork, MaxFlow};
 pub use prizecut_verify as verify;
 
 /// The standard components and the built-in pipelines.

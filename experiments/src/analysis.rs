@@ -3,7 +3,10 @@
 use crate::plan::{PlannedInstance, Run};
 use crate::record::Record;
 use crate::statistics::{bootstrap_interval, holm, mean, shifted_geometric_mean, wilcoxon};
-use crate::{Error, Plan, Store};
+use crate::{Error, Measure, Plan, Store};
+
+/// With fewer, Wilcoxon's test cannot reach 5%.
+const MIN_INSTANCES: usize = 6;
 
 /// How far a study has got.
 #[derive(Clone, Debug)]
@@ -65,6 +68,12 @@ pub(crate) struct Results<'a> {
 impl<'a> Results<'a> {
     pub fn load(store: &'a Store) -> Result<Self, Error> {
         let plan = &store.plan;
+        if !plan.is_whole() {
+            return Err(Error::input(
+                &store.folder.path(""),
+                "its tuning is not finished; `experiment tune` goes on with it",
+            ));
+        }
         let repeats =
             |v, i| (0..plan.repeats.len()).map(|r| store.result(plan.run(v, i, r).key)).collect();
         let instances = |v| (0..plan.instances.len()).map(|i| repeats(v, i)).collect();
@@ -117,7 +126,9 @@ impl<'a> Results<'a> {
             certified: distinct.values().filter(|record| record.is_certified()).count(),
             failures: (0..self.records.len()).filter_map(|variant| self.failure(variant)).collect(),
             contradictions: (0..self.plan.instances.len())
-                .flat_map(|i| self.contradictions(i))
+                .flat_map(|i| {
+                    contradictions(self.store, &self.plan.instances[i], self.on_instance(i)).0
+                })
                 .collect(),
         }
     }
@@ -136,91 +147,40 @@ impl<'a> Results<'a> {
         ))
     }
 
-    fn contradictions(&self, instance: usize) -> Vec<String> {
-        let PlannedInstance { maximise, known, .. } = self.plan.instances[instance];
-        let mut found = Vec::new();
-        let advice = |run: Option<Run<'_>>| {
-            let command = run.and_then(|run| self.store.audit_command(run));
-            command
-                .map(|command| format!(". To find the component at fault, run: {command}"))
-                .unwrap_or_default()
-        };
-        // Who says that the optimum is at least some value, and who that it is at most one.
-        let mut claims =
-            known.unwrap_or_default().map(|value| Vec::from_iter(value.map(|v| (v, None))));
-        for (run, record) in self.on_instance(instance) {
-            let (answer, bound_side) = (&record.answer, usize::from(maximise));
-            if let Some(fault) = &record.fault {
-                found.push(format!("{run}: {fault}{}", advice(Some(run))));
-                continue;
-            }
-            let proved = match answer.status.as_str() {
-                "optimal" => answer.objective,
-                "infeasible" => Some(if maximise { f64::MIN } else { f64::MAX }),
-                _ => None,
-            };
-            claims[bound_side]
-                .extend(answer.bound.into_iter().chain(proved).map(|value| (value, Some(run))));
-            claims[1 - bound_side].extend(answer.objective.map(|value| (value, Some(run))));
-        }
-        let at_least = claims[0].iter().max_by(|a, b| a.0.total_cmp(&b.0));
-        let at_most = claims[1].iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        // Optima are published, and outside solvers print them, to about six decimals.
-        if let Some((low, high)) =
-            at_least.zip(at_most).filter(|(low, high)| low.0 - high.0 > 2e-6 + 1e-9 * high.0.abs())
-        {
-            let (set, name) =
-                (&self.plan.instances[instance].set, &self.plan.instances[instance].name);
-            let who =
-                |run: Option<Run<'_>>| run.map_or("the known value".into(), |run| run.to_string());
-            // A tree has been checked, so it is the bound that is wrong.
-            let advice = advice(if maximise { high.1 } else { low.1 });
-            found.push(format!(
-                "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}{advice}",
-                low.0,
-                who(low.1),
-                high.0,
-                who(high.1)
-            ));
-        }
-        found
-    }
-
-    /// Every variant but the base, if they have an instance in common.
-    pub fn comparisons(&self) -> Vec<Comparison> {
+    /// Every variant but the base against that, if they have an instance in common.
+    pub fn comparisons(&self, measure: Measure) -> Vec<Comparison> {
         let mut comparisons: Vec<Comparison> =
-            (1..self.records.len()).filter_map(|v| self.compare(v)).collect();
+            (1..self.records.len()).filter_map(|v| self.compare([v, 0], measure)).collect();
         let corrected =
             holm(&comparisons.iter().map(|comparison| comparison.p_value).collect::<Vec<_>>());
         comparisons.iter_mut().zip(corrected).for_each(|(comparison, p)| comparison.p_value = p);
         comparisons
     }
 
-    fn compare(&self, variant: usize) -> Option<Comparison> {
-        let log_ratio = |i: usize, r: usize, measure: &dyn Fn(&Record) -> Option<f64>| {
-            let [own, base] =
-                [variant, 0].map(|v| self.records[v][i][r].as_ref().and_then(measure));
-            Some((own? / base?).ln())
+    /// One variant against another.
+    pub fn compare(&self, pair: [usize; 2], measure: Measure) -> Option<Comparison> {
+        let difference = |i: usize, r: usize, score: &dyn Fn(&Record) -> Option<f64>| {
+            let [own, other] = pair.map(|v| self.records[v][i][r].as_ref().and_then(score));
+            Some(own? - other?)
         };
         let (instances, repeats) = (0..self.plan.instances.len(), 0..self.plan.repeats.len());
         // Repeats of one instance are not independent, so each instance counts once.
-        let by_instance = |measure: &dyn Fn(&Record) -> Option<f64>| -> Vec<f64> {
+        let by_instance = |score: &dyn Fn(&Record) -> Option<f64>| -> Vec<f64> {
             instances
                 .clone()
-                .filter_map(|i| mean(repeats.clone().filter_map(|r| log_ratio(i, r, measure))))
+                .filter_map(|i| mean(repeats.clone().filter_map(|r| difference(i, r, score))))
                 .collect()
         };
-        let time = |record: &Record| Some(self.seconds(record) + self.plan.shift);
-        let work =
-            |record: &Record| record.work().filter(|_| record.is_solved()).map(|work| work + 1.0);
-        let differences = by_instance(&time);
+        let score = |record: &Record| measure.score(record, self.plan);
+        let work = |record: &Record| record.work().filter(|_| record.is_solved()).map(f64::ln_1p);
+        let differences = by_instance(&score);
         let mut by_repeat: Vec<f64> = repeats
             .clone()
-            .filter_map(|r| mean(instances.clone().filter_map(|i| log_ratio(i, r, &time))))
+            .filter_map(|r| mean(instances.clone().filter_map(|i| difference(i, r, &score))))
             .collect();
         by_repeat.sort_by(f64::total_cmp);
         Some(Comparison {
-            variant,
+            variant: pair[0],
             instances: differences.len(),
             ratio: mean(differences.iter().copied())?.exp(),
             interval: bootstrap_interval(&differences).map(|interval| interval.map(f64::exp)),
@@ -233,4 +193,83 @@ impl<'a> Results<'a> {
             work_ratio: mean(by_instance(&work)).map(f64::exp),
         })
     }
+}
+
+/// What is at odds among some runs on one instance; and the least and the most that they leave for its optimum.
+pub(crate) fn contradictions<'a>(
+    store: &Store,
+    instance: &PlannedInstance,
+    runs: impl Iterator<Item = (Run<'a>, &'a Record)>,
+) -> (Vec<String>, [Option<f64>; 2]) {
+    let PlannedInstance { maximise, known, .. } = *instance;
+    let mut found = Vec::new();
+    let advice = |run: Option<Run<'_>>| {
+        let command = run.and_then(|run| store.audit_command(run));
+        command
+            .map(|command| format!(". To find the component at fault, run: {command}"))
+            .unwrap_or_default()
+    };
+    // Who says that the optimum is at least some value, and who that it is at most one.
+    let mut claims =
+        known.unwrap_or_default().map(|value| Vec::from_iter(value.map(|v| (v, None))));
+    for (run, record) in runs {
+        let (answer, bound_side) = (&record.answer, usize::from(maximise));
+        if let Some(fault) = &record.fault {
+            found.push(format!("{run}: {fault}{}", advice(Some(run))));
+            continue;
+        }
+        let proved = match answer.status.as_str() {
+            "optimal" => answer.objective,
+            "infeasible" => Some(if maximise { f64::MIN } else { f64::MAX }),
+            _ => None,
+        };
+        claims[bound_side]
+            .extend(answer.bound.into_iter().chain(proved).map(|value| (value, Some(run))));
+        claims[1 - bound_side].extend(answer.objective.map(|value| (value, Some(run))));
+    }
+    let at_least = claims[0].iter().max_by(|a, b| a.0.total_cmp(&b.0));
+    let at_most = claims[1].iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    // Optima are published, and outside solvers print them, to about six decimals.
+    if let Some((low, high)) =
+        at_least.zip(at_most).filter(|(low, high)| low.0 - high.0 > 2e-6 + 1e-9 * high.0.abs())
+    {
+        let (set, name) = (&instance.set, &instance.name);
+        let who =
+            |run: Option<Run<'_>>| run.map_or("the known value".into(), |run| run.to_string());
+        // A tree has been checked, so it is the bound that is wrong.
+        let advice = advice(if maximise { high.1 } else { low.1 });
+        found.push(format!(
+            "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}{advice}",
+            low.0,
+            who(low.1),
+            high.0,
+            who(high.1)
+        ));
+    }
+    (found, [at_least, at_most].map(|claim| claim.map(|claim| claim.0)))
+}
+
+/// The findings that something new costs more than something old, by more than a share: a variant
+/// more than the base, or the base more than a variant that names another build. Lines for people.
+pub fn slowdowns(store: &Store, measure: Measure, tolerance: f64) -> Result<Vec<String>, Error> {
+    let (results, variants) = (Results::load(store)?, &store.plan.variants);
+    let comparisons = results.comparisons(measure);
+    if store.plan.presolve_only || comparisons.iter().all(|own| own.instances < MIN_INSTANCES) {
+        let cause = format!(
+            "a slowdown cannot be found: that takes whole solves, and a variant that has the {measure} of {MIN_INSTANCES} instances"
+        );
+        return Err(Error::Input(cause));
+    }
+    let describe = |own: &Comparison| {
+        let (name, is_old) =
+            (variants[own.variant].name.as_str(), variants[own.variant].build.is_some());
+        let ([new, old], ratio) = if is_old {
+            (["this build", name], own.ratio.recip())
+        } else {
+            ([name, "the base"], own.ratio)
+        };
+        (own.is_finding() && ratio > 1.0 + tolerance)
+            .then(|| format!("{new} takes {ratio:.2} times the {measure} of {old}"))
+    };
+    Ok(comparisons.iter().filter_map(describe).collect())
 }

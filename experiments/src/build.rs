@@ -23,6 +23,39 @@ impl Build {
         let hash = hash_file(&executable)?;
         Ok(Self { executable, hash, version: version.into(), commit: commit.map(String::from) })
     }
+
+    /// Another program, which is asked for its version.
+    pub(crate) fn at(path: &Path) -> Result<Self, Error> {
+        let mut own = Self {
+            executable: path.into(),
+            hash: hash_file(path)?,
+            version: String::new(),
+            commit: None,
+        };
+        let banner = own.ask(&["--version".into()])?;
+        let version = banner.trim().strip_prefix("prizecut ");
+        own.version = version
+            .ok_or_else(|| {
+                Error::input(
+                    path,
+                    "this is no build of prizecut; an outside solver has a `command`",
+                )
+            })?
+            .into();
+        Ok(own)
+    }
+
+    /// What it prints for some arguments.
+    pub(crate) fn ask(&self, arguments: &[String]) -> Result<String, Error> {
+        let output = std::process::Command::new(&self.executable).args(arguments).output();
+        let output = output.map_err(|error| Error::input(&self.executable, error))?;
+        match output.status.success() {
+            true => Ok(String::from_utf8_lossy(&output.stdout).into()),
+            false => {
+                Err(Error::input(&self.executable, String::from_utf8_lossy(&output.stderr).trim()))
+            }
+        }
+    }
 }
 
 pub(crate) fn hash_file(path: &Path) -> Result<String, Error> {

@@ -1,11 +1,13 @@
 //! Ablation studies: from one TOML file to runs, verified results and a report.
 //!
 //! A [`Plan`] lists a study's runs. A [`Store`] is the folder that holds the plan and one result
-//! for each run. [`run_locally`] or [`Slurm`] fills it, and [`report()`] reads it.
+//! for each run. [`run_locally`] or [`Slurm`] fills it, and [`report()`] reads it. A [`Tuning`] makes
+//! one plan after another.
 
 mod analysis;
 mod build;
 mod known;
+mod measure;
 mod plan;
 mod record;
 mod report;
@@ -13,17 +15,20 @@ mod run;
 mod statistics;
 mod store;
 mod study;
+mod tune;
 
 use std::fmt::Display;
 use std::path::Path;
 
-pub use analysis::Tally;
+pub use analysis::{Tally, slowdowns};
 pub use build::Build;
+pub use measure::Measure;
 pub use plan::Plan;
 use prizecut_cluster::digest;
 pub use report::report;
 pub use run::{Queue, Slurm, Submitted, run_locally};
 pub use store::Store;
+pub use tune::{Exported, Runner, Tuned, Tuning};
 
 /// Why a study cannot go on.
 #[derive(Debug, thiserror::Error)]

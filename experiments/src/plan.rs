@@ -1,6 +1,6 @@
 //! Everything about a study that runs and reports need, so that neither reads the study file again.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -37,6 +37,12 @@ pub struct Plan {
     /// The formats in which each run's tree is kept.
     #[serde(default)]
     pub(crate) solutions: Vec<Format>,
+    /// Whether the runs end after presolve.
+    #[serde(default)]
+    pub(crate) presolve_only: bool,
+    /// If there are any, the runs are just these, and the keys are theirs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    picks: Vec<Pick>,
     #[serde(skip)]
     notes: Vec<String>,
 }
@@ -62,12 +68,34 @@ pub(crate) struct Variant {
     /// Whether its runs write proofs, which are then checked.
     #[serde(default)]
     pub certifies: bool,
+    /// The build that runs its pipeline, if not the plan's.
+    #[serde(default)]
+    pub build: Option<Build>,
+    #[serde(default)]
+    pub subject: Option<Subject>,
+}
+
+/// The component that a variant is about.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Subject {
+    Alone(String),
+    Without(String),
+}
+
+/// A run by its places in the plan, with a time limit of its own.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Pick {
+    pub variant: usize,
+    pub instance: usize,
+    pub repeat: usize,
+    pub seconds: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Solver {
-    /// The plan's build with this resolved pipeline.
+    /// A build of ours, with this resolved pipeline.
     Pipeline(String),
     Outside {
         program: PathBuf,
@@ -86,6 +114,8 @@ pub(crate) struct Run<'a> {
     pub seed: u64,
     /// 0 leaves the instance as it is.
     pub permutation: u64,
+    /// Its time limit.
+    pub seconds: f64,
 }
 
 impl Plan {
@@ -136,7 +166,7 @@ impl Plan {
 
         let seeds: BTreeSet<u64> = study.seeds.unwrap_or(vec![0]).into_iter().collect();
         let permutations = study.permutations.unwrap_or(1);
-        let mut plan = Self {
+        let plan = Self {
             name: study
                 .name
                 .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into()),
@@ -149,64 +179,128 @@ impl Plan {
             slurm: study.slurm,
             solutions: study.solutions,
             keys: Vec::new(),
+            picks: Vec::new(),
+            presolve_only: study.presolve_only,
             notes,
             build,
             instances,
             variants,
         };
-        for variant in &plan.variants {
-            let solver = match &variant.solver {
-                Solver::Pipeline(toml) if variant.certifies => {
-                    serde_json::json!([plan.build.hash, toml, "proof"])
-                }
-                Solver::Pipeline(toml) => serde_json::json!([plan.build.hash, toml]),
-                Solver::Outside { hash, arguments, patterns, .. } => {
-                    serde_json::json!([hash, arguments, patterns])
-                }
-            };
-            let method =
-                digest(serde_json::json!([solver, variant.threads, plan.limits]).to_string());
-            for instance in &plan.instances {
-                // A solution has the names of its own files, which equal instances need not share.
-                let output = match plan.solutions[..] {
-                    [] => String::new(),
-                    _ => serde_json::json!([plan.solutions, instance.source]).to_string(),
-                };
-                let key = |&(seed, permutation)| {
-                    digest(format!("{method} {} {seed} {permutation}{output}", instance.hash))
-                };
-                plan.keys.extend(plan.repeats.iter().map(key));
+        Ok(plan.with_keys())
+    }
+
+    /// The same study with other variants, on some of its instances.
+    pub(crate) fn on(&self, variants: Vec<Variant>, instances: &[usize]) -> Self {
+        let instances = instances.iter().map(|&i| self.instances[i].clone()).collect();
+        Self { variants, instances, ..self.clone() }.with_keys()
+    }
+
+    /// The same study with other variants, and only some of their runs.
+    pub(crate) fn with_picks(&self, variants: Vec<Variant>, picks: Vec<Pick>) -> Self {
+        Self { variants, picks, ..self.clone() }.with_keys()
+    }
+
+    fn with_keys(self) -> Self {
+        let solver = |variant: &Variant| match &variant.solver {
+            Solver::Pipeline(toml) => {
+                let tasks = [(variant.certifies, "proof"), (self.presolve_only, "presolve")];
+                let words = [self.build_of(variant).hash.as_str(), toml].into_iter();
+                words.chain(tasks.iter().filter(|task| task.0).map(|task| task.1)).collect()
             }
+            Solver::Outside { hash, arguments, patterns, .. } => {
+                serde_json::json!([hash, arguments, patterns])
+            }
+        };
+        let (solvers, mut methods) =
+            (Vec::from_iter(self.variants.iter().map(solver)), BTreeMap::new());
+        let key = |Pick { variant, instance, repeat, seconds }| {
+            let method = methods.entry((variant, f64::to_bits(seconds))).or_insert_with(|| {
+                let limits = Limits { seconds, ..self.limits.clone() };
+                digest(
+                    serde_json::json!([solvers[variant], self.variants[variant].threads, limits])
+                        .to_string(),
+                )
+            });
+            let (instance, (seed, permutation)): (&PlannedInstance, _) =
+                (&self.instances[instance], self.repeats[repeat]);
+            // A solution has the names of its own files, which equal instances need not share.
+            let output = match self.solutions[..] {
+                [] => String::new(),
+                _ => serde_json::json!([self.solutions, instance.source]).to_string(),
+            };
+            digest(format!("{method} {} {seed} {permutation}{output}", instance.hash))
+        };
+        let keys = (0..self.run_count()).map(|place| self.pick(place)).map(key).collect();
+        Self { keys, ..self }
+    }
+
+    pub(crate) fn build_of<'a>(&'a self, variant: &'a Variant) -> &'a Build {
+        variant.build.as_ref().unwrap_or(&self.build)
+    }
+
+    /// Its own, and those that variants name.
+    pub(crate) fn builds(&self) -> impl Iterator<Item = &Build> {
+        std::iter::once(&self.build)
+            .chain(self.variants.iter().filter_map(|own| own.build.as_ref()))
+    }
+
+    /// Whether it has every variant meet every instance.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.picks.is_empty()
+    }
+
+    fn run_count(&self) -> usize {
+        if self.is_whole() {
+            self.variants.len() * self.instances.len() * self.repeats.len()
+        } else {
+            self.picks.len()
         }
-        Ok(plan)
+    }
+
+    fn pick(&self, place: usize) -> Pick {
+        let (instances, repeats) = (self.instances.len(), self.repeats.len());
+        let (variant, instance) = (place / repeats / instances, place / repeats % instances);
+        self.picks.get(place).copied().unwrap_or(Pick {
+            variant,
+            instance,
+            repeat: place % repeats,
+            seconds: self.limits.seconds,
+        })
     }
 
     pub(crate) fn is_consistent(&self) -> bool {
+        let is_known = |own: &Pick| {
+            own.variant < self.variants.len()
+                && own.instance < self.instances.len()
+                && own.repeat < self.repeats.len()
+        };
         !self.keys.is_empty()
-            && self.keys.len() == self.variants.len() * self.instances.len() * self.repeats.len()
+            && self.keys.len() == self.run_count()
+            && self.picks.iter().all(is_known)
             && self.keys.iter().all(|key| key.bytes().all(|byte| byte.is_ascii_hexdigit()))
     }
 
+    /// The plan must be [whole](Self::is_whole).
     pub(crate) fn run(&self, variant: usize, instance: usize, repeat: usize) -> Run<'_> {
-        let key =
-            &self.keys[(variant * self.instances.len() + instance) * self.repeats.len() + repeat];
-        let (seed, permutation) = self.repeats[repeat];
-        Run {
-            key,
-            variant: &self.variants[variant],
-            instance: &self.instances[instance],
-            seed,
-            permutation,
-        }
+        self.run_at((variant * self.instances.len() + instance) * self.repeats.len() + repeat)
+    }
+
+    fn run_at(&self, place: usize) -> Run<'_> {
+        let Pick { variant, instance, repeat, seconds } = self.pick(place);
+        let (variant, instance, (seed, permutation)) =
+            (&self.variants[variant], &self.instances[instance], self.repeats[repeat]);
+        Run { key: &self.keys[place], variant, instance, seed, permutation, seconds }
+    }
+
+    /// All runs in order, also those that do the same.
+    pub(crate) fn picked_runs(&self) -> impl Iterator<Item = Run<'_>> {
+        (0..self.keys.len()).map(|place| self.run_at(place))
     }
 
     /// The distinct runs, by variant.
     pub(crate) fn runs(&self) -> impl Iterator<Item = Run<'_>> {
-        let (instances, repeats) = (self.instances.len(), self.repeats.len());
         let mut seen = BTreeSet::new();
-        let run =
-            move |i: usize| self.run(i / repeats / instances, i / repeats % instances, i % repeats);
-        (0..self.keys.len()).map(run).filter(move |run| seen.insert(run.key))
+        self.picked_runs().filter(move |run| seen.insert(run.key))
     }
 
     /// The distinct runs, in an order that keeps a drift of the machine from favouring a variant.
@@ -215,6 +309,25 @@ impl Plan {
         Rng::new(0).shuffle(&mut runs);
         runs
     }
+}
+
+/// The instances of each set.
+pub(crate) fn by_set(plan: &Plan) -> Vec<(&str, Vec<usize>)> {
+    let mut sets: Vec<(&str, Vec<usize>)> = Vec::new();
+    for (i, instance) in plan.instances.iter().enumerate() {
+        match sets.iter_mut().find(|set| set.0 == instance.set) {
+            Some(set) => set.1.push(i),
+            None => sets.push((&instance.set, vec![i])),
+        }
+    }
+    sets
+}
+
+/// The same, after all of them together if there are several.
+pub(crate) fn with_all_sets(plan: &Plan) -> Vec<(&str, Vec<usize>)> {
+    let sets = by_set(plan);
+    let all = (sets.len() > 1).then(|| ("all sets", (0..plan.instances.len()).collect()));
+    all.into_iter().chain(sets).collect()
 }
 
 impl Run<'_> {

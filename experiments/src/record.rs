@@ -58,6 +58,16 @@ pub(crate) struct Answer {
     pub history: Vec<(f64, Option<f64>, f64)>,
     #[serde(default)]
     pub components: BTreeMap<String, BTreeMap<String, f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reduced: Option<Reduced>,
+}
+
+/// What presolve has left, in the end and over time.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Reduced {
+    pub vertices: usize,
+    pub edges: usize,
+    pub history: Vec<(f64, usize, usize)>,
 }
 
 /// The gap as a share of the larger value; 1 if there is no tree or no bound.

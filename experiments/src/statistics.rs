@@ -12,6 +12,13 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     (count > 0).then(|| sum / count as f64)
 }
 
+/// Of the mean. Zero for fewer than two values.
+pub(crate) fn standard_error(values: &[f64]) -> f64 {
+    let centre = mean(values.iter().copied()).unwrap_or(0.0);
+    let variance = mean(values.iter().map(|value| (value - centre).powi(2))).unwrap_or(0.0);
+    (variance / values.len().saturating_sub(1).max(1) as f64).sqrt()
+}
+
 pub(crate) fn shifted_geometric_mean(
     values: impl IntoIterator<Item = f64>,
     shift: f64,

@@ -25,14 +25,21 @@ impl Store {
         if folder.join(PLAN).exists() {
             Self::open(folder)?;
         }
-        let (own, build) = (Folder::take(folder, on_wait)?, &plan.build);
+        let own = Folder::take(folder, on_wait)?;
         std::fs::create_dir_all(own.path("results")).map_err(|e| Error::input(folder, e))?;
-        if own.keep_executable(&build.executable)? != build.hash {
-            let cause = "it was rebuilt just now; run the command again";
-            return Err(Error::system(&build.executable, cause));
+        for build in plan.builds() {
+            if own.keep_executable(&build.executable)? != build.hash {
+                let cause = "it was rebuilt just now; run the command again";
+                return Err(Error::system(&build.executable, cause));
+            }
         }
-        own.write_json(PLAN, &plan)?;
-        Ok(Self { folder: own, plan })
+        let store = Self { folder: own, plan };
+        store.save_plan().map(|()| store)
+    }
+
+    /// Only the process that is in charge of the folder replaces its plan.
+    pub(crate) fn save_plan(&self) -> Result<(), Error> {
+        Ok(self.folder.lock().map_or(Ok(()), |_| self.folder.write_json(PLAN, &self.plan))?)
     }
 
     /// Opens the folder of a study that has been started.
@@ -51,7 +58,10 @@ impl Store {
         let files = std::fs::read_dir(self.folder.path("results")).into_iter().flatten().flatten();
         let records = files.filter_map(|file| self.folder.read_json::<Record>(file.path()).ok()?);
         records
-            .filter(|record| record.version.is_some() && record.build != self.plan.build.hash)
+            .filter(|record| {
+                record.version.is_some()
+                    && self.plan.builds().all(|build| build.hash != record.build)
+            })
             .count()
     }
 
@@ -89,7 +99,7 @@ impl Store {
     pub(crate) fn audit_command(&self, run: Run<'_>) -> Option<String> {
         let Solver::Pipeline(toml) = &run.variant.solver else { return None };
         let paths = [
-            self.executable(),
+            self.folder.executable(&self.plan.build_of(run.variant).hash),
             self.folder.path(run.instance_name()),
             self.folder.path(pipeline_name(toml)),
         ];

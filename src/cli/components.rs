@@ -32,7 +32,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
 fn write_json(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     let parameter = |parameter: &Parameter| {
         let Parameter { name, description, default, domain, .. } = parameter;
-        json!({"name": name, "description": description, "default": default, "valid": domain.to_string()})
+        let promising = parameter.promising.as_ref().map(ToString::to_string);
+        json!({"name": name, "description": description, "default": default, "valid": domain.to_string(), "promising": promising})
     };
     let entry = |entry: &&Entry| {
         let parameters: Vec<_> = entry.parameters.iter().map(parameter).collect();

@@ -21,6 +21,7 @@ mod reduce;
 mod solve;
 mod summary;
 mod trace;
+mod tune;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -58,7 +59,7 @@ enum Command {
     /// Show, split and merge saved searches
     #[command(subcommand)]
     Checkpoint(checkpoint::Command),
-    /// Run ablation studies, and report on them
+    /// Run studies and tune pipelines
     #[command(subcommand)]
     Experiment(experiment::Command),
     /// Print a script that completes these commands in a shell

@@ -64,6 +64,7 @@ impl History {
             // A bound that creeps is noted once for each per cent of the time.
             let is_news = |last: &Progress| {
                 last.objective != now.objective
+                    || last.size != now.size
                     || (last.bound != now.bound && now.elapsed > last.elapsed.mul_f64(1.01))
             };
             if points.last().is_none_or(is_news) {

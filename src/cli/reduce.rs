@@ -4,14 +4,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
+use serde_json::value::{RawValue, to_raw_value};
+
 use super::arguments::Method;
 use super::failure::Failure;
 use super::output::{OutputFile, print, warn};
 use super::problem::load;
-use super::progress::ProgressLine;
+use super::progress::{History, ProgressLine};
 use super::summary;
 use crate::component::Registry;
-use crate::formats::{Description, Network};
+use crate::formats::{Answer, Description, Format, Network};
 use crate::{Instance, Reduced, stp};
 
 #[derive(clap::Args)]
@@ -21,6 +23,9 @@ pub(super) struct Arguments {
     /// Write the reduced instance to this STP file
     #[arg(short, long, value_name = "REDUCED", help_heading = None)]
     output: Option<PathBuf>,
+    /// Print the best tree as `solve` does, and under `reduced` what is left
+    #[arg(long, help_heading = None)]
+    json: bool,
     #[command(flatten)]
     method: Method,
 }
@@ -35,6 +40,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
 
     let mut options = arguments.method.options(start);
     let progress = ProgressLine::attach(&mut options, "");
+    let history = arguments.json.then(|| History::attach(&mut options));
     let reduced = crate::reduce(instance, &pipeline, &options)?;
     drop(progress);
     reduced.solution.warning().inspect(|warning| warn(warning));
@@ -42,7 +48,10 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let verdict = verdict(&reduced, instance.maximises());
     let saved = output
         .map_or(Ok(()), |file| file.write(|out| stp::write(&reduced.instance, &verdict, out)));
-    print(|out| report(out, &network, &reduced, &verdict))?;
+    print(|out| match history {
+        Some(history) => write_json(out, &network, &reduced, history, start),
+        None => report(out, &network, &reduced, &verdict),
+    })?;
     saved
 }
 
@@ -89,4 +98,33 @@ fn report(
     network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))?;
     let (before, after) = (size(&network.input.instance), size(&reduced.instance));
     writeln!(out, "input    {before}\nreduced  {after}\n{verdict}")
+}
+
+fn write_json(
+    out: &mut dyn Write,
+    network: &Network,
+    reduced: &Reduced,
+    history: History,
+    start: Instant,
+) -> io::Result<()> {
+    #[derive(serde::Serialize)]
+    struct Left {
+        vertices: usize,
+        edges: usize,
+        offset: Box<RawValue>,
+        history: Vec<(f64, usize, usize)>,
+    }
+    let (vertices, edges) = (reduced.instance.vertex_count(), reduced.instance.edge_count());
+    let points = history.finish().into_iter().filter_map(|now| Some((now.elapsed, now.size?)));
+    let mut points: Vec<_> =
+        points.chain([(reduced.solution.elapsed, [vertices, edges])]).collect();
+    points.dedup_by_key(|point| point.1);
+    let history = points
+        .into_iter()
+        .map(|(time, [vertices, edges])| (time.as_secs_f64(), vertices, edges))
+        .collect();
+    let offset = RawValue::from_string(reduced.offset.to_string())?;
+    let mut answer = Answer::new(&reduced.solution, 0).timed(start.elapsed(), None);
+    answer.reduced = Some(to_raw_value(&Left { vertices, edges, offset, history })?);
+    Format::Json.write(out, network, &answer)
 }

@@ -81,6 +81,8 @@ fn the_shipped_studies_expand() {
         parts.map(|(i, part)| if i % 2 == 1 { &part[..1] } else { part }).collect()
     };
     // The peers need only be found.
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_prizecut"), folder.path("prizecut-release"))
+        .unwrap();
     for peer in ["scipstp", "dapcstp"] {
         folder.write(peer, "");
     }

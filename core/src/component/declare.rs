@@ -24,7 +24,8 @@ pub trait Component: Send + Sized + 'static {
 /// Declares a struct as a [`Component`].
 ///
 /// The doc comments become the descriptions. A parameter is a `usize`, `f64`, `bool` or `String`
-/// with a default and its valid values. Scratch fields start as their `Default`.
+/// with a default and its valid values. `try` may add those that a tuner is to choose from.
+/// Scratch fields start as their `Default`.
 ///
 /// ```
 /// # use prizecut_core::{component, component::Component, algorithms::Dijkstra};
@@ -32,7 +33,7 @@ pub trait Component: Send + Sized + 'static {
 ///     /// Deletes an edge that a detour undercuts.
 ///     pub struct Detour("detour") {
 ///         /// Arcs scanned in one search.
-///         max_arcs: usize = 400, in 1..=100_000;
+///         max_arcs: usize = 400, in 1..=100_000, try 20..=2000;
 ///         /// Whether a tie is enough.
 ///         ties: bool = true, in [false, true];
 ///     }
@@ -47,7 +48,7 @@ macro_rules! component {
         $visibility:vis struct $name:ident($label:literal) {
             $(
                 $(#[doc = $parameter_doc:literal])+
-                $parameter_visibility:vis $parameter:ident: $type:ty = $default:expr, in $domain:expr;
+                $parameter_visibility:vis $parameter:ident: $type:ty = $default:expr, in $domain:expr $(, try $promising:expr)?;
             )*
         }
         $(scratch { $($(#[$scratch_doc:meta])* $scratch:ident: $scratch_type:ty),* $(,)? })?
@@ -68,7 +69,7 @@ macro_rules! component {
                     concat!($($parameter_doc),+).trim_ascii(),
                     $default,
                     $domain,
-                )),*]
+                )$(.trying($promising))?),*]
             }
 
             #[allow(unused_mut, unused_variables)]

@@ -17,6 +17,8 @@ pub struct Parameter {
     pub default: Value,
     /// Its valid values.
     pub domain: Domain,
+    /// Those that are worth trying, if its declaration says. Otherwise a tuner stays near the default.
+    pub promising: Option<Domain>,
 }
 
 impl Parameter {
@@ -27,7 +29,13 @@ impl Parameter {
         default: impl Into<Value>,
         domain: impl Into<Domain>,
     ) -> Self {
-        Self { name, description, default: default.into(), domain: domain.into() }
+        Self { name, description, default: default.into(), domain: domain.into(), promising: None }
+    }
+
+    /// The same, with the values that are worth trying.
+    #[must_use]
+    pub fn trying(self, promising: impl Into<Domain>) -> Self {
+        Self { promising: Some(promising.into()), ..self }
     }
 }
 

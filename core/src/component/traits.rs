@@ -5,10 +5,23 @@ use crate::relaxation::{
 };
 use crate::{Context, Cost, Decision, EdgeId, Graph, Proof, Tree, VertexId};
 
+/// A file of `examples/` as the example of a trait.
+#[cfg(doc)]
+macro_rules! example {
+    ($file:literal) => {
+        concat!(
+            "\n# Example\n\n```\n# use prizecut_core as prizecut;\n",
+            include_str!(concat!("../../../examples/", $file)),
+            "```"
+        )
+    };
+}
+
 /// Makes a graph smaller.
 ///
 /// If the graph has a tree below its cutoff, it must still have one of the least such cost
 /// afterwards. Trees of a single vertex are never below the cutoff.
+#[cfg_attr(doc, doc = example!("triangle/src/triangle.rs"))]
 pub trait ReductionTest: Send {
     /// Applies the test wherever it can.
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>);
@@ -49,6 +62,7 @@ pub enum Timing {
 }
 
 /// Bounds the optimum from below. See [`Dual`] for what it must guarantee.
+#[cfg_attr(doc, doc = example!("outside/src/bound.rs"))]
 pub trait BoundHeuristic: Send {
     /// A bound for the graph, or `None` if it has none to give.
     fn bound(
@@ -83,6 +97,7 @@ pub struct BoundRequest {
 }
 
 /// Finds trees. A [`Tree`] is feasible by construction, so it has nothing more to guarantee.
+#[cfg_attr(doc, doc = example!("outside/src/heuristic.rs"))]
 pub trait PrimalHeuristic: Send {
     /// A tree of the graph, if it finds one. `start` is given to those whose role is to improve.
     fn find(
@@ -114,6 +129,7 @@ pub enum Role {
 }
 
 /// Solves linear programs. It has nothing to guarantee: a poor answer only gives a weak bound.
+#[cfg_attr(doc, doc = example!("outside/src/backend.rs"))]
 pub trait LpBackend: Send {
     /// Starts a new program with these columns and no rows.
     fn load(&mut self, columns: &[Column]);
@@ -148,6 +164,7 @@ pub trait LpBackend: Send {
 ///
 /// *Every* optimal tree below the cutoff must satisfy them, directed as the arborescence says.
 /// An inequality that merely keeps one optimum can conflict with a reduction that keeps another.
+#[cfg_attr(doc, doc = example!("outside/src/separator.rs"))]
 pub trait Separator: Send {
     /// Appends violated inequalities to `cuts`.
     fn separate(
@@ -161,6 +178,7 @@ pub trait Separator: Send {
 }
 
 /// Chooses the vertex that one child fixes and the other deletes. Any free vertex is right.
+#[cfg_attr(doc, doc = example!("outside/src/branching.rs"))]
 pub trait BranchingRule: Send {
     /// The decision of the child to visit first. With `None`, or a vertex that is not free, the
     /// engine takes a free vertex of the highest degree.
@@ -168,6 +186,7 @@ pub trait BranchingRule: Send {
 }
 
 /// Orders the open nodes. Any order is right.
+#[cfg_attr(doc, doc = example!("outside/src/selection.rs"))]
 pub trait NodeSelection: Send {
     /// The open node with the least rank starts the next dive. Ties go to the newest node.
     fn rank(&self, node: &NodeSummary) -> i64;
@@ -198,6 +217,7 @@ pub struct NodeSummary {
 ///
 /// It must guarantee what a [`ReductionTest`] does: so it closes the graph only after offering a
 /// best tree, if any is below the cutoff. When it gives up, it may leave what it has learnt as edits.
+#[cfg_attr(doc, doc = example!("outside/src/exact.rs"))]
 pub trait ExactMethod: Send {
     /// Roughly the work that solving would take, or `None` if the graph is beyond it or that would
     /// exceed the [work that is left](Context::work_left).
@@ -212,12 +232,14 @@ pub trait ExactMethod: Send {
 /// A part's *gates* are its vertices that have edges elsewhere. The engine solves a part that has
 /// one gate, or up to four that are all fixed: once for each way in which the rest of a tree can
 /// join them. It then deletes the part's edges that no solution uses. Other parts are ignored.
+#[cfg_attr(doc, doc = example!("outside/src/decomposition.rs"))]
 pub trait Decomposition: Send {
     /// The edges of each part. What is in none stays with the graph, and should be the largest.
     fn parts(&mut self, graph: &Graph, context: &mut Context<'_>) -> Vec<Vec<EdgeId>>;
 }
 
 /// Shares the work between the root and the search, and chooses what runs in each. Any way is right.
+#[cfg_attr(doc, doc = example!("outside/src/strategy.rs"))]
 pub trait Strategy: Send {
     /// Gives turns for as long as it likes. The engine then takes the search to its end, or starts
     /// one with the default [`Tactic`](crate::Tactic) if there is none.

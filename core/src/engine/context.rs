@@ -231,6 +231,9 @@ impl<'a> Context<'a> {
         if self.scope == Scope::Whole {
             self.run.raise_bound(self.state.lower);
             self.run.check_limits();
+            if self.stage == StageKind::Presolve {
+                self.run.note_size(graph);
+            }
         }
     }
 

@@ -48,7 +48,8 @@ pub(crate) struct Run<'a> {
     /// Who watches each call, if this run is audited.
     pub auditor: Option<&'a Auditor<'a>>,
     bound: AtomicI64,
-    phase: Mutex<Phase>,
+    /// With what presolve has left.
+    phase: Mutex<(Phase, Option<[usize; 2]>)>,
     panic: OnceLock<Stop>,
 
     toolboxes: Mutex<Vec<Toolbox>>,
@@ -82,7 +83,7 @@ impl<'a> Run<'a> {
             book: None,
             auditor: None,
             bound: AtomicI64::new(0),
-            phase: Mutex::new(Phase::Presolve),
+            phase: Mutex::new((Phase::Presolve, None)),
             panic: OnceLock::new(),
             team,
             toolboxes: Mutex::default(),
@@ -215,8 +216,17 @@ impl<'a> Run<'a> {
     }
 
     pub fn enter(&self, phase: Phase) {
-        *lock(&self.phase) = phase;
+        lock(&self.phase).0 = phase;
         self.report();
+    }
+
+    /// Takes note of what presolve has left.
+    pub fn note_size(&self, graph: &Graph) {
+        let size =
+            if graph.is_closed() { [0; 2] } else { [graph.vertex_count(), graph.edge_count()] };
+        if self.options.observer.is_some() && lock(&self.phase).1.replace(size) != Some(size) {
+            self.report();
+        }
     }
 
     /// Tells the observer how things stand.
@@ -226,7 +236,8 @@ impl<'a> Run<'a> {
         let phase = lock(&self.phase);
         let (best, bound) = (self.best.best_cost(), self.bound());
         observer(&Progress {
-            phase: *phase,
+            phase: phase.0,
+            size: phase.1,
             elapsed: self.start.elapsed(),
             objective: best.is_finite().then(|| self.objective(best)),
             bound: self.objective(bound),

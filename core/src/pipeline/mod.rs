@@ -129,9 +129,27 @@ impl Pipeline {
 
     /// A pipeline file that states every setting and extends nothing.
     pub fn to_toml(&self) -> String {
+        self.write_toml(|name| self.uses(name))
+    }
+
+    /// The same, also with the parameters of the components that are not used.
+    pub fn to_toml_whole(&self) -> String {
+        self.write_toml(|_| true)
+    }
+
+    /// Every setting, by its dotted key.
+    pub fn keys(&self) -> impl Iterator<Item = (String, &Parameter, &Value)> {
+        self.sections.iter().flat_map(|section| {
+            section
+                .pairs()
+                .map(|(own, value)| (format!("{}.{}", section.name, own.name), own, value))
+        })
+    }
+
+    fn write_toml(&self, is_wanted: impl Fn(&str) -> bool) -> String {
         let mut text = format!("format_version = {FORMAT_VERSION}\n");
         for section in self.sections.iter().filter(|section| !section.values.is_empty()) {
-            if section.name.strip_prefix("components.").is_none_or(|name| self.uses(name)) {
+            if section.name.strip_prefix("components.").is_none_or(&is_wanted) {
                 let _ = writeln!(text, "\n[{}]", section.name);
                 for (parameter, value) in section.pairs() {
                     let _ = writeln!(text, "{} = {value}", parameter.name);

@@ -41,7 +41,8 @@ pub struct Options {
     pub checkpoint_interval: Duration,
     /// Stop when this is raised.
     pub interrupt: Interrupt,
-    /// Called on every new tree, bound and phase, and every few nodes. It holds up the solver.
+    /// Called on every new tree, bound and phase, every edit of presolve's, and every few nodes.
+    /// It holds up the solver.
     pub observer: Option<Observer>,
 }
 
@@ -151,6 +152,8 @@ pub struct Progress {
     pub nodes: u64,
     /// The nodes waiting.
     pub open_nodes: usize,
+    /// The vertices and edges that presolve has left so far.
+    pub size: Option<[usize; 2]>,
 }
 
 impl Progress {

@@ -3,37 +3,10 @@
 //! An edge that costs more than the other two sides of a triangle together is in no optimal tree:
 //! trading it for them keeps the tree connected, and is cheaper.
 
-use prizecut::prelude::*;
+mod triangle;
 
-component! {
-    /// Deletes an edge that costs more than the other two sides of a triangle.
-    struct Triangle("triangle") {
-        /// Vertices with more edges than this are skipped.
-        max_degree: usize = 20, in 2..=10_000;
-    }
-}
-
-impl ReductionTest for Triangle {
-    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
-        let mut doomed = Vec::new();
-        for v in graph.vertices().filter(|&v| graph.degree(v) <= self.max_degree) {
-            let links = graph.links(v);
-            context.add_work(links.len() * links.len());
-            for (i, a) in links.iter().enumerate() {
-                for b in &links[..i] {
-                    let third = graph.edge_between(a.head, b.head);
-                    let third = third.filter(|&edge| graph.cost(edge) > a.cost + b.cost);
-                    doomed.extend(third.map(|edge| (edge, *a, *b)));
-                }
-            }
-        }
-        // The costliest go first, so that the other two sides are still there as the witness.
-        doomed.sort_by_key(|&(edge, ..)| -graph.cost(edge));
-        for (edge, a, b) in doomed {
-            graph.because(|_| Witness::walk(a.head, [a.edge(), b.edge()])).delete_edge(edge);
-        }
-    }
-}
+use prizecut::component::Registry;
+use triangle::Triangle;
 
 fn registry() -> Registry {
     let mut registry = prizecut::registry();
@@ -56,8 +29,10 @@ fn its_deletions_are_verified() {
     let toml =
         "extends = 'dual-ascent'\n[presolve]\nbound_first = false\nreductions = ['triangle']";
     let pipeline = prizecut::Pipeline::parse(&registry(), toml).unwrap();
-    let (instance, options) =
-        (prizecut::conformance::sketch("0-1:1 1-2:1 0-2:3 0! 2!"), Default::default());
+    let (instance, options) = (
+        prizecut::generate::generate(prizecut::generate::Shape::Geometric(300), 1).unwrap(),
+        Default::default(),
+    );
     let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
     assert!(solution.components["triangle"].edges_removed > 0);
 

@@ -9,7 +9,7 @@ use crate::plan::Solver;
 use crate::record::Record;
 use crate::statistics::mean;
 
-const WIDE: [f64; 2] = [440.0, 250.0];
+pub(super) const WIDE: [f64; 2] = [440.0, 250.0];
 const SQUARE: [f64; 2] = [260.0, 260.0];
 const DASHED: &str = " stroke-dasharray=\"5 4\"";
 /// Bounds over time are drawn for so many of the slowest instances.
@@ -21,7 +21,7 @@ pub(super) struct Figure {
     pub svg: String,
 }
 
-fn figure(name: impl Into<String>, chart: Chart<'_>) -> Figure {
+pub(super) fn figure(name: impl Into<String>, chart: Chart<'_>) -> Figure {
     Figure { name: name.into(), svg: chart.finish() }
 }
 
@@ -200,7 +200,9 @@ pub(super) fn speed_up(results: &Results<'_>) -> Vec<Figure> {
     let mut families: BTreeMap<String, BTreeMap<usize, usize>> = BTreeMap::new();
     for (v, variant) in plan.variants.iter().enumerate() {
         let identity = match &variant.solver {
-            Solver::Pipeline(toml) => toml.clone(),
+            Solver::Pipeline(toml) => {
+                format!("{} {} {toml}", plan.build_of(variant).hash, variant.certifies)
+            }
             Solver::Outside { hash, arguments, .. } => format!("{hash} {arguments:?}"),
         };
         families.entry(identity).or_default().entry(variant.threads).or_insert(v);
@@ -242,7 +244,7 @@ pub(super) fn speed_up(results: &Results<'_>) -> Vec<Figure> {
 }
 
 pub(super) fn components(results: &Results<'_>) -> Vec<Figure> {
-    let totals = component_totals(results);
+    let totals = component_totals(results, 0);
     let seconds: Vec<f64> =
         totals.iter().map(|total| total.1.get("seconds").copied().unwrap_or(0.0)).collect();
     let shares: Vec<f64> =

@@ -22,7 +22,12 @@ pub(super) fn is_ours(name: &str) -> bool {
         || (name.starts_with("figure-") && name.ends_with(".svg"))
 }
 
-pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section]) -> String {
+pub(super) fn render(
+    results: &Results<'_>,
+    tally: &Tally,
+    verdict: Option<String>,
+    sections: &[Section],
+) -> String {
     let (plan, title) = (results.plan, escape_xml(&results.plan.name));
     let mut html = format!(
         "<!doctype html>\n<html lang=en><meta charset=utf-8>\n<meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
@@ -34,6 +39,8 @@ pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section])
         tally.contradictions.iter().for_each(|line| html += &format!("<li>{}", escape_xml(line)));
         html += "</ul></div>\n";
     }
+    verdict
+        .inspect(|verdict| html += &format!("<p><strong>{}</strong></p>\n", escape_xml(verdict)));
     for failure in &tally.failures {
         let _ = writeln!(html, "<div class=alert>{}</div>", escape_xml(failure));
     }
@@ -52,6 +59,11 @@ pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section])
     let commit =
         plan.build.commit.as_ref().map(|commit| format!(", commit {commit}")).unwrap_or_default();
     let checked = plan.instances.iter().filter(|instance| instance.known.is_some()).count();
+    let others = plan.variants.iter().filter_map(|own| {
+        own.build.as_ref().map(|build| {
+            format!("; {} is prizecut {}, executable {}", own.name, build.version, build.hash)
+        })
+    });
     let facts = [
         (
             "Runs",
@@ -77,7 +89,12 @@ pub(super) fn render(results: &Results<'_>, tally: &Tally, sections: &[Section])
         ),
         (
             "Build",
-            format!("prizecut {}{commit}, executable {}", plan.build.version, plan.build.hash),
+            format!(
+                "prizecut {}{commit}, executable {}{}",
+                plan.build.version,
+                plan.build.hash,
+                String::from_iter(others)
+            ),
         ),
         ("Processor", cpus.into_iter().collect::<Vec<_>>().join("; ")),
     ];

@@ -30,6 +30,11 @@ impl Cell {
         value.map_or(Self::Empty, |value| Self::Number(value, format!("{value:.decimals$}")))
     }
 
+    /// A p-value.
+    pub fn chance(value: f64) -> Self {
+        Self::Number(value, if value < 0.001 { "< 0.001".into() } else { format!("{value:.3}") })
+    }
+
     pub fn rounded(value: Option<f64>) -> Self {
         value.map_or(Self::Empty, |value| Self::Number(value, three_digits(value)))
     }

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::table::{Cell, Table};
-use crate::Plan;
 use crate::analysis::{Comparison, Results};
+use crate::measure::WORK_SHIFT;
+use crate::plan::with_all_sets;
 use crate::record::Record;
 use crate::statistics::{mean, shifted_geometric_mean};
 
 const NODE_SHIFT: f64 = 10.0;
-const WORK_SHIFT: f64 = 1000.0;
 
 pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> Table {
     let solved = |variant| results.of_variant(variant).filter(|record| record.is_solved()).count();
@@ -21,10 +21,7 @@ pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> 
         };
         let range =
             |range: Option<[f64; 2]>| [0, 1].map(|i| Cell::fixed(range.map(|range| range[i]), 2));
-        let p = Cell::Number(
-            own.p_value,
-            if own.p_value < 0.001 { "< 0.001".into() } else { format!("{:.3}", own.p_value) },
-        );
+        let p = Cell::chance(own.p_value);
         let difference = solved(own.variant) as f64 - solved(0) as f64;
         let start = [
             Cell::text(&results.plan.variants[own.variant].name),
@@ -61,24 +58,9 @@ pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> 
     Table::new("comparisons", &columns, comparisons.iter().map(row).collect(), note)
 }
 
-/// The instances of each set, after all of them if there are several.
-fn by_set(plan: &Plan) -> Vec<(&str, Vec<usize>)> {
-    let mut sets: Vec<(&str, Vec<usize>)> = Vec::new();
-    for (i, instance) in plan.instances.iter().enumerate() {
-        match sets.iter_mut().find(|set| set.0 == instance.set) {
-            Some(set) => set.1.push(i),
-            None => sets.push((&instance.set, vec![i])),
-        }
-    }
-    if sets.len() > 1 {
-        sets.insert(0, ("all sets", (0..plan.instances.len()).collect()));
-    }
-    sets
-}
-
 pub(super) fn proofs(results: &Results<'_>) -> Table {
     let mut rows = Vec::new();
-    for (set, instances) in by_set(results.plan) {
+    for (set, instances) in with_all_sets(results.plan) {
         for (v, variant) in results.plan.variants.iter().enumerate().filter(|own| own.1.certifies) {
             let records = instances.iter().flat_map(|&i| results.of(v, i));
             let proofs = records.clone().filter_map(|record| record.proof.as_ref());
@@ -124,7 +106,7 @@ pub(super) fn proofs(results: &Results<'_>) -> Table {
 }
 
 pub(super) fn sets(results: &Results<'_>) -> Table {
-    let (plan, sets) = (results.plan, by_set(results.plan));
+    let (plan, sets) = (results.plan, with_all_sets(results.plan));
     let mut rows = Vec::new();
     for (set, instances) in &sets {
         for (v, variant) in plan.variants.iter().enumerate() {
@@ -169,12 +151,13 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
     Table::new("sets", &columns, rows, note)
 }
 
-/// Each component's statistics summed over the base's runs, the slowest first.
+/// Each component's statistics summed over a variant's runs, the slowest first.
 pub(super) fn component_totals<'a>(
     results: &'a Results<'_>,
+    variant: usize,
 ) -> Vec<(&'a str, BTreeMap<&'a str, f64>)> {
     let mut totals: BTreeMap<&str, BTreeMap<&str, f64>> = BTreeMap::new();
-    for (name, own) in results.of_variant(0).flat_map(|record| &record.answer.components) {
+    for (name, own) in results.of_variant(variant).flat_map(|record| &record.answer.components) {
         own.iter().for_each(|(key, value)| {
             *totals.entry(name).or_default().entry(key).or_default() += value
         });
@@ -186,7 +169,22 @@ pub(super) fn component_totals<'a>(
     totals
 }
 
+/// Those of the base, and of each other build.
 pub(super) fn components(results: &Results<'_>) -> Table {
+    let mut table = components_of(results, 0);
+    let builds = results.plan.variants.iter().enumerate().filter(|own| own.1.build.is_some());
+    for (v, variant) in builds {
+        for mut row in components_of(results, v).rows {
+            if let Cell::Text(name) = &mut row[0] {
+                *name = format!("{name} ({})", variant.name);
+            }
+            table.rows.push(row);
+        }
+    }
+    table
+}
+
+fn components_of(results: &Results<'_>, variant: usize) -> Table {
     let keys = [
         "seconds",
         "calls",
@@ -201,11 +199,11 @@ pub(super) fn components(results: &Results<'_>) -> Table {
     let row = |(name, own): (&str, BTreeMap<&str, f64>)| {
         [&[Cell::text(name)][..], &keys.map(|key| Cell::rounded(own.get(key).copied()))].concat()
     };
-    let note = "Summed over the base's runs. Time and work include probes and subproblems; the effects do not.";
+    let note = "Summed over the base's runs, or over those of the build in brackets. Time and work include probes and subproblems; the effects do not.";
     let mut table = Table::new(
         "components",
         &["component"],
-        component_totals(results).into_iter().map(row).collect(),
+        component_totals(results, variant).into_iter().map(row).collect(),
         note,
     );
     table.columns.extend(keys.map(|key| key.replace('_', " ")));

@@ -14,8 +14,8 @@ use super::{proof, solutions};
 use crate::build::host_and_cpu;
 use crate::plan::{RUN_SETTINGS, Run, Solver, pipeline_name};
 use crate::record::{Answer, CRASHED, OUT_OF_MEMORY, Record, TIMED_OUT};
-use crate::study::stp_text;
-use crate::{Error, Store, digest};
+use crate::study::{Limits, stp_text};
+use crate::{Build, Error, Store, digest};
 
 /// The most characters of a failed run's standard error that are kept.
 const MAX_MESSAGE: usize = 500;
@@ -30,8 +30,8 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
     // With the lock, so that no other runner starts while the process takes up cores.
     command.stdin(store.folder.lock().map_or(Stdio::null(), Stdio::from));
     let program = PathBuf::from(command.get_program());
-    let attempts =
-        (0..MAX_ATTEMPTS).map(|_| supervise(&mut command, &store.plan.limits, interrupt));
+    let limits = Limits { seconds: run.seconds, ..store.plan.limits.clone() };
+    let attempts = (0..MAX_ATTEMPTS).map(|_| supervise(&mut command, &limits, interrupt));
     let undisturbed = attempts.filter_map(Result::transpose).next().transpose();
     let Some(finished) = undisturbed.map_err(|error| Error::system(&program, error))? else {
         let cause =
@@ -98,7 +98,7 @@ fn command(
     let values = [
         Some(run.seed.to_string()),
         Some(run.variant.threads.to_string()),
-        Some(limits.seconds.to_string()),
+        Some(run.seconds.to_string()),
         limits.nodes.map(|nodes| nodes.to_string()),
         limits.megabytes.map(|megabytes| format!("{megabytes}M")),
     ];
@@ -107,23 +107,23 @@ fn command(
     match &run.variant.solver {
         Solver::Pipeline(toml) => {
             let config = store.folder.provide(&pipeline_name(toml), toml.as_bytes())?;
-            let mut command = Command::new(store.executable());
-            command.args(["solve", "--json", "--history", "--config"]).arg(config).arg(file);
+            let build = plan.build_of(run.variant);
+            let mut command = Command::new(store.folder.executable(&build.hash));
+            let task: &[&str] =
+                if plan.presolve_only { &["reduce"] } else { &["solve", "--history"] };
+            command.args(task).args(["--json", "--config"]).arg(config).arg(file);
+            // Presolve has no nodes, and only the runner watches its memory.
+            let values = values.take(if plan.presolve_only { 3 } else { usize::MAX });
             command.args(values.map(|(name, value)| format!("--{name}={value}")));
             if run.variant.certifies {
                 let folder = store.folder.path("proofs");
                 std::fs::create_dir_all(&folder).map_err(|error| Error::system(&folder, error))?;
                 command.arg("--certificate").arg(store.proof(run));
             }
-            let (build, commit) = (plan.build.hash.clone(), plan.build.commit.clone());
+            let Build { hash, version, commit, .. } = build.clone();
             Ok((
                 command,
-                Record {
-                    build,
-                    version: Some(plan.build.version.clone()),
-                    commit,
-                    ..Record::default()
-                },
+                Record { build: hash, version: Some(version), commit, ..Record::default() },
             ))
         }
         Solver::Outside { program, hash, arguments, .. } => {

@@ -1,5 +1,6 @@
 //! The study file, format 1, and how it expands to instances and variants.
 
+mod builds;
 mod instances;
 mod variants;
 
@@ -11,9 +12,9 @@ use prizecut_formats::{Description, Format};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use instances::{Source, expand_instances, stp_text};
-pub(crate) use variants::expand_variants;
+pub(crate) use variants::{Base, expand_variants, grid_axes};
 
-use crate::Error;
+use crate::{Error, Measure};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -42,6 +43,10 @@ pub(crate) struct Study {
     pub solutions: Vec<Format>,
     #[serde(default)]
     pub certificates: bool,
+    #[serde(default)]
+    pub presolve_only: bool,
+    #[serde(default)]
+    pub tune: TuneSettings,
     #[serde(default)]
     pub variants: Vec<VariantGroup>,
     #[serde(default)]
@@ -88,7 +93,7 @@ pub(crate) struct InstanceGroup {
     pub problem: Option<Description>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct VariantGroup {
     pub name: Option<String>,
@@ -101,6 +106,9 @@ pub(crate) struct VariantGroup {
     pub leave_one_out: Vec<String>,
     #[serde(default)]
     pub add_one_in: Vec<String>,
+    #[serde(default)]
+    pub alone: Vec<String>,
+    pub executable: Option<String>,
     #[serde(default)]
     pub grid: BTreeMap<String, toml::Value>,
     #[serde(default)]
@@ -126,6 +134,47 @@ pub(crate) struct Patterns {
 pub(crate) struct SlurmSettings {
     pub pack: Option<usize>,
     pub options: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct TuneSettings {
+    pub objective: Measure,
+    /// In core-seconds, and in runs.
+    pub budget: Option<f64>,
+    pub runs: Option<u64>,
+    pub test_share: f64,
+    pub challengers: usize,
+    pub seed: u64,
+    pub vary: Vec<String>,
+    pub keep: Vec<String>,
+    pub ranges: BTreeMap<String, toml::Value>,
+}
+
+impl Default for TuneSettings {
+    fn default() -> Self {
+        let (objective, vary, keep, ranges) = Default::default();
+        Self {
+            objective,
+            budget: None,
+            runs: None,
+            test_share: 0.5,
+            challengers: 8,
+            seed: 0,
+            vary,
+            keep,
+            ranges,
+        }
+    }
+}
+
+impl TuneSettings {
+    /// The core-seconds and the runs that may be spent.
+    pub fn most(&self) -> [f64; 2] {
+        let seconds =
+            self.budget.unwrap_or(if self.runs.is_some() { f64::INFINITY } else { 600.0 });
+        [seconds, self.runs.map_or(f64::INFINITY, |runs| runs as f64)]
+    }
 }
 
 impl Study {
@@ -178,6 +227,28 @@ impl Study {
                 "`threads` must be from 1 to 4096",
             ),
             (study.slurm.pack != Some(0), "`slurm.pack` must be positive"),
+            (
+                study.tune.most().iter().all(|&most| most > 0.0)
+                    && study.tune.most().iter().any(|most| most.is_finite()),
+                "`tune.budget` and `tune.runs` must be positive and finite",
+            ),
+            (
+                study.tune.test_share > 0.0 && study.tune.test_share < 1.0,
+                "`tune.test_share` must lie between 0 and 1",
+            ),
+            (
+                (1..=10_000).contains(&study.tune.challengers),
+                "`tune.challengers` must be from 1 to 10000",
+            ),
+            (
+                !study.presolve_only
+                    || (!study.certificates
+                        && study
+                            .variants
+                            .iter()
+                            .all(|own| own.command.is_empty() && own.certificates != Some(true))),
+                "a study with `presolve_only` has no certificates and no outside solvers",
+            ),
             (!study.instances.is_empty(), "there are no `[[instances]]`"),
         ];
         match rules.iter().find(|rule| !rule.0) {

@@ -3,13 +3,49 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use prizecut_core::component::Registry;
+use prizecut_core::component::{Registry, Value};
 use prizecut_core::pipeline::{Pipeline, PipelineError};
 
+use super::builds::other_build;
 use super::{Study, VariantGroup};
 use crate::Error;
 use crate::build::hash_file;
-use crate::plan::{RUN_SETTINGS, Solver, Variant};
+use crate::plan::{RUN_SETTINGS, Solver, Subject, Variant};
+
+/// The pipeline that a study starts from.
+#[derive(Clone, Debug)]
+pub(crate) struct Base {
+    /// That of a built-in pipeline, or a file's path; and the pipeline as it is there.
+    pub name: String,
+    pub original: Pipeline,
+    /// With the study's settings but before anything is switched off, and what is to be.
+    pub pipeline: Pipeline,
+    pub without: Vec<String>,
+}
+
+impl Base {
+    pub fn of(study: &Study, registry: &Registry, folder: &Path) -> Result<Self, Error> {
+        let name = pipeline_name(study.base.as_deref().unwrap_or("default"), folder);
+        let original = Pipeline::load(registry, &name)?;
+        let mut pipeline = original.clone();
+        study.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
+        Ok(Self { without: members(&pipeline, &study.without)?, name, original, pipeline })
+    }
+
+    pub fn resolved(&self) -> Result<Pipeline, PipelineError> {
+        resolved(&self.pipeline, &self.without)
+    }
+}
+
+fn resolved(pipeline: &Pipeline, without: &[String]) -> Result<Pipeline, PipelineError> {
+    let mut pipeline = pipeline.clone();
+    without.iter().try_for_each(|name| pipeline.without(name)).map(|()| pipeline)
+}
+
+/// A built-in pipeline's name as it is, and a path from the study's folder.
+pub(super) fn pipeline_name(name: &str, folder: &Path) -> String {
+    if name.contains(['.', '/']) { folder.join(name).to_string_lossy().into() } else { name.into() }
+}
 
 /// A pipeline before anything is switched off, and what is to be.
 #[derive(Clone)]
@@ -19,6 +55,7 @@ struct Draft {
     without: Vec<String>,
     threads: usize,
     certifies: bool,
+    subject: Option<Subject>,
 }
 
 impl Draft {
@@ -27,9 +64,7 @@ impl Draft {
     }
 
     fn resolved(&self) -> Result<Pipeline, PipelineError> {
-        let mut pipeline = self.pipeline.clone();
-        self.without.iter().try_for_each(|name| pipeline.without(name))?;
-        Ok(pipeline)
+        resolved(&self.pipeline, &self.without)
     }
 
     fn variant(&self) -> Result<Variant, Error> {
@@ -39,6 +74,8 @@ impl Draft {
             solver,
             threads: self.threads,
             certifies: self.certifies,
+            build: None,
+            subject: self.subject.clone(),
         })
     }
 }
@@ -55,26 +92,19 @@ pub(crate) fn expand_variants(
     registry: &Registry,
     folder: &Path,
 ) -> Result<Vec<Variant>, Error> {
-    let load = |name: &str| match registry.pipeline_names().any(|built_in| built_in == name) {
-        false if name.contains(['.', '/']) => {
-            Pipeline::load(registry, &folder.join(name).to_string_lossy())
-        }
-        _ => Pipeline::load(registry, name),
-    };
-    let mut pipeline = load(study.base.as_deref().unwrap_or("default"))?;
-    study.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
-    let without = members(&pipeline, &study.without)?;
-    let base = Draft {
-        labels: Vec::new(),
-        pipeline,
-        without,
-        threads: study.threads.unwrap_or(1),
-        certifies: study.certificates,
-    };
+    let load = |name: &str| Pipeline::load(registry, &pipeline_name(name, folder));
+    let Base { pipeline, without, .. } = Base::of(study, registry, folder)?;
+    let (threads, certifies) = (study.threads.unwrap_or(1), study.certificates);
+    let base = Draft { labels: Vec::new(), pipeline, without, threads, certifies, subject: None };
 
     let mut variants = vec![base.labelled("base".into()).variant()?];
-    for group in &study.variants {
-        if !group.command.is_empty() || group.patterns.is_some() {
+    let each_test =
+        (study.presolve_only && study.variants.is_empty()).then(|| each_test(&base)).transpose()?;
+    for group in study.variants.iter().chain(each_test.iter().flatten()) {
+        if let Some(program) = &group.executable {
+            variants.extend(other_build(group, program, study, folder)?);
+            continue;
+        } else if !group.command.is_empty() || group.patterns.is_some() {
             variants.extend(outside(group, base.threads, folder)?);
             continue;
         }
@@ -109,6 +139,30 @@ pub(crate) fn expand_variants(
     }
 }
 
+/// What a study of presolve compares unless it says: each of its tests alone, and left out.
+fn each_test(base: &Draft) -> Result<Vec<VariantGroup>, Error> {
+    let (pipeline, mut tests) = (base.resolved()?, Vec::new());
+    for (key, _, value) in pipeline.keys() {
+        if let ("presolve.reductions" | "steiner.reductions", Value::Names(names)) =
+            (key.as_str(), value)
+        {
+            names
+                .iter()
+                .for_each(|name| tests.extend((!tests.contains(name)).then(|| name.clone())));
+        }
+    }
+    let none = VariantGroup {
+        name: Some("no test".into()),
+        without: vec!["reductions".into(), "exact-methods".into()],
+        ..Default::default()
+    };
+    let groups = [
+        VariantGroup { alone: tests.clone(), ..Default::default() },
+        VariantGroup { leave_one_out: tests.clone(), ..Default::default() },
+    ];
+    Ok(std::iter::once(none).chain(groups.into_iter().filter(|_| !tests.is_empty())).collect())
+}
+
 /// The components that some names stand for. A group stands for those that the pipeline uses.
 fn members(pipeline: &Pipeline, names: &[String]) -> Result<Vec<String>, PipelineError> {
     let mut members = Vec::new();
@@ -128,8 +182,9 @@ fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
         members(&draft.resolved()?, &group.leave_one_out)?,
         members(&draft.pipeline, &group.add_one_in)?,
     );
+    let alone = members(&draft.pipeline, &group.alone)?;
     let mut drafts = vec![draft];
-    for (key, values) in grid_axes("", group.grid.iter())? {
+    for (key, values) in grid_axes("grid", "", group.grid.iter())? {
         let short = key.strip_prefix("components.").unwrap_or(&key);
         drafts = times(&drafts, &values, |draft, value| {
             let text = value.as_str().map_or_else(|| value.to_string(), String::from);
@@ -146,7 +201,15 @@ fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
         }
         let mut draft = draft.labelled(format!("without {name}"));
         draft.without.push(name.clone());
-        Ok(draft)
+        Ok(Draft { subject: Some(Subject::Without(name.clone())), ..draft })
+    })?;
+    drafts = times(&drafts, &alone, |draft, name| {
+        let mut draft = draft.labelled(format!("only {name}"));
+        draft.pipeline.with(name)?;
+        let editors = ["reductions", "exact-methods", "decompositions"].map(String::from);
+        draft.without.extend(members(&draft.pipeline, &editors)?);
+        draft.without.retain(|other| other != name);
+        Ok(Draft { subject: Some(Subject::Alone(name.clone())), ..draft })
     })?;
     drafts = times(&drafts, &add_in, |draft, name| {
         if draft.resolved()?.uses(name) {
@@ -180,7 +243,8 @@ fn times<T>(
 }
 
 /// Each dotted key with its values, whether or not the key was quoted.
-fn grid_axes<'a>(
+pub(crate) fn grid_axes<'a>(
+    table_name: &str,
     prefix: &str,
     entries: impl Iterator<Item = (&'a String, &'a toml::Value)>,
 ) -> Result<Vec<(String, Vec<toml::Value>)>, Error> {
@@ -188,13 +252,15 @@ fn grid_axes<'a>(
     for (key, value) in entries {
         match value {
             toml::Value::Table(table) => {
-                axes.extend(grid_axes(&format!("{prefix}{key}."), table.iter())?)
+                axes.extend(grid_axes(table_name, &format!("{prefix}{key}."), table.iter())?)
             }
             toml::Value::Array(values) if !values.is_empty() => {
                 axes.push((format!("{prefix}{key}"), values.clone()))
             }
             _ => {
-                return Err(Error::Input(format!("`grid.{prefix}{key}` must be a list of values")));
+                return Err(Error::Input(format!(
+                    "`{table_name}.{prefix}{key}` must be a list of values"
+                )));
             }
         }
     }
@@ -202,7 +268,7 @@ fn grid_axes<'a>(
 }
 
 fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Variant>, Error> {
-    let lists = [&group.set, &group.without, &group.leave_one_out, &group.add_one_in];
+    let lists = [&group.set, &group.without, &group.leave_one_out, &group.add_one_in, &group.alone];
     let plain = lists.iter().all(|list| list.is_empty())
         && group.grid.is_empty()
         && group.config.is_none()
@@ -221,14 +287,27 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
         .ok_or_else(|| Error::Input(format!("there is no program `{program}`")))?;
     let (hash, arguments, patterns) = (hash_file(&program)?, arguments.to_vec(), patterns.clone());
     let solver = Solver::Outside { program, hash, arguments, patterns };
-    let variant =
-        |name, threads| Variant { name, solver: solver.clone(), threads, certifies: false };
-    Ok(match group.threads.as_slice() {
-        [] => vec![variant(name.clone(), threads)],
-        counts => {
-            counts.iter().map(|&n| variant(format!("{name}, {}", thread_label(n)), n)).collect()
-        }
-    })
+    Ok(with_threads(
+        Variant {
+            name: name.clone(),
+            solver,
+            threads,
+            certifies: false,
+            build: None,
+            subject: None,
+        },
+        group,
+    ))
+}
+
+/// A variant once for each number of threads that its group lists, or as it is.
+pub(super) fn with_threads(variant: Variant, group: &VariantGroup) -> Vec<Variant> {
+    let on = |&threads: &usize| Variant {
+        name: format!("{}, {}", variant.name, thread_label(threads)),
+        threads,
+        ..variant.clone()
+    };
+    if group.threads.is_empty() { vec![variant] } else { group.threads.iter().map(on).collect() }
 }
 
 /// Refuses a misspelt placeholder. Other braces, as in a shell or awk script, are the user's.
@@ -249,7 +328,7 @@ fn check_placeholders(argument: &str) -> Result<(), Error> {
     Ok(())
 }
 
-fn locate(program: &str, folder: &Path) -> Option<PathBuf> {
+pub(super) fn locate(program: &str, folder: &Path) -> Option<PathBuf> {
     if program.contains('/') {
         return Some(folder.join(program)).filter(|path| path.is_file());
     }

@@ -30,6 +30,8 @@ pub struct Answer {
     pub search: Option<Box<RawValue>>,
     /// As JSON, if a proof was written.
     pub certificate: Option<Box<RawValue>>,
+    /// As JSON, if the run was presolve alone.
+    pub reduced: Option<Box<RawValue>>,
     /// Seconds, objective and bound, whenever either changed.
     pub history: Option<Vec<(f64, Option<f64>, f64)>>,
 }
@@ -54,6 +56,7 @@ impl Answer {
             search: to_raw_value(&solution.search).ok(),
             history: None,
             certificate: None,
+            reduced: None,
         }
     }
 
@@ -62,8 +65,10 @@ impl Answer {
         let reading = (elapsed.as_secs_f64() - self.seconds).max(0.0);
         self.seconds = elapsed.as_secs_f64();
         self.history = history.map(|history| {
-            let points = history
-                .iter()
+            // The size of the graph is news too, but not for this history.
+            let moments = history.chunk_by(|a, b| (a.objective, a.bound) == (b.objective, b.bound));
+            let points = moments
+                .map(|same| &same[0])
                 .map(|p| (reading + p.elapsed.as_secs_f64(), p.objective, Some(p.bound)));
             let points = points.chain([(self.seconds, self.objective, self.bound)]);
             points

@@ -45,6 +45,8 @@ struct Report<'a> {
     history: &'a Option<Vec<(f64, Option<f64>, f64)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     certificate: &'a Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reduced: &'a Option<Box<RawValue>>,
 }
 
 pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
@@ -80,6 +82,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         search: &answer.search,
         history: &answer.history,
         certificate: &answer.certificate,
+        reduced: &answer.reduced,
     };
     serde_json::to_writer(&mut *out, &report)?;
     writeln!(out)

@@ -1,0 +1,65 @@
+//! prizecut with one more component of each kind. Each file is also on its trait's page.
+
+mod backend;
+mod bound;
+mod branching;
+mod decomposition;
+mod exact;
+mod heuristic;
+mod selection;
+mod separator;
+mod strategy;
+
+use prizecut::component::Registry;
+
+fn registry() -> Registry {
+    let mut registry = prizecut::registry();
+    registry
+        .add_bound::<bound::Entries>()
+        .add_heuristic::<heuristic::Sample>()
+        .add_backend::<backend::Subgradient>()
+        .add_separator::<separator::NoLeaf>()
+        .add_branching::<branching::Richest>()
+        .add_selection::<selection::Shallowest>()
+        .add_strategy::<strategy::BriefRoot>()
+        .add_exact_method::<exact::Enumeration>()
+        .add_decomposition::<decomposition::Hub>();
+    registry
+}
+
+fn main() -> std::process::ExitCode {
+    prizecut::cli::run(&registry())
+}
+
+#[cfg(test)]
+mod tests {
+    use prizecut::conformance::{Effort, check, optimum, small_instance};
+    use prizecut::{Pipeline, solve};
+
+    use super::registry;
+
+    #[test]
+    fn each_conforms_and_no_kind_is_missing() {
+        let (registry, standard) = (registry(), prizecut::registry());
+        let pipeline = Pipeline::load(&registry, "paper").unwrap();
+        let own = &registry.entries()[standard.entries().len()..];
+        let mut effort = Effort::default();
+        effort.cases = 1000;
+        for entry in own {
+            check(&pipeline, entry.name, &effort).unwrap();
+        }
+        for kind in standard.entries().iter().map(|entry| entry.kind) {
+            let is_shown = own.iter().any(|entry| entry.kind == kind);
+            assert!(is_shown || kind == prizecut::component::Kind::Reduction, "{kind}");
+        }
+    }
+
+    #[test]
+    fn together_they_find_the_optimum() {
+        let pipeline = Pipeline::load(&registry(), "pipeline.toml").unwrap();
+        for instance in (0..300).map(small_instance) {
+            let solution = solve(&instance, &pipeline, &Default::default()).unwrap();
+            assert_eq!(solution.objective, optimum(&instance));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+use prizecut::component::Strategy;
+use prizecut::prelude::*;
+use prizecut::{Proof, Tactic};
+
+component! {
+    /// Gives the root one turn, and leaves the rest to the search.
+    pub struct BriefRoot("brief-root") {
+        /// The work of that turn.
+        work: usize = 1_000_000, in 1..=1_000_000_000;
+    }
+}
+
+impl Strategy for BriefRoot {
+    fn conduct(&mut self, proof: &mut Proof<'_>) {
+        // A run that resumes from a checkpoint may have its search already.
+        if proof.search().is_none() {
+            proof.tighten_root(Tactic::default(), self.work as u64);
+            proof.start_search(Tactic::default());
+        }
+    }
+}
