@@ -18,7 +18,11 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def faults_of_command(command: str, shown: list[str], folder: str) -> Iterator[str]:
     run = subprocess.run(
-        ["bash", "-o", "pipefail", "-c", command], cwd=folder, capture_output=True, text=True, check=False
+        ["bash", "-o", "pipefail", "-c", command],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     printed = iter(run.stdout.splitlines())
     if run.returncode:

@@ -95,3 +95,20 @@ fn a_study_expands_and_its_results_are_reported() {
         assert_eq!(runs.lines().filter(is_expected).count(), 2, "{runs}");
     }
 }
+
+#[test]
+fn a_tuning_and_a_study_of_presolve_are_reported() {
+    for (name, table, expected) in
+        [("tuning", "changes", "dual-ascent.attempts="), ("presolve", "tests", "\nwalk,0,")]
+    {
+        let listing =
+            output(&mut command(&format!("experiment run tests/stored/4/{name}.toml --dry-run")));
+        assert!(listing.contains("worst case"), "{listing}");
+        let (_folder, results) = copied("tests/stored/4", name);
+        output(&mut command(&format!("experiment report {results}")));
+        let rows = std::fs::read_to_string(format!("{results}/report/table-{table}.csv")).unwrap();
+        assert!(rows.contains(expected), "{rows}");
+    }
+    let tuned = output(&mut command("config tests/stored/4/tuning/tuned.toml"));
+    assert!(tuned.contains("restart_progress = 1.0"), "{tuned}");
+}

@@ -76,6 +76,14 @@ fn what_changes_nothing_is_no_better_than_the_base() {
 }
 
 #[test]
+fn a_budget_without_room_for_a_race_is_named() {
+    let study = format!("{STUDY}{ATTEMPTS}").replace("runs = 150", "runs = 17");
+    assert!(
+        output(&mut experiment("tune", &Folder::new(), &study)).contains("the budget is too small")
+    );
+}
+
+#[test]
 fn an_export_has_the_declared_space_and_disjoint_halves_and_its_trials_run() {
     let folder = Folder::new();
     let vary =

@@ -3,7 +3,7 @@
 //! Whatever has a stored result is not run again. The tuner decides by nothing but those results
 //! and its seed, so after a kill it goes the same way up to where it was.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::space::{Changes, Space};
 use crate::analysis::contradictions;
@@ -66,6 +66,11 @@ impl<'a, 'r> Bench<'a, 'r> {
             .range((changes.clone(), (0, 0))..)
             .take_while(move |own| own.0.0 == *changes)
             .map(|own| own.1)
+    }
+
+    /// How many have been run.
+    pub fn configuration_count(&self) -> usize {
+        BTreeSet::from_iter(self.outcomes.keys().map(|key| &key.0)).len()
     }
 
     pub fn variant(&self, name: String, changes: &Changes) -> Result<Variant, Error> {

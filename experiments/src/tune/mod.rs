@@ -125,7 +125,7 @@ impl Tuning {
         let mut race =
             Race { bench: &mut bench, training, budget, challengers, rng, best: Changes::new() };
         let (mut course, mut ratio) = (vec![[0.0, 1.0]], 1.0);
-        let configurations = race.search(|race, winner| {
+        race.search(|race, winner| {
             let line = winner.map(|(step, lead)| {
                 ratio *= lead.exp();
                 course.push([race.bench.spent[0], ratio]);
@@ -139,6 +139,7 @@ impl Tuning {
                 line.as_deref(),
             );
         })?;
+        let configurations = race.bench.configuration_count();
         race.prune()?;
         let best = race.best;
 

@@ -21,6 +21,8 @@ const MAX_PROBLEMS: usize = 48;
 const HOPELESS: f64 = 0.15;
 /// A lead counts from this mean difference of scores on, and from so many standard errors.
 const LEAD: (f64, f64) = (0.02, 1.5);
+/// Fewer runs say too little about the cost of the test. Until then, this share of the seconds may be spent.
+const SAMPLE: (usize, f64) = (12, 0.25);
 /// The search ends after so many proposals in a row that were raced already.
 const MAX_REPEATS: usize = 300;
 
@@ -46,11 +48,11 @@ fn leads(differences: &[f64]) -> bool {
 
 impl Race<'_, '_, '_> {
     /// Races until the budget is spent. `report` hears of each race, and of the lead of a winner.
-    /// Returns the number of configurations tried.
+
     pub fn search(
         &mut self,
         mut report: impl FnMut(&Self, Option<(&Changes, f64)>),
-    ) -> Result<usize, Error> {
+    ) -> Result<(), Error> {
         let space = self.bench.space;
         let (mut proposer, mut tried) = (Proposer::new(space), BTreeSet::new());
         tried.insert(space.pipeline(&self.best)?.to_toml());
@@ -85,7 +87,7 @@ impl Race<'_, '_, '_> {
             }
             report(self, winner.map(|(place, lead)| (&field[place].1, lead)));
         }
-        Ok(tried.len())
+        Ok(())
     }
 
     fn draw_problems(&mut self) -> Vec<Problem> {
@@ -150,7 +152,10 @@ impl Race<'_, '_, '_> {
             (runs + changes * self.training.len().min(MAX_PROBLEMS) + (changes + 1) * test) as f64;
         let needed =
             [1.5 * own * each(&self.best) + test as f64 * each(&Changes::new()), own + test as f64];
-        (0..2).all(|i| self.bench.spent[i] + needed[i] <= self.budget.most[i])
+        let (spent, most) = (self.bench.spent, self.budget.most);
+        let is_early = self.bench.outcomes(&self.best).count() < SAMPLE.0.min(self.training.len())
+            && spent[0] < SAMPLE.1 * most[0];
+        (is_early || spent[0] + needed[0] <= most[0]) && spent[1] + needed[1] <= most[1]
     }
 
     /// The share of the best configuration's time that each component takes.

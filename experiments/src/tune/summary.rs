@@ -42,6 +42,9 @@ impl Summary {
 
     pub fn verdict(&self, results: &Results<'_>) -> String {
         let test = results.compare([1, 0], self.objective).filter(|_| !self.changes.is_empty());
+        if self.configurations < 2 {
+            return "no better than the base: the budget is too small to try any change".into();
+        }
         let Some(test) = test else {
             return "no better than the base: no change has held in training".into();
         };
@@ -54,10 +57,13 @@ impl Summary {
             .interval
             .map(|[low, high]| format!(" (95%: {low:.2} to {high:.2})"))
             .unwrap_or_default();
-        let caveat = if test.instances < 6 { ", which are too few for a finding" } else { "" };
+        let caveat = if test.instances < 6 { ", too few for a finding" } else { "" };
         format!(
-            "{word} than the base: {:.2} times its {}{interval} on {} test instances{caveat}",
-            test.ratio, self.objective, test.instances
+            "{word} than the base: {:.2} times its {}{interval} on {} test instance{}{caveat}",
+            test.ratio,
+            self.objective,
+            test.instances,
+            if test.instances == 1 { "" } else { "s" }
         )
     }
 }
