@@ -215,7 +215,9 @@ fn the_bound_of_a_stopped_solve_is_proved_and_a_stopped_proof_shows_less() {
         let mut options = options(1, 0);
         let interrupt = options.interrupt.clone();
         options.observer = Some(std::sync::Arc::new(move |now| {
-            (now.nodes >= nodes).then(|| interrupt.raise()).unwrap_or(())
+            if now.nodes >= nodes {
+                interrupt.raise()
+            }
         }));
         let written = files.write((&instance, &pipeline, &solution), &options).unwrap();
         assert!(

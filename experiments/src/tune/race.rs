@@ -48,7 +48,6 @@ fn leads(differences: &[f64]) -> bool {
 
 impl Race<'_, '_, '_> {
     /// Races until the budget is spent. `report` hears of each race, and of the lead of a winner.
-
     pub fn search(
         &mut self,
         mut report: impl FnMut(&Self, Option<(&Changes, f64)>),
