@@ -140,9 +140,15 @@ impl<'a> Chart<'a> {
         let mut chart = Self { x, y, left, size, body: String::new(), legend: Vec::new() };
         chart.label([left, 18.0], "start", " font-weight=\"600\" font-size=\"13\"", title);
         let bottom = TOP + size[1];
+        let mut taken = f64::MIN;
         for (value, label) in x.ticks() {
             chart.line(&[[value, f64::MIN], [value, f64::MAX]], "#e6e8eb", "");
-            chart.label([chart.at([value, 0.0])[0], bottom + 16.0], "middle", "", &label);
+            // On a logarithmic axis the last labels may run into each other.
+            let (middle, half) = (chart.at([value, 0.0])[0], CHARACTER * label.len() as f64 / 2.0);
+            if middle - half > taken {
+                chart.label([middle, bottom + 16.0], "middle", "", &label);
+                taken = middle + half + CHARACTER / 2.0;
+            }
         }
         chart.label([left + size[0] / 2.0, bottom + 34.0], "middle", "", x.title);
         let [width, height] = size;
