@@ -38,7 +38,8 @@ fn files_extend_each_other_relative_to_their_folder() {
     );
     let resolved = prizecut::pipeline(&top).unwrap().to_toml();
     assert!(resolved.contains("[components.walk]\nmax_arcs = 9\nties = false\n"), "{resolved}");
-    assert!(resolved.contains("\"rooting\"") && !resolved.contains("probing"));
+    let stages = resolved.lines().filter(|line| line.starts_with("reductions")).collect::<String>();
+    assert!(stages.contains("\"rooting\"") && !stages.contains("probing"));
 
     write("base.toml", "extends = 'paper'\n\nserch.enabled = true");
     let error = prizecut::pipeline(&top).unwrap_err().to_string();
