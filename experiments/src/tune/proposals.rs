@@ -80,7 +80,7 @@ impl<'a> Proposer<'a> {
             self.space.dimensions.iter().zip(&self.weights).map(weight).collect();
         let mut changes = Changes::new();
         loop {
-            let mut left = uniform(rng) * weights.iter().sum::<f64>();
+            let mut left = rng.fraction() * weights.iter().sum::<f64>();
             let place =
                 weights.iter().position(|weight| (left -= weight, left < 0.0).1).unwrap_or(0);
             let own = &self.space.dimensions[place];
@@ -155,10 +155,6 @@ fn first_weight(own: &Dimension) -> f64 {
     }
 }
 
-fn uniform(rng: &mut Rng) -> f64 {
-    (rng.bits() >> 11) as f64 / (1u64 << 53) as f64
-}
-
 fn other_value(own: &Dimension, present: &String, rng: &mut Rng) -> String {
     if let Some(default) =
         own.default.as_ref().filter(|default| *default != present && rng.chance(DECLARED))
@@ -175,13 +171,13 @@ fn other_value(own: &Dimension, present: &String, rng: &mut Rng) -> String {
             let (from, to) = (warp(low), warp(high));
             // Anywhere, or else a step of a tenth to a third of the range.
             let step =
-                (0.1 + 0.25 * uniform(rng)) * if rng.chance(0.5) { to - from } else { from - to };
+                (0.1 + 0.25 * rng.fraction()) * if rng.chance(0.5) { to - from } else { from - to };
             let near = present
                 .parse()
                 .ok()
                 .map(|x: f64| warp(x.clamp(low, high)) + step)
                 .filter(|_| rng.chance(0.5));
-            let x = near.unwrap_or_else(|| from + uniform(rng) * (to - from));
+            let x = near.unwrap_or_else(|| from + rng.fraction() * (to - from));
             let short: f64 =
                 format!("{:.1e}", if logarithmic { x.exp() } else { x }).parse().unwrap_or(low);
             let x = short.clamp(low, high);
