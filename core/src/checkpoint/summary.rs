@@ -1,7 +1,6 @@
 //! How a saved search stands.
 
 use super::{Checkpoint, Part};
-use crate::solve::relative_gap;
 use crate::{Cost, Decimal};
 
 /// How a saved search stands. In a part, the effort and the open nodes are that part's own, and the
@@ -43,7 +42,7 @@ pub struct Summary {
 impl Summary {
     /// As [`Solution::gap`](crate::Solution::gap).
     pub fn gap(&self) -> Option<f64> {
-        Some(relative_gap(self.objective?, self.bound?))
+        Some(self.objective?.relative_distance(self.bound?))
     }
 }
 

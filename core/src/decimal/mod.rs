@@ -107,6 +107,11 @@ impl Decimal {
         self.digits < 0
     }
 
+    /// The number as whole digits and the power of ten that they count: 1.25 is `(125, -2)`.
+    pub const fn digits_and_exponent(self) -> (i64, i32) {
+        (self.digits, self.exponent)
+    }
+
     /// Whether digits were cut off when it was made.
     pub(crate) const fn was_cut(self) -> bool {
         self.cut
@@ -156,6 +161,12 @@ impl Decimal {
             ..TINY => [0.0, 2.0 * TINY],
             _ => [value * (1.0 - 1e-6), value * (1.0 + 1e-6)],
         }
+    }
+
+    /// The distance to another number, as a share of the larger in magnitude.
+    pub fn relative_distance(self, other: Self) -> f64 {
+        let distance = [self, -other].into_iter().sum::<Self>().to_f64().abs();
+        if distance == 0.0 { 0.0 } else { distance / self.to_f64().abs().max(other.to_f64().abs()) }
     }
 
     /// The nearest float.
@@ -261,6 +272,24 @@ impl std::ops::Neg for Decimal {
     }
 }
 
+/// The exact product, cut to 18 digits. An instance needs it to stay below 1e290, as its input does.
+impl std::ops::Mul for Decimal {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let mut digits = i128::from(self.digits) * i128::from(other.digits);
+        let (mut exponent, mut cut) = (self.exponent + other.exponent, self.cut || other.cut);
+        if self == Self::ZERO || other == Self::ZERO {
+            return Self::ZERO;
+        }
+        while digits.abs() >= i128::from(DIGITS_LIMIT) {
+            cut |= digits % 10 != 0;
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        Self { cut, ..Self::new(digits as i64, exponent) }
+    }
+}
+
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         if self.digits.signum() != other.digits.signum() {
@@ -306,6 +335,13 @@ mod tests {
 
     fn number(text: &str) -> Decimal {
         text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_product_is_exact_or_says_that_it_was_cut() {
+        assert_eq!(number("-1.25") * number("0.8"), number("-1"));
+        let product = number("1234567890123") * number("1.0000001");
+        assert_eq!((product.to_string(), product.was_cut()), ("1234568013579.78901".into(), true));
     }
 
     #[test]

@@ -16,7 +16,6 @@ use crate::normalise::Scale;
 use crate::parallel::Threads;
 use crate::pipeline::Pipeline;
 use crate::search::Forecast;
-use crate::solve::relative_gap;
 use crate::{Cost, Decimal, Graph, Options, Phase, Progress, SearchStatistics, Status};
 
 pub(crate) struct Run<'a> {
@@ -264,7 +263,7 @@ impl<'a> Run<'a> {
     /// Stops the run if the gap limit is reached.
     pub fn check_limits(&self) {
         let (best, limit) = (self.best.best_cost(), self.options.gap_limit);
-        let gap = || relative_gap(self.objective(best), self.objective(self.bound()));
+        let gap = || self.objective(best).relative_distance(self.objective(self.bound()));
         if limit > 0.0 && best.is_finite() && self.bound() < best && gap() <= limit {
             self.control.stop(Stop::Limit(Status::Feasible));
         }

@@ -23,8 +23,11 @@ pub enum TreeError {
     StrayEdge([VertexId; 2]),
     /// The fixed vertex is left out.
     MissingVertex(VertexId),
+
     /// This vertex is not connected to the first; or, in a forest, to an allowed root.
     Disconnected(VertexId),
+    /// The excluded vertex is in the tree.
+    ExcludedVertex(VertexId),
 }
 
 impl TreeError {
@@ -44,6 +47,7 @@ impl TreeError {
                 )
             }
             Self::MissingVertex(v) => format!("the required vertex {} is missing", name(v)),
+            Self::ExcludedVertex(v) => format!("the vertex {} is excluded", name(v)),
             Self::Disconnected(v) => {
                 format!(
                     "the vertex {} is cut off from the rest, or from every allowed root",
@@ -171,6 +175,9 @@ impl Instance {
         }
         if let Some(v) = self.vertices().find(|&v| self.fixed[v] && !inside[v]) {
             return Err(TreeError::MissingVertex(v));
+        }
+        if let Some(&v) = self.excluded.iter().find(|&&v| inside[v]) {
+            return Err(TreeError::ExcludedVertex(v));
         }
         let mut parts = UnionFind::new(self.vertex_count());
         for &edge in edges {

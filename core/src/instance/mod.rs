@@ -1,10 +1,13 @@
 //! A problem as the user states it.
 
 mod evaluate;
+mod hubs;
 mod transform;
 
 pub(crate) use evaluate::Objectives;
 pub use evaluate::TreeError;
+
+use std::collections::BTreeSet;
 
 use crate::{Decimal, EdgeId, VertexId};
 
@@ -19,7 +22,8 @@ pub const MAX_EDGES: usize = 500_000_000;
 /// the prizes of the vertices left out. With no fixed vertex the problem is unrooted, and with no
 /// prize it is the plain Steiner tree problem. Loops, parallel edges, zero costs and several
 /// components are all allowed. Variants have [vertex costs](Self::set_vertex_cost), negative prizes,
-/// a [maximised weight](Self::maximise) or a [forest](Self::set_tree_cost).
+/// [excluded vertices](Self::exclude), a [maximised weight](Self::maximise) or a
+/// [forest](Self::set_tree_cost).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Instance {
     ends: Vec<[VertexId; 2]>,
@@ -28,6 +32,7 @@ pub struct Instance {
     /// Empty if there are none; otherwise it may still be short of the last vertices.
     vertex_costs: Vec<Decimal>,
     fixed: Vec<bool>,
+    excluded: BTreeSet<VertexId>,
     maximise: bool,
     offset: Decimal,
     forest: Option<Forest>,
@@ -64,6 +69,9 @@ pub enum InstanceError {
     /// The instance is too large.
     #[error("an instance can have at most {MAX_VERTICES} vertices and {MAX_EDGES} edges")]
     TooLarge,
+    /// The vertex is to be both fixed and excluded.
+    #[error("the vertex of index {} is both required and excluded", .0.index())]
+    Contradiction(VertexId),
 }
 
 impl Instance {
@@ -122,6 +130,20 @@ impl Instance {
         self.costs.extend_from_slice(costs);
     }
 
+    /// Changes the cost of an edge.
+    ///
+    /// # Panics
+    ///
+    /// If the edge is not this instance's.
+    pub fn set_cost(
+        &mut self,
+        edge: EdgeId,
+        cost: impl Into<Decimal>,
+    ) -> Result<(), InstanceError> {
+        self.costs[edge] = not_negative("edge", cost.into())?;
+        Ok(())
+    }
+
     /// Sets the prize of a vertex. Leaving out one with a negative prize lowers the objective.
     pub fn set_prize(&mut self, v: usize, prize: impl Into<Decimal>) -> Result<(), InstanceError> {
         let v = self.vertex(v)?;
@@ -172,7 +194,20 @@ impl Instance {
     /// Requires a vertex to be in the tree: a root, or a terminal of a Steiner problem.
     pub fn fix(&mut self, v: usize) -> Result<(), InstanceError> {
         let v = self.vertex(v)?;
+        if self.is_excluded(v) {
+            return Err(InstanceError::Contradiction(v));
+        }
         self.fixed[v] = true;
+        Ok(())
+    }
+
+    /// Keeps a vertex out of the tree. Its prize is forgone, and counts in the objective as such.
+    pub fn exclude(&mut self, v: usize) -> Result<(), InstanceError> {
+        let v = self.vertex(v)?;
+        if self.fixed[v] {
+            return Err(InstanceError::Contradiction(v));
+        }
+        self.excluded.insert(v);
         Ok(())
     }
 
@@ -229,6 +264,12 @@ impl Instance {
     #[inline]
     pub fn is_fixed(&self, v: VertexId) -> bool {
         self.fixed[v]
+    }
+
+    /// Whether no feasible tree may contain the vertex.
+    #[inline]
+    pub fn is_excluded(&self, v: VertexId) -> bool {
+        self.excluded.contains(&v)
     }
 
     /// What it costs to have a vertex in the tree.

@@ -38,28 +38,53 @@ impl Instance {
                 .map(|&v| self.vertex_cost(v))
                 .collect(),
             fixed: vertices.iter().map(|&v| self.fixed[v]).collect(),
+            excluded: self.excluded.iter().map(|&v| new_id[v]).collect(),
             maximise: self.maximise,
             offset: self.offset,
             forest,
         }
     }
 
-    /// A problem of one tree. That of a forest gets one more vertex, which is fixed, and after the
+    /// A problem of one tree without excluded vertices, with the same ids and the same losses.
+    ///
+    /// An excluded vertex's edges become loops, and it costs what it is worth, so that it is no
+    /// better than the empty tree. A forest gets one more vertex, which is fixed, and after the
     /// other edges one from there to each possible root, at the cost of a tree.
     pub(crate) fn as_single_tree(&self) -> Cow<'_, Self> {
-        let Some(forest) = &self.forest else { return Cow::Borrowed(self) };
+        if self.forest.is_none() && self.excluded.is_empty() {
+            return Cow::Borrowed(self);
+        }
         let mut single = Self { forest: None, ..self.clone() };
+        single.isolate_excluded();
+        let Some(forest) = &self.forest else { return Cow::Owned(single) };
         let top = VertexId::new(self.vertex_count());
         single.prizes.push(Decimal::ZERO);
         single.fixed.push(true);
         // A tree is worth having only for such a vertex, which may as well be its root.
         let worthwhile =
             self.vertices().filter(|&v| self.fixed[v] || self.prizes[v] > Decimal::ZERO);
-        for root in forest.roots.clone().unwrap_or_else(|| worthwhile.collect()) {
+        let roots = forest.roots.clone().unwrap_or_else(|| worthwhile.collect());
+        for root in roots.into_iter().filter(|&root| !self.is_excluded(root)) {
             single.ends.push([top, root]);
             single.costs.push(forest.tree_cost);
         }
         Cow::Owned(single)
+    }
+
+    fn isolate_excluded(&mut self) {
+        let mut is_out = vec![false; self.vertex_count()];
+        for v in std::mem::take(&mut self.excluded) {
+            is_out[v] = true;
+            if self.prizes[v] > Decimal::ZERO {
+                self.vertex_costs.resize(self.prizes.len(), Decimal::ZERO);
+                self.vertex_costs[v] = self.prizes[v];
+            }
+        }
+        for ends in &mut self.ends {
+            if let Some(&v) = ends.iter().find(|&&v| is_out[v]) {
+                *ends = [v; 2];
+            }
+        }
     }
 
     /// A solution as a tree of `single`, which is this instance [as one](Self::as_single_tree). A

@@ -12,7 +12,6 @@ use std::time::Instant;
 pub(crate) use answer::acyclic;
 pub use options::{Interrupt, Options, Phase, Progress};
 pub use reduced::{Reduced, reduce};
-pub(crate) use solution::relative_gap;
 pub use solution::{SearchStatistics, Solution, SolveError, Status};
 
 use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};

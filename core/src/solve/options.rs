@@ -159,6 +159,6 @@ pub struct Progress {
 impl Progress {
     /// As [`Solution::gap`](crate::Solution::gap).
     pub fn gap(&self) -> Option<f64> {
-        Some(super::relative_gap(self.objective?, self.bound))
+        Some(self.objective?.relative_distance(self.bound))
     }
 }

@@ -86,7 +86,7 @@ pub struct Solution {
 impl Solution {
     /// The distance between the objective and the bound, as a share of the larger.
     pub fn gap(&self) -> Option<f64> {
-        Some(relative_gap(self.objective?, self.bound?))
+        Some(self.objective?.relative_distance(self.bound?))
     }
 
     /// What to tell a user about an [imprecise](Self::imprecise) result.
@@ -102,15 +102,6 @@ impl Solution {
              a tree may exist that is better {extent}. Cap the largest values, or take \
              logarithms"
         ))
-    }
-}
-
-pub(crate) fn relative_gap(objective: Decimal, bound: Decimal) -> f64 {
-    let distance = [objective, -bound].into_iter().sum::<Decimal>().to_f64().abs();
-    if distance == 0.0 {
-        0.0
-    } else {
-        distance / objective.to_f64().abs().max(bound.to_f64().abs())
     }
 }
 
