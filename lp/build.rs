@@ -10,7 +10,7 @@ fn main() -> std::io::Result<()> {
     #[cfg(feature = "highs")]
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
         let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
-        let (source, script) = (folder.join("one_core.c"), "prizecut_one_core.ld");
+        let (source, script) = (folder.join("one_core.c"), "prizecut_substitute");
         std::fs::write(&source, "unsigned prizecut_one_core(void) { return 1; }\n")?;
         cc::Build::new()
             .file(source)
@@ -18,10 +18,11 @@ fn main() -> std::io::Result<()> {
             .compile("prizecut_one_core");
         // The name is that of `highs::parallel::available_core_count()`.
         std::fs::write(
-            folder.join(script),
+            folder.join(format!("lib{script}.a")),
             "_ZN5highs8parallel20available_core_countEv = prizecut_one_core;\n",
         )?;
-        println!("cargo::rustc-link-lib=dylib:+verbatim={script}");
+        // Not `static`, for rustc would open it as an archive. zig finds only such ordinary names.
+        println!("cargo::rustc-link-lib=dylib={script}");
     }
     Ok(())
 }
