@@ -20,6 +20,7 @@
 
 pub mod cli;
 
+pub use prizecut_analysis as analysis;
 pub use prizecut_core::pipeline::{Pipeline, PipelineError};
 pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{

@@ -6,7 +6,7 @@ use prizecut_core::Decimal;
 use prizecut_core::tables::Layout;
 use serde::{Deserialize, Serialize};
 
-use crate::options::{self, DecimalMark, Delimiter, InputFormat};
+use crate::options::{self, Coordinates, DecimalMark, Delimiter, InputFormat};
 use crate::{Condition, Error, Expression};
 
 /// Which files hold a problem, how to read them, and what is asked of the tree.
@@ -17,10 +17,10 @@ use crate::{Condition, Error, Expression};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Description {
-    /// The network: an STP file, a table of edges, SIF, GraphML, a NetworkX list or a workbook; plain or gzipped. - is standard input
+    /// The network: an STP file, a table of edges, SIF, GraphML, a NetworkX list, a workbook or GeoJSON streets; plain or gzipped. - is standard input
     pub file: PathBuf,
 
-    /// A table of names and prizes
+    /// A table of names and prizes; or, for a map, GeoJSON points
     #[cfg_attr(feature = "clap", arg(long, value_name = "TABLE", help_heading = "Problem"))]
     pub prizes: Option<PathBuf>,
     /// Take --prizes for a list of names, and give each this prize
@@ -43,6 +43,16 @@ pub struct Description {
     /// A file of such vertices, one a line
     #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
     pub require_file: Option<PathBuf>,
+    /// A vertex that the solution must not contain; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = "Problem")
+    )]
+    #[serde(deserialize_with = "options::words")]
+    pub exclude: Vec<String>,
+    /// A file of such vertices, one a line
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    pub exclude_file: Option<PathBuf>,
     /// Allow a forest, and charge this for each of its trees
     #[cfg_attr(feature = "clap", arg(long, value_name = "W", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
     #[serde(with = "options::number")]
@@ -61,6 +71,14 @@ pub struct Description {
     #[cfg_attr(feature = "clap", arg(long, alias = "maximize", help_heading = "Problem"))]
     #[serde(alias = "maximize")]
     pub maximise: bool,
+    /// Charge each vertex of the tree this times its number of neighbours in the network
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MU", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
+    #[serde(with = "options::number")]
+    pub hub_penalty: Option<Decimal>,
+    /// Charge each edge up to this, the more the more neighbours its ends have: Omics Integrator 2's 10^g
+    #[cfg_attr(feature = "clap", arg(long, value_name = "MOST", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
+    #[serde(with = "options::number")]
+    pub hub_edge_penalty: Option<Decimal>,
 
     /// The cost of every edge, for a network without costs
     #[cfg_attr(feature = "clap", arg(long, value_name = "COST", value_parser = options::parse_number, help_heading = "Values"))]
@@ -94,7 +112,7 @@ pub struct Description {
     /// Let edges that are marked as directed be used both ways
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
     pub undirected: bool,
-    /// Go on without the required vertices and roots that the network lacks
+    /// Go on without the required or excluded vertices and the roots that the network lacks
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
     pub skip_unknown: bool,
     /// Go on without the rows whose name or value is empty, NA or the like
@@ -172,6 +190,27 @@ pub struct Description {
     /// Carry each edge's line and the other columns into a CSV, TSV or GraphML solution
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Tables"))]
     pub keep_columns: bool,
+
+    /// Attach each point to the nearest street, if that is within this distance [default: 100]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "METRES", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Maps"))]
+    #[serde(with = "options::number")]
+    pub attach_within: Option<Decimal>,
+    /// What a point's connection of the length x costs [default: as a street of that length]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Maps")
+    )]
+    pub attach_cost: Option<Expression>,
+    /// Join the end of a street to the others that it misses by no more than this
+    #[cfg_attr(feature = "clap", arg(long, value_name = "METRES", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Maps"))]
+    #[serde(with = "options::number")]
+    pub join_within: Option<Decimal>,
+    /// Join streets where they cross without a common point, instead of taking that for a bridge
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Maps"))]
+    pub join_crossings: bool,
+    /// What the coordinates are, if the map does not tell
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KIND", help_heading = "Maps"))]
+    pub coordinates: Option<Coordinates>,
 }
 
 impl Description {
@@ -182,8 +221,8 @@ impl Description {
 
     /// The files that it reads.
     pub fn paths(&self) -> Vec<&Path> {
-        let others = [&self.prizes, &self.require_file, &self.tree_root_file].into_iter().flatten();
-        others.chain([&self.file]).map(PathBuf::as_path).collect()
+        let others = [&self.prizes, &self.require_file, &self.exclude_file, &self.tree_root_file];
+        others.into_iter().flatten().chain([&self.file]).map(PathBuf::as_path).collect()
     }
 
     /// Whether the problem is just what its file states, if that is an STP file.
@@ -193,7 +232,12 @@ impl Description {
 
     /// The same, with its relative paths starting at a folder.
     pub fn below(mut self, folder: &Path) -> Self {
-        let others = [&mut self.prizes, &mut self.require_file, &mut self.tree_root_file];
+        let others = [
+            &mut self.prizes,
+            &mut self.require_file,
+            &mut self.exclude_file,
+            &mut self.tree_root_file,
+        ];
         for path in others.into_iter().flatten().chain([&mut self.file]) {
             *path = folder.join(&*path);
         }
@@ -211,7 +255,13 @@ impl Description {
     }
 
     /// Refuses options that contradict each other, or lack what they apply to.
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self, format: InputFormat) -> Result<(), Error> {
+        let (is_map, distances) =
+            (format == InputFormat::Geojson, [self.attach_within, self.join_within]);
+        let has_map_options = distances != [None; 2]
+            || self.attach_cost.is_some()
+            || self.join_crossings
+            || self.coordinates.is_some();
         let has_roots = !self.tree_root.is_empty() || self.tree_root_file.is_some();
         let has_costs = self.cost_column.is_some() || self.convert_costs.is_some();
         let has_prizes = self.prize_column.is_some() || self.convert_prizes.is_some();
@@ -232,8 +282,18 @@ impl Description {
                  --keep-prizes with --convert-prizes 1",
             ),
             (
-                self.prizes.is_none() && (reads_prizes || self.equal_prize.is_some()),
+                !is_map && self.prizes.is_none() && (reads_prizes || self.equal_prize.is_some()),
                 "an option for the prize table needs --prizes",
+            ),
+            (has_map_options && !is_map, "the options for maps apply only to GeoJSON streets"),
+            (is_map && self.has_layout(), "the options for a table's layout do not apply to a map"),
+            (
+                distances.iter().flatten().any(|x| x.is_negative()),
+                "a distance on the map cannot be negative",
+            ),
+            (
+                [self.hub_penalty, self.hub_edge_penalty].iter().flatten().any(|x| x.is_negative()),
+                "a penalty on hubs cannot be negative",
             ),
         ];
         faults
@@ -244,10 +304,22 @@ impl Description {
 
     /// Whether it has an option that an STP file has no use for.
     pub(crate) fn has_table_options(&self) -> bool {
-        let Self { tree_cost, maximise, skip_unknown, input_format, .. } = *self;
+        let Self {
+            tree_cost,
+            maximise,
+            hub_penalty,
+            hub_edge_penalty,
+            skip_unknown,
+            input_format,
+            ..
+        } = *self;
         let general = Self {
             require: self.require.clone(),
             require_file: self.require_file.clone(),
+            exclude: self.exclude.clone(),
+            exclude_file: self.exclude_file.clone(),
+            hub_penalty,
+            hub_edge_penalty,
             tree_root: self.tree_root.clone(),
             tree_root_file: self.tree_root_file.clone(),
             tree_cost,
@@ -257,6 +329,21 @@ impl Description {
             ..Self::new(&self.file)
         };
         *self != general
+    }
+
+    /// Whether it says how a table is laid out, beyond the columns of names and values.
+    fn has_layout(&self) -> bool {
+        let texts = [
+            &self.source_column,
+            &self.target_column,
+            &self.node_name,
+            &self.edge_sheet,
+            &self.prize_sheet,
+        ];
+        let of_cells = |own: &Layout| {
+            own.delimiter.is_some() || [own.header, own.comments, own.decimal_comma] != [None; 3]
+        };
+        texts.iter().any(|text| text.is_some()) || self.layouts().iter().any(of_cells)
     }
 
     /// The layouts of the edge table and of the prize table.

@@ -18,15 +18,23 @@ mod description;
 mod expression;
 mod lists;
 mod load;
+mod maps;
 mod network;
 mod networks;
 mod options;
+mod pictures;
+mod reports;
 mod solutions;
 
 pub use description::Description;
 pub use expression::{Condition, Expression};
 pub use network::{Network, Origin};
-pub use options::{DecimalMark, Delimiter, InputFormat};
+pub use options::{Coordinates, DecimalMark, Delimiter, InputFormat};
+/// For `prizecut-experiments` alone. It may change in any release.
+#[doc(hidden)]
+pub use pictures::chart;
+pub use pictures::draw;
+pub use reports::{Report, ReportFormat};
 pub use solutions::{Answer, Claim, Format, read_solution};
 
 use prizecut_core::InstanceError;

@@ -119,12 +119,21 @@ impl List {
     }
 }
 
+/// What to do about names that the network lacks.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unknown {
+    Refuse,
+    /// Go on without them, provided that some name is left.
+    SkipSome,
+    SkipAll,
+}
+
 /// The indices of the vertices that an option and a list name.
 pub(crate) fn vertices(
     input: &mut Input,
     named: &[String],
     list: Option<List>,
-    skip_unknown: bool,
+    policy: Unknown,
 ) -> Result<Vec<usize>, Error> {
     if named.is_empty() && list.is_none() {
         return Ok(Vec::new());
@@ -161,7 +170,7 @@ pub(crate) fn vertices(
     if total > 1 {
         cause += &format!(" ({} of {total} names)", unknown.len());
     }
-    if skip_unknown && !found.is_empty() {
+    if policy == Unknown::SkipAll || (policy == Unknown::SkipSome && !found.is_empty()) {
         input.warnings.push(format!("{cause}; going on without"));
         return Ok(found);
     } else if !found.is_empty() {

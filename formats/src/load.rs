@@ -4,12 +4,13 @@ use std::path::Path;
 
 use prizecut_core::tables::Layout;
 use prizecut_core::tables::parts::{Conversion, Joined, Kind, Rules, Table, Usage, award, join};
-use prizecut_core::{Decimal, Input, stp};
+use prizecut_core::text::quoted;
+use prizecut_core::{Decimal, Input, VertexId, stp};
 
-use crate::lists::{self, List};
+use crate::lists::{self, List, Unknown};
 use crate::network::{Columns, TableReading};
 use crate::networks::{self, Opened, Tabulated};
-use crate::{Condition, Description, Error, Expression, InputFormat, Network, Origin};
+use crate::{Condition, Description, Error, Expression, InputFormat, Network, Origin, maps};
 
 /// The prizes as they come from their file.
 enum Prizes {
@@ -21,17 +22,25 @@ impl Description {
     /// Reads the problem. A large STP file is read on the threads of
     /// [`with_threads`](prizecut_core::parallel::with_threads), if this is called there.
     pub fn load(&self) -> Result<Network, Error> {
-        self.check()?;
         let mut file = Opened::new(&self.file)?;
         let (format, mut warnings) = (file.format(self)?, Vec::new());
+        self.check(format)?;
         let mut read = |path: &Path| List::read(path, None, &mut warnings);
         let required = self.require_file.as_deref().map(&mut read).transpose()?;
+        let excluded = self.exclude_file.as_deref().map(&mut read).transpose()?;
         let roots = self.tree_root_file.as_deref().map(read).transpose()?;
+        let listed = [&required, &excluded, &roots].into_iter().flatten().flat_map(List::words);
+        let named = [&self.require, &self.exclude, &self.tree_root].into_iter().flatten();
+        let named =
+            named.flat_map(|name| name.split(',').chain(name.contains(',').then_some(&**name)));
+        let words = Vec::from_iter(
+            listed.map(String::as_str).chain(named).map(|word| word.trim().to_owned()),
+        );
 
-        let mut network = if format != InputFormat::Stp {
-            let listed = required.iter().chain(&roots).flat_map(List::words).map(String::as_str);
-            let named = self.require.iter().chain(&self.tree_root).flat_map(|name| name.split(','));
-            self.load_tables(file, format, listed.chain(named).map(String::from).collect())?
+        let mut network = if format == InputFormat::Geojson {
+            maps::load(file, self, &words)?
+        } else if format != InputFormat::Stp {
+            self.load_tables(file, format, words)?
         } else if self.has_table_options() {
             let cause = "--prizes and the table options do not apply to an STP file";
             return Err(Error::Usage(cause.into()));
@@ -44,13 +53,27 @@ impl Description {
         let (input, has_roots) =
             (&mut network.input, !self.tree_root.is_empty() || roots.is_some());
         input.warnings.append(&mut warnings);
-        let required = lists::vertices(input, &self.require, required, self.skip_unknown)?;
-        let roots = lists::vertices(input, &self.tree_root, roots, self.skip_unknown)?;
-        if format != InputFormat::Stp && network.origin.prize_table.is_none() && required.is_empty()
-        {
+        let (skips, skips_all) = match self.skip_unknown {
+            true => (Unknown::SkipSome, Unknown::SkipAll),
+            false => (Unknown::Refuse, Unknown::Refuse),
+        };
+        let required = lists::vertices(input, &self.require, required, skips)?;
+        let excluded = lists::vertices(input, &self.exclude, excluded, skips_all)?;
+        let roots = lists::vertices(input, &self.tree_root, roots, skips)?;
+        let has_prizes = network.origin.prize_table.is_some()
+            || network.origin.map.as_ref().is_some_and(|map| !map.customers.is_empty());
+        if format != InputFormat::Stp && !has_prizes && required.is_empty() {
             input.warnings.push("without --prizes or --require, the best tree is empty".into());
         }
         required.into_iter().try_for_each(|v| input.instance.fix(v))?;
+        if let Some(&v) = excluded.iter().find(|&&v| input.instance.exclude(v).is_err()) {
+            let name = quoted(&*input.name(VertexId::new(v)));
+            return Err(Error::Usage(format!("the vertex {name} is both required and excluded")));
+        }
+        self.hub_penalty.map(|penalty| input.instance.penalise_hubs(penalty)).transpose()?;
+        self.hub_edge_penalty
+            .map(|penalty| input.instance.penalise_hub_edges(penalty))
+            .transpose()?;
         if let Some(cost) = self.tree_cost {
             input.instance.set_tree_cost(cost, has_roots.then_some(&roots))?;
         }
@@ -154,7 +177,7 @@ impl Description {
 }
 
 /// The value to use for `x`, or `None` to leave its row out.
-fn convert(
+pub(crate) fn convert(
     formula: &Option<Expression>,
     condition: &Option<Condition>,
     x: Decimal,

@@ -7,6 +7,7 @@ use prizecut_core::text::quoted;
 use prizecut_core::{Decimal, Input};
 use serde::{Deserialize, Serialize};
 
+use crate::maps::Map;
 use crate::{Condition, Expression, InputFormat, counted};
 
 /// The summary names so many unused columns.
@@ -34,6 +35,7 @@ pub struct Origin {
     pub(crate) lines: Vec<usize>,
     /// The other columns of the edges and of the vertices, if they are to be kept.
     pub(crate) kept: Option<[Columns; 2]>,
+    pub(crate) map: Option<Map>,
 }
 
 /// Headings, and cells by edge or by vertex. Those at the end may be lacking.
@@ -115,16 +117,7 @@ impl TableReading {
                 None => format!(" = {column},"),
             };
         }
-        let short = |x: f64| match format!("{x:.5e}").parse::<f64>() {
-            Ok(x) if x != 0.0 && !(1e-6..1e15).contains(&x.abs()) => format!("{x:e}"),
-            Ok(rounded) if x.abs() < 1e6 => rounded.to_string(),
-            _ => x.round().to_string(),
-        };
-        text += &match range {
-            None => " none".into(),
-            Some([least, most]) if least == most => format!(" all {}", short(least)),
-            Some([least, most]) => format!(" {} to {}", short(least), short(most)),
-        };
+        text += &in_words(range);
         if self.skipped_rows > 0 {
             text += &format!("; {} of {} rows left out", self.skipped_rows, self.rows);
         }
@@ -136,6 +129,23 @@ impl TableReading {
     }
 }
 
+/// A number to so many digits, but with all of its whole part.
+pub(crate) fn short(x: f64, digits: usize) -> String {
+    match format!("{x:.*e}", digits - 1).parse::<f64>() {
+        Ok(x) if x != 0.0 && !(1e-6..1e15).contains(&x.abs()) => format!("{x:e}"),
+        Ok(rounded) if x.abs() < 10f64.powi(digits as i32) => rounded.to_string(),
+        _ => x.round().to_string(),
+    }
+}
+
+fn in_words(range: Option<[f64; 2]>) -> String {
+    match range {
+        None => " none".into(),
+        Some([least, most]) if least == most => format!(" all {}", short(least, 6)),
+        Some([least, most]) => format!(" {} to {}", short(least, 6), short(most, 6)),
+    }
+}
+
 /// The JSON's `input`.
 #[derive(Serialize)]
 pub(crate) struct Reading<'a> {
@@ -143,6 +153,7 @@ pub(crate) struct Reading<'a> {
     vertices: usize,
     edges: usize,
     required: usize,
+    excluded: usize,
     prized: usize,
     cost_range: Option<[f64; 2]>,
     prize_range: Option<[f64; 2]>,
@@ -172,24 +183,27 @@ impl Network {
         self.origin.format
     }
 
-    /// How the input was read, for people: a line each for edges, prizes and required vertices.
+    /// How the input was read, for people: a line each for edges, prizes and the like.
     /// An STP file, about which nothing is guessed, has none.
     pub fn summary(&self) -> Vec<String> {
-        let Some(edges) = &self.origin.edge_table else { return Vec::new() };
-        let reading = self.reading();
-        let mut lines = vec![format!(
-            "edges      {} on {}{}",
-            reading.edges,
-            counted(reading.vertices, ["vertex", "vertices"]),
-            edges.describe("cost", reading.cost_range)
-        )];
-        let prizes = self
-            .origin
-            .prize_table
-            .iter()
-            .map(|table| table.describe("prize", reading.prize_range));
+        let Origin { edge_table, prize_table, map, .. } = &self.origin;
+        if edge_table.is_none() && map.is_none() {
+            return Vec::new();
+        }
+        let (reading, mut lines) = (self.reading(), Vec::new());
+        let size =
+            format!("{} on {}", reading.edges, counted(reading.vertices, ["vertex", "vertices"]));
+        if let Some(Map { summary: [streets, points], .. }) = map {
+            lines.push(format!("streets    {streets}"));
+            lines.push(format!("points     {points},{}", in_words(reading.prize_range)));
+            lines.push(format!("edges      {size}; cost{}", in_words(reading.cost_range)));
+        }
+        let edges = edge_table.iter().map(|table| table.describe("cost", reading.cost_range));
+        lines.extend(edges.map(|edges| format!("edges      {size}{edges}")));
+        let prizes = prize_table.iter().map(|table| table.describe("prize", reading.prize_range));
         lines.extend(prizes.map(|prizes| format!("prizes     {}{prizes}", reading.prized)));
         lines.extend((reading.required > 0).then(|| format!("required   {}", reading.required)));
+        lines.extend((reading.excluded > 0).then(|| format!("excluded   {}", reading.excluded)));
         lines
     }
 
@@ -201,6 +215,7 @@ impl Network {
             vertices: instance.vertex_count(),
             edges: instance.edge_count(),
             required: instance.vertices().filter(|&v| instance.is_fixed(v)).count(),
+            excluded: instance.vertices().filter(|&v| instance.is_excluded(v)).count(),
             prized: prizes.clone().count(),
             cost_range: range(instance.edges().map(|edge| instance.cost(edge))),
             prize_range: range(prizes),

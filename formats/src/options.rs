@@ -27,6 +27,20 @@ pub enum InputFormat {
     Adjlist,
     /// A table in an Excel workbook (.xlsx)
     Xlsx,
+    /// Streets as lines, and perhaps customers as points (.geojson)
+    Geojson,
+}
+
+/// What the coordinates of a map are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Coordinates {
+    /// Longitude and latitude. Lengths are in metres
+    Degrees,
+    /// Those of a plane. Lengths are in their unit
+    Plane,
 }
 
 /// What stands between the whole part of a number and its fraction.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::component::Registry;
-use crate::{Interrupt, Options, Pipeline, PipelineError};
+use crate::{Decimal, Interrupt, Options, Pipeline, PipelineError};
 
 /// Changes to a pipeline.
 #[derive(clap::Args)]
@@ -102,6 +102,11 @@ pub(super) fn share(text: &str) -> Result<f64, &'static str> {
     share
         .filter(|share| (0.0..1.0).contains(share))
         .ok_or("expected a share below one, such as 0.01 or 1%")
+}
+
+pub(super) fn amount(text: &str) -> Result<Decimal, &'static str> {
+    let amount = text.parse().ok().filter(|amount: &Decimal| !amount.is_negative());
+    amount.ok_or("expected a number, not negative")
 }
 
 pub(super) fn bytes(text: &str) -> Result<u64, &'static str> {

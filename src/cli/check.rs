@@ -13,7 +13,7 @@ use crate::formats::{Claim, Description};
 pub(super) struct Arguments {
     #[command(flatten)]
     problem: Description,
-    /// A solution in JSON, DIMACS, PACE, CSV or GraphML form, or dapcstp's
+    /// A solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form, or dapcstp's
     #[arg(help_heading = None)]
     solution: PathBuf,
 }

@@ -7,11 +7,11 @@ use std::time::Instant;
 use super::arguments::Method;
 use super::failure::Failure;
 use super::output::{OutputFile, print, warn};
-use super::picture::Picture;
+
 use super::problem::load;
 use super::progress::ProgressLine;
 use crate::component::Registry;
-use crate::formats::{Description, read_solution};
+use crate::formats::{Description, draw, read_solution};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -33,12 +33,11 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     inputs.extend(arguments.solution.as_deref());
     let output =
         arguments.output.as_ref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
-    let (pipeline, input) = (
-        arguments.method.pipeline(registry)?,
-        load(&arguments.problem, arguments.method.threads)?.input,
-    );
+    let pipeline = arguments.method.pipeline(registry)?;
+    let network = load(&arguments.problem, arguments.method.threads)?;
+    let input = &network.input;
     let (vertices, edges) = match &arguments.solution {
-        Some(path) => read_solution(path, &input)?,
+        Some(path) => read_solution(path, input)?,
         None => {
             let mut options = arguments.method.options(start);
             let _progress = ProgressLine::attach(&mut options, "");
@@ -51,7 +50,6 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         .instance
         .evaluate(&vertices, &edges)
         .map_err(|_| Failure::Usage("the problem is infeasible".into()))?;
-    let picture = Picture { input: &input, vertices: &vertices, edges: &edges, objective };
-    let write = |out: &mut dyn Write| picture.write(out);
+    let write = |out: &mut dyn Write| draw(out, &network, (&vertices, &edges), objective);
     output.map_or_else(|| print(write), |file| file.write(write))
 }

@@ -41,6 +41,16 @@ impl From<prizecut_cluster::Error> for Failure {
     }
 }
 
+impl From<crate::analysis::Error> for Failure {
+    fn from(error: crate::analysis::Error) -> Self {
+        match error {
+            crate::analysis::Error::Request(cause) => Self::Usage(cause.into()),
+            crate::analysis::Error::Solve(error) => Self::Solve(error),
+            other => Self::Unfinished(other.to_string()),
+        }
+    }
+}
+
 impl Failure {
     /// The result that there is in spite of it.
     pub fn best(&self) -> Option<&crate::Solution> {

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod audit;
+mod best;
 mod certificate;
 mod check;
 mod checkpoint;
@@ -11,15 +12,18 @@ mod components;
 mod config;
 mod draw;
 mod experiment;
+mod explain;
 mod failure;
 mod generate;
+mod inquiry;
 mod output;
-mod picture;
+
 mod problem;
 mod progress;
 mod reduce;
 mod solve;
 mod summary;
+mod sweep;
 mod trace;
 mod tune;
 
@@ -42,6 +46,12 @@ struct CommandLine {
 enum Command {
     /// Find an optimal tree
     Solve(Box<solve::Arguments>),
+    /// Find the best trees as the prizes are scaled, or as the cost of a tree varies
+    Sweep(Box<sweep::Arguments>),
+    /// Find the best solutions that differ in their prized vertices
+    Best(Box<best::Arguments>),
+    /// Find what losing or taking each vertex would cost, and how often it is chosen under noise
+    Explain(Box<explain::Arguments>),
     /// Verify a solution, ours or another solver's
     Check(check::Arguments),
     /// Find the component that loses the optimum, and a small instance on which it does
@@ -72,6 +82,9 @@ enum Command {
 pub fn run(registry: &Registry) -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments, registry),
+        Command::Sweep(arguments) => sweep::run(&arguments, registry),
+        Command::Best(arguments) => best::run(&arguments, registry),
+        Command::Explain(arguments) => explain::run(&arguments, registry),
         Command::Audit(arguments) => audit::run(&arguments, registry),
         Command::Check(arguments) => check::run(&arguments),
         Command::Checkpoint(command) => checkpoint::run(&command, registry),

@@ -14,20 +14,29 @@ const REDRAW: Duration = Duration::from_millis(100);
 pub(super) struct ProgressLine(ProgressBar);
 
 impl ProgressLine {
-    /// Shows the progress of the solve with these options, if standard error is a terminal.
-    /// Each line starts with `label`.
-    pub fn attach(options: &mut Options, label: &'static str) -> Option<Self> {
+    /// A line that starts with `label`, if standard error is a terminal.
+    pub fn new(label: &'static str, first_message: &'static str) -> Option<Self> {
         std::io::stderr().is_terminal().then_some(())?;
         let style =
             ProgressStyle::with_template("{spinner} {elapsed:>3} {prefix}{wide_msg}").ok()?;
         let bar = ProgressBar::new_spinner()
             .with_style(style)
             .with_prefix(label)
-            .with_message("presolve");
+            .with_message(first_message);
         bar.enable_steady_tick(REDRAW);
-        let shown = bar.clone();
-        options.observer = Some(Arc::new(move |progress| shown.set_message(describe(progress))));
         Some(Self(bar))
+    }
+
+    pub fn show(&self, message: String) {
+        self.0.set_message(message);
+    }
+
+    /// Shows the progress of the solve with these options.
+    pub fn attach(options: &mut Options, label: &'static str) -> Option<Self> {
+        let line = Self::new(label, "presolve")?;
+        let shown = line.0.clone();
+        options.observer = Some(Arc::new(move |progress| shown.set_message(describe(progress))));
+        Some(line)
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use prizecut_core::text::quoted;
 
 use crate::formats::Network;
-use crate::{Input, Instance, Solution, Statistics, Status};
+use crate::{Input, Instance, Solution, Statistics, Status, VertexId};
 
 /// The most names shown of one group, and the most groups.
 const MAX_SHOWN: usize = 10;
@@ -33,14 +33,14 @@ pub(super) fn write(
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
         writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
     } else {
-        writeln!(out, "reason     {}", why_infeasible(input, solution))?;
+        writeln!(out, "reason     {}", why_infeasible(input, &solution.unconnected))?;
     }
     writeln!(out, "nodes      {}", solution.nodes)?;
     writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())?;
     network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))
 }
 
-pub(super) fn why_infeasible(input: &Input, solution: &Solution) -> String {
+pub(super) fn why_infeasible(input: &Input, unconnected: &[Vec<VertexId>]) -> String {
     let list = |items: Vec<String>, separator| {
         let more = items.len().checked_sub(MAX_SHOWN + 1).map(|more| format!("{} more", more + 1));
         items.into_iter().take(MAX_SHOWN).chain(more).collect::<Vec<_>>().join(separator)
@@ -48,13 +48,12 @@ pub(super) fn why_infeasible(input: &Input, solution: &Solution) -> String {
     let names =
         |group: &Vec<_>| list(group.iter().map(|&v| quoted(&*input.name(v))).collect(), ", ");
     match input.instance.tree_cost() {
-        Some(_) => format!(
-            "no allowed root can reach the required {}",
-            names(&solution.unconnected.concat())
-        ),
+        Some(_) => {
+            format!("no allowed root can reach the required {}", names(&unconnected.concat()))
+        }
         None => format!(
             "no path joins these required vertices: {}",
-            list(solution.unconnected.iter().map(names).collect(), " | ")
+            list(unconnected.iter().map(names).collect(), " | ")
         ),
     }
 }

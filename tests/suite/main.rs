@@ -2,16 +2,20 @@
 //!
 //! `PRIZECUT_TEST_SCALE=10` runs ten times as many seeded cases.
 
+mod analyses;
 mod audits;
 mod certificates;
 mod checkpoints;
 mod cli;
+#[cfg(unix)]
 mod clusters;
 mod columns;
+#[cfg(unix)]
 mod comparisons;
 mod conformance;
 mod exactness;
 mod forgeries;
+mod geojson;
 mod helpers;
 mod limits;
 mod maps;
@@ -22,9 +26,12 @@ mod pipelines;
 mod problems;
 mod rationals;
 mod reading;
+mod reports;
 mod solutions;
 mod splits;
 mod stored;
+#[cfg(unix)]
 mod studies;
 mod tables;
+#[cfg(unix)]
 mod tuning;

@@ -169,13 +169,12 @@ fn a_workbooks_sheets_are_tables() {
 #[test]
 fn other_formats_are_refused_by_their_names() {
     let archive = |name: &str| zipped(&[(name.to_owned(), "")]);
-    let files: [(&[u8], &str); 13] = [
+    let files: [(&[u8], &str); 12] = [
         (b"Creator \"x\"\ngraph\n[\n node [ id 1 ]\n]", "GML"),
         (b"<?xml version=\"1.0\"?>\n<!-- a > b -->\n<gexf/>", "XML"),
         (b"<gexf version=\"1.2\">", "GEXF"),
         (b"*Vertices 2\n1 \"a\"\n", "Pajek"),
         (b"strict digraph G {\n a -> b\n}", "Graphviz DOT"),
-        (b"{\n \"type\": \"FeatureCollection\"}", "GeoJSON"),
         (b"{\"nodes\": []}", "JSON"),
         (b"%%MatrixMarket matrix coordinate\n2 2 1\n1 2 1\n", "Matrix Market"),
         (b"c a graph\np edge 2 1\ne 1 2\n", "DIMACS graph"),

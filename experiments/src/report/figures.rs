@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::chart::{Axis, COLOURS, Chart, GREY};
 use super::tables::component_totals;
 use crate::analysis::{Comparison, Results};
 use crate::plan::Solver;
 use crate::record::Record;
 use crate::statistics::mean;
+use prizecut_formats::chart::{Axis, COLOURS, Chart, GREY};
 
 pub(super) const WIDE: [f64; 2] = [440.0, 250.0];
 const SQUARE: [f64; 2] = [260.0, 260.0];

@@ -1,6 +1,5 @@
 //! One self-contained page, and its tables and figures as CSV, LaTeX and SVG.
 
-mod chart;
 mod figures;
 mod page;
 mod reductions;

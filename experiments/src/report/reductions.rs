@@ -1,6 +1,5 @@
 //! The report's sections on a study of presolve alone.
 
-use super::chart::{Axis, COLOURS, Chart};
 use super::figures::{Figure, WIDE, figure};
 use super::page::Section;
 use super::table::{Cell, Table};
@@ -9,6 +8,7 @@ use crate::analysis::Results;
 use crate::plan::{Subject, with_all_sets};
 use crate::record::Record;
 use crate::statistics::{bootstrap_interval, holm, mean, shifted_geometric_mean, wilcoxon};
+use prizecut_formats::chart::{Axis, COLOURS, Chart};
 
 const VERTICES: usize = 0;
 const EDGES: usize = 1;

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use prizecut_core::text::{escape_xml, spreadsheet_text};
+use prizecut_formats::chart::three_digits;
 
 #[derive(Clone)]
 pub(super) enum Cell {
@@ -37,19 +38,6 @@ impl Cell {
 
     pub fn rounded(value: Option<f64>) -> Self {
         value.map_or(Self::Empty, |value| Self::Number(value, three_digits(value)))
-    }
-}
-
-/// About three significant digits.
-pub(super) fn three_digits(value: f64) -> String {
-    match value.abs() {
-        1e9.. => format!("{}G", three_digits(value / 1e9)),
-        1e6.. => format!("{}M", three_digits(value / 1e6)),
-        1e4.. => format!("{}k", three_digits(value / 1e3)),
-        ..1e-9 => "0".into(),
-        ..1e-4 => format!("{value:.1e}"),
-        size if (size - size.round()).abs() < 1e-9 => format!("{value:.0}"),
-        size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
     }
 }
 

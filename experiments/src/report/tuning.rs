@@ -1,11 +1,11 @@
 //! The report's section on a tuning.
 
-use super::chart::{Axis, COLOURS, Chart};
 use super::figures::{WIDE, figure};
 use super::page::Section;
 use super::table::{Cell, Table};
 use crate::analysis::Results;
 use crate::tune::Summary;
+use prizecut_formats::chart::{Axis, COLOURS, Chart};
 
 pub(super) fn section(results: &Results<'_>, summary: &Summary) -> Section {
     let Summary { objective, dimensions, configurations, spent: [seconds, runs], training, .. } =

@@ -122,7 +122,11 @@ impl Opened {
         Ok(Contents::Rows(sheet.rows))
     }
 
-    fn into_text(self, long_lines: bool, warnings: &mut Vec<String>) -> Result<String, ReadError> {
+    pub fn into_text(
+        self,
+        long_lines: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<String, ReadError> {
         let (text, warning) = decode(self.source, &self.name, long_lines)?;
         warnings.extend(warning);
         Ok(text)
@@ -182,7 +186,7 @@ impl From<Table> for Tabulated {
     }
 }
 
-/// Reads a network that is not STP. `expected` has words from the other files.
+/// Reads a network that is neither STP nor a map. `expected` has words from the other files.
 pub(crate) fn tabulate(
     file: Opened,
     format: InputFormat,
@@ -206,7 +210,7 @@ pub(crate) fn tabulate(
                 file.into_sheet(Kind::Edges, description.edge_sheet.as_deref(), warnings)?;
             return Ok(sheet.into_table(path, Kind::Edges, &layout)?.into());
         }
-        InputFormat::Table | InputFormat::Stp => {
+        InputFormat::Table | InputFormat::Stp | InputFormat::Geojson => {
             return Ok(Table::of_text(
                 file.into_text(false, warnings)?,
                 path,

@@ -8,6 +8,7 @@ use crate::{Description, InputFormat};
 
 const UNPACK: &str = "unpack it, or use gzip";
 const EXPORT: &str = "export it as GraphML or as a table";
+const CONVERT: &str = "export it as GeoJSON, for example with GDAL's ogr2ogr";
 
 /// The first bytes of formats that we do not read, their names, and what to do.
 const SIGNATURES: [(&[u8], &str, &str); 20] = [
@@ -24,8 +25,8 @@ const SIGNATURES: [(&[u8], &str, &str); 20] = [
     (b"PAR1\x15", "Parquet", EXPORT),
     (b"ARROW1\0", "Arrow or Feather", EXPORT),
     (b"\x89HDF", "HDF5", EXPORT),
-    (b"SQLite format 3", "a GeoPackage or another SQLite database", EXPORT),
-    (b"\0\0\x27\x0a", "a shapefile", EXPORT),
+    (b"SQLite format 3", "a GeoPackage or another SQLite database", CONVERT),
+    (b"\0\0\x27\x0a", "a shapefile", CONVERT),
     (b"\x93NUMPY", "a NumPy array", EXPORT),
     (b"\x80\x04", "a Python pickle", EXPORT),
     (b"\x80\x05", "a Python pickle", EXPORT),
@@ -68,6 +69,7 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
     let is_of_networkx = text.lines().take(3).any(|line| line.starts_with("# GMT"));
     Ok(match ending {
         "stp" | "gr" => InputFormat::Stp,
+        "geojson" => InputFormat::Geojson,
         _ if is_stp(&text) && !is_named_table => InputFormat::Stp,
         "lgl" => return Err(refusal("LGL", EXPORT)),
         "adjlist" => InputFormat::Adjlist,
@@ -88,7 +90,8 @@ pub(super) fn table(bytes: &[u8]) -> Result<InputFormat, String> {
             network's nodes, see --prize-column"
                 .into())
         }
-        found => Ok(found.unwrap_or(InputFormat::Table)),
+        Ok(InputFormat::Geojson) => Err("this is GeoJSON, where a table is expected; its points can be the prizes only if the network is GeoJSON too".into()),
+found => Ok(found.unwrap_or(InputFormat::Table)),
     }
 }
 
@@ -109,10 +112,17 @@ fn by_signature(bytes: &[u8]) -> Result<Result<InputFormat, String>, String> {
     let name = match root_element(&text) {
         Some("graphml") => return Ok(Ok(InputFormat::Graphml)),
         Some(root) => ELEMENTS.iter().find(|entry| entry.0 == root).map(|entry| entry.1),
+        None if is_geojson(&text) => return Ok(Ok(InputFormat::Geojson)),
         None => by_first_lines(&text),
     };
     let name = name.or(text.trim_start().starts_with("<?xml").then_some("XML of an unknown kind"));
     name.map_or(Ok(Err(text)), |name| Err(refusal(name, EXPORT)))
+}
+
+/// The collection's own `type` may come only after its features.
+fn is_geojson(text: &str) -> bool {
+    let signs = ["\"FeatureCollection\"", "\"Feature\"", "\"coordinates\""];
+    text.trim_start().starts_with('{') && signs.iter().any(|sign| text.contains(sign))
 }
 
 fn root_element(text: &str) -> Option<&str> {
@@ -137,7 +147,6 @@ fn by_first_lines(text: &str) -> Option<&'static str> {
     let words: Vec<&str> = first.split_whitespace().take(4).collect();
     Some(match words[..] {
         _ if starts(&["{\"", "[{\"", "[[\"", "[\""]) => match () {
-            () if text.contains("\"FeatureCollection\"") => "GeoJSON",
             () if text.contains("\"numberVerification\"") || text.contains("\"CXVersion\"") => "CX",
             () => "JSON",
         },

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use prizecut_analysis::{Account, Choice, Verdict};
 use prizecut_core::{Decimal, EdgeId, Progress, Solution, Status, VertexId};
 use serde_json::value::{RawValue, to_raw_value};
 
@@ -34,6 +35,8 @@ pub struct Answer {
     pub reduced: Option<Box<RawValue>>,
     /// Seconds, objective and bound, whenever either changed.
     pub history: Option<Vec<(f64, Option<f64>, f64)>>,
+    /// If the tree was explained: on its vertices and some others, ascending.
+    pub verdicts: Vec<Verdict>,
 }
 
 impl Answer {
@@ -54,10 +57,30 @@ impl Answer {
             threads,
             components: to_raw_value(&solution.components).ok(),
             search: to_raw_value(&solution.search).ok(),
-            history: None,
-            certificate: None,
-            reduced: None,
+            ..Self::default()
         }
+    }
+
+    /// One of an analysis's trees, and a bound on the whole problem.
+    pub(crate) fn of_choice(choice: &Choice, bound: Option<Decimal>, account: &Account) -> Self {
+        let is_optimal = bound == Some(choice.objective);
+        Self {
+            status: if is_optimal { Status::Optimal } else { Status::Feasible }.to_string(),
+            objective: Some(choice.objective),
+            bound,
+            gap: bound.map(|bound| choice.objective.relative_distance(bound)),
+            rounded: account.rounded,
+            vertices: choice.vertices.clone(),
+            edges: choice.edges.clone(),
+            seconds: account.elapsed.as_secs_f64(),
+            ..Self::default()
+        }
+    }
+
+    /// The vertices that have a verdict; or, if none has, those of the tree.
+    pub(super) fn listed(&self) -> impl Iterator<Item = (VertexId, Option<&Verdict>)> + Clone {
+        let plain = self.vertices.iter().filter(|_| self.verdicts.is_empty()).map(|&v| (v, None));
+        plain.chain(self.verdicts.iter().map(|verdict| (verdict.vertex, Some(verdict))))
     }
 
     /// Makes the time `elapsed`, which includes reading, and adds the solve's `history` to fit.

@@ -6,7 +6,7 @@ use std::path::Path;
 use prizecut_core::text::{ReadError, quoted, read_to_string};
 use prizecut_core::{Decimal, EdgeId, Input, TreeError, VertexId};
 
-use super::{Listing, dimacs, graphml, json, pace, table};
+use super::{Listing, dimacs, geojson, graphml, json, pace, table};
 use crate::Fault;
 
 /// A solution from a file, not yet checked.
@@ -31,12 +31,16 @@ impl Claim {
             })
         };
         let listing = match text.trim_start().chars().next() {
+            Some('{') if json::is_collection(&text) => geojson::read(&text),
             Some('{') => json::read(&text),
             Some('<') => graphml::read(&text),
             _ if table::has_header(&text) => table::read(&text),
             _ if starts_line("SECTION") => dimacs::read(&text),
             _ if starts_line("VALUE") => pace::read(&text),
-            _ => Err((0, "this is no solution in JSON, DIMACS, PACE, CSV or GraphML form".into())),
+            _ => Err((
+                0,
+                "this is no solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form".into(),
+            )),
         };
         listing
             .and_then(|listing| Self::resolve(listing, input))
@@ -74,6 +78,7 @@ impl Claim {
             };
             let alone =
                 instance.vertices().filter(|&v| instance.is_fixed(v) || gain(v) > Decimal::ZERO);
+            let alone = alone.filter(|&v| !instance.is_excluded(v));
             if instance.tree_cost().is_some() {
                 vertices.extend(alone.filter(|&v| instance.can_be_root(v)));
             } else if vertices.is_empty() {

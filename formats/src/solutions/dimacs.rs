@@ -23,10 +23,11 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         .iter()
         .try_for_each(|objective| writeln!(out, "Solution {seconds:.3} {objective}"))?;
     writeln!(out, "End\n\nSECTION Run\nThreads {}\nTime {seconds:.3}", answer.threads)?;
-    let Some((objective, bound)) = answer.objective.zip(answer.bound) else {
+    let Some(objective) = answer.objective else {
         return writeln!(out, "End");
     };
-    writeln!(out, "Dual {bound}\nPrimal {objective}\nEnd\n\nSECTION Finalsolution")?;
+    answer.bound.iter().try_for_each(|bound| writeln!(out, "Dual {bound}"))?;
+    writeln!(out, "Primal {objective}\nEnd\n\nSECTION Finalsolution")?;
     writeln!(out, "Vertices {}", answer.vertices.len())?;
     answer.vertices.iter().try_for_each(|&v| writeln!(out, "V {}", input.name(v)))?;
     writeln!(out, "Edges {}", answer.edges.len())?;

@@ -3,12 +3,16 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use prizecut_core::Decimal;
 use prizecut_core::text::escape_xml;
 
 use super::kept::{Kept, distinct, is_number};
 use super::{Answer, Listing, objective};
 use crate::networks::graphml::parse;
 use crate::{Fault, Network};
+
+/// The graph's attribute which says that only the nodes that are `chosen` are the tree's.
+const EXPLAINED: &str = "explained";
 
 /// An attribute's name, its type, and its value on each element of one kind.
 type Column = (String, &'static str, Vec<String>);
@@ -38,7 +42,7 @@ fn with_kept(mut columns: Vec<Column>, headings: Vec<String>, rows: &[Vec<String
 
 pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
     let (input, instance, kept) = (&network.input, &network.input.instance, Kept(network));
-    let (vertices, edges) = (answer.vertices.iter().copied(), answer.edges.iter().copied());
+    let (vertices, edges) = (answer.listed().map(|own| own.0), answer.edges.iter().copied());
     let mut of_graph = vec![
         column("status", "string", [&answer.status]),
         column("objective", "double", answer.objective),
@@ -46,11 +50,23 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         column("gap", "double", answer.gap),
     ];
     of_graph.extend(answer.warning.as_ref().map(|warning| column("warning", "string", [warning])));
-    let of_nodes = vec![
+    let mut of_nodes = vec![
         column("name", "string", vertices.clone().map(|v| input.name(v))),
         column("prize", "double", vertices.clone().map(|v| instance.prize(v))),
         column("required", "boolean", vertices.clone().map(|v| instance.is_fixed(v))),
     ];
+    if let verdicts @ [_, ..] = &answer.verdicts[..] {
+        let digits =
+            |value: Option<Decimal>| value.map(|value| value.to_string()).unwrap_or_default();
+        of_graph.push(column(EXPLAINED, "boolean", [true]));
+        of_nodes.extend([
+            column("chosen", "boolean", verdicts.iter().map(|own| own.chosen)),
+            column("margin", "double", verdicts.iter().map(|own| digits(own.margin))),
+            column("least_margin", "double", verdicts.iter().map(|own| digits(own.least_margin))),
+            column("proved", "boolean", verdicts.iter().map(|own| own.proved)),
+            column("frequency", "double", verdicts.iter().filter_map(|own| own.frequency)),
+        ]);
+    }
     let of_edges = vec![column("cost", "double", edges.clone().map(|edge| instance.cost(edge)))];
     let own_counts = [of_graph.len(), of_nodes.len(), of_edges.len()];
     let domains = [
@@ -113,9 +129,12 @@ pub(super) fn read(text: &str) -> Result<Listing, Fault> {
     let named = document.nodes.iter().filter_map(|node| Some((&node.ids[0], node.get("name")?)));
     let names: HashMap<&String, &str> = named.collect();
     let name = |id: &String| names.get(id).map_or_else(|| id.clone(), |&name| name.into());
+    let is_explained = document.graph.get(EXPLAINED).is_some();
+    let chosen =
+        document.nodes.iter().filter(|node| !is_explained || node.get("chosen") == Some("true"));
     Ok(Listing {
         objective: document.graph.get("objective").map_or(Ok(None), |value| objective(0, value))?,
-        vertices: document.nodes.iter().map(|node| (node.line, name(&node.ids[0]))).collect(),
+        vertices: chosen.map(|node| (node.line, name(&node.ids[0]))).collect(),
         edges: document
             .edges
             .iter()

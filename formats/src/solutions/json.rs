@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use prizecut_core::{Decimal, VertexId};
+use prizecut_core::{Decimal, Input, VertexId};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -11,22 +11,40 @@ use crate::network::Reading;
 use crate::{Fault, Network};
 
 /// Raised only if a key changes its meaning or goes. New keys may come at any time.
-const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// A vertex as the input has it.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-enum Name {
+pub(crate) enum Name {
     Number(usize),
     Text(String),
+}
+
+impl Name {
+    pub fn of(input: &Input, v: VertexId) -> Self {
+        input
+            .names
+            .as_ref()
+            .map_or(Self::Number(v.index() + 1), |names| Self::Text(names[v].clone()))
+    }
+}
+
+/// A number with all its digits, which a float would not keep.
+pub(crate) struct Digits(pub Decimal);
+
+impl Serialize for Digits {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        RawValue::from_string(self.0.to_string()).map_err(serde::ser::Error::custom)?.serialize(to)
+    }
 }
 
 #[derive(Serialize)]
 struct Report<'a> {
     format_version: u32,
     status: &'a str,
-    objective: Option<Box<RawValue>>,
-    bound: Option<Box<RawValue>>,
+    objective: Option<Digits>,
+    bound: Option<Digits>,
     gap: Option<f64>,
     rounded: bool,
     imprecise: bool,
@@ -51,22 +69,14 @@ struct Report<'a> {
 
 pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> io::Result<()> {
     let (input, lines) = (&network.input, &network.origin.lines);
-    // With all their digits, which a float would not keep.
-    let exact =
-        |value: Option<Decimal>| value.map(|v| RawValue::from_string(v.to_string())).transpose();
-    let name = |v: VertexId| {
-        input
-            .names
-            .as_ref()
-            .map_or(Name::Number(v.index() + 1), |names| Name::Text(names[v].clone()))
-    };
+    let name = |v| Name::of(input, v);
     let names = |vertices: &Vec<VertexId>| vertices.iter().copied().map(name).collect();
     let edge_lines = answer.edges.iter().map(|edge| lines.get(edge.index()).copied());
     let report = Report {
         format_version: FORMAT_VERSION,
         status: &answer.status,
-        objective: exact(answer.objective)?,
-        bound: exact(answer.bound)?,
+        objective: answer.objective.map(Digits),
+        bound: answer.bound.map(Digits),
         gap: answer.gap,
         rounded: answer.rounded,
         imprecise: answer.warning.is_some(),
@@ -88,30 +98,50 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     writeln!(out)
 }
 
+/// What JSON and GeoJSON have in common.
 #[derive(Deserialize)]
-struct Saved {
+struct Head {
+    #[serde(rename = "type")]
+    kind: Option<String>,
     format_version: Option<u32>,
     objective: Option<Box<RawValue>>,
+}
+
+#[derive(Deserialize)]
+struct Saved {
     #[serde(default)]
     vertices: Vec<Name>,
     edges: Vec<[Name; 2]>,
 }
 
-pub(super) fn read(text: &str) -> Result<Listing, Fault> {
-    let saved: Saved =
-        serde_json::from_str(text).map_err(|error| (error.line(), error.to_string()))?;
-    if let Some(version) = saved.format_version.filter(|&version| version > FORMAT_VERSION) {
+fn parse<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, Fault> {
+    serde_json::from_str(text).map_err(|error| (error.line(), error.to_string()))
+}
+
+pub(super) fn is_collection(text: &str) -> bool {
+    parse(text).is_ok_and(|head: Head| head.kind.as_deref() == Some("FeatureCollection"))
+}
+
+/// Refuses a format from the future.
+pub(super) fn stated_objective(text: &str) -> Result<Option<Decimal>, Fault> {
+    let head: Head = parse(text)?;
+    if let Some(version) = head.format_version.filter(|&version| version > FORMAT_VERSION) {
         return Err((
             0,
             format!("the solution has format {version}, and this build reads {FORMAT_VERSION}"),
         ));
     }
+    head.objective.map_or(Ok(None), |raw| super::objective(0, raw.get()))
+}
+
+pub(super) fn read(text: &str) -> Result<Listing, Fault> {
+    let (objective, saved) = (stated_objective(text)?, parse::<Saved>(text)?);
     let text = |name| match name {
         Name::Number(number) => number.to_string(),
         Name::Text(text) => text,
     };
     Ok(Listing {
-        objective: saved.objective.map_or(Ok(None), |raw| super::objective(0, raw.get()))?,
+        objective,
         vertices: saved.vertices.into_iter().map(|name| (0, text(name))).collect(),
         edges: saved.edges.into_iter().map(|ends| (0, ends.map(text))).collect(),
         edges_only: false,

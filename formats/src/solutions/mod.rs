@@ -3,8 +3,9 @@
 mod answer;
 mod claim;
 mod dimacs;
+mod geojson;
 mod graphml;
-mod json;
+pub(crate) mod json;
 mod kept;
 mod pace;
 mod table;
@@ -39,10 +40,12 @@ pub enum Format {
     Tsv,
     /// For Cytoscape and the like (.graphml)
     Graphml,
+    /// For a map, with the input's properties (.geojson)
+    Geojson,
 }
 
 /// The endings of file names. A format's first is its usual one.
-const ENDINGS: [(&str, Format); 9] = [
+const ENDINGS: [(&str, Format); 10] = [
     ("json", Format::Json),
     ("sol", Format::Dimacs),
     ("dimacs", Format::Dimacs),
@@ -52,6 +55,7 @@ const ENDINGS: [(&str, Format); 9] = [
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
     ("graphml", Format::Graphml),
+    ("geojson", Format::Geojson),
 ];
 
 impl Format {
@@ -61,7 +65,7 @@ impl Format {
         let found = ENDINGS.iter().find(|entry| ending.eq_ignore_ascii_case(entry.0));
         found.map(|entry| entry.1).ok_or_else(|| {
             Error::Usage(format!(
-                "{}: end the name in .json, .sol, .ost, .csv, .tsv or .graphml, or give the format",
+                "{}: end the name in .json, .sol, .ost, .csv, .tsv, .graphml or .geojson, or give the format",
                 path.display()
             ))
         })
@@ -72,7 +76,7 @@ impl Format {
         ENDINGS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
     }
 
-    /// Refuses, before the solve, names that the format cannot hold.
+    /// Refuses, before the solve, names that the format cannot hold, or a lack of coordinates.
     pub fn check(self, input: &Input) -> Result<(), Error> {
         let unfit = input.names.iter().flatten().find(|name| name.contains(char::is_whitespace));
         match (self, unfit) {
@@ -80,6 +84,7 @@ impl Format {
                 "this format cannot hold the name {}; use JSON, CSV or GraphML",
                 quoted(name)
             ))),
+            (Self::Geojson, _) => geojson::check(input),
             _ => Ok(()),
         }
     }
@@ -98,6 +103,7 @@ impl Format {
             Self::Csv => table::write(out, network, answer, b','),
             Self::Tsv => table::write(out, network, answer, b'\t'),
             Self::Graphml => graphml::write(out, network, answer),
+            Self::Geojson => geojson::write(out, network, answer),
         }
     }
 }

@@ -5,8 +5,11 @@ use std::io::{self, Write};
 
 use prizecut_core::text::escape_xml;
 
-use super::summary;
-use crate::{Decimal, EdgeId, Input, VertexId};
+use prizecut_core::{Decimal, EdgeId, Input, VertexId};
+
+use crate::maps::Map;
+use crate::maps::document::Point;
+use crate::{Network, counted};
 
 const MARGIN: f64 = 30.0;
 const MAP_SIZE: f64 = 900.0;
@@ -19,19 +22,70 @@ const BLUE: &str = "#0072b2";
 
 type Positions = Vec<Option<[f64; 2]>>;
 
-pub(super) struct Picture<'a> {
-    pub input: &'a Input,
-    pub vertices: &'a [VertexId],
-    pub edges: &'a [EdgeId],
-    pub objective: Decimal,
+/// Puts a network's coordinates on the page, with a metre as long in either direction.
+#[derive(Clone, Copy)]
+struct Frame {
+    top_left: Point,
+    scale: [f64; 2],
+    size: [f64; 2],
+}
+
+impl Frame {
+    fn of(network: &Network) -> Option<Self> {
+        let map = network.origin.map.as_ref();
+        let bends = map.iter().flat_map(|map| &map.stretches).flat_map(|own| &own.points);
+        let points = network.input.coordinates.iter().map(|own| &own.1).chain(bends);
+        let [[left, right], [bottom, top]] = [0, 1].map(|axis| {
+            let widen = |[low, high]: [f64; 2], p: &Point| [low.min(p[axis]), high.max(p[axis])];
+            points.clone().fold([f64::MAX, f64::MIN], widen)
+        });
+        let units = map.map_or([1.0; 2], |map| map.space.scale([left, (bottom + top) / 2.0]));
+        let size = [(right - left) * units[0], (top - bottom) * units[1]];
+        let zoom = MAP_SIZE / size[0].max(size[1]);
+        let [scale, size] = [units, size].map(|pair| pair.map(|length| length * zoom));
+        zoom.is_normal().then_some(Self { top_left: [left, top], scale, size })
+    }
+
+    fn place(&self, [x, y]: Point) -> Point {
+        [(x - self.top_left[0]) * self.scale[0], (self.top_left[1] - y) * self.scale[1]]
+    }
+}
+
+struct Picture<'a> {
+    input: &'a Input,
+    streets: Option<&'a Map>,
+    frame: Option<Frame>,
+    vertices: &'a [VertexId],
+    edges: &'a [EdgeId],
+    objective: Decimal,
+}
+
+/// Draws a solution as SVG.
+pub fn draw(
+    out: &mut dyn Write,
+    network: &Network,
+    (vertices, edges): (&[VertexId], &[EdgeId]),
+    objective: Decimal,
+) -> io::Result<()> {
+    Picture {
+        input: &network.input,
+        streets: network.origin.map.as_ref(),
+        frame: Frame::of(network),
+        vertices,
+        edges,
+        objective,
+    }
+    .write(out)
 }
 
 impl Picture<'_> {
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let instance = &self.input.instance;
         let map = self.on_map();
-        let labelled =
-            self.vertices.len() <= MAX_LABELLED && (map.is_none() || self.input.names.is_some());
+
+        let labelled = self.vertices.len() <= MAX_LABELLED
+            && self.streets.is_none()
+            && (map.is_none() || self.input.names.is_some());
         let longest = self
             .vertices
             .iter()
@@ -41,10 +95,11 @@ impl Picture<'_> {
             .min(40);
         let label_width = if labelled { CHARACTER * longest as f64 } else { 0.0 };
         let backdrop = map.is_some() && instance.edge_count() <= MAX_BACKDROP;
+        let framed = self.frame.filter(|_| map.is_some()).map_or([0.0; 2], |frame| frame.size);
         let positions = map
             .unwrap_or_else(|| self.as_tiers(label_width + 24.0, if labelled { ROW } else { 8.0 }));
         let extent = |axis: usize| {
-            positions.iter().flatten().map(|position| position[axis]).fold(0.0, f64::max)
+            positions.iter().flatten().map(|position| position[axis]).fold(framed[axis], f64::max)
         };
         let (left, top) = (MARGIN + label_width / 2.0, 2.6 * MARGIN);
         let (width, height) =
@@ -55,7 +110,11 @@ impl Picture<'_> {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-family=\"system-ui, sans-serif\" font-size=\"12\">"
         )?;
         writeln!(out, "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>")?;
-        let size = summary::size(self.vertices.len(), self.edges.len());
+        let size = [
+            counted(self.vertices.len(), ["vertex", "vertices"]),
+            counted(self.edges.len(), ["edge", "edges"]),
+        ]
+        .join(", ");
         writeln!(
             out,
             "<text x=\"{MARGIN}\" y=\"24\" font-size=\"14\" font-weight=\"600\">Objective {}: {size}</text>",
@@ -63,7 +122,8 @@ impl Picture<'_> {
         )?;
         writeln!(
             out,
-            "<text x=\"{MARGIN}\" y=\"42\" fill=\"#5b616b\">Blue: has a prize, by area. Red: required. White: connects others.</text>"
+            "<text x=\"{MARGIN}\" y=\"42\" fill=\"#5b616b\">Blue: has a prize, by area. Red: required. {}</text>",
+            if self.streets.is_some() { "Grey: left out." } else { "White: connects others." }
         )?;
         writeln!(out, "<g transform=\"translate({left:.1} {top})\">")?;
         if backdrop {
@@ -88,10 +148,15 @@ impl Picture<'_> {
     ) -> io::Result<()> {
         write!(out, "<path fill=\"none\" {style} d=\"")?;
         for edge in edges {
-            if let [Some([x, y]), Some([to_x, to_y])] =
-                self.input.instance.ends(edge).map(|v| positions[v])
-            {
-                write!(out, "M{x:.1} {y:.1}L{to_x:.1} {to_y:.1}")?;
+            let points: Option<Vec<Point>> = match (self.streets, &self.frame) {
+                (Some(map), Some(frame)) => map
+                    .stretches
+                    .get(edge.index())
+                    .map(|own| own.points.iter().map(|&point| frame.place(point)).collect()),
+                _ => self.input.instance.ends(edge).iter().map(|&v| positions[v]).collect(),
+            };
+            for (i, [x, y]) in points.into_iter().flatten().enumerate() {
+                write!(out, "{}{x:.1} {y:.1}", if i == 0 { 'M' } else { 'L' })?;
             }
         }
         writeln!(out, "\"/>")
@@ -111,7 +176,10 @@ impl Picture<'_> {
         let mut inside = vec![false; instance.vertex_count()];
         self.vertices.iter().for_each(|&v| inside[v] = true);
         for v in instance.vertices().filter(|&v| inside[v] || (backdrop && prize(v) > 0.0)) {
-            let Some([x, y]) = positions[v] else { continue };
+            let is_junction = self.streets.is_some_and(|map| v.index() >= map.customers.len());
+            let Some([x, y]) = positions[v].filter(|_| !is_junction || instance.is_fixed(v)) else {
+                continue;
+            };
             let (fill, stroke) = match (inside[v], instance.is_fixed(v), prize(v) > 0.0) {
                 (false, ..) => ("#c4c8ce", "none"),
                 (_, true, _) => ("#d55e00", "none"),
@@ -138,20 +206,12 @@ impl Picture<'_> {
     }
 
     fn on_map(&self) -> Option<Positions> {
-        let coordinates = &self.input.coordinates;
-        let range = |axis: usize| {
-            coordinates.iter().fold([f64::MAX, f64::MIN], |[low, high], c| {
-                [low.min(c.1[axis]), high.max(c.1[axis])]
-            })
-        };
-        let ([left, right], [bottom, top]) = (range(0), range(1));
-        let scale = MAP_SIZE / (right - left).max(top - bottom);
-        let mut positions = vec![None; self.input.instance.vertex_count()];
-        coordinates
+        let (frame, mut positions) = (self.frame?, vec![None; self.input.instance.vertex_count()]);
+        self.input
+            .coordinates
             .iter()
-            .for_each(|&(v, [x, y])| positions[v] = Some([(x - left) * scale, (top - y) * scale]));
-        (scale.is_normal() && self.vertices.iter().all(|&v| positions[v].is_some()))
-            .then_some(positions)
+            .for_each(|&(v, point)| positions[v] = Some(frame.place(point)));
+        self.vertices.iter().all(|&v| positions[v].is_some()).then_some(positions)
     }
 
     /// Each tree starts at a required vertex or its largest prize. Each leaf has a row of its own,

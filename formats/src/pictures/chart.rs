@@ -4,18 +4,31 @@ use std::fmt::Write;
 
 use prizecut_core::text::escape_xml;
 
-use super::table::three_digits;
-
 /// Black for the base, then Okabe and Ito's colours, which colour-blind readers can tell apart.
-pub(super) const COLOURS: [&str; 7] =
+pub const COLOURS: [&str; 7] =
     ["#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
-pub(super) const GREY: &str = "#8a8f98";
+/// For what stands in the background.
+pub const GREY: &str = "#8a8f98";
 const LINE: f64 = 19.0;
 const CHARACTER: f64 = 6.6;
 const MAX_LABEL: usize = 42;
 
+/// About three significant digits.
+pub fn three_digits(value: f64) -> String {
+    match value.abs() {
+        1e9.. => format!("{}G", three_digits(value / 1e9)),
+        1e6.. => format!("{}M", three_digits(value / 1e6)),
+        1e4.. => format!("{}k", three_digits(value / 1e3)),
+        ..1e-9 => "0".into(),
+        ..1e-4 => format!("{value:.1e}"),
+        size if (size - size.round()).abs() < 1e-9 => format!("{value:.0}"),
+        size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
+    }
+}
+
+/// A titled range of values.
 #[derive(Clone, Copy)]
-pub(super) struct Axis<'a> {
+pub struct Axis<'a> {
     title: &'a str,
     low: f64,
     high: f64,
@@ -89,7 +102,7 @@ impl<'a> Axis<'a> {
 }
 
 /// A plot area with a horizontal axis, and either a vertical one or named rows.
-pub(super) struct Chart<'a> {
+pub struct Chart<'a> {
     x: Axis<'a>,
     y: Axis<'a>,
     left: f64,
@@ -101,6 +114,7 @@ pub(super) struct Chart<'a> {
 const TOP: f64 = 30.0;
 
 impl<'a> Chart<'a> {
+    /// With a plot area of this width and height.
     pub fn new(title: &str, size: [f64; 2], x: Axis<'a>, y: Axis<'a>) -> Self {
         let ticks = y.ticks();
         let widest = ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0);
@@ -184,6 +198,7 @@ impl<'a> Chart<'a> {
         );
     }
 
+    /// Straight from point to point. `attributes` are SVG's, each after a space.
     pub fn line(&mut self, points: &[[f64; 2]], colour: &str, attributes: &str) {
         let mut points: Vec<String> = points
             .iter()
@@ -205,6 +220,7 @@ impl<'a> Chart<'a> {
         self.line(&points, colour, &format!(" stroke-width=\"1.7\"{attributes}"));
     }
 
+    /// A point with a tooltip.
     pub fn dot(&mut self, point: [f64; 2], colour: &str, tooltip: &str) {
         let ([x, y], tooltip) = (self.at(point), escape_xml(tooltip));
         let _ = write!(
@@ -213,10 +229,12 @@ impl<'a> Chart<'a> {
         );
     }
 
+    /// Adds to the legend.
     pub fn name(&mut self, name: &str, colour: &'static str) {
         self.legend.push((name.into(), colour));
     }
 
+    /// The SVG.
     pub fn finish(mut self) -> String {
         let (width, mut x, mut y) =
             (self.left + self.size[0] + 20.0, self.left, TOP + self.size[1] + 38.0);

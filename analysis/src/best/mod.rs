@@ -1,0 +1,79 @@
+//! The best solutions that differ in their prized vertices.
+
+mod pool;
+mod regions;
+mod screen;
+
+use prizecut_core::Decimal;
+
+use pool::Pool;
+use regions::Search;
+
+use crate::priced::Pricer;
+use crate::{Account, Analyst, Choice, Error, require};
+
+/// How many solutions to find, and how different they must be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BestRequest {
+    /// The most solutions.
+    pub count: usize,
+    /// Each is the best that differs from every earlier one in at least so many vertices with a
+    /// positive prize. The time can grow exponentially with this.
+    pub differ_by: usize,
+}
+
+impl BestRequest {
+    /// So many solutions, no two with the same prized vertices.
+    pub fn new(count: usize) -> Self {
+        Self { count, differ_by: 1 }
+    }
+}
+
+/// A solution in its place.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ranked {
+    /// The solution.
+    pub choice: Choice,
+    /// No solution that could have this place has a better objective.
+    pub bound: Decimal,
+    /// Whether it and all before it meet their bounds.
+    pub proved: bool,
+}
+
+/// The best solutions.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ranking {
+    /// The best first. If they are fewer than were asked for and the status is `Optimal`, there are
+    /// no more.
+    pub solutions: Vec<Ranked>,
+    /// What it took.
+    pub account: Account,
+}
+
+impl Analyst<'_> {
+    /// Finds the best solutions that differ in which prized vertices they hold.
+    pub fn best(&self, request: &BestRequest) -> Result<Ranking, Error> {
+        require(request.count > 0, "the count must be at least 1")?;
+        require(request.differ_by > 0, "solutions must differ by at least 1")?;
+        let pricer = Pricer::new(self.instance);
+        let mut search = Search::new(self.instance, Pool::new(request.count, request.differ_by));
+        let account = self.carry_out(&pricer, &mut search)?;
+        search.rank(true);
+        let is_complete = search.pool.wanted() == 0 || search.is_exhausted();
+
+        // After a solve without a proof, a better tree may have been ranked later.
+        let (exact, mut ranked) = (search.pool.proved(), search.pool.ranked);
+        let least = ranked[exact..].iter().map(|own| own.1.clone()).min();
+        ranked.sort_by(|a, b| a.0.tree.value.cmp(&b.0.tree.value));
+        let solutions = ranked.iter().enumerate().map(|(place, (own, _))| {
+            let bound = least.as_ref().filter(|_| place >= exact).unwrap_or(&own.tree.value);
+            let (choice, bound) = (pricer.choice(&own.tree), pricer.objective(bound));
+            Ranked { choice, bound, proved: place < exact }
+        });
+        let account = account.proved_if(is_complete && exact == ranked.len());
+        Ok(Ranking { solutions: solutions.collect(), account })
+    }
+}

@@ -1,0 +1,241 @@
+//! Lines on a map: where they meet, where they nearly do, and which is nearest to a point.
+//!
+//! Lines meet where they have a point in common. To join two, or to attach a customer, a point is
+//! inserted. A segment is straight in the map's own coordinates, as GeoJSON defines it.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::document::Point;
+use super::space::Space;
+
+/// Points closer than this are the same but for rounding.
+pub(super) const TOUCHING: f64 = 0.001;
+/// An end meets what it reaches along the streets within so many times the distance looked at.
+const DETOUR: f64 = 3.0;
+/// The search for the nearest street begins within this distance, and widens by this factor.
+const FIRST_RADIUS: f64 = 16.0;
+const WIDENING: f64 = 4.0;
+
+pub(super) type Key = [u64; 2];
+
+pub(super) fn key(point: Point) -> Key {
+    point.map(f64::to_bits)
+}
+
+pub(super) struct Line {
+    pub street: usize,
+    /// At least two, and no two in a row the same.
+    pub points: Vec<Point>,
+}
+
+/// A line, and the place in it of a segment's first point.
+type Segment = (usize, usize);
+
+/// The place on a segment that is nearest to some point.
+#[derive(Clone, Copy)]
+struct Foot {
+    segment: Segment,
+    /// From 0 to 1.
+    along: f64,
+    point: Point,
+    distance: f64,
+}
+
+/// The end of a line, and a place on another that it does not meet.
+pub(super) struct Gap {
+    pub end: Point,
+    line: usize,
+    foot: Foot,
+}
+
+impl Gap {
+    pub fn width(&self) -> f64 {
+        self.foot.distance
+    }
+}
+
+pub(super) struct Streets {
+    space: Space,
+    pub lines: Vec<Line>,
+    index: RTree<GeomWithData<Rectangle<Point>, Segment>>,
+}
+
+impl Streets {
+    pub fn new(space: Space, lines: Vec<Line>) -> Self {
+        let boxes = lines.iter().enumerate().flat_map(|(line, own)| {
+            let boxes = own.points.windows(2).map(|pair| Rectangle::from_corners(pair[0], pair[1]));
+            boxes.enumerate().map(move |(i, shape)| GeomWithData::new(shape, (line, i)))
+        });
+        Self { space, index: RTree::bulk_load(boxes.collect()), lines }
+    }
+
+    fn ends(&self, (line, i): Segment) -> [Point; 2] {
+        [self.lines[line].points[i], self.lines[line].points[i + 1]]
+    }
+
+    fn foot(&self, segment: Segment, from: Point, scale: [f64; 2]) -> Foot {
+        let ends = self.ends(segment);
+        let [a, b] = ends.map(|end| [0, 1].map(|i| (end[i] - from[i]) * scale[i]));
+        let way = [b[0] - a[0], b[1] - a[1]];
+        let length = libm::hypot(way[0], way[1]).max(f64::MIN_POSITIVE);
+        let ahead = (-(a[0] * way[0] + a[1] * way[1]) / length).clamp(0.0, length);
+        let along = ahead / length;
+        let distance = libm::hypot(a[0] + along * way[0], a[1] + along * way[1]);
+        let point = match () {
+            () if ahead <= TOUCHING => ends[0],
+            () if length - ahead <= TOUCHING => ends[1],
+            () if distance <= TOUCHING => from,
+            () => {
+                self.space.rounded([0, 1].map(|i| ends[0][i] + along * (ends[1][i] - ends[0][i])))
+            }
+        };
+        Foot { segment, along, point, distance }
+    }
+
+    /// The feet on all segments within a distance, the nearest first.
+    fn around(&self, from: Point, radius: f64) -> Vec<Foot> {
+        let scale = self.space.scale(from);
+        let [low, high] = [-radius, radius].map(|by| [0, 1].map(|i| from[i] + by / scale[i]));
+        let near = self.index.locate_in_envelope_intersecting(AABB::from_corners(low, high));
+        let mut feet: Vec<Foot> = near.map(|own| self.foot(own.data, from, scale)).collect();
+        feet.retain(|foot| foot.distance <= radius);
+        feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.segment.cmp(&b.segment)));
+        feet
+    }
+
+    /// For each end, the nearest place within a distance of each line that it does not meet.
+    pub fn gaps(&self, radius: f64) -> Vec<Gap> {
+        let mut touching: HashMap<Key, Vec<Segment>> = HashMap::new();
+        for segment in self.index.iter().map(|own| own.data) {
+            self.ends(segment)
+                .iter()
+                .for_each(|&end| touching.entry(key(end)).or_default().push(segment));
+        }
+        let (mut gaps, mut ends, mut pairs) = (Vec::new(), HashSet::new(), HashSet::new());
+        for (line, Line { points, .. }) in self.lines.iter().enumerate() {
+            for end in [points[0], points[points.len() - 1]] {
+                if !ends.insert(key(end)) {
+                    continue;
+                }
+                let (met, mut lines) = (self.met(end, DETOUR * radius, &touching), HashSet::new());
+                for foot in self.around(end, radius) {
+                    let [a, b] = [end, foot.point].map(key);
+                    // Two ends that face each other are one gap.
+                    if !met.contains(&foot.segment)
+                        && lines.insert(foot.segment.0)
+                        && (pairs.insert([a.min(b), a.max(b)]) || a == b)
+                    {
+                        gaps.push(Gap { end, line, foot });
+                    }
+                }
+            }
+        }
+        gaps
+    }
+
+    /// The segments that begin within a walk of some length from a point.
+    fn met(
+        &self,
+        from: Point,
+        walk: f64,
+        touching: &HashMap<Key, Vec<Segment>>,
+    ) -> HashSet<Segment> {
+        let (scale, mut met, mut seen) = (self.space.scale(from), HashSet::new(), HashSet::new());
+        // The bits of numbers that are not negative are in the same order as those.
+        let mut queue = BTreeSet::from([(0f64.to_bits(), key(from))]);
+        while let Some((gone, at)) = queue.pop_first() {
+            for &segment in touching[&at].iter().filter(|_| !seen.contains(&at)) {
+                let [a, b] = self.ends(segment);
+                let gone = f64::from_bits(gone)
+                    + libm::hypot((a[0] - b[0]) * scale[0], (a[1] - b[1]) * scale[1]);
+                met.insert(segment);
+                queue.extend(
+                    [a, b]
+                        .map(|end| (gone.to_bits(), key(end)))
+                        .into_iter()
+                        .filter(|_| gone <= walk),
+                );
+            }
+            seen.insert(at);
+        }
+        met
+    }
+
+    /// Extends the ends across their gaps.
+    pub fn bridge(mut self, gaps: Vec<Gap>) -> Self {
+        for gap in gaps.iter().filter(|gap| gap.end != gap.foot.point) {
+            let (street, points) = (self.lines[gap.line].street, vec![gap.end, gap.foot.point]);
+            self.lines.push(Line { street, points });
+        }
+        self.with_points(gaps.into_iter().map(|gap| gap.foot).collect())
+    }
+
+    /// Where two segments cross or touch without a common point: the place on each.
+    fn crossing_feet(&self) -> Vec<[Foot; 2]> {
+        let cross = |u: Point, v: Point| u[0] * v[1] - u[1] * v[0];
+        let minus = |u: Point, v: Point| [u[0] - v[0], u[1] - v[1]];
+        let pairs = self.index.intersection_candidates_with_other_tree(&self.index);
+        let pairs =
+            pairs.map(|(one, other)| [one.data, other.data]).filter(|pair| pair[0] < pair[1]);
+        let crossing = |pair: [Segment; 2]| {
+            let [[a, b], [c, d]] = pair.map(|segment| self.ends(segment));
+            let turn = cross(minus(b, a), minus(d, c));
+            let along = [minus(d, c), minus(b, a)].map(|way| cross(minus(c, a), way) / turn);
+            let is_apart = ![a, b].iter().any(|end| [c, d].contains(end));
+            (is_apart && along.iter().all(|along| (0.0..=1.0).contains(along))).then_some(())?;
+            let exact = [0, 1].map(|i| a[i] + along[0] * (b[i] - a[i]));
+            let own =
+                [a, b, c, d].into_iter().find(|&end| self.space.length(&[end, exact]) <= TOUCHING);
+            let point = own.unwrap_or_else(|| self.space.rounded(exact));
+            Some([0, 1].map(|i| Foot { segment: pair[i], along: along[i], point, distance: 0.0 }))
+        };
+        pairs.filter_map(crossing).collect()
+    }
+
+    pub fn crossings(&self) -> Vec<Point> {
+        let points =
+            self.crossing_feet().into_iter().map(|feet| (key(feet[0].point), feet[0].point));
+        points.collect::<BTreeMap<_, _>>().into_values().collect()
+    }
+
+    pub fn join_crossings(self) -> Self {
+        let feet = self.crossing_feet().concat();
+        self.with_points(feet)
+    }
+
+    /// The lines, and for each point the nearest on them, if that is within a distance.
+    pub fn attach(self, points: &[Point], limit: f64) -> (Vec<Line>, Vec<Option<Point>>) {
+        let nearest = |&point: &Point| {
+            let wider = |&radius: &f64| (radius < limit).then(|| limit.min(WIDENING * radius));
+            let mut radii =
+                std::iter::successors(Some(FIRST_RADIUS.min(limit).max(TOUCHING)), wider);
+            radii.find_map(|radius| self.around(point, radius).first().copied())
+        };
+        let feet: Vec<Option<Foot>> = points.iter().map(nearest).collect();
+        let places = feet.iter().map(|foot| foot.map(|foot| foot.point)).collect();
+        (insert(self.lines, feet.into_iter().flatten().collect()), places)
+    }
+
+    fn with_points(self, feet: Vec<Foot>) -> Self {
+        if feet.is_empty() { self } else { Self::new(self.space, insert(self.lines, feet)) }
+    }
+}
+
+fn insert(mut lines: Vec<Line>, mut feet: Vec<Foot>) -> Vec<Line> {
+    feet.sort_by(|a, b| a.segment.cmp(&b.segment).then(a.along.total_cmp(&b.along)));
+    for feet in feet.chunk_by(|a, b| a.segment.0 == b.segment.0) {
+        let line = &mut lines[feet[0].segment.0];
+        let (old, mut feet) = (std::mem::take(&mut line.points), feet.iter().peekable());
+        for (i, &point) in old.iter().enumerate() {
+            line.points.push(point);
+            let own = std::iter::from_fn(|| feet.next_if(|foot| foot.segment.1 == i));
+            line.points
+                .extend(own.map(|foot| foot.point).filter(|new| !old[i..=i + 1].contains(new)));
+        }
+        line.points.dedup();
+    }
+    lines
+}
