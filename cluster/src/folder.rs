@@ -1,7 +1,6 @@
 //! A folder whose files are replaced whole or not at all.
 
-use std::fs::{File, Permissions, TryLockError};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use prizecut_core::AtomicFile;
@@ -77,10 +76,7 @@ impl Folder {
         let bytes = std::fs::read(source).map_err(|error| Error::system(source, error))?;
         let hash = digest(&bytes);
         let copy = self.provide(&format!("builds/{hash}"), &bytes)?;
-        let executable = |mode: u32| Permissions::from_mode(mode | (mode & 0o444) >> 2);
-        (copy.metadata())
-            .and_then(|old| std::fs::set_permissions(&copy, executable(old.permissions().mode())))
-            .map_err(|error| Error::system(&copy, error))?;
+        crate::platform::make_executable(&copy).map_err(|error| Error::system(&copy, error))?;
         Ok(hash)
     }
 

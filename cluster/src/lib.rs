@@ -4,6 +4,7 @@
 //! Studies and the command line are built on this crate. Processes talk only through the folder.
 
 mod folder;
+pub mod platform;
 pub mod search;
 pub mod slurm;
 

@@ -62,7 +62,13 @@ pub(crate) fn hash_file(path: &Path) -> Result<String, Error> {
     std::fs::read(path).map(digest).map_err(|error| Error::input(path, error))
 }
 
+#[cfg(not(unix))]
+pub(crate) fn host_and_cpu() -> (String, String) {
+    (String::new(), std::env::consts::ARCH.into())
+}
+
 /// The name of this machine and of its processor.
+#[cfg(unix)]
 pub(crate) fn host_and_cpu() -> (String, String) {
     let system = rustix::system::uname();
     let details = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();

@@ -1,6 +1,5 @@
 //! Submits tasks, in portions that the site accepts.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -73,8 +72,9 @@ impl Slurm<'_> {
         tasks: &[Vec<String>],
     ) -> Result<Result<String, (Refusal, String)>, Error> {
         let folder = self.folder.path("");
-        let name =
-            digest([folder.as_os_str().as_bytes(), format!("{tasks:?}").as_bytes()].concat());
+        let name = digest(
+            [folder.as_os_str().as_encoded_bytes(), format!("{tasks:?}").as_bytes()].concat(),
+        );
         let is_new = !self.folder.path(Array::file(&name)).exists();
         self.folder.write_json(&Array::file(&name), &Array { tasks: tasks.to_vec() })?;
         let script =
@@ -106,7 +106,7 @@ impl Slurm<'_> {
 
 fn script(job: &Job, folder: &Path, name: &str) -> Result<Vec<u8>, Error> {
     let quoted = |path: &Path| {
-        let quoted = shlex::bytes::try_quote(path.as_os_str().as_bytes());
+        let quoted = shlex::bytes::try_quote(path.as_os_str().as_encoded_bytes());
         quoted.map(Vec::from).map_err(|error| Error::input(path, error))
     };
     let (program, folder) = (quoted(&job.executable)?, quoted(folder)?);

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::fs::FileExt;
+
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -87,9 +87,8 @@ fn watch(
     Ok(Err(refusal))
 }
 
-/// Leaves the position alone, which the command shares.
 fn text(file: &File) -> io::Result<String> {
     let mut bytes = vec![0; file.metadata()?.len() as usize];
-    file.read_exact_at(&mut bytes, 0)?;
+    crate::platform::read_from_start(file, &mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into())
 }

@@ -2,6 +2,7 @@
 
 mod answer;
 mod local;
+mod platform;
 mod process;
 mod proof;
 mod single;

@@ -2,14 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+
 use std::process::{Command, ExitStatus};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use prizecut_core::Interrupt;
-use rustix::process::{Pid, Signal, WaitOptions, kill_process_group, waitpid};
 
+use super::platform::{Group, was_terminated};
 use crate::study::Limits;
 
 const POLL: Duration = Duration::from_millis(20);
@@ -44,14 +44,14 @@ pub(super) fn supervise(
 ) -> io::Result<Option<Finished>> {
     // Files, not pipes: nothing has to read along, and a stray grandchild cannot hold us up.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).process_group(0);
+    command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let (memory_kills, start) = (kernel_memory_kills(), Instant::now());
-    let child = command.spawn()?;
-    let (pid, id, mut polled) = (Pid::from_child(&child), child.id(), Instant::now());
+    let (group, id) = Group::start(command)?;
+    let mut polled = Instant::now();
     let (sender, receiver) = mpsc::channel();
     std::thread::Builder::new().spawn(move || {
         loop {
-            let change = next_change(pid);
+            let change = group.next_change();
             let goes_on = matches!(change, Ok(None));
             if sender.send((change, start.elapsed())).is_err() || !goes_on {
                 break;
@@ -79,26 +79,16 @@ pub(super) fn supervise(
         ];
         killed = killed.or(reasons.iter().find(|reason| reason.0).map(|reason| reason.1));
         if killed.is_some() {
-            // It may have ended by itself just now.
-            let _ = kill_process_group(pid, Signal::KILL);
+            group.kill();
         }
     };
     if killed == Some(Kill::Suspension) {
         return Ok(None);
-    } else if status.signal() == Some(Signal::KILL.as_raw()) && kernel_memory_kills() > memory_kills
-    {
+    } else if was_terminated(status, true) && kernel_memory_kills() > memory_kills {
         killed.get_or_insert(Kill::Memory);
     }
     let (stdout, stderr) = (read_back(stdout)?, read_back(stderr)?);
     Ok(Some(Finished { status, killed, seconds: elapsed.as_secs_f64(), stdout, stderr }))
-}
-
-/// Waits for a process to end; or, with `None`, to be stopped or continued.
-fn next_change(pid: Pid) -> io::Result<Option<ExitStatus>> {
-    let options = WaitOptions::UNTRACED | WaitOptions::CONTINUED;
-    let status = rustix::io::retry_on_intr(|| waitpid(Some(pid), options))?.map(|own| own.1);
-    let end = status.filter(|status| status.exited() || status.signaled());
-    Ok(end.map(|status| ExitStatus::from_raw(status.as_raw())))
 }
 
 /// How many processes Linux has killed for want of memory, in the machine or in a control group.

@@ -1,14 +1,14 @@
 //! One run, from its files to its stored result.
 
 use std::ffi::OsString;
-use std::os::unix::process::ExitStatusExt;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use prizecut_core::{Decimal, Instance, Interrupt};
-use rustix::process::Signal;
 
 use super::answer::read_own;
+use super::platform::was_terminated;
 use super::process::{Finished, Kill, supervise};
 use super::{proof, solutions};
 use crate::build::host_and_cpu;
@@ -50,8 +50,7 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
         None => (record.answer, record.message) = failure(&finished),
     }
     // What a signal from the user or the scheduler cut short is no result, and is run again.
-    let signal = finished.status.signal().filter(|_| finished.killed.is_none());
-    let is_killed = [Signal::TERM, Signal::KILL].iter().any(|own| signal == Some(own.as_raw()));
+    let is_killed = finished.killed.is_none() && was_terminated(finished.status, false);
     if interrupt.is_raised() {
         return Ok(());
     } else if is_killed || record.answer.status == "interrupted" {

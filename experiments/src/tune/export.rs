@@ -1,7 +1,7 @@
 //! The same space and halves for other tuners: irace's files, `space.json`, and single trials.
 
 use std::fmt::Write;
-use std::os::unix::fs::PermissionsExt;
+
 use std::path::{Path, PathBuf};
 
 use prizecut_core::Interrupt;
@@ -58,7 +58,7 @@ impl Tuning {
         write("parameters.txt", self.space.irace_parameters())?;
         write("base.txt", self.space.irace_base())?;
         let runner = write("target-runner", self.irace_runner())?;
-        std::fs::set_permissions(&runner, PermissionsExt::from_mode(0o755))
+        prizecut_cluster::platform::make_executable(&runner)
             .map_err(|error| Error::system(&runner, error))?;
         Ok(write("scenario.txt", self.irace_scenario())?)
     }
