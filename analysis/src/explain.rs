@@ -268,7 +268,7 @@ impl<'a> Plan<'a> for Inquiry<'a> {
 
     fn absorb(&mut self, task: Task, outcome: Option<Outcome>) {
         self.running -= 1;
-        let Some(Outcome { tree, slack, is_cut_short }) = outcome else {
+        let Some(Outcome { tree, slack, is_cut_short, .. }) = outcome else {
             self.bounds.insert(task, None);
             return;
         };

@@ -76,6 +76,8 @@ pub(crate) struct Outcome {
     pub tree: Arc<Priced>,
     /// How much better the variant's optimum may be, in its own terms. Zero just if it is proved.
     pub slack: Ratio,
+    /// The same without the tolerance that a proof has on rounded input.
+    pub rounding: Ratio,
     /// Whether the clock or the user ended the solve.
     pub is_cut_short: bool,
 }
@@ -257,12 +259,21 @@ fn work(job: Job<'_>, pipeline: &Pipeline, options: Options) -> Result<Solution,
 
 fn outcome(pricer: &Pricer<'_>, solution: Solution) -> Option<Outcome> {
     let [objective, bound] = [solution.objective?, solution.bound?].map(ratio);
-    let slack = match solution.status {
-        Status::Optimal => Ratio::zero(),
-        // The objective shows only 18 digits, and the two may differ beyond those.
-        _ => (&objective - bound).abs() + (objective.abs() * ten_to(-17)).max(ten_to(-600)),
+    // The objective shows only 18 digits, and the two may differ beyond those.
+    let hidden = (objective.abs() * ten_to(-17)).max(ten_to(-600));
+    let is_optimal = solution.status == Status::Optimal;
+    let rounding = if is_optimal && !solution.rounded {
+        Ratio::zero()
+    } else {
+        (objective - bound).abs() + hidden
     };
+    let slack = if is_optimal { Ratio::zero() } else { rounding.clone() };
     let is_cut_short =
         matches!(solution.status, Status::TimeLimit | Status::Interrupted | Status::MemoryLimit);
-    Some(Outcome { tree: pricer.price(solution.vertices, solution.edges), slack, is_cut_short })
+    Some(Outcome {
+        tree: pricer.price(solution.vertices, solution.edges),
+        slack,
+        rounding,
+        is_cut_short,
+    })
 }

@@ -370,6 +370,36 @@ fn the_second_best_is_the_least_margin_of_a_prized_vertex() {
     }
 }
 
+/// The two searches share no bound, and a long list from one holds the other's answer.
+#[test]
+fn distant_solutions_are_the_first_that_fit_in_a_long_ranking() {
+    let (default, options) = (pipeline("default", &[], &[]), options(2, 0));
+    for seed in 0..cases(6) {
+        let mut instance = mid_sized_instance(4 * seed + seed % 2);
+        // With all the digits of floats, so that no bound is rounded up to a tree's value.
+        for v in instance.vertices().filter(|_| seed % 3 == 0) {
+            let prize = instance.prize(v).to_f64() * Rng::new(v.index() as u64).fraction();
+            instance.set_prize(v.index(), Decimal::try_from(prize).unwrap()).unwrap();
+        }
+        let (analyst, mut request) =
+            (Analyst::new(&instance, &default, &options), BestRequest::new(4));
+        request.differ_by = 3;
+        let [mut list, distant] =
+            [BestRequest::new(150), request].map(|own| analyst.best(&own).unwrap().solutions);
+        let last = list[list.len() - 1].choice.objective;
+        for own in &distant {
+            let found = own.choice.objective;
+            assert!(
+                own.proved
+                    && list.first().map_or(found >= last, |first| first.choice.objective == found)
+            );
+            list.retain(|other| {
+                distance(&instance, &other.choice.vertices, &own.choice.vertices) >= 3
+            });
+        }
+    }
+}
+
 /// Whatever ends the solves early, what is said to be proved is, and the bounds are true.
 fn check_claims(instance: &Instance, weak: &Pipeline, limited: &Options) -> [Status; 3] {
     let (default, free) = (pipeline("default", &[], &[]), options(1, 0));
@@ -387,11 +417,18 @@ fn check_claims(instance: &Instance, weak: &Pipeline, limited: &Options) -> [Sta
             );
         }
     }
-    let [all, ranking] = [truth, analyst].map(|own| own.best(&BestRequest::new(4)).unwrap());
-    for (own, right) in ranking.solutions.iter().zip(&all.solutions) {
-        let [found, right] = [own, right].map(|own| own.choice.objective);
-        assert!(own.bound <= right && right <= found && (!own.proved || right == found));
-    }
+    let [_, ranking] = [3, 1].map(|differ_by| {
+        let mut request = BestRequest::new(4);
+        request.differ_by = differ_by;
+        let [all, ranking] = [truth, analyst].map(|own| own.best(&request).unwrap());
+        // With a distance to keep, a later place depends on which trees took the earlier ones.
+        let comparable = if differ_by == 1 { 4 } else { 1 };
+        for (own, right) in ranking.solutions.iter().zip(&all.solutions).take(comparable) {
+            let [found, right] = [own, right].map(|own| own.choice.objective);
+            assert!(own.bound <= right && right <= found && (!own.proved || right == found));
+        }
+        ranking
+    });
     let explanation = analyst.explain(&ExplainRequest::default()).unwrap();
     let best = explanation.best.as_ref().unwrap();
     for own in explanation.verdicts.iter().filter(|own| !instance.is_fixed(own.vertex)) {

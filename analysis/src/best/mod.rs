@@ -1,13 +1,19 @@
 //! The best solutions that differ in their prized vertices.
 
+mod distant;
+mod distinct;
+mod frontier;
+mod mixture;
 mod pool;
-mod regions;
+mod rewards;
 mod screen;
 
 use prizecut_core::Decimal;
 
+use distant::Distant;
+use distinct::Distinct;
+use frontier::Frontier;
 use pool::Pool;
-use regions::Search;
 
 use crate::priced::Pricer;
 use crate::{Account, Analyst, Choice, Error, require};
@@ -19,7 +25,7 @@ pub struct BestRequest {
     /// The most solutions.
     pub count: usize,
     /// Each is the best that differs from every earlier one in at least so many vertices with a
-    /// positive prize. The time can grow exponentially with this.
+    /// positive prize.
     pub differ_by: usize,
 }
 
@@ -59,13 +65,19 @@ impl Analyst<'_> {
         require(request.count > 0, "the count must be at least 1")?;
         require(request.differ_by > 0, "solutions must differ by at least 1")?;
         let pricer = Pricer::new(self.instance);
-        let mut search = Search::new(self.instance, Pool::new(request.count, request.differ_by));
-        let account = self.carry_out(&pricer, &mut search)?;
-        search.rank(true);
-        let is_complete = search.pool.wanted() == 0 || search.is_exhausted();
+        let pool = Pool::new(request.count, request.differ_by);
+        let (account, (pool, is_complete)) = if request.differ_by == 1 {
+            let mut plan = Distinct(Frontier::new(self.instance, pool));
+            (self.carry_out(&pricer, &mut plan)?, plan.0.finish())
+        } else {
+            let mut plan = Distant::new(self.instance, pool);
+            let mut account = self.carry_out(&pricer, &mut plan)?;
+            account.rounded |= plan.is_rounded;
+            (account, plan.frontier.finish())
+        };
 
         // After a solve without a proof, a better tree may have been ranked later.
-        let (exact, mut ranked) = (search.pool.proved(), search.pool.ranked);
+        let (exact, mut ranked) = (pool.proved(), pool.ranked);
         let least = ranked[exact..].iter().map(|own| own.1.clone()).min();
         ranked.sort_by(|a, b| a.0.tree.value.cmp(&b.0.tree.value));
         let solutions = ranked.iter().enumerate().map(|(place, (own, _))| {

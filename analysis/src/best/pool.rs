@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use prizecut_core::VertexId;
 
+use super::frontier::Sides;
 use crate::exact::Ratio;
 use crate::priced::Priced;
 
@@ -17,6 +18,10 @@ pub(super) struct Candidate {
 impl Candidate {
     pub fn new(tree: Arc<Priced>, prized: &[VertexId]) -> Arc<Self> {
         Arc::new(Self { holds: prized.iter().map(|&v| tree.has(v)).collect(), tree })
+    }
+
+    pub fn fits(&self, sides: &Sides) -> bool {
+        sides.iter().zip(&self.holds).all(|(side, holds)| side.is_none_or(|side| side == *holds))
     }
 
     pub fn distance(&self, other: &Self) -> usize {
@@ -48,15 +53,23 @@ impl Pool {
         self.count - self.ranked.len()
     }
 
-    /// The nearest ranked solution, if that is too near.
-    pub fn obstacle(&self, candidate: &Candidate) -> Option<&Candidate> {
-        let distances = self.ranked.iter().map(|own| (own.0.distance(candidate), &*own.0));
-        distances.filter(|own| own.0 < self.distance).min_by_key(|own| own.0).map(|own| own.1)
+    /// Whether a tree is far enough from each ranked one.
+    pub fn admits(&self, candidate: &Candidate) -> bool {
+        self.ranked.iter().all(|own| own.0.distance(candidate) >= self.distance)
+    }
+
+    /// Whether a region has room for one that is far enough from each, taken by itself.
+    pub fn has_room(&self, sides: &Sides) -> bool {
+        self.ranked.iter().all(|(ranked, _)| {
+            let apart =
+                sides.iter().zip(&ranked.holds).filter(|(side, holds)| **side != Some(**holds));
+            apart.count() >= self.distance
+        })
     }
 
     pub fn offer(&mut self, candidate: &Arc<Candidate>) {
         let (value, known) = (&candidate.tree.value, self.keys.get(&candidate.holds));
-        if known.is_none_or(|key| *value < key.0) && self.obstacle(candidate).is_none() {
+        if known.is_none_or(|key| *value < key.0) && self.admits(candidate) {
             self.arrivals += 1;
             let key = (value.clone(), self.arrivals);
             self.keys
@@ -82,16 +95,29 @@ impl Pool {
         self.ranked.push((next, bound.map_or(&value, |bound| bound.min(&value)).clone()));
     }
 
-    /// The value of the last place if no better tree were found, provided that there are enough.
-    pub fn target(&self) -> Option<Ratio> {
+    /// The spare trees that would take the open places if no better were found.
+    pub fn prospects(&self) -> impl Iterator<Item = &Arc<Candidate>> {
         let mut taken: Vec<&Candidate> = Vec::new();
-        let mut apart = self.spare().filter(|candidate| {
+        let apart = self.spare().filter(move |&candidate| {
             let is_apart = |other: &&Candidate| other.distance(candidate) >= self.distance;
             let fits = self.distance == 1 || taken.iter().all(is_apart);
-            taken.extend(fits.then_some(&***candidate));
+            taken.extend(fits.then_some(&**candidate));
             fits
         });
-        apart.nth(self.wanted().checked_sub(1)?).map(|last| last.tree.value.clone())
+        apart.take(self.wanted())
+    }
+
+    /// The value of the last of those, provided that there are enough.
+    pub fn target(&self) -> Option<Ratio> {
+        self.prospects().nth(self.wanted().checked_sub(1)?).map(|last| last.tree.value.clone())
+    }
+
+    pub fn tally(&self) -> [usize; 2] {
+        [self.ranked.len(), self.count]
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.proved() == self.count
     }
 
     /// How many of the first places are proved.

@@ -7,8 +7,9 @@
 
 use std::sync::Arc;
 
-use prizecut_core::{Decimal, Instance, VertexId};
+use prizecut_core::Decimal;
 
+use super::frontier::{Frontier, Sides};
 use super::pool::Candidate;
 use crate::exact::{Ratio, decimal, ratio, rounded_up, whole};
 
@@ -20,11 +21,8 @@ const GROWTH: u32 = 3;
 /// A bribe has so many digits, since more would cost the solver some.
 const DIGITS: i32 = 3;
 
-/// For each prized vertex, the side to which it is confined, if any: `true` for inside.
-pub(super) type Sides = Vec<Option<bool>>;
-
 /// The solutions within `sides` that differ from a tree somewhere in a group of free vertices.
-/// Vertices are given by their place among the prized ones.
+
 pub(super) struct Deviation {
     pub sides: Sides,
     pub from: Arc<Candidate>,
@@ -42,28 +40,26 @@ pub(super) struct Screen {
 
 impl Screen {
     /// `paid` is how much worse than the tree the deviation is known to be. No bribe is needed
-    /// beyond `enough`, and about `wanted` fragile vertices would be of use.
-    pub fn new(
+    /// beyond `enough`.
+    pub fn new<R>(
         deviation: Deviation,
-        (instance, prized): (&Instance, &[VertexId]),
-        [paid, enough]: [Option<Ratio>; 2],
-        wanted: usize,
+        frontier: &Frontier<'_, R>,
+        paid: Ratio,
+        enough: Option<Ratio>,
     ) -> Self {
-        let group = &deviation.group;
-        let mut prizes: Vec<Decimal> = group.iter().map(|&i| instance.prize(prized[i])).collect();
-        prizes.sort_unstable();
+        let (group, wanted) = (&deviation.group, frontier.pool.wanted());
         // As if the margins were spread evenly between nothing and a typical prize.
-        let typical = ratio(prizes.get(prizes.len() / 2).copied().unwrap_or_default());
+        let typical = frontier.typical_prize(group.iter().copied());
         let guess = typical * whole(wanted.min(group.len())) / whole(2 * group.len().max(1));
-        let bribe = paid.map(|paid| paid * whole(GROWTH)).into_iter().fold(guess, Ratio::max);
+        let bribe = guess.max(paid * whole(GROWTH));
         let bribe = rounded_up(&enough.into_iter().fold(bribe, Ratio::min), DIGITS);
 
         let (mut tested, mut fragile) = (Vec::new(), Vec::new());
         for &i in group {
-            let (old, is_inside) = (ratio(instance.prize(prized[i])), deviation.from.holds[i]);
+            let (old, is_inside) = (frontier.prize(i), deviation.from.holds[i]);
             let new = decimal(&if is_inside { &old - &bribe } else { &old + &bribe });
             let change = if is_inside { old - ratio(new) } else { ratio(new) - old };
-            // A negative prize would slow the solver down, and a huge one has no digits for a bribe.
+            // A negative prize would change the kind of problem, and a huge one has no digits to spare.
             let is_fit = !new.is_negative() && &change * whole(2) > bribe;
             match is_fit && deviation.rounds < ROUNDS {
                 true => tested.push((i, new, change)),

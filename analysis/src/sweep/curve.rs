@@ -11,6 +11,7 @@ use std::sync::Arc;
 use num_traits::Zero;
 use prizecut_core::Instance;
 
+use super::chords::Chords;
 use super::envelope::{Envelope, Line};
 use super::parameter::{Parameter, Quotient};
 use crate::exact::{Ratio, float};
@@ -44,8 +45,7 @@ pub(super) struct Curve<'a> {
     marks: Vec<Mark>,
     /// Wherever a solve has begun.
     states: BTreeMap<Ratio, State>,
-    /// The places of the solves that have ended, ascending, and their bounds.
-    bounds: Vec<[f64; 2]>,
+    bounds: Chords,
     /// Whether some solve stood only near its corner, for want of digits.
     pub is_rounded: bool,
 }
@@ -66,7 +66,7 @@ impl<'a> Curve<'a> {
             envelope: Envelope::over(from, to),
             marks: Vec::new(),
             states: BTreeMap::new(),
-            bounds: Vec::new(),
+            bounds: Chords::default(),
             is_rounded: false,
         };
         curve.marks = vec![curve.mark(0), curve.mark(1)];
@@ -100,15 +100,11 @@ impl<'a> Curve<'a> {
     pub fn gap(&self, corner: usize) -> f64 {
         let Mark { x, value, state } = self.marks[corner];
         let nearby = &self.marks[corner.saturating_sub(1)..self.marks.len().min(corner + 2)];
-        let after = self.bounds.partition_point(|bound| bound[0] < x);
-        let bound = match (self.bounds[..after].last(), self.bounds.get(after)) {
-            _ if state == State::Proved => return 0.0,
+        let gap = match state {
+            State::Proved => return 0.0,
             _ if nearby.iter().any(|other| other.value * value < 0.0) => f64::NAN,
-            (_, Some(&[at, bound])) if at == x => bound,
-            (Some(&[a, at_a]), Some(&[b, at_b])) => at_a + (at_b - at_a) * ((x - a) / (b - a)),
-            _ => f64::NAN,
+            _ => (value - self.bounds.at(x)) / value.abs(),
         };
-        let gap = (value - bound) / value.abs();
         if gap.is_nan() { f64::INFINITY } else { gap.max(f64::EPSILON) }
     }
 
@@ -142,10 +138,7 @@ impl<'a> Plan<'a> for Curve<'a> {
         let [intercept, slope] = self.parameter.line(&tree);
         let line = Line { intercept, slope, owner: tree };
         let [at, bound] = [&x, &(line.at(&x) - slack / Quotient::of(&x).scale())].map(float);
-        match self.bounds.binary_search_by(|other| other[0].total_cmp(&at)) {
-            Ok(same) => self.bounds[same][1] = self.bounds[same][1].max(bound),
-            Err(place) => self.bounds.insert(place, [at, bound]),
-        }
+        self.bounds.add([at, bound]);
         if let Some(replaced) = self.envelope.add(line) {
             let marks = [0, 1].map(|end| self.mark(replaced.start() + end));
             self.marks.splice(replaced, marks);

@@ -1,5 +1,6 @@
 //! The best tree as a function of a parameter.
 
+mod chords;
 mod curve;
 mod envelope;
 mod parameter;

@@ -33,7 +33,7 @@ impl Cell {
         match self {
             Name(name) => name.replace(char::is_control, " "),
             Flag(flag) => (if *flag { "yes" } else { "no" }).into(),
-            Number(Some(number)) if number.to_string().len() > 12 => short(number.to_f64(), 9),
+            Number(Some(number)) if number.to_string().len() > 10 => short(number.to_f64(), 9),
             Share(Some(share)) => format!("{}%", short(100.0 * share, 3)),
             Number(None) | Share(None) => "-".into(),
             _ => self.in_full(),
