@@ -1,7 +1,12 @@
+from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
 VERSION: str
+
+_Path = str | PathLike[str]
+_Labels = tuple[list[str] | None, str | None, list[str]]
+_Running = tuple[int | None, float | None, int]
 
 class Instance:
     def __new__(
@@ -10,9 +15,9 @@ class Instance:
         costs: tuple[bool, bytes],
         prizes: tuple[bool, bytes],
         vertex_costs: tuple[bool, bytes],
-        required: list[int],
+        sides: tuple[list[int], list[int]],
         forest: tuple[float, list[int] | None] | None,
-        objective: tuple[bool, float],
+        objective: tuple[bool, float, tuple[float, float]],
     ) -> Instance: ...
 
 class Pipeline:
@@ -26,20 +31,28 @@ class Solution:
     def unconnected(self) -> list[list[int]]: ...
     def components(self) -> str: ...
 
-def read(
-    paths: list[str | PathLike[str] | None], options: list[tuple[str, str]]
-) -> dict[str, Any]: ...
+class Analysis:
+    def json(self) -> str: ...
+    def curve(self) -> str: ...
+    def caveats(self) -> list[str]: ...
+    def unconnected(self) -> list[list[int]]: ...
+    def trees(self) -> list[tuple[list[bytes], float]]: ...
+    def subjects(self) -> list[int]: ...
+    def pick(self, size: int | None, budget: float | None) -> tuple[int | None, str | None]: ...
+    def write(self, path: _Path) -> None: ...
+    def write_tree(self, place: int, path: _Path, format: str | None) -> str | None: ...
+
+def read(paths: list[_Path | None], options: list[tuple[str, str]]) -> dict[str, Any]: ...
 def write(
-    path: str | PathLike[str],
-    format: str | None,
-    instance: Instance,
-    labels: tuple[list[str] | None, str | None, list[str]],
-    found: Any,
+    path: _Path, format: str | None, instance: Instance, labels: _Labels, found: Any
 ) -> str | None: ...
-def solve(
-    instances: list[Instance],
+def draw(instance: Instance, labels: _Labels, found: Any) -> str: ...
+def solve(instances: list[Instance], pipeline: Pipeline, running: _Running) -> list[Solution]: ...
+def analyse(
+    instance: Instance,
+    labels: _Labels,
+    question: dict[str, Any],
     pipeline: Pipeline,
-    threads: int | None,
-    time_limit: float | None,
-    seed: int,
-) -> list[Solution]: ...
+    running: _Running,
+    progress: Callable[[int, int, int], object] | None,
+) -> Analysis: ...

@@ -40,9 +40,12 @@ class Problem:
     _: KW_ONLY
     root: int | None = None
     required: Iterable[int] = ()
+    excluded: Iterable[int] = ()
     tree_cost: float | None = None
     tree_roots: Iterable[int] | None = None
     vertex_costs: ArrayLike | None = None
+    hub_penalty: float = 0
+    hub_edge_penalty: float = 0
     maximise: bool = False
     names: Sequence[str] | None = None
     offset: float = 0
@@ -71,10 +74,10 @@ def instance(problem: Problem) -> _native.Instance:
     if problem.tree_cost is None and roots is not None:
         raise ValueError("tree_roots needs a tree_cost, which may be 0")
     forest = None if problem.tree_cost is None else (float(problem.tree_cost), roots)
-    objective = (bool(problem.maximise), float(problem.offset))
-    return _native.Instance(
-        edges.tobytes(), costs, prizes, vertex_costs, required, forest, objective
-    )
+    sides = (required, vertices("excluded", problem.excluded))
+    hubs = (float(problem.hub_penalty), float(problem.hub_edge_penalty))
+    objective = (bool(problem.maximise), float(problem.offset), hubs)
+    return _native.Instance(edges.tobytes(), costs, prizes, vertex_costs, sides, forest, objective)
 
 
 def labels(problem: Problem) -> tuple[list[str] | None, str | None, list[str]]:
@@ -103,10 +106,11 @@ def read(
     prizes: Path | None = None,
     *,
     require_file: Path | None = None,
+    exclude_file: Path | None = None,
     tree_root_file: Path | None = None,
     **options: Any,
 ) -> Problem:
-    """Reads a network in any format that the command line does, and perhaps a table of prizes.
+    """Reads a network in any format that the command line does, and perhaps its prizes.
 
     Each of its flags for a problem is a keyword: `--convert-costs '1 - x'` is
     `convert_costs="1 - x"`, and `--root A --root B` is `root=["A", "B"]`. Vertex `k` of an STP file
@@ -115,7 +119,7 @@ def read(
     Raises:
         ValueError: For bad or ambiguous input, with the keyword that settles it.
     """
-    paths = [path, prizes, require_file, tree_root_file]
+    paths = [path, prizes, require_file, exclude_file, tree_root_file]
     for file in paths:
         if file is not None:
             os.stat(file)  # Its error has the file's name.
@@ -126,7 +130,7 @@ def read(
     costs, prize_values, vertex_costs = (
         np.frombuffer(fields[key], np.float64).copy() for key in ("costs", "prizes", "vertex_costs")
     )
-    others = ("required", "tree_cost", "tree_roots", "maximise", "names", "offset", "summary")
+    others = "required excluded tree_cost tree_roots maximise names offset summary".split()
     return Problem(
         np.frombuffer(fields["edges"], np.int64).reshape(-1, 2).copy(),
         costs,

@@ -1,15 +1,21 @@
 """What a solve returns."""
 
+from __future__ import annotations
+
 import json
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _display, _native
 from ._problem import Path, Problem, instance, labels
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +64,40 @@ class Result:
 
         Args:
             path: The file, which is written whole or not at all.
-            format: "json", "dimacs", "pace", "csv", "tsv" or "graphml". By default, the one that
-                the file's name ends in.
+            format: "json", "dimacs", "pace", "csv", "tsv", "graphml" or "geojson". By default, the
+                one that the file's name ends in.
         """
-        if self._problem is None:
-            raise ValueError("this result does not come from a solve")
-        problem = self._problem
+        problem = self._solved()
         if omission := _native.write(path, format, instance(problem), labels(problem), self):
             warnings.warn(omission, stacklevel=2)
+
+    def to_pandas(self, part: str = "edges") -> pandas.DataFrame:
+        """A table of the tree's "edges" or its "vertices", indexed by their indices."""
+        return _display.frame(self._columns(part))
+
+    def _solved(self) -> Problem:
+        if self._problem is None:
+            raise ValueError("this result does not come from a solve")
+        return self._problem
+
+    def _columns(self, part: str) -> _display.Columns:
+        return _display.tree_columns(self._solved(), self.vertices, self.edges, part)
+
+    def _repr_html_(self) -> str:
+        facts = {"status": self.status, "objective": self.objective, "bound": self.bound}
+        sizes = {"vertices": len(self.vertices), "edges": len(self.edges)}
+        facts_shown = {**facts, **sizes, "seconds": round(self.seconds, 3)}
+        notes = [self.warning] if self.warning else []
+        try:
+            problem = self._solved()
+            picture = _native.draw(instance(problem), labels(problem), self)
+        except ValueError as error:
+            return _display.page(facts_shown, {}, [*notes, str(error)])
+        if self.unconnected:
+            groups = [_display.names(problem, np.array(group)) for group in self.unconnected]
+            notes.append(f"no path joins these required vertices: {str(groups)[:200]}")
+        part = "edges" if len(self.edges) else "vertices"
+        return _display.page(facts_shown, self._columns(part), notes, picture)
 
 
 def result(solution: _native.Solution, problem: Problem) -> Result:

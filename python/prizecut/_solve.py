@@ -27,9 +27,12 @@ def solve(
     *,
     root: int | None = None,
     required: Iterable[int] = (),
+    excluded: Iterable[int] = (),
     tree_cost: float | None = None,
     tree_roots: Iterable[int] | None = None,
     vertex_costs: ArrayLike | None = None,
+    hub_penalty: float | None = None,
+    hub_edge_penalty: float | None = None,
     maximise: bool = False,
     config: Config = "default",
     threads: int | None = None,
@@ -44,9 +47,12 @@ def solve(
         prizes: One for each vertex. Their number is the number of vertices.
         root: A vertex that the tree must contain.
         required: More such vertices.
+        excluded: Vertices that it must not contain. Their prizes are forgone.
         tree_cost: Allow a forest, and charge this for each of its trees.
         tree_roots: Each tree of the forest must contain one of these.
         vertex_costs: What it costs to have each vertex in the tree.
+        hub_penalty: Charge each vertex of the tree this times its number of neighbours.
+        hub_edge_penalty: Charge each edge up to this, the more the more neighbours its ends have.
         maximise: Report the tree's prizes less its costs, maximised.
         config: The name of a built-in pipeline, or the path of a pipeline file.
         threads: The most threads to keep busy. By default, the cores that the process may use.
@@ -56,22 +62,21 @@ def solve(
     Raises:
         ValueError: For bad input, with the index at fault.
     """
-    if isinstance(edges, Problem) and costs is None and prizes is None:
-        problem = edges
-    elif isinstance(edges, Problem) or costs is None or prizes is None:
-        raise TypeError("give edges, costs and prizes, or a Problem alone")
-    else:
-        problem = Problem(edges, costs, prizes)
-    given: dict[str, Any] = dict(
-        root=root, tree_cost=tree_cost, tree_roots=tree_roots, vertex_costs=vertex_costs
+    problem = assembled(
+        edges,
+        costs,
+        prizes,
+        root=root,
+        required=required,
+        excluded=excluded,
+        tree_cost=tree_cost,
+        tree_roots=tree_roots,
+        vertex_costs=vertex_costs,
+        hub_penalty=hub_penalty,
+        hub_edge_penalty=hub_edge_penalty,
+        maximise=maximise,
     )
-    problem = dataclasses.replace(
-        problem,
-        required=[*problem.required, *required],
-        maximise=problem.maximise or maximise,
-        **{name: value for name, value in given.items() if value is not None},
-    )
-    return _run([_prepared(problem)], config, threads, time_limit, seed)[0]
+    return _run([prepared(problem)], config, threads, time_limit, seed)[0]
 
 
 def solve_many(
@@ -90,17 +95,65 @@ def solve_many(
     for index, problem in enumerate(problems):
         try:
             own = problem if isinstance(problem, Problem) else Problem(*problem)
-            instances.append(_prepared(own))
+            instances.append(prepared(own))
         except ValueError as error:
             raise ValueError(f"problems[{index}]: {error}") from error
     return _run(instances, config, threads, time_limit, seed)
 
 
-def _prepared(problem: Problem) -> tuple[Problem, _native.Instance]:
+def assembled(
+    edges: ArrayLike | Problem,
+    costs: ArrayLike | None,
+    prizes: ArrayLike | None,
+    *,
+    required: Iterable[int] = (),
+    excluded: Iterable[int] = (),
+    maximise: bool = False,
+    **fields: Any,
+) -> Problem:
+    """The problem that the arguments of `solve` state."""
+    if isinstance(edges, Problem) and costs is None and prizes is None:
+        problem = edges
+    elif isinstance(edges, Problem) or costs is None or prizes is None:
+        raise TypeError("give edges, costs and prizes, or a Problem alone")
+    else:
+        problem = Problem(edges, costs, prizes)
+    if unknown := fields.keys() - {own.name for own in dataclasses.fields(Problem)}:
+        raise TypeError(f"there is no option {min(unknown)!r}")
+    return dataclasses.replace(
+        problem,
+        required=[*problem.required, *required],
+        excluded=[*problem.excluded, *excluded],
+        maximise=problem.maximise or maximise,
+        **{name: value for name, value in fields.items() if value is not None},
+    )
+
+
+def prepared(problem: Problem) -> tuple[Problem, _native.Instance]:
     """A copy that its result can keep, without iterators, and the instance."""
     roots = None if problem.tree_roots is None else list(problem.tree_roots)
-    problem = dataclasses.replace(problem, required=list(problem.required), tree_roots=roots)
+    required, excluded = list(problem.required), list(problem.excluded)
+    problem = dataclasses.replace(problem, required=required, excluded=excluded, tree_roots=roots)
     return problem, instance(problem)
+
+
+def pipeline(config: Config) -> _native.Pipeline:
+    name = os.fspath(config)
+    # A file is read each time, since it may have changed.
+    return _built_in(name) if name in _BUILT_IN else _native.Pipeline(name)
+
+
+def running(
+    threads: int | None, time_limit: float | None, seed: int
+) -> tuple[int | None, float | None, int]:
+    """The three, checked."""
+    if threads is not None and not 1 <= operator.index(threads) <= 4096:
+        raise ValueError(f"threads must be from 1 to 4096, not {threads}")
+    if time_limit is not None and not time_limit >= 0:
+        raise ValueError(f"time_limit must be a number of seconds, not {time_limit}")
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"seed must be from 0 to 2**64 - 1, not {seed}")
+    return threads, time_limit, seed
 
 
 def _run(
@@ -110,16 +163,8 @@ def _run(
     time_limit: float | None,
     seed: int,
 ) -> list[Result]:
-    if threads is not None and not 1 <= operator.index(threads) <= 4096:
-        raise ValueError(f"threads must be from 1 to 4096, not {threads}")
-    if time_limit is not None and not time_limit >= 0:
-        raise ValueError(f"time_limit must be a number of seconds, not {time_limit}")
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"seed must be from 0 to 2**64 - 1, not {seed}")
-    name = os.fspath(config)
-    # A file is read each time, since it may have changed.
-    pipeline = _built_in(name) if name in _BUILT_IN else _native.Pipeline(name)
-    solutions = _native.solve([own for _, own in instances], pipeline, threads, time_limit, seed)
+    means = running(threads, time_limit, seed)
+    solutions = _native.solve([own for _, own in instances], pipeline(config), means)
     results = [result(found, own[0]) for found, own in zip(solutions, instances, strict=True)]
     for found in results:
         if found.warning:

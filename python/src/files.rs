@@ -1,8 +1,8 @@
 //! Problems from files, and solutions into them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use prizecut::formats::{Answer, Description, Error, Format, Network};
+use prizecut::formats::{Answer, Description, Error, Format, Network, Origin};
 use prizecut::{Decimal, EdgeId, Input, VertexId};
 use prizecut_core::AtomicFile;
 use pyo3::prelude::*;
@@ -12,16 +12,20 @@ use serde_json::value::RawValue;
 use crate::invalid;
 use crate::problem::{Instance, to_bytes};
 
-fn refused(error: Error) -> PyErr {
+/// The most vertices that a notebook shows as a picture.
+const MOST_DRAWN: usize = 60;
+const MOST_DRAWN_ON_MAP: usize = 5000;
+
+pub fn refused(error: Error) -> PyErr {
     invalid(Description::in_keys(&error.to_string()))
 }
 
-/// The problem in a network, a prize table, and lists of required vertices and of roots. `options`
-/// has the other keys of a description, with their values as JSON.
+/// The problem in a network, a prize table, and lists of required vertices, excluded ones and
+/// roots. `options` has the other keys of a description, with their values as JSON.
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
-    paths: [Option<PathBuf>; 4],
+    paths: [Option<PathBuf>; 5],
     options: Vec<(String, String)>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let parse = |options: &[(String, String)]| {
@@ -37,7 +41,13 @@ pub fn read<'py>(
     }
     let mut description = parse(&options).map_err(invalid)?;
     let file;
-    [file, description.prizes, description.require_file, description.tree_root_file] = paths;
+    [
+        file,
+        description.prizes,
+        description.require_file,
+        description.exclude_file,
+        description.tree_root_file,
+    ] = paths;
     description.file = file.unwrap_or_default();
     let network = py.detach(|| description.load()).map_err(refused)?;
 
@@ -55,6 +65,8 @@ pub fn read<'py>(
     )?;
     let fixed = instance.vertices().filter(|&v| instance.is_fixed(v));
     fields.set_item("required", fixed.map(VertexId::index).collect::<Vec<_>>())?;
+    let excluded = instance.vertices().filter(|&v| instance.is_excluded(v));
+    fields.set_item("excluded", excluded.map(VertexId::index).collect::<Vec<_>>())?;
     fields.set_item("tree_cost", instance.tree_cost().map(Decimal::to_f64))?;
     fields.set_item(
         "tree_roots",
@@ -68,7 +80,11 @@ pub fn read<'py>(
         Vec::from_iter(input.warnings.iter().map(|w| Description::in_keys(w))),
     )?;
     fields.set_item("summary", network.summary().join("\n"))?;
-    fields.set_item("origin", serde_json::to_string(&network.origin).map_err(invalid)?)?;
+    let positions = Vec::from_iter(input.coordinates.iter().map(|&(v, point)| (v.index(), point)));
+    fields.set_item(
+        "origin",
+        serde_json::to_string(&(&network.origin, positions)).map_err(invalid)?,
+    )?;
     Ok(fields)
 }
 
@@ -93,10 +109,39 @@ pub struct Found {
     search: String,
 }
 
-/// The names, the origin as JSON, and the warnings of a problem.
-type Labels = (Option<Vec<String>>, Option<String>, Vec<String>);
+/// The names, the origin and the positions as JSON, and the warnings of a problem.
+pub type Labels = (Option<Vec<String>>, Option<String>, Vec<String>);
 
-/// Writes a solution. Returns a warning if the format leaves out a part of it.
+pub fn network(instance: &Instance, (names, stored, warnings): Labels) -> Network {
+    let stored = stored.and_then(|stored| serde_json::from_str(&stored).ok());
+    let (origin, positions): (Origin, Vec<(usize, [f64; 2])>) = stored.unwrap_or_default();
+    let mut input = Input::default();
+    (input.instance, input.names, input.warnings) = (instance.0.clone(), names, warnings);
+    let known = positions.into_iter().filter(|own| own.0 < instance.0.vertex_count());
+    input.coordinates = known.map(|(v, point)| (VertexId::new(v), point)).collect();
+    let mut network = Network::from(input);
+    network.origin = origin;
+    network
+}
+
+/// Returns a warning if the format leaves out a part of the solution.
+pub fn write_answer(
+    path: &Path,
+    format: Option<String>,
+    network: &Network,
+    answer: &Answer,
+) -> PyResult<Option<String>> {
+    let format = match format {
+        Some(name) => serde_json::from_value(name.into())
+            .map_err(|error| invalid(format!("format: {error}")))?,
+        None => Format::of(path).map_err(refused)?,
+    };
+    format.check(&network.input).map_err(refused)?;
+    AtomicFile::new(path)?.write(|out| format.write(out, network, answer))?;
+    Ok(format.omission(network, answer))
+}
+
+/// As [`write_answer`].
 #[pyfunction]
 pub fn write(
     path: PathBuf,
@@ -105,20 +150,19 @@ pub fn write(
     labels: Labels,
     found: Found,
 ) -> PyResult<Option<String>> {
-    let format = match format {
-        Some(name) => serde_json::from_value(name.into())
-            .map_err(|error| invalid(format!("format: {error}")))?,
-        None => Format::of(&path).map_err(refused)?,
-    };
-    let (mut input, (names, origin, warnings)) = (Input::default(), labels);
-    (input.instance, input.names, input.warnings) = (instance.0.clone(), names, warnings);
-    format.check(&input).map_err(refused)?;
-    let mut network = Network::from(input);
-    network.origin =
-        origin.and_then(|origin| serde_json::from_str(&origin).ok()).unwrap_or_default();
-    let answer = found.into_answer(&instance.0)?;
-    AtomicFile::new(&path)?.write(|out| format.write(out, &network, &answer))?;
-    Ok(format.omission(&network, &answer))
+    write_answer(&path, format, &network(instance, labels), &found.into_answer(&instance.0)?)
+}
+
+/// A solution as SVG; nothing if there is none, or if it is too large to take in without a map.
+#[pyfunction]
+pub fn draw(instance: &Instance, labels: Labels, found: Found) -> PyResult<String> {
+    let (network, answer) = (network(instance, labels), found.into_answer(&instance.0)?);
+    let most = if network.input.coordinates.is_empty() { MOST_DRAWN } else { MOST_DRAWN_ON_MAP };
+    let (tree, mut svg) = ((&answer.vertices[..], &answer.edges[..]), Vec::new());
+    if let Some(objective) = answer.objective.filter(|_| (1..=most).contains(&tree.0.len())) {
+        prizecut::formats::draw(&mut svg, &network, tree, objective)?;
+    }
+    String::from_utf8(svg).map_err(invalid)
 }
 
 impl Found {

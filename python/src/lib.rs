@@ -3,6 +3,7 @@
 //! Arrays cross as bytes in the machine's order. So nothing here depends on NumPy's binary
 //! interface, which differs between its versions.
 
+mod analysis;
 mod files;
 mod problem;
 mod run;
@@ -17,7 +18,9 @@ fn invalid(cause: impl ToString) -> PyErr {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::files::{read, write};
+    use super::analysis::{Analysis, analyse};
+    #[pymodule_export]
+    use super::files::{draw, read, write};
     #[pymodule_export]
     use super::problem::Instance;
     #[pymodule_export]

@@ -13,6 +13,10 @@ fn words(bytes: &[u8]) -> impl Iterator<Item = [u8; 8]> {
     bytes.as_chunks().0.iter().copied()
 }
 
+pub fn decimal(name: &str, value: f64) -> PyResult<Decimal> {
+    value.try_into().map_err(|error| invalid(format!("{name} {error}")))
+}
+
 fn decimals<'a>(
     name: &'a str,
     (integers, bytes): Numbers<'a>,
@@ -45,11 +49,12 @@ impl Instance {
         costs: Numbers<'_>,
         prizes: Numbers<'_>,
         vertex_costs: Numbers<'_>,
-        required: Vec<usize>,
+        sides: [Vec<usize>; 2],
         forest: Option<(f64, Option<Vec<usize>>)>,
-        objective: (bool, f64),
+        objective: (bool, f64, [f64; 2]),
     ) -> PyResult<Self> {
-        let (maximise, offset) = objective;
+        let ([required, excluded], (maximise, offset, [of_hubs, of_hub_edges])) =
+            (sides, objective);
         let mut instance = prizecut::Instance::new(prizes.1.len() / 8).map_err(invalid)?;
         let mut ends = words(ends).map(|word| u64::from_ne_bytes(word) as usize);
         for (i, cost) in decimals("costs", costs).enumerate() {
@@ -63,17 +68,24 @@ impl Instance {
             instance.set_vertex_cost(v, cost?).map_err(at("vertex_costs", v))?;
         }
         required.into_iter().try_for_each(|v| instance.fix(v)).map_err(invalid)?;
+        excluded.into_iter().try_for_each(|v| instance.exclude(v)).map_err(invalid)?;
+        if of_hubs != 0.0 {
+            instance.penalise_hubs(decimal("hub_penalty", of_hubs)?).map_err(invalid)?;
+        }
+        if of_hub_edges != 0.0 {
+            instance
+                .penalise_hub_edges(decimal("hub_edge_penalty", of_hub_edges)?)
+                .map_err(invalid)?;
+        }
         if let Some((cost, roots)) = forest {
-            let cost =
-                Decimal::try_from(cost).map_err(|error| invalid(format!("tree_cost {error}")))?;
-            instance.set_tree_cost(cost, roots.as_deref()).map_err(invalid)?;
+            instance
+                .set_tree_cost(decimal("tree_cost", cost)?, roots.as_deref())
+                .map_err(invalid)?;
         }
         if maximise {
             instance.maximise();
         }
-        instance.set_offset(
-            Decimal::try_from(offset).map_err(|error| invalid(format!("offset {error}")))?,
-        );
+        instance.set_offset(decimal("offset", offset)?);
         Ok(Self(instance))
     }
 }

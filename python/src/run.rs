@@ -16,7 +16,7 @@ use crate::problem::{Instance, to_bytes};
 const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
 #[pyclass(frozen)]
-pub struct Pipeline(prizecut::Pipeline);
+pub struct Pipeline(pub prizecut::Pipeline);
 
 #[pymethods]
 impl Pipeline {
@@ -64,6 +64,45 @@ impl Solution {
     }
 }
 
+/// The threads, the time limit and the seed.
+pub type Running = (Option<NonZeroUsize>, Option<f64>, u64);
+
+pub fn options((threads, time_limit, seed): Running) -> Options {
+    let mut options = Options::default();
+    (options.threads, options.seed) = (threads, seed);
+    options.time_limit =
+        time_limit.map(|limit| Duration::try_from_secs_f64(limit).unwrap_or(Duration::MAX));
+    options
+}
+
+/// Does `work` on so many threads, and `meanwhile` now and then on this one. An error of that, or
+/// Ctrl-C, raises the options' interrupt.
+pub fn interruptible(
+    py: Python<'_>,
+    workers: usize,
+    work: &(dyn Fn() + Sync),
+    options: &Options,
+    meanwhile: &(dyn Fn(Python<'_>) -> PyResult<()> + Sync),
+) -> PyResult<()> {
+    py.detach(|| {
+        std::thread::scope(|scope| {
+            // Nothing is sent: the channel closes when the last worker is done.
+            let (alive, done) = mpsc::channel::<()>();
+            let mut outcome = std::iter::repeat_n(alive, workers).try_for_each(|alive| {
+                let worker =
+                    std::thread::Builder::new().spawn_scoped(scope, move || (work(), drop(alive)));
+                worker.map(drop).map_err(PyErr::from)
+            });
+            while outcome.is_ok()
+                && done.recv_timeout(SIGNAL_POLL) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                outcome = Python::attach(|py| py.check_signals().and_then(|()| meanwhile(py)));
+            }
+            outcome.inspect_err(|_| options.interrupt.raise())
+        })
+    })
+}
+
 /// One instance gets all the threads; several get one each. No thread outlives the call, so a
 /// process can fork before or after it.
 #[pyfunction]
@@ -71,14 +110,9 @@ pub fn solve(
     py: Python<'_>,
     instances: Vec<Py<Instance>>,
     pipeline: &Pipeline,
-    threads: Option<NonZeroUsize>,
-    time_limit: Option<f64>,
-    seed: u64,
+    running: Running,
 ) -> PyResult<Vec<Solution>> {
-    let mut options = Options::default();
-    (options.threads, options.seed) = (threads, seed);
-    options.time_limit =
-        time_limit.map(|limit| Duration::try_from_secs_f64(limit).unwrap_or(Duration::MAX));
+    let mut options = options(running);
     let mut workers = 1;
     if instances.len() > 1 {
         (workers, options.threads) =
@@ -95,23 +129,7 @@ pub fn solve(
         }
     };
 
-    py.detach(|| {
-        std::thread::scope(|scope| {
-            // Nothing is sent: the channel closes when the last worker is done.
-            let (alive, done) = mpsc::channel::<()>();
-            let mut outcome = std::iter::repeat_n(alive, workers).try_for_each(|alive| {
-                let worker =
-                    std::thread::Builder::new().spawn_scoped(scope, move || (work(), drop(alive)));
-                worker.map(drop).map_err(PyErr::from)
-            });
-            while outcome.is_ok()
-                && done.recv_timeout(SIGNAL_POLL) == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                outcome = Python::attach(|py| py.check_signals());
-            }
-            outcome.inspect_err(|_| options.interrupt.raise())
-        })
-    })?;
+    interruptible(py, workers, work, &options, &|_| Ok(()))?;
     let threads = options.thread_count();
     let solutions = results.into_iter().filter_map(OnceLock::into_inner);
     solutions
