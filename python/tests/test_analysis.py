@@ -118,4 +118,4 @@ def test_the_commands_come_with_the_package(tmp_path):
     study = 'format_version = 1\n[[instances]]\ngenerate = "grid"\nsizes = [5]\n'
     (tmp_path / "study.toml").write_text(study)
     run("prizecut", "experiment", "run", "study.toml", "--out", "out")
-    assert (tmp_path / "out" / "report.html").exists()
+    assert (tmp_path / "out" / "report" / "index.html").exists()

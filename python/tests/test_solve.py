@@ -181,13 +181,12 @@ def test_read(tmp_path):
         prizecut.read(tmp_path / "missing")
 
 
-def test_the_manuals_examples_run():
-    page = (REPOSITORY / "docs" / "python.md").read_text()
-    examples, names = re.findall(r"```python\n(.*?)```", page, re.DOTALL), {}
-    for example in examples:
-        exec(example, names)
-    assert names["result"].objective == 6 and names["vertices"].tolist() == [0, 1, 2]
-    assert sorted(names["tree"]) == ["a", "b"]
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manuals_examples_print_what_they_show(page, capsys):
+    code = "".join(re.findall(r"```python\n(.*?)```", (REPOSITORY / page).read_text(), re.DOTALL))
+    shown = re.findall(r"^print.*  # (.*)", code, re.MULTILINE)
+    exec(code, {})
+    assert shown and capsys.readouterr().out.splitlines()[: len(shown)] == shown
 
 
 def test_the_compatible_call_takes_infinity_for_must_and_never():

@@ -112,3 +112,14 @@ fn a_tuning_and_a_study_of_presolve_are_reported() {
     let tuned = output(&mut command("config tests/stored/4/tuning/tuned.toml"));
     assert!(tuned.contains("restart_progress = 1.0"), "{tuned}");
 }
+
+#[test]
+fn the_solutions_and_the_study_of_a_map_open() {
+    let problem = "tests/stored/5/map.geojson --root plant --exclude hut --hub-penalty 1";
+    for solution in ["tree.geojson", "explained.geojson", "explained.graphml"] {
+        let verdict = output(&mut command(&format!("check {problem} tests/stored/5/{solution}")));
+        assert!(verdict.contains("objective  89\n"), "{verdict}");
+    }
+    let listing = output(&mut command("experiment run tests/stored/5/study.toml --dry-run"));
+    assert!(listing.contains("1 run"), "{listing}");
+}
