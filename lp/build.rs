@@ -21,8 +21,8 @@ fn main() -> std::io::Result<()> {
             folder.join(format!("lib{script}.a")),
             "_ZN5highs8parallel20available_core_countEv = prizecut_one_core;\n",
         )?;
-        // Not `static`, for rustc would open it as an archive. zig finds only such ordinary names.
-        println!("cargo::rustc-link-lib=dylib={script}");
+        // Bundling would open it as an archive. zig's linker finds it under no other kind of name.
+        println!("cargo::rustc-link-lib=static:-bundle={script}");
     }
     Ok(())
 }

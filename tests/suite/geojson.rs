@@ -261,4 +261,6 @@ fn a_damaged_map_is_read_or_refused() {
         description.load().is_ok()
     });
     assert!((1..2000).contains(&read.count()));
+    std::fs::write(&description.file, text.replace(r#""prize":2"#, r#""prize":NaN"#)).unwrap();
+    assert!(description.load().unwrap_err().to_string().contains("JSON has no NaN"));
 }

@@ -108,11 +108,19 @@ fn cause(error: &serde_json::Error) -> String {
     text.rsplit_once(" at line ").map_or(&*text, |parts| parts.0).replace(char::is_control, " ")
 }
 
+fn refusal(text: &str, error: &serde_json::Error) -> Fault {
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let rest = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
+    let cause = match rest.starts_with("NaN") || rest.starts_with("Infinity") {
+        true => "JSON has no NaN or Infinity; write null for a missing value".into(),
+        false if error.is_eof() => "the file is cut short".into(),
+        false => cause(error),
+    };
+    (error.line(), format!("this is not valid GeoJSON at column {}: {cause}", error.column()))
+}
+
 pub(crate) fn parse(text: &str) -> Result<Document, Fault> {
-    let top: Object<'_> = serde_json::from_str(text).map_err(|error| match error.is_eof() {
-        true => (error.line(), "the file is cut short".into()),
-        false => (error.line(), format!("this is not valid GeoJSON: {}", cause(&error))),
-    })?;
+    let top: Object<'_> = serde_json::from_str(text).map_err(|error| refusal(text, &error))?;
     let parts = match (top.kind.as_str(), top.features) {
         ("FeatureCollection", Some(features)) => features.into_iter().map(RawValue::get).collect(),
         ("Feature", _) => vec![text],
