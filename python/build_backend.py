@@ -72,7 +72,10 @@ def _build(hook: Callable[..., str], destination: str, settings: Settings) -> st
         name = hook(module, settings)
         # This links what the module's build has compiled.
         binaries = ["maturin", "build", "--release", "--bindings", "bin", "--out", commands]
-        _output(*binaries, *arguments, folder=_workspace())
+        manifest = ["--manifest-path", str(_workspace() / "Cargo.toml")]
+        # Elsewhere, maturin would find this package's settings, and zig its own headers by a
+        # relative path.
+        _output(*binaries, *manifest, *arguments, folder=Path(commands))
         contents = _unpacked(Path(module))
         [data] = _unpacked(Path(commands)).glob("*.data")
         shutil.move(data, contents)
