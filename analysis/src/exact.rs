@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
-use prizecut_core::Decimal;
+use prizecut_core::{Decimal, Status};
 
 pub(crate) type Ratio = num_rational::BigRational;
 
@@ -53,8 +53,14 @@ pub(crate) fn rounded_up(value: &Ratio, digits: i32) -> Ratio {
     (value / &unit).ceil() * unit
 }
 
+/// Whether an error is within the tolerance that rounded input has.
+pub(crate) fn is_negligible(error: &Ratio, beside: &Ratio) -> bool {
+    Ratio::from_float(Status::TOLERANCE).is_some_and(|share| *error <= beside.abs() * share)
+}
+
+/// Not a number if it is too large or too small for a float.
 pub(crate) fn float(value: &Ratio) -> f64 {
-    value.to_f64().unwrap_or(f64::NAN)
+    value.to_f64().filter(|float| float.is_normal() || value.is_zero()).unwrap_or(f64::NAN)
 }
 
 #[cfg(test)]

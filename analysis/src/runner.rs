@@ -14,7 +14,7 @@ use num_traits::{Signed, Zero};
 use prizecut_core::pipeline::Pipeline;
 use prizecut_core::{Instance, InstanceError, Interrupt, Options, Solution, Status, solve};
 
-use crate::exact::{Ratio, ratio, ten_to};
+use crate::exact::{Ratio, is_negligible, ratio, ten_to};
 use crate::priced::{Priced, Pricer};
 use crate::{Account, Analyst, Error, Standing};
 
@@ -80,6 +80,15 @@ pub(crate) struct Outcome {
     pub rounding: Ratio,
     /// Whether the clock or the user ended the solve.
     pub is_cut_short: bool,
+}
+
+impl Outcome {
+    /// A bound that follows if the tree is optimal, less what a proof on rounded input leaves open.
+    /// That is negligible beside the variant's objective, but need not be beside this bound.
+    pub fn vouch_for(&self, bound: Ratio) -> Ratio {
+        let open = &self.rounding - &self.slack;
+        if is_negligible(&open, &bound) { bound } else { bound - open }
+    }
 }
 
 /// A solve that has ended.

@@ -370,6 +370,41 @@ fn the_second_best_is_the_least_margin_of_a_prized_vertex() {
     }
 }
 
+#[test]
+fn a_huge_first_place_does_not_blur_the_later_ones() {
+    let (default, options) = (pipeline("default", &[], &[]), options(1, 0));
+    for huge in ["1e12", "1e30"] {
+        let mut instance = sketch(&format!("0-1:2 0-2:3 1-3:1 0={huge} 1=4 2=1 3=1"));
+        instance.maximise();
+        let mut request = BestRequest::new(20);
+        request.differ_by = 2;
+        let solutions =
+            Analyst::new(&instance, &default, &options).best(&request).unwrap().solutions;
+        let mut left = every_solution(&instance);
+        for Choice { vertices, edges, .. } in solutions.iter().map(|own| &own.choice) {
+            if !vertices.contains(&VertexId::new(0)) {
+                let best = left.iter().map(|other| net(&instance, &other.0, &other.1)).min();
+                assert_eq!(Some(net(&instance, vertices, edges)), best);
+            }
+            left.retain(|other| distance(&instance, &other.0, vertices) >= 2);
+        }
+        assert!(left.is_empty());
+    }
+}
+
+#[test]
+fn a_breakpoint_too_small_for_a_float_is_still_solved() {
+    let instance = sketch("0-1:1 1-2:1 0-3:1 3-4:1 0! 2=5e200 4=1e200");
+    let (mut tiny, default, mut request) =
+        (instance.clone(), pipeline("default", &[], &[]), SweepRequest::default());
+    instance
+        .edges()
+        .for_each(|edge| tiny.set_cost(edge, "1e-200".parse::<Decimal>().unwrap()).unwrap());
+    request.tolerance = 0.01;
+    let sweep = Analyst::new(&tiny, &default, &options(1, 0)).sweep(&request).unwrap();
+    assert_eq!(Vec::from_iter(sweep.pieces.iter().map(|own| own.choice.vertices.len())), [1, 3, 5]);
+}
+
 /// The two searches share no bound, and a long list from one holds the other's answer.
 #[test]
 fn distant_solutions_are_the_first_that_fit_in_a_long_ranking() {

@@ -10,13 +10,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use prizecut_core::{Decimal, Instance, Status};
+use num_traits::Signed;
+use prizecut_core::{Decimal, Instance};
 
 use super::frontier::{Frontier, Sides};
 use super::mixture::{Mixture, cheapest};
 use super::pool::{Candidate, Key, Pool};
 use super::rewards::Rewards;
-use crate::exact::{Ratio, float, magnitude, rounded_up, ten_to, total, whole};
+use crate::exact::{Ratio, float, is_negligible, magnitude, rounded_up, ten_to, total, whole};
 use crate::runner::{Job, Outcome, Plan};
 
 /// A region is split after so many solves, and so many more for each ranked solution.
@@ -27,6 +28,8 @@ const PROGRESS: f64 = 0.1;
 const DRAFTS: u32 = 24;
 /// A price has at least and at most so many digits.
 const DIGITS: [i32; 2] = [4, 12];
+/// Input whose values add up to no more digits than this gets no tolerance.
+const EXACT_DIGITS: i32 = 16;
 
 #[derive(Clone)]
 pub(super) struct Region {
@@ -205,12 +208,15 @@ impl<'a> Distant<'a> {
         free.max_by_key(|&i| (doubt(i), self.frontier.instance.prize(self.frontier.prized[i])))
     }
 
-    /// The next tree's value, if a bound is below it by no more than the tolerance, as a share of
-    /// that tree's distance from the best.
+    /// The next tree's value, if the input has more digits than a price can match, and a bound is
+    /// below that value by no more than the tolerance: as a share of it, and of its distance from
+    /// the best.
     fn let_off(&mut self, bound: &Ratio) -> Option<Ratio> {
         let pool = &self.frontier.pool;
         let (next, first) = (pool.least_value()?, &pool.ranked.first()?.0.tree.value);
-        let is_near = &next - bound <= (&next - first) * Ratio::from_float(Status::TOLERANCE)?;
+        let is_rounded = magnitude(&self.span) - self.last_place >= EXACT_DIGITS;
+        let is_near =
+            is_rounded && is_negligible(&(&next - bound), &(&next - first).min(next.abs()));
         self.is_rounded |= is_near;
         is_near.then_some(next)
     }
@@ -245,14 +251,15 @@ impl<'a> Plan<'a> for Distant<'a> {
         if let Ticket::Region(key, ..) = &ticket {
             self.frontier.running.remove(key);
         }
-        let Some(Outcome { tree, slack, rounding, .. }) = outcome else { return };
-        let (value, found) = (tree.value.clone(), self.frontier.offer(tree));
+        let Some(outcome) = outcome else { return };
+        let (value, found) =
+            (outcome.tree.value.clone(), self.frontier.offer(Arc::clone(&outcome.tree)));
         match ticket {
             Ticket::Whole => {
                 let (sides, cap) = (vec![None; found.holds.len()], self.first_price());
                 let region =
                     Region { sides, cap, rewards: Rewards::default(), rounds: 0, ranked: 0 };
-                self.frontier.open_with(value, &slack, region);
+                self.frontier.open_with(value, &outcome.slack, region);
             }
             Ticket::Draft(taken, price) => {
                 let pool = &self.frontier.pool;
@@ -264,9 +271,9 @@ impl<'a> Plan<'a> for Distant<'a> {
             Ticket::Region(key, region, error) => {
                 let net = region.rewards.net(&found, self.frontier.pool.distance) - error;
                 let unit = ten_to(self.last_place);
-                let whole_units = ((&net - rounding) / &unit).ceil() * unit;
-                let bound = net.clone().max(whole_units).max(key.0.clone());
-                self.frontier.allow_for(&net, &slack, Some(&key.0));
+                let whole_units = ((&net - &outcome.rounding) / &unit).ceil() * unit;
+                let bound = outcome.vouch_for(net.clone()).max(whole_units).max(key.0.clone());
+                self.frontier.allow_for(&net, &outcome.slack, Some(&key.0));
                 if bound <= &value + &self.span {
                     self.frontier.add(bound, region);
                 }

@@ -112,18 +112,18 @@ impl<'a> Plan<'a> for Distinct<'a> {
         if let Ticket::Branch(key, _) | Ticket::Screen(key, _) = &ticket {
             self.0.running.remove(key);
         }
-        let Some(Outcome { tree, slack, .. }) = outcome else { return };
-        let (value, found) = (tree.value.clone(), self.0.offer(tree));
+        let Some(outcome) = outcome else { return };
+        let (value, found) = (outcome.tree.value.clone(), self.0.offer(Arc::clone(&outcome.tree)));
         match ticket {
             Ticket::Whole => {
                 self.0.open_with(
                     value,
-                    &slack,
+                    &outcome.slack,
                     Region::Solved(vec![None; found.holds.len()], found),
                 );
             }
             Ticket::Branch(key, sides) => {
-                self.0.allow_for(&value, &slack, Some(&key.0));
+                self.0.allow_for(&value, &outcome.slack, Some(&key.0));
                 self.0.add(value, Region::Solved(sides, found));
             }
             Ticket::Screen(key, screen) => {
@@ -131,8 +131,8 @@ impl<'a> Plan<'a> for Distinct<'a> {
                 if bribed < value && bribed < screen.deviation.from.tree.value {
                     self.0.open.insert(key, Region::Screen(screen.without(&found)));
                 } else {
-                    let of_tested = bribed + screen.least_bribe();
-                    self.0.allow_for(&of_tested, &slack, Some(&key.0));
+                    let of_tested = outcome.vouch_for(bribed + screen.least_bribe());
+                    self.0.allow_for(&of_tested, &outcome.slack, Some(&key.0));
                     self.split(&key.0, screen, of_tested);
                 }
             }

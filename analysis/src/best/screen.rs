@@ -22,7 +22,6 @@ const GROWTH: u32 = 3;
 const DIGITS: i32 = 3;
 
 /// The solutions within `sides` that differ from a tree somewhere in a group of free vertices.
-
 pub(super) struct Deviation {
     pub sides: Sides,
     pub from: Arc<Candidate>,

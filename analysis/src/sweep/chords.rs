@@ -20,7 +20,7 @@ impl Chords {
     }
 
     pub fn add(&mut self, point @ [x, bound]: [f64; 2]) {
-        if bound <= self.at(x) {
+        if x.is_nan() || bound.is_nan() || bound <= self.at(x) {
             return;
         }
         let mut right = self.0.split_off(self.0.partition_point(|other| other[0] <= x));

@@ -102,7 +102,12 @@ impl<'a> Curve<'a> {
         let nearby = &self.marks[corner.saturating_sub(1)..self.marks.len().min(corner + 2)];
         let gap = match state {
             State::Proved => return 0.0,
-            _ if nearby.iter().any(|other| other.value * value < 0.0) => f64::NAN,
+            _ if nearby
+                .iter()
+                .any(|other| other.value.is_nan() || other.value * value.signum() < 0.0) =>
+            {
+                f64::NAN
+            }
             _ => (value - self.bounds.at(x)) / value.abs(),
         };
         if gap.is_nan() { f64::INFINITY } else { gap.max(f64::EPSILON) }
