@@ -8,8 +8,9 @@ use prizecut_core::tables::Layout;
 use prizecut_core::tables::parts::{Kind, Table, first_few, is_name_heading, listed_names};
 use prizecut_core::text::{ReadError, Row, quoted, rows};
 
-use crate::Error;
+use crate::maps::junction_at;
 use crate::networks::{Contents, Opened};
+use crate::{Error, Network};
 
 /// Names, each with its line.
 type Names = Vec<(usize, String)>;
@@ -130,7 +131,7 @@ pub(crate) enum Unknown {
 
 /// The indices of the vertices that an option and a list name.
 pub(crate) fn vertices(
-    input: &mut Input,
+    network: &mut Network,
     named: &[String],
     list: Option<List>,
     policy: Unknown,
@@ -138,15 +139,25 @@ pub(crate) fn vertices(
     if named.is_empty() && list.is_none() {
         return Ok(Vec::new());
     }
+    let (input, is_map) = (&mut network.input, network.origin.map.is_some());
     let (by_name, path) = (input.by_name(), list.as_ref().map(|list| list.path.clone()));
-    // A comma separates names, unless it is part of one.
-    let parts = named.iter().flat_map(|name| match by_name(name) {
-        Some(_) => vec![name.as_str()],
-        None => name.split(',').map(str::trim).collect(),
+    // On a map, coordinates name a junction. Otherwise a comma separates names, unless it is part of one.
+    let whole = |name: &str| match by_name(name) {
+        Some(_) => Some(name.to_owned()),
+        None => junction_at(name).filter(|junction| is_map && by_name(junction).is_some()),
+    };
+    let parts = named.iter().flat_map(|name| match whole(name) {
+        Some(name) => vec![name],
+        None => name.split(',').map(|part| part.trim().into()).collect(),
     });
-    let mut names: Names = parts.map(|name| (0, name.into())).collect();
+    let mut names: Names = parts.map(|name| (0, name)).collect();
     let mut warning = None;
-    if let Some((list, path)) = list.zip(path.as_ref()) {
+    if let Some((mut list, path)) = list.zip(path.as_ref()) {
+        for line in &mut list.lines {
+            if let Some(name) = whole(&line.1) {
+                line.1 = name;
+            }
+        }
         let listed = list.names(input, None)?;
         if listed.is_empty() {
             return Err(ReadError::new(path, 0, "the file names no vertex").into());

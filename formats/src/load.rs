@@ -50,16 +50,16 @@ impl Description {
         (network.origin.file, network.origin.format) =
             (self.file.display().to_string(), Some(format));
 
-        let (input, has_roots) =
-            (&mut network.input, !self.tree_root.is_empty() || roots.is_some());
-        input.warnings.append(&mut warnings);
+        let has_roots = !self.tree_root.is_empty() || roots.is_some();
+        network.input.warnings.append(&mut warnings);
         let (skips, skips_all) = match self.skip_unknown {
             true => (Unknown::SkipSome, Unknown::SkipAll),
             false => (Unknown::Refuse, Unknown::Refuse),
         };
-        let required = lists::vertices(input, &self.require, required, skips)?;
-        let excluded = lists::vertices(input, &self.exclude, excluded, skips_all)?;
-        let roots = lists::vertices(input, &self.tree_root, roots, skips)?;
+        let required = lists::vertices(&mut network, &self.require, required, skips)?;
+        let excluded = lists::vertices(&mut network, &self.exclude, excluded, skips_all)?;
+        let roots = lists::vertices(&mut network, &self.tree_root, roots, skips)?;
+        let input = &mut network.input;
         let has_prizes = network.origin.prize_table.is_some()
             || network.origin.map.as_ref().is_some_and(|map| !map.customers.is_empty());
         if format != InputFormat::Stp && !has_prizes && required.is_empty() {

@@ -123,6 +123,9 @@ def read(
     for file in paths:
         if file is not None:
             os.stat(file)  # Its error has the file's name.
+    for key, x in options.items():
+        if isinstance(x, float) and not np.isfinite(x):
+            raise ValueError(f"{key} must be finite, not {x}")
     given = [(key, json.dumps(x, default=_plain)) for key, x in options.items() if x is not None]
     fields = _native.read(paths, given)
     for warning in fields["warnings"]:

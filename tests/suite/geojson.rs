@@ -43,6 +43,11 @@ fn costs(network: &Network) -> Vec<f64> {
     instance.edges().map(|edge| instance.cost(edge).to_f64()).collect()
 }
 
+fn objective(network: &Network) -> Option<Decimal> {
+    let pipeline = prizecut::pipeline("default").unwrap();
+    prizecut::solve(&network.input.instance, &pipeline, &Default::default()).unwrap().objective
+}
+
 fn warns(network: &Network, words: &str) -> bool {
     network.input.warnings.iter().any(|warning| warning.contains(words))
 }
@@ -121,18 +126,11 @@ fn streets_that_nearly_meet_or_cross_are_joined_only_if_asked() {
         ),
     ] {
         let features = [&[main.clone(), street(side)], &ends[..]].concat();
-        let objective = |network: &Network| {
-            let pipeline = prizecut::pipeline("default").unwrap();
-            prizecut::solve(&network.input.instance, &pipeline, &Default::default())
-                .unwrap()
-                .objective
-        };
         let (plain, joined) = (plane(&features, object!({})), plane(&features, remedy));
+        assert_eq!(plain.input.warnings.len(), 2 * usize::from(warning.is_some()));
         assert_eq!(
-            plain.input.warnings.len(),
-            usize::from(warning.is_some()),
-            "{:?}",
-            plain.input.warnings
+            warns(&plain, "streets that do not lead to the other 1: `b`"),
+            warning.is_some()
         );
         assert!(warning.is_none_or(|words| warns(&plain, words)), "{:?}", plain.input.warnings);
         assert_eq!(
@@ -144,6 +142,58 @@ fn streets_that_nearly_meet_or_cross_are_joined_only_if_asked() {
     // A short stub is near the street that it does meet, and two ends that face each other are one gap.
     let stub = [main, street(object!([[100, 0], [100, 1]])), street(object!([[-9, 0], [-1, 0]]))];
     assert!(warns(&plane(&stub, object!({})), "nearly meet but do not in 1 place,"));
+}
+
+#[test]
+fn a_wider_reach_joins_no_less_and_an_overshoot_is_not_paid() {
+    let ends = [customer("a", [0.0, 0.0], 999), customer("b", [50.0, 3.0], 999)];
+    let hook =
+        [street(object!([[0, 0], [100, 0]])), street(object!([[100, 0], [100, 4], [50, 3]]))];
+    let overshoot = [hook[0].clone(), street(object!([[50, 3], [50, -0.5]]))];
+    for (streets, reach) in [(&hook, 5), (&hook, 20), (&overshoot, 1)] {
+        let network = plane(&[&streets[..], &ends].concat(), object!({"join_within": reach}));
+        assert_eq!(
+            (objective(&network), network.input.warnings),
+            (Some(53.into()), vec![]),
+            "{reach}"
+        );
+    }
+}
+
+#[test]
+fn a_street_that_is_there_twice_serves_as_one() {
+    let rng = &mut Rng::new(3);
+    let copies = [
+        object!([[10, 50], [10.004, 50.003]]),
+        object!([[10.004, 50.003], [10.002, 50.0015], [10, 50]]),
+    ]
+    .map(street);
+    for _ in 0..30 {
+        let points = ["a", "b"].map(|name| (name, rng.fraction()));
+        let points =
+            points.map(|(name, t)| customer(name, [10.0001 + 0.004 * t, 50.0 + 0.003 * t], 1000));
+        let [once, twice] = [1, 2].map(|count| {
+            let network = load(&collection(&[&copies[..count], &points].concat()), object!({}));
+            objective(&network.unwrap()).unwrap().to_f64()
+        });
+        assert!((once - twice).abs() < 0.005, "{once} {twice}");
+    }
+    let priced = [900, 100]
+        .map(|eur| feature("LineString", object!([[0, 0], [100, 0]]), object!({"eur": eur})));
+    let features = [&priced[..], &[customer("b", [50.0, 5.0], 300)]].concat();
+    let network =
+        plane(&features, object!({"cost_column": "eur", "attach_cost": "0", "root": "0.0, -0"}));
+    assert_eq!(objective(&network), Some(50.into()));
+}
+
+#[test]
+fn names_and_missing_values_are_spelt_as_in_tables() {
+    let point = |properties| feature("Point", object!([0, 1]), properties);
+    let points =
+        [object!({"id": 17.0}), object!({"id": 2, "prize": "NA"}), object!({"id": 3, "prize": 1})];
+    let features = [&[street(object!([[0, 0], [9, 0]]))], &points.map(point)[..]].concat();
+    let network = plane(&features, object!({"root": 17, "skip_missing": true}));
+    assert_eq!(network.input.names.unwrap()[..3], ["17.0", "3", "0,0"]);
 }
 
 #[test]
@@ -223,6 +273,7 @@ fn a_doubtful_map_is_refused_with_its_cause() {
             "all points are more than 1 m from every street",
         ),
         (road.clone(), object!({"convert_costs": "1 - x"}), "is negative"),
+        (road.clone(), object!({"keep_edges": "x < 1"}), "no street is left"),
         (road.clone(), object!({"delimiter": ";"}), "do not apply to a map"),
         (
             road.clone(),

@@ -29,6 +29,8 @@ pub use numbers::lone_number;
 pub mod parts {
     pub use super::columns::headings::is_name_heading;
     pub use super::edges::{Conversion, Joined, Rules, join};
+    pub use super::names::plain_spelling;
+    pub use super::numbers::is_missing;
     pub use super::prizes::{award, first_few, listed_names};
     pub use super::records::Usage;
     pub use super::table::{Kind, Table};

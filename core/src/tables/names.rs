@@ -11,7 +11,7 @@ use crate::{Decimal, Input, Instance};
 
 /// The one spelling of a name that programs spell differently: a whole number that pandas (`2.0`)
 /// or R (`1e+05`) held as a float, or a letter that macOS has split from its accent.
-pub(crate) fn plain_spelling(name: &str) -> Cow<'_, str> {
+pub fn plain_spelling(name: &str) -> Cow<'_, str> {
     if !name.is_ascii() && !is_nfc(name) {
         return name.nfc().collect();
     } else if !name.ends_with(|c: char| c.is_ascii_digit()) {

@@ -43,7 +43,7 @@ pub(super) fn is_number(cell: &str) -> bool {
 }
 
 /// Whether a cell stands for no value, as R, pandas, databases and Excel write that.
-pub(super) fn is_missing(cell: &str) -> bool {
+pub fn is_missing(cell: &str) -> bool {
     const BLANKS: [&str; 12] =
         ["", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "-", "\\n", "#nv"];
     cell.len() <= 4 && BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))

@@ -1,8 +1,10 @@
 //! Which features of a map's files are streets and which are customers, and what each is worth.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use prizecut_core::Decimal;
+use prizecut_core::tables::parts::{first_few, plain_spelling};
 use prizecut_core::text::{ReadError, quoted};
 
 use super::document::{self, Document, Feature, Point, Record, Shape};
@@ -220,7 +222,10 @@ impl Features {
             }
         }
         warn_of_skipped(skipped, "a cost", warnings);
-        Ok(())
+        match self.streets.is_empty() {
+            true => Err(ReadError::new(path, 0, "no street is left; see --keep-edges").into()),
+            false => Ok(()),
+        }
     }
 
     fn value_customers(
@@ -234,7 +239,9 @@ impl Features {
         let (naming, property) =
             (description.name_column.as_deref(), description.prize_column.as_deref());
         let names = names(&records, naming, warnings);
-        let needs_prizes = property.is_some() || names.iter().any(|name| !named.contains(name));
+        let spellings: HashSet<_> = named.iter().map(|name| plain_spelling(name)).collect();
+        let is_named = |name: &str| spellings.contains(&plain_spelling(name));
+        let needs_prizes = property.is_some() || !names.iter().all(|name| is_named(name));
         let property = property.unwrap_or("prize");
         let lacks = [
             naming.and_then(|name| lacking(&records, "point", name, "--name-column")),
@@ -244,7 +251,7 @@ impl Features {
         if let Some(cause) = lacks.into_iter().flatten().next() {
             return Err(ReadError::new(path, 0, cause).into());
         }
-        let (mut skipped, named) = (0, std::collections::HashSet::<&String>::from_iter(named));
+        let mut skipped = 0;
         for (customer, name) in std::mem::take(&mut self.customers).into_iter().zip(names) {
             let failed = |cause| fault(path, customer.line, &customer.record, cause);
             let value = description
@@ -253,18 +260,24 @@ impl Features {
             let prize = match value.map_err(failed)? {
                 Some(x) => convert(&description.convert_prizes, &description.keep_prizes, x)
                     .map_err(|cause| failed(format!("the prize `{x}` {cause}")))?,
-                None if named.contains(&name) => None,
+                None if is_named(&name) => None,
                 None if description.skip_missing => {
                     skipped += 1;
                     None
                 }
                 None => {
-                    let cause =
-                        "has no prize, and is not required; --skip-missing leaves such points out";
+                    let named = if named.is_empty() {
+                        String::new()
+                    } else {
+                        format!(": the names given are {}", first_few(named))
+                    };
+                    let cause = format!(
+                        "has no prize, and is not required{named}; --skip-missing leaves such points out"
+                    );
                     return Err(failed(format!("{} {cause}", quoted(name))));
                 }
             };
-            if prize.is_some() || named.contains(&name) {
+            if prize.is_some() || is_named(&name) {
                 self.customers.push(Customer {
                     name,
                     prize: prize.unwrap_or_default(),

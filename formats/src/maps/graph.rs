@@ -8,7 +8,7 @@ use super::document::Point;
 use super::features::{Features, fault};
 use super::streets::{Key, Line, key};
 use super::values::{rounded_length, shares};
-use super::{Map, Stretch};
+use super::{Map, Stretch, junction_name};
 use crate::{Description, Error, Expression, Network, Origin};
 
 #[derive(Default)]
@@ -35,11 +35,11 @@ impl Builder {
     }
 
     /// A junction is named by its coordinates.
-    fn junction(&mut self, point @ [x, y]: Point) -> Result<usize, Error> {
+    fn junction(&mut self, point: Point) -> Result<usize, Error> {
         if let Some(&v) = self.junctions.get(&key(point)) {
             return Ok(v);
         }
-        let v = self.vertex(format!("{x},{y}"), point)?;
+        let v = self.vertex(junction_name(point), point)?;
         self.junctions.insert(key(point), v);
         Ok(v)
     }

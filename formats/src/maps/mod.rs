@@ -11,8 +11,12 @@ mod space;
 mod streets;
 mod values;
 
+use std::collections::BTreeMap;
+
+use prizecut_core::algorithms::UnionFind;
 use prizecut_core::tables::parts::first_few;
 use prizecut_core::text::{ReadError, quoted};
+use prizecut_core::{Input, VertexId};
 use serde::{Deserialize, Serialize};
 
 use document::{Point, Record};
@@ -26,8 +30,10 @@ use crate::{Description, Error, Network, counted};
 
 /// The default of `--attach-within`.
 const ATTACH_WITHIN: f64 = 100.0;
-/// An end this near to a street that it does not meet gets a warning.
+/// An end this near to a street that it does not meet gets a warning, unless it reaches that
+/// place within so short a walk.
 const NEAR: f64 = 2.0;
+const LEEWAY: f64 = 6.0;
 
 /// What a network keeps of its map, to write and draw solutions.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,6 +76,40 @@ impl Map {
     }
 }
 
+fn junction_name([x, y]: Point) -> String {
+    format!("{x},{y}")
+}
+
+/// The name of the junction at some coordinates, however their numbers are spelt.
+pub(crate) fn junction_at(text: &str) -> Option<String> {
+    let (x, y) = text.split_once(',')?;
+    let [x, y] = [x, y].map(|number| number.trim().parse::<f64>().ok());
+    Some(junction_name([x? + 0.0, y? + 0.0]))
+}
+
+/// A warning if the attached customers are not all on one network of streets.
+fn doubt_of_parts(input: &Input, feet: &[Option<Point>]) -> Option<String> {
+    let (instance, mut parts) = (&input.instance, UnionFind::new(input.instance.vertex_count()));
+    for [u, v] in instance.edges().map(|edge| instance.ends(edge)) {
+        parts.unite(u, v);
+    }
+    let mut groups: BTreeMap<VertexId, Vec<VertexId>> = BTreeMap::new();
+    for (v, _) in instance.vertices().zip(feet).filter(|own| own.1.is_some()) {
+        groups.entry(parts.find(v)).or_default().push(v);
+    }
+    let mut groups = Vec::from_iter(groups.into_values());
+    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    let apart = Vec::from_iter(groups.iter().skip(1).flatten().map(|&v| input.name(v)));
+    (!apart.is_empty()).then(|| {
+        let points = counted(apart.len(), ["point is", "points are"]);
+        format!(
+            "{points} attached to streets that do not lead to the other {}: {}",
+            groups[0].len(),
+            first_few(&apart)
+        )
+    })
+}
+
 /// `named` has the names of the required vertices and the like.
 pub(crate) fn load(
     file: Opened,
@@ -108,6 +148,7 @@ pub(crate) fn load(
 
     let summary = summary(&features, description, feet.len() - far.len(), limit);
     let mut network = graph::build(features, description, &lines, &feet, summary)?;
+    warnings.extend(doubt_of_parts(&network.input, &feet));
     network.input.warnings = warnings;
     network.origin.kept =
         network.origin.map.as_ref().filter(|_| description.keep_columns).map(Map::columns);
@@ -129,20 +170,24 @@ fn joined(
     }
     let (space, reach) = (features.space, description.join_within.map_or(0.0, |x| x.to_f64()));
     let mut streets = Streets::new(space, lines);
-    let gaps = streets.gaps(reach.max(TOUCHING));
+    if description.join_crossings || reach > 0.0 {
+        streets =
+            streets.join_crossings(if description.join_crossings { f64::INFINITY } else { reach });
+    }
+    let gaps = streets.gaps(reach.max(TOUCHING), TOUCHING);
     streets = streets.bridge(gaps);
-    let place = |[x, y]: Point| format!("{x},{y}");
-    if description.join_crossings {
-        streets = streets.join_crossings();
-    } else if let crossings @ [first, ..] = &streets.crossings()[..] {
+    if let crossings @ [first, ..] = &streets.crossings()[..]
+        && !description.join_crossings
+    {
         warnings.push(format!(
             "streets cross without a common point in {}, as at {}, and are not joined there; see \
              --join-crossings",
             counted(crossings.len(), ["place", "places"]),
-            place(*first)
+            junction_name(*first)
         ));
     }
-    let mut gaps = streets.gaps(NEAR);
+    let mut gaps = streets.gaps(NEAR, LEEWAY);
+    gaps.retain(|gap| gap.width() > reach);
     gaps.dedup_by_key(|gap| gap.end);
     if let Some(least) = gaps.iter().min_by(|a, b| a.width().total_cmp(&b.width())) {
         let widest = gaps.iter().map(|gap| gap.width()).fold(0.0, f64::max);
@@ -150,7 +195,7 @@ fn joined(
             "streets nearly meet but do not in {}, as at {} with a gap of {:.3} {}; --join-within {} \
              joins them all",
             counted(gaps.len(), ["place", "places"]),
-            place(least.end),
+            junction_name(least.end),
             least.width(),
             space.unit(),
             (100.0 * widest + 1.0).floor() / 100.0

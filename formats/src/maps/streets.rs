@@ -3,6 +3,7 @@
 //! Lines meet where they have a point in common. To join two, or to attach a customer, a point is
 //! inserted. A segment is straight in the map's own coordinates, as GeoJSON defines it.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -13,8 +14,10 @@ use super::space::Space;
 
 /// Points closer than this are the same but for rounding.
 pub(super) const TOUCHING: f64 = 0.001;
-/// An end meets what it reaches along the streets within so many times the distance looked at.
+/// An end meets a place if the way along the streets is at most so many times their distance.
 const DETOUR: f64 = 3.0;
+/// Segments through one point overlap if the sine of their angle is below this.
+const PARALLEL: f64 = 0.01;
 /// The search for the nearest street begins within this distance, and widens by this factor.
 const FIRST_RADIUS: f64 = 16.0;
 const WIDENING: f64 = 4.0;
@@ -106,8 +109,9 @@ impl Streets {
         feet
     }
 
-    /// For each end, the nearest place within a distance of each line that it does not meet.
-    pub fn gaps(&self, radius: f64) -> Vec<Gap> {
+    /// For each end, the nearest place within a distance of each line that it does not meet, nor
+    /// reach within a walk of `leeway`.
+    pub fn gaps(&self, radius: f64, leeway: f64) -> Vec<Gap> {
         let mut touching: HashMap<Key, Vec<Segment>> = HashMap::new();
         for segment in self.index.iter().map(|own| own.data) {
             self.ends(segment)
@@ -120,11 +124,17 @@ impl Streets {
                 if !ends.insert(key(end)) {
                     continue;
                 }
-                let (met, mut lines) = (self.met(end, DETOUR * radius, &touching), HashSet::new());
+                let walks = self.walks(end, leeway.max(DETOUR * radius), &touching);
+                let mut lines = HashSet::new();
                 for foot in self.around(end, radius) {
+                    let by_way_of = |corner: Point| {
+                        Some(walks.get(&key(corner))? + self.distance(corner, foot.point))
+                    };
+                    let mut ways = self.ends(foot.segment).into_iter().filter_map(by_way_of);
+                    let is_met = ways.any(|way| way <= leeway.max(DETOUR * foot.distance));
                     let [a, b] = [end, foot.point].map(key);
                     // Two ends that face each other are one gap.
-                    if !met.contains(&foot.segment)
+                    if !is_met
                         && lines.insert(foot.segment.0)
                         && (pairs.insert([a.min(b), a.max(b)]) || a == b)
                     {
@@ -136,41 +146,63 @@ impl Streets {
         gaps
     }
 
-    /// The segments that begin within a walk of some length from a point.
-    fn met(
+    /// For points that are near each other.
+    fn distance(&self, a: Point, b: Point) -> f64 {
+        let scale = self.space.scale(a);
+        libm::hypot((a[0] - b[0]) * scale[0], (a[1] - b[1]) * scale[1])
+    }
+
+    /// The lengths of the walks along the streets from a point to those within a limit.
+    fn walks(
         &self,
         from: Point,
-        walk: f64,
+        limit: f64,
         touching: &HashMap<Key, Vec<Segment>>,
-    ) -> HashSet<Segment> {
-        let (scale, mut met, mut seen) = (self.space.scale(from), HashSet::new(), HashSet::new());
+    ) -> HashMap<Key, f64> {
         // The bits of numbers that are not negative are in the same order as those.
-        let mut queue = BTreeSet::from([(0f64.to_bits(), key(from))]);
+        let (mut queue, mut walks) =
+            (BTreeSet::from([(0f64.to_bits(), key(from))]), HashMap::new());
         while let Some((gone, at)) = queue.pop_first() {
-            for &segment in touching[&at].iter().filter(|_| !seen.contains(&at)) {
-                let [a, b] = self.ends(segment);
-                let gone = f64::from_bits(gone)
-                    + libm::hypot((a[0] - b[0]) * scale[0], (a[1] - b[1]) * scale[1]);
-                met.insert(segment);
-                queue.extend(
-                    [a, b]
-                        .map(|end| (gone.to_bits(), key(end)))
-                        .into_iter()
-                        .filter(|_| gone <= walk),
-                );
+            let Entry::Vacant(entry) = walks.entry(at) else { continue };
+            let gone = *entry.insert(f64::from_bits(gone));
+            for [a, b] in touching[&at].iter().map(|&segment| self.ends(segment)) {
+                let (further, next) =
+                    (gone + self.distance(a, b), if key(a) == at { b } else { a });
+                queue.extend((further <= limit).then(|| (further.to_bits(), key(next))));
             }
-            seen.insert(at);
         }
-        met
+        walks
     }
 
     /// Extends the ends across their gaps.
     pub fn bridge(mut self, gaps: Vec<Gap>) -> Self {
+        let feet = self.on_all_copies(gaps.iter().map(|gap| gap.foot));
         for gap in gaps.iter().filter(|gap| gap.end != gap.foot.point) {
             let (street, points) = (self.lines[gap.line].street, vec![gap.end, gap.foot.point]);
             self.lines.push(Line { street, points });
         }
-        self.with_points(gaps.into_iter().map(|gap| gap.foot).collect())
+
+        self.with_points(feet)
+    }
+
+    /// The feet, and the same places on every segment that overlaps theirs. A map may well have a
+    /// street once for each direction, and what joins one copy must join the other.
+    fn on_all_copies(&self, feet: impl Iterator<Item = Foot>) -> Vec<Foot> {
+        let mut all = Vec::new();
+        for foot in feet {
+            let scale = self.space.scale(foot.point);
+            let heading = |segment| {
+                let [a, b] = self.ends(segment);
+                libm::atan2((b[1] - a[1]) * scale[1], (b[0] - a[0]) * scale[0])
+            };
+            let overlaps = |other: &Foot| {
+                other.segment != foot.segment
+                    && libm::sin(heading(other.segment) - heading(foot.segment)).abs() < PARALLEL
+            };
+            let copies = self.around(foot.point, 2.0 * TOUCHING).into_iter().filter(overlaps);
+            all.extend(copies.map(|copy| Foot { point: foot.point, ..copy }).chain([foot]));
+        }
+        all
     }
 
     /// Where two segments cross or touch without a common point: the place on each.
@@ -201,8 +233,17 @@ impl Streets {
         points.collect::<BTreeMap<_, _>>().into_values().collect()
     }
 
-    pub fn join_crossings(self) -> Self {
-        let feet = self.crossing_feet().concat();
+    /// Joins the lines that cross within a distance of the end of either, which has overshot.
+    pub fn join_crossings(self, reach: f64) -> Self {
+        let is_near_an_end = |foot: &Foot| {
+            let points = &self.lines[foot.segment.0].points;
+            [points[0], points[points.len() - 1]]
+                .iter()
+                .any(|&end| self.distance(foot.point, end) <= reach)
+        };
+        let joined =
+            self.crossing_feet().into_iter().filter(|feet| feet.iter().any(is_near_an_end));
+        let feet = self.on_all_copies(joined.flatten());
         self.with_points(feet)
     }
 
@@ -216,7 +257,8 @@ impl Streets {
         };
         let feet: Vec<Option<Foot>> = points.iter().map(nearest).collect();
         let places = feet.iter().map(|foot| foot.map(|foot| foot.point)).collect();
-        (insert(self.lines, feet.into_iter().flatten().collect()), places)
+        let feet = self.on_all_copies(feet.into_iter().flatten());
+        (insert(self.lines, feet), places)
     }
 
     fn with_points(self, feet: Vec<Foot>) -> Self {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use prizecut_core::Decimal;
-use prizecut_core::tables::parts::first_few;
+use prizecut_core::tables::parts::{first_few, is_missing};
 use prizecut_core::text::quoted;
 
 use super::document::Record;
@@ -34,11 +34,15 @@ pub(super) fn shares(cost: Decimal, lengths: &[Decimal]) -> Vec<Decimal> {
     shares
 }
 
-/// A property as a number; `None` if it is absent, null or blank.
+/// A property as a number; `None` if it is absent, null, blank, `NA` or the like.
 pub(super) fn number(record: &Record, property: &str) -> Result<Option<Decimal>, String> {
     let refused =
         |text: &str, error| format!("its {}, {}, {error}", quoted(property), quoted(text));
-    record.get(property).map(|text| text.parse().map_err(|error| refused(&text, error))).transpose()
+    record
+        .get(property)
+        .filter(|text| !is_missing(text))
+        .map(|text| text.parse().map_err(|error| refused(&text, error)))
+        .transpose()
 }
 
 /// The names of the properties, in the order in which they turn up.
