@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     /// Write the list to a .csv, .tsv or .json file; may be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
-    /// Write each solution to a file of this name, with its number for {n}
+    /// Write each solution to a file of this name, with its number for {}
     #[arg(long, value_name = "FILE")]
     solution: Option<String>,
     #[command(flatten)]

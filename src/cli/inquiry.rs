@@ -15,7 +15,7 @@ use crate::formats::{Description, Format, Network, Report, ReportFormat, read_so
 use crate::{Options, Pipeline, Status};
 
 /// Stands for a solution's number in the name of its file.
-const NUMBER: &str = "{n}";
+const NUMBER: &str = "{}";
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -42,7 +42,7 @@ pub(super) struct Arguments {
     /// Write the curve to a .csv, .tsv, .json or .svg file; may be repeated
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
-    /// Write the picked solution to this file; or each solution, if the name has {n} for its number
+    /// Write the picked solution to this file; or each solution, if the name has {} for its number
     #[arg(long, value_name = "FILE")]
     solution: Option<String>,
     #[command(flatten)]

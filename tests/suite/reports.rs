@@ -54,7 +54,7 @@ fn a_sweep_is_written_as_a_table_a_curve_and_solutions() {
 #[test]
 fn the_best_solutions_say_how_they_differ() {
     let (folder, problem) = problem();
-    let files = format!("-o {} --solution {}", folder.path("best.tsv"), folder.path("{n}.json"));
+    let files = format!("-o {} --solution {}", folder.path("best.tsv"), folder.path("{}.json"));
     let text = output(&mut command(&format!("best {problem} --count 9 {files}")));
     assert!(text.contains("solutions  4; there are no more"), "{text}");
     assert_eq!(
@@ -136,7 +136,7 @@ fn bad_requests_are_refused_before_anything_is_written() {
         ("sweep --from 2 --to 1".into(), "ends before it begins"),
         ("sweep --from -1".into(), "not negative"),
         ("sweep --vary tree-cost --tree-cost 2".into(), "takes the place of"),
-        (format!("sweep --solution {out}.json"), "needs {n}"),
+        (format!("sweep --solution {out}.json"), "needs {}"),
         (format!("best -o {out}.svg"), "end the name in one of .csv, .tsv, .json"),
         ("best --count 0".into(), "--count"),
         (format!("explain -o {out}.geojson"), "needs coordinates"),

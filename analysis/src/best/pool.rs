@@ -1,6 +1,6 @@
 //! The solutions that have been ranked, and the known trees that could come next.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use prizecut_core::VertexId;
@@ -37,6 +37,8 @@ pub(super) struct Pool {
     pub distance: usize,
     /// Each with the bound that was known when its turn came.
     pub ranked: Vec<(Arc<Candidate>, Ratio)>,
+    /// Their sets, which is all that a distance of one needs.
+    taken: HashSet<Vec<bool>>,
     /// The best tree of each set that is far enough from all ranked ones.
     spare: BTreeMap<Key, Arc<Candidate>>,
     keys: HashMap<Vec<bool>, Key>,
@@ -45,8 +47,8 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn new(count: usize, distance: usize) -> Self {
-        let (ranked, spare, keys, arrivals) = Default::default();
-        Self { count, distance, ranked, spare, keys, arrivals }
+        let (ranked, taken, spare, keys, arrivals) = Default::default();
+        Self { count, distance, ranked, taken, spare, keys, arrivals }
     }
 
     pub fn wanted(&self) -> usize {
@@ -55,7 +57,10 @@ impl Pool {
 
     /// Whether a tree is far enough from each ranked one.
     pub fn admits(&self, candidate: &Candidate) -> bool {
-        self.ranked.iter().all(|own| own.0.distance(candidate) >= self.distance)
+        match self.distance {
+            1 => !self.taken.contains(&candidate.holds),
+            least => self.ranked.iter().all(|own| own.0.distance(candidate) >= least),
+        }
     }
 
     /// Whether a region has room for one that is far enough from each, taken by itself.
@@ -91,7 +96,10 @@ impl Pool {
     /// Gives the next place to the best spare tree. No tree that could take it is below `bound`.
     pub fn rank_next(&mut self, bound: Option<&Ratio>) {
         let Some(((value, _), next)) = self.spare.pop_first() else { return };
-        self.spare.retain(|_, other| other.distance(&next) >= self.distance);
+        if self.distance > 1 {
+            self.spare.retain(|_, other| other.distance(&next) >= self.distance);
+        }
+        self.taken.insert(next.holds.clone());
         self.ranked.push((next, bound.map_or(&value, |bound| bound.min(&value)).clone()));
     }
 
@@ -130,6 +138,7 @@ impl Pool {
         let others = self.ranked.split_off(self.proved());
         let spare = std::mem::take(&mut self.spare);
         self.keys.clear();
+        self.taken = self.ranked.iter().map(|own| own.0.holds.clone()).collect();
         others.iter().map(|own| &own.0).chain(spare.values()).for_each(|own| self.offer(own));
         others.into_iter().next().map(|own| own.1)
     }
