@@ -39,7 +39,7 @@ impl Priced {
 }
 
 pub(crate) struct Pricer<'a> {
-    pub instance: &'a Instance,
+    instance: &'a Instance,
     /// The value of a tree that costs and collects nothing.
     baseline: Ratio,
 }

@@ -66,9 +66,13 @@ impl Description {
             input.warnings.push("without --prizes or --require, the best tree is empty".into());
         }
         required.into_iter().try_for_each(|v| input.instance.fix(v))?;
-        if let Some(&v) = excluded.iter().find(|&&v| input.instance.exclude(v).is_err()) {
-            let name = quoted(&*input.name(VertexId::new(v)));
-            return Err(Error::Usage(format!("the vertex {name} is both required and excluded")));
+        for v in excluded {
+            if input.instance.exclude(v).is_err() {
+                let name = quoted(&*input.name(VertexId::new(v)));
+                return Err(Error::Usage(format!(
+                    "the vertex {name} is both required and excluded"
+                )));
+            }
         }
         self.hub_penalty.map(|penalty| input.instance.penalise_hubs(penalty)).transpose()?;
         self.hub_edge_penalty

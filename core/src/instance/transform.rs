@@ -113,7 +113,8 @@ impl Instance {
 
     /// The vertices that `needed` accepts, in groups that the edges that `usable` accepts connect.
     /// The groups are in the order of their first vertices.
-    pub(crate) fn groups(
+    #[doc(hidden)]
+    pub fn groups(
         &self,
         needed: impl Fn(VertexId) -> bool,
         usable: impl Fn(EdgeId) -> bool,

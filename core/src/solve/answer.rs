@@ -62,12 +62,9 @@ pub(super) fn conclude(
         edges = instance.edges_between(&pairs).map_err(invalid)?;
         edges.sort_unstable();
     }
-    let mut loss = instance.loss(&vertices, &edges).map_err(invalid)?;
     // An excluded vertex can only stand alone, where it is no better than the empty tree.
-    if vertices.iter().any(|&v| original.is_excluded(v)) {
-        vertices.clear();
-        loss = instance.loss(&vertices, &edges).map_err(invalid)?;
-    }
+    vertices.retain(|&v| !original.is_excluded(v));
+    let mut loss = instance.loss(&vertices, &edges).map_err(invalid)?;
     vertices.retain(|v| v.index() < original.vertex_count());
     edges.retain(|edge| edge.index() < original.edge_count());
     // The graph may lack a part of the start, or rank it too low.

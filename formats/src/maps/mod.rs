@@ -11,9 +11,6 @@ mod space;
 mod streets;
 mod values;
 
-use std::collections::BTreeMap;
-
-use prizecut_core::algorithms::UnionFind;
 use prizecut_core::tables::parts::first_few;
 use prizecut_core::text::{ReadError, quoted};
 use prizecut_core::{Input, VertexId};
@@ -89,15 +86,8 @@ pub(crate) fn junction_at(text: &str) -> Option<String> {
 
 /// A warning if the attached customers are not all on one network of streets.
 fn doubt_of_parts(input: &Input, feet: &[Option<Point>]) -> Option<String> {
-    let (instance, mut parts) = (&input.instance, UnionFind::new(input.instance.vertex_count()));
-    for [u, v] in instance.edges().map(|edge| instance.ends(edge)) {
-        parts.unite(u, v);
-    }
-    let mut groups: BTreeMap<VertexId, Vec<VertexId>> = BTreeMap::new();
-    for (v, _) in instance.vertices().zip(feet).filter(|own| own.1.is_some()) {
-        groups.entry(parts.find(v)).or_default().push(v);
-    }
-    let mut groups = Vec::from_iter(groups.into_values());
+    let is_attached = |v: VertexId| feet.get(v.index()).is_some_and(Option::is_some);
+    let mut groups = input.instance.groups(is_attached, |_| true);
     groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
     let apart = Vec::from_iter(groups.iter().skip(1).flatten().map(|&v| input.name(v)));
     (!apart.is_empty()).then(|| {
@@ -176,8 +166,8 @@ fn joined(
     }
     let gaps = streets.gaps(reach.max(TOUCHING), TOUCHING);
     streets = streets.bridge(gaps);
-    if let crossings @ [first, ..] = &streets.crossings()[..]
-        && !description.join_crossings
+    if !description.join_crossings
+        && let crossings @ [first, ..] = &streets.crossings()[..]
     {
         warnings.push(format!(
             "streets cross without a common point in {}, as at {}, and are not joined there; see \

@@ -62,7 +62,7 @@ impl Gap {
 
 pub(super) struct Streets {
     space: Space,
-    pub lines: Vec<Line>,
+    lines: Vec<Line>,
     index: RTree<GeomWithData<Rectangle<Point>, Segment>>,
 }
 

@@ -94,7 +94,7 @@ impl<'a> Report<'a> {
     }
 
     /// Its trees, in order, to be written in a solution's [`Format`]. Objectives are those of the
-    /// problem as it was stated, so only the first of a ranking or an explained tree is `optimal`.
+    /// problem as it was stated, so no tree of a sweep is `optimal`, and of a ranking only the best.
     pub fn answers(self) -> Vec<Answer> {
         let account = self.account();
         match self {
