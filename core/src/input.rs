@@ -54,10 +54,14 @@ impl Input {
         }
     }
 
-    pub(crate) fn warn_of_repeated_prizes(&mut self, count: usize) {
+    /// `remedy` ends the sentence.
+    pub(crate) fn warn_of_repeated_prizes(&mut self, count: usize, remedy: &str) {
         self.warn(
             count,
-            ["repeated prize; the last stands", "repeated prizes; the last of each stands"],
+            [
+                &format!("repeated prize; the last stands{remedy}"),
+                &format!("repeated prizes; the last of each stands{remedy}"),
+            ],
         );
     }
 

@@ -73,6 +73,12 @@ impl Destination {
         if let Some(bound) = written.bound.filter(|_| written.is_cut_short) {
             warn(format!("the proof was stopped, and shows only the bound {bound}"));
         }
+        if written.has_cut_values {
+            warn(format!(
+                "{} has values that were cut to 18 digits, and the proof is about those",
+                self.instance.display()
+            ));
+        }
         if !written.trusted.is_empty() {
             let names = Vec::from_iter(written.trusted.keys().map(String::as_str)).join(", ");
             warn(format!(
@@ -91,6 +97,7 @@ impl Written {
             instance: String,
             bound: Option<Box<RawValue>>,
             cut_short: bool,
+            cut_values: bool,
             trusted: &'a std::collections::BTreeMap<String, u64>,
             bytes: u64,
             seconds: f64,
@@ -101,6 +108,7 @@ impl Written {
             instance: files.instance.display().to_string(),
             bound: own.bound.and_then(|bound| RawValue::from_string(bound.to_string()).ok()),
             cut_short: own.is_cut_short,
+            cut_values: own.has_cut_values,
             trusted: &own.trusted,
             bytes: own.bytes,
             seconds: own.elapsed.as_secs_f64(),

@@ -317,7 +317,22 @@ fn the_command_line_says_how_to_check_a_file_or_what_tables_state() {
 #[test]
 fn a_stored_proof_is_verified() {
     let (status, verdict) = checker("tests/stored/4/instance.stp", "tests/stored/4/proof");
-    assert!(status == 3 && verdict.contains("the tree is optimal"), "{verdict}");
+    let claim = "proved     if the trusted steps are right, the tree is optimal\n";
+    assert!(status == 3 && verdict.contains(claim), "{verdict}");
+}
+
+#[test]
+fn a_restated_instance_says_if_its_values_were_cut() {
+    let folder = Folder::new();
+    let proof = folder.path("proof");
+    for (cost, is_cut) in [("0.123456789012345678", false), ("0.1234567890123456789", true)] {
+        let edges = folder.write("edges.csv", &format!("from,to,cost\na,b,{cost}\n"));
+        let mut solve = command(&format!("solve {edges} --root a,b --json --certificate {proof}"));
+        assert_eq!(json(&mut solve)["certificate"]["cut_values"], is_cut);
+        let warnings = String::from_utf8(solve.output().unwrap().stderr).unwrap();
+        let restated = std::fs::read_to_string(format!("{proof}.stp")).unwrap();
+        assert_eq!([warnings, restated].map(|text| text.contains("cut to 18 digits")), [is_cut; 2]);
+    }
 }
 
 #[test]

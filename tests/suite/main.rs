@@ -35,3 +35,4 @@ mod studies;
 mod tables;
 #[cfg(unix)]
 mod tuning;
+mod two_readers;

@@ -192,3 +192,42 @@ fn an_offset_counts_a_comment_may_touch_a_number_and_no_section_comes_twice() {
     let error = read("SECTION Terminals\nTP 1 2\nEND\n").unwrap_err().to_string();
     assert!(error.starts_with("file:9: this is a second `SECTION Terminals`"), "{error}");
 }
+
+#[test]
+fn what_may_be_another_problem_gets_a_warning() {
+    let warnings = |old: &str, new: &str| {
+        let text = FILE.replace(old, new);
+        stp::load(&mut text.as_bytes(), "file".as_ref()).unwrap().warnings.join("\n")
+    };
+    let unknown = warnings("EOF", "SECTION Capacities\nC 1 2\nEND");
+    assert!(unknown.starts_with("1 unknown section, skipped: `Capacities`"), "{unknown}");
+    for count in ["Terminals 1", "Terminals 6"] {
+        let doubt = warnings("Terminals 3", count);
+        assert!(doubt.contains("disagrees with the count of its lines, 3"), "{doubt}");
+    }
+    for (old, new) in [
+        ("Terminals 3", "Terminals 2"),
+        ("T 2", "T 2\nTP 2 0"),
+        ("Nodes 3", "Optimal 99\nNodes 3"),
+        ("EOF", "SECTION Tree Decomposition\ns td 1 3 3\nEND"),
+        ("Name \"example\"", "Überschrift\u{a0}eins"),
+    ] {
+        assert_eq!(warnings(old, new), "", "{new}");
+    }
+}
+
+#[test]
+fn a_keyword_with_an_odd_character_is_refused() {
+    for (lines, code) in [
+        ("SECTION NodeWeights\u{a0}\nNW 1\nNW 1\nNW 1\nEND", "00A0"),
+        ("SECTION NodeWeights\u{b}\nNW 1\nNW 1\nNW 1\nEND", "000B"),
+        ("SECTION Node\u{1}Weights\nEND", "0001"),
+        ("SECTION N\u{43e}deWeights\nEND", "043E"),
+        ("SECTION\u{a0}Presolve\nEND", "00A0"),
+        ("SECTION Presolve\nFixed\u{a0}7\nEND", "00A0"),
+        ("SECTION Presolve\n\u{200b}Fixed 7\nEND", "200B"),
+    ] {
+        let error = parse(FILE.replace("EOF", lines)).unwrap_err();
+        assert!(error.contains(&format!("the character U+{code}")), "{error}");
+    }
+}

@@ -37,8 +37,11 @@ pub fn run() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn describe(Verdict { claim, steps, trusted }: &Verdict) -> String {
-    let caveat = if trusted.is_empty() { "" } else { " but for trusted steps" };
+fn describe(Verdict { claim, steps, trusted, skipped }: &Verdict) -> String {
+    let (caveat, condition) = match trusted.is_empty() {
+        true => ("", ""),
+        false => (" but for trusted steps", "if the trusted steps are right, "),
+    };
     let values = |objective, bound| format!("objective  {objective}\nbound      {bound}");
     let claim = match claim {
         Claim::Infeasible => "the instance is infeasible".into(),
@@ -50,9 +53,12 @@ fn describe(Verdict { claim, steps, trusted }: &Verdict) -> String {
             format!("no tree is better than the bound\n{}", values(objective, bound))
         }
     };
-    let mut text = format!("verdict    verified{caveat}\nproved     {claim}\nsteps      {steps}");
+    let mut text = format!("verdict    verified{caveat}\nproved     {condition}{claim}\nsteps      {steps}");
     for (component, count) in trusted {
         text += &format!("\ntrusted    {count} of {}", component.escape_debug());
+    }
+    for section in skipped {
+        text += &format!("\nskipped    the unknown section {section:.40}, and whatever it demands");
     }
     text
 }

@@ -77,6 +77,8 @@ pub struct Verdict {
     pub steps: u64,
     /// How many of them came without a witness, by component.
     pub trusted: BTreeMap<String, u64>,
+    /// The instance's unknown sections. The claim is about the problem without them.
+    pub skipped: Vec<String>,
 }
 
 /// Why there is no verdict.
@@ -109,7 +111,8 @@ pub fn verify(instance: &Path, proof: &Path) -> Result<Verdict, Error> {
 
 fn check(instance: &Instance<'_>, mut stream: Stream) -> Checked<Verdict> {
     let Statement { claim, question } = Statement::read(instance, &mut stream)?;
-    let mut verdict = Verdict { claim, steps: 0, trusted: BTreeMap::new() };
+    let skipped = instance.skipped.clone();
+    let mut verdict = Verdict { claim, steps: 0, trusted: BTreeMap::new(), skipped };
     if let Some(graph) = question {
         steps::check(graph, &mut stream, &mut verdict)?;
     }

@@ -42,6 +42,9 @@ pub struct Certificate {
     pub bound: Option<Decimal>,
     /// Whether a limit or an interrupt has ended it short of the solve's bound.
     pub is_cut_short: bool,
+    /// Whether the restated instance has values that were cut to 18 digits. The proof is about
+    /// those, and not about the values as they were given.
+    pub has_cut_values: bool,
     /// The number of its steps without a witness, by component.
     pub trusted: BTreeMap<String, u64>,
     /// The size of its file.
@@ -119,8 +122,11 @@ pub fn write(
         )?;
         (head, claim) = (statement.head(own.cutoff), Some(own));
     }
+    let has_cut_values = restated.is_some() && has_cut_values(single);
     if let Some(path) = restated {
-        let write = |out: &mut dyn io::Write| stp::write(single, "The instance of a proof", out);
+        let caveat = if has_cut_values { "\nSome values were cut to 18 digits" } else { "" };
+        let remark = format!("The instance of a proof{caveat}");
+        let write = |out: &mut dyn io::Write| stp::write(single, &remark, out);
         AtomicFile::new(path).and_then(|file| file.write(write)).map_err(unwritable(path))?;
     }
     let (mut bytes, mut trusted) = Default::default();
@@ -133,10 +139,17 @@ pub fn write(
     Ok(Certificate {
         bound: claim.map(|own| own.bound),
         is_cut_short,
+        has_cut_values,
         trusted,
         bytes,
         elapsed: start.elapsed(),
     })
+}
+
+fn has_cut_values(instance: &Instance) -> bool {
+    let stakes = instance.vertices().flat_map(|v| [instance.prize(v), instance.vertex_cost(v)]);
+    let costs = instance.edges().map(|edge| instance.cost(edge));
+    stakes.chain(costs).chain([instance.offset()]).any(Decimal::was_cut)
 }
 
 fn unwritable(path: &Path) -> impl Fn(io::Error) -> CertificateError {

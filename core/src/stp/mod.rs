@@ -1,5 +1,6 @@
 //! The STP format of SteinLib, the 11th DIMACS Challenge and PACE 2018.
 
+mod keywords;
 mod plain;
 mod read;
 mod words;

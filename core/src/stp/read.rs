@@ -4,25 +4,14 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::keywords::{Section, refuse, refuse_odd_characters};
 use super::plain::PlainBlock;
 use super::words::Words;
-use crate::text::{ReadError, for_each_block, lines, quoted, unreadable};
+use crate::text::{ReadError, first_few, for_each_block, lines, quoted, unreadable};
 use crate::{Decimal, Input, Instance, InstanceError, MAX_EDGES, MAX_VERTICES, VertexId};
 
 /// `Nodes` may exceed what the file could mention by this much. Nothing is allocated for it before.
 const UNMENTIONED_VERTICES: usize = 1_000_000;
-
-/// Sections and keywords of problems that this solver would otherwise misread.
-const REFUSED: [(&str, &str); 8] = [
-    ("A", "directed arcs"),
-    ("AA", "directed arcs"),
-    ("Arcs", "directed arcs"),
-    ("HopLimit", "hop limits"),
-    ("MaximumDegrees", "degree limits"),
-    ("Obstacles", "obstacles"),
-    ("Budget", "budgets"),
-    ("Groups", "terminal groups"),
-];
 
 /// Reads an STP file, plain or gzipped. Vertex `k` of the file gets the index `k - 1`.
 pub fn read(path: impl AsRef<Path>) -> Result<Instance, ReadError> {
@@ -58,18 +47,6 @@ fn parse_stream(source: &mut (dyn Read + Send), path: &Path) -> Result<Input, Re
     .map_err(|cause| ReadError::new(path, parser.line, cause))
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Section {
-    #[default]
-    Outside,
-    Graph,
-    Terminals,
-    NodeWeights,
-    Coordinates,
-    Presolve,
-    Ignored,
-}
-
 #[derive(Default)]
 struct Parser {
     line: usize,
@@ -79,6 +56,7 @@ struct Parser {
     /// The number that `Nodes` gives, and its line.
     nodes: Option<(usize, usize)>,
     declared_edges: Option<usize>,
+    terminals: TerminalCount,
     /// The prizes that the instance has no vertices for yet.
     prizes: Vec<(VertexId, Decimal)>,
     /// Which vertices have been given a prize, and how many prizes replaced another.
@@ -92,6 +70,31 @@ struct Parser {
     offset: Option<Decimal>,
     /// The sections that state the problem, of which there can be one each.
     seen: Vec<Section>,
+    unknown_sections: Vec<String>,
+}
+
+/// The number that `Terminals` gives, and the lines of its section.
+#[derive(Default)]
+struct TerminalCount {
+    declared: Option<usize>,
+    prizes: usize,
+    zero_prizes: usize,
+    roots: usize,
+}
+
+impl TerminalCount {
+    /// Published files disagree on whether roots and prizes of zero count.
+    fn doubt(&self, fixed: usize) -> Option<String> {
+        let (declared, lines) = (self.declared?, self.prizes + fixed);
+        let uncounted = [0, self.roots, self.zero_prizes, self.roots + self.zero_prizes];
+        (!uncounted.map(|some| lines - some).contains(&declared)).then(|| {
+            format!(
+                "`Terminals {declared}` disagrees with the count of its lines, {lines}: is a line \
+                 lost, or is this another problem? `TP` is read as a vertex and its prize, not as a \
+                 pair of terminals"
+            )
+        })
+    }
 }
 
 impl Parser {
@@ -130,6 +133,7 @@ impl Parser {
     /// Returns whether to read on.
     #[inline]
     fn read_line(&mut self, mut words: Words<'_>) -> Result<bool, String> {
+        let line = words.0;
         let Some(keyword) = words.next() else { return Ok(true) };
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
         match self.section {
@@ -150,6 +154,7 @@ impl Parser {
                     self.prize_kinds[usize::from(is("T"))].get_or_insert(self.line);
                 } else {
                     self.fixed.push(v);
+                    self.terminals.roots += usize::from(!is("T"));
                 }
             }
             Section::NodeWeights if is("NW") => {
@@ -176,9 +181,12 @@ impl Parser {
             Section::Graph if is("Edges") => {
                 self.declared_edges = Some(size(words.integer("number of edges")?, MAX_EDGES)?);
             }
-            // Published files disagree on whether roots and zero prizes count, so it is not checked.
-            Section::Terminals if is("Terminals") => drop(words.integer("number of terminals")?),
-            _ => return self.read_structure(keyword, words),
+            // Some copies of SteinLib note the optimum here, which is none of a solver's business.
+            Section::Graph if is("Optimal") => drop(words.number("optimum")?),
+            Section::Terminals if is("Terminals") => {
+                self.terminals.declared = Some(words.integer("number of terminals")?);
+            }
+            _ => return self.read_structure(line, keyword, words),
         }
         match words.next() {
             Some(word) => Err(format!("unexpected {} at the end of the line", quoted(word))),
@@ -186,13 +194,26 @@ impl Parser {
         }
     }
 
-    fn read_structure(&mut self, keyword: &[u8], mut words: Words<'_>) -> Result<bool, String> {
+    fn read_structure(
+        &mut self,
+        line: &[u8],
+        keyword: &[u8],
+        mut words: Words<'_>,
+    ) -> Result<bool, String> {
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
+        if is("SECTION") {
+            refuse_odd_characters(line, 2)?;
+        } else if self.section.states() && !is("END") {
+            refuse_odd_characters(line, 1)?;
+        }
         match self.section {
             Section::Outside if is("EOF") => return Ok(false),
             Section::Outside if is("SECTION") => self.open(words.word("section's name")?)?,
             Section::Outside if is("33D32945") || is("STP") => {}
             Section::Outside => {
+                if self.nodes.is_some() {
+                    refuse_odd_characters(line, 1)?;
+                }
                 let hint = if self.nodes.is_none() {
                     "; where tables are read, they need --prizes or --input-format table"
                 } else {
@@ -207,7 +228,7 @@ impl Parser {
             _ if is("SECTION") || is("EOF") => {
                 return Err(format!("{} comes before the section's `END`", quoted(keyword)));
             }
-            Section::Ignored | Section::Coordinates | Section::Presolve => {
+            Section::Remarks | Section::Unknown | Section::Coordinates | Section::Presolve => {
                 if is("HopLimit") {
                     refuse(keyword)?;
                 }
@@ -229,22 +250,16 @@ impl Parser {
     }
 
     fn open(&mut self, name: &[u8]) -> Result<(), String> {
-        refuse(name)?;
-        self.section = match name.to_ascii_lowercase().as_slice() {
-            b"graph" => Section::Graph,
-            b"terminals" => Section::Terminals,
-            b"nodeweights" => Section::NodeWeights,
-            b"coordinates" => Section::Coordinates,
-            b"presolve" => Section::Presolve,
-            _ => Section::Ignored,
-        };
+        self.section = Section::named(name)?;
         if self.seen.contains(&self.section) {
             let section = self.section;
             return Err(format!(
                 "this is a second `SECTION {section:?}`: a file holds one problem"
             ));
-        } else if !matches!(self.section, Section::Ignored | Section::Coordinates) {
+        } else if self.section.states() {
             self.seen.push(self.section);
+        } else if self.section == Section::Unknown {
+            self.unknown_sections.push(String::from_utf8_lossy(name).into());
         }
         Ok(())
     }
@@ -295,7 +310,9 @@ impl Parser {
     fn place_prizes(&mut self, nodes: usize) -> Result<(), InstanceError> {
         self.input.instance.grow_to(nodes)?;
         self.has_prize.resize(nodes, false);
+        self.terminals.prizes += self.prizes.len();
         for (v, prize) in self.prizes.drain(..) {
+            self.terminals.zero_prizes += usize::from(prize == Decimal::ZERO);
             self.repeated_prizes += usize::from(std::mem::replace(&mut self.has_prize[v], true));
             self.input.instance.set_prize(v.index(), prize)?;
         }
@@ -320,18 +337,18 @@ impl Parser {
                 "`SECTION Presolve` has `Fixed {offset}`: the objective includes that as a cost"
             ));
         }
-        input.warn_of_repeated_prizes(self.repeated_prizes);
+        input.warn_of_repeated_prizes(self.repeated_prizes, "");
+        input.warnings.extend(self.terminals.doubt(self.fixed.len()));
+        let unknown = first_few(&self.unknown_sections);
+        let ending = format!("skipped: {unknown}. Whatever that adds to the problem is not solved");
+        input.warn(
+            self.unknown_sections.len(),
+            [&format!("unknown section, {ending}"), &format!("unknown sections, {ending}")],
+        );
         Ok(input)
     }
 }
 
 fn size(count: usize, most: usize) -> Result<usize, String> {
     if count <= most { Ok(count) } else { Err(InstanceError::TooLarge.to_string()) }
-}
-
-fn refuse(word: &[u8]) -> Result<(), String> {
-    match REFUSED.iter().find(|refused| word.eq_ignore_ascii_case(refused.0.as_bytes())) {
-        Some((_, what)) => Err(format!("{what} are not supported")),
-        None => Ok(()),
-    }
 }

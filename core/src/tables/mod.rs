@@ -31,9 +31,10 @@ pub mod parts {
     pub use super::edges::{Conversion, Joined, Rules, join};
     pub use super::names::plain_spelling;
     pub use super::numbers::is_missing;
-    pub use super::prizes::{award, first_few, listed_names};
+    pub use super::prizes::{award, listed_names};
     pub use super::records::Usage;
     pub use super::table::{Kind, Table};
+    pub use crate::text::first_few;
     pub use crate::text::source::{beginning, decode, most_expanded};
 }
 

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::numbers::is_missing;
-use super::prizes::first_few;
+use crate::text::first_few;
 use crate::{Decimal, Input, Instance};
 
 /// The one spelling of a name that programs spell differently: a whole number that pandas (`2.0`)

@@ -8,14 +8,8 @@ use super::edges::Rules;
 use super::names::Names;
 use super::records::{Records, Usage};
 use super::table::Table;
-use crate::text::{ReadError, quoted};
+use crate::text::{ReadError, first_few};
 use crate::{Decimal, Input, InstanceError};
-
-/// The first three of some names, for a message.
-pub fn first_few(names: &[impl AsRef<str>]) -> String {
-    let shown: Vec<String> = names.iter().take(3).map(|name| quoted(name.as_ref())).collect();
-    shown.join(", ") + if names.len() > 3 { ", …" } else { "" }
-}
 
 /// The lines and names of a list.
 pub fn listed_names(
@@ -82,7 +76,7 @@ pub(super) fn read(
         let doubt = |range| doubt_of_prizes(&columns[column], is_chosen, rules.maximise, range);
         input.warnings.extend(range.and_then(doubt));
     }
-    input.warn_of_repeated_prizes(repeated);
+    input.warn_of_repeated_prizes(repeated, "");
     Ok(Usage { kept, ..usage })
 }
 

@@ -4,10 +4,9 @@ use super::columns::Column;
 use super::columns::headings::has_usual_headings;
 use super::edges::{Conversion, Rules};
 use super::numbers::{is_missing, is_number, parse};
-use super::prizes::first_few;
 use super::table::{Kind, Table};
 use crate::Decimal;
-use crate::text::{ReadError, Row, quoted};
+use crate::text::{ReadError, Row, first_few, quoted};
 
 /// Of the cells beyond a table's columns, so many are kept to be looked up.
 const MAX_STRAYS: usize = 1000;

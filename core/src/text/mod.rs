@@ -41,3 +41,10 @@ pub fn quoted(word: impl AsRef<[u8]>) -> String {
     let safe = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.into() };
     format!("`{}`", word.chars().take(60).map(safe).collect::<String>())
 }
+
+/// The first three of some names, for a message.
+#[doc(hidden)]
+pub fn first_few(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<String> = names.iter().take(3).map(|name| quoted(name.as_ref())).collect();
+    shown.join(", ") + if names.len() > 3 { ", …" } else { "" }
+}
