@@ -6,7 +6,9 @@ use prizecut_core::Decimal;
 use prizecut_core::tables::Layout;
 use serde::{Deserialize, Serialize};
 
-use crate::options::{self, Coordinates, DecimalMark, Delimiter, InputFormat};
+use crate::options::{
+    self, Coordinates, CostPer, DecimalMark, Delimiter, InactiveRows, InputFormat, RepeatedPrizes,
+};
 use crate::{Condition, Error, Expression};
 
 /// Which files hold a problem, how to read them, and what is asked of the tree.
@@ -40,9 +42,15 @@ pub struct Description {
     )]
     #[serde(alias = "root", deserialize_with = "options::words")]
     pub require: Vec<String>,
-    /// A file of such vertices, one a line
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    /// One more file for `require_files`
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub require_file: Option<PathBuf>,
+    /// A file of such vertices, one a line; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long = "require-file", value_name = "FILE", help_heading = "Problem")
+    )]
+    pub require_files: Vec<PathBuf>,
     /// A vertex that the solution must not contain; may be repeated
     #[cfg_attr(
         feature = "clap",
@@ -50,9 +58,15 @@ pub struct Description {
     )]
     #[serde(deserialize_with = "options::words")]
     pub exclude: Vec<String>,
-    /// A file of such vertices, one a line
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    /// One more file for `exclude_files`
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub exclude_file: Option<PathBuf>,
+    /// A file of such vertices, one a line; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long = "exclude-file", value_name = "FILE", help_heading = "Problem")
+    )]
+    pub exclude_files: Vec<PathBuf>,
     /// Allow a forest, and charge this for each of its trees
     #[cfg_attr(feature = "clap", arg(long, value_name = "W", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
     #[serde(with = "options::number")]
@@ -64,9 +78,15 @@ pub struct Description {
     )]
     #[serde(deserialize_with = "options::words")]
     pub tree_root: Vec<String>,
-    /// A file of such vertices, one a line
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Problem"))]
+    /// One more file for `tree_root_files`
+    #[cfg_attr(feature = "clap", arg(skip))]
     pub tree_root_file: Option<PathBuf>,
+    /// A file of such vertices, one a line; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long = "tree-root-file", value_name = "FILE", help_heading = "Problem")
+    )]
+    pub tree_root_files: Vec<PathBuf>,
     /// Report the prizes less the costs, maximised. With --edge-cost 0: a maximum-weight connected subgraph
     #[cfg_attr(feature = "clap", arg(long, alias = "maximize", help_heading = "Problem"))]
     #[serde(alias = "maximize")]
@@ -118,6 +138,12 @@ pub struct Description {
     /// Go on without the rows whose name or value is empty, NA or the like
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
     pub skip_missing: bool,
+    /// What to do with rows that a workbook hides, or that a column such as in_service switches off
+    #[cfg_attr(feature = "clap", arg(long, value_name = "WHAT", help_heading = "Untidy input"))]
+    pub inactive_rows: Option<InactiveRows>,
+    /// What a vertex gets that has several rows of prizes [default: last, with a warning]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "WHAT", help_heading = "Untidy input"))]
+    pub repeated_prizes: Option<RepeatedPrizes>,
     /// Make a name that has a prize but no edge a vertex
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Untidy input"))]
     pub keep_isolated: bool,
@@ -191,6 +217,9 @@ pub struct Description {
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Tables"))]
     pub keep_columns: bool,
 
+    /// What the streets' --cost-column is the cost of, if its name does not tell
+    #[cfg_attr(feature = "clap", arg(long, value_name = "UNIT", help_heading = "Maps"))]
+    pub cost_per: Option<CostPer>,
     /// Attach each point to the nearest street, if that is within this distance [default: 100]
     #[cfg_attr(feature = "clap", arg(long, value_name = "METRES", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Maps"))]
     #[serde(with = "options::number")]
@@ -221,8 +250,23 @@ impl Description {
 
     /// The files that it reads.
     pub fn paths(&self) -> Vec<&Path> {
-        let others = [&self.prizes, &self.require_file, &self.exclude_file, &self.tree_root_file];
-        others.into_iter().flatten().chain([&self.file]).map(PathBuf::as_path).collect()
+        let lists = self.list_files().into_iter().flatten();
+        self.prizes.as_deref().into_iter().chain(lists).chain([&*self.file]).collect()
+    }
+
+    /// The files of required vertices, of excluded ones, and of roots.
+    pub(crate) fn list_files(&self) -> [Vec<&Path>; 3] {
+        let lists = [
+            (&self.require_file, &self.require_files),
+            (&self.exclude_file, &self.exclude_files),
+            (&self.tree_root_file, &self.tree_root_files),
+        ];
+        lists.map(|(one, more)| one.iter().chain(more).map(PathBuf::as_path).collect())
+    }
+
+    /// Whether rows that are switched off are left out, if it says.
+    pub(crate) fn skips_inactive(&self) -> Option<bool> {
+        self.inactive_rows.map(|own| own == InactiveRows::Skip)
     }
 
     /// Whether the problem is just what its file states, if that is an STP file.
@@ -238,7 +282,9 @@ impl Description {
             &mut self.exclude_file,
             &mut self.tree_root_file,
         ];
-        for path in others.into_iter().flatten().chain([&mut self.file]) {
+        let lists = [&mut self.require_files, &mut self.exclude_files, &mut self.tree_root_files];
+        let lists = lists.into_iter().flatten();
+        for path in others.into_iter().flatten().chain(lists).chain([&mut self.file]) {
             *path = folder.join(&*path);
         }
         self
@@ -261,8 +307,9 @@ impl Description {
         let has_map_options = distances != [None; 2]
             || self.attach_cost.is_some()
             || self.join_crossings
+            || self.cost_per.is_some()
             || self.coordinates.is_some();
-        let has_roots = !self.tree_root.is_empty() || self.tree_root_file.is_some();
+        let has_roots = !self.tree_root.is_empty() || !self.list_files()[2].is_empty();
         let has_costs = self.cost_column.is_some() || self.convert_costs.is_some();
         let has_prizes = self.prize_column.is_some() || self.convert_prizes.is_some();
         let reads_prizes = self.name_column.is_some() || self.prize_sheet.is_some();
@@ -284,6 +331,14 @@ impl Description {
             (
                 !is_map && self.prizes.is_none() && (reads_prizes || self.equal_prize.is_some()),
                 "an option for the prize table needs --prizes",
+            ),
+            (
+                self.repeated_prizes.is_some() && (is_map || self.equal_prize.is_some()),
+                "--repeated-prizes applies only to a table with a column of prizes",
+            ),
+            (
+                self.cost_per.is_some() && self.cost_column.is_none(),
+                "--cost-per needs --cost-column",
             ),
             (has_map_options && !is_map, "the options for maps apply only to GeoJSON streets"),
             (is_map && self.has_layout(), "the options for a table's layout do not apply to a map"),
@@ -310,21 +365,26 @@ impl Description {
             hub_penalty,
             hub_edge_penalty,
             skip_unknown,
+            inactive_rows,
             input_format,
             ..
         } = *self;
         let general = Self {
             require: self.require.clone(),
             require_file: self.require_file.clone(),
+            require_files: self.require_files.clone(),
             exclude: self.exclude.clone(),
             exclude_file: self.exclude_file.clone(),
+            exclude_files: self.exclude_files.clone(),
             hub_penalty,
             hub_edge_penalty,
             tree_root: self.tree_root.clone(),
             tree_root_file: self.tree_root_file.clone(),
+            tree_root_files: self.tree_root_files.clone(),
             tree_cost,
             maximise,
             skip_unknown,
+            inactive_rows,
             input_format,
             ..Self::new(&self.file)
         };
@@ -332,7 +392,7 @@ impl Description {
     }
 
     /// Whether it says how a table is laid out, beyond the columns of names and values.
-    fn has_layout(&self) -> bool {
+    pub(crate) fn has_layout(&self) -> bool {
         let texts = [
             &self.source_column,
             &self.target_column,

@@ -29,7 +29,9 @@ mod solutions;
 pub use description::Description;
 pub use expression::{Condition, Expression};
 pub use network::{Network, Origin};
-pub use options::{Coordinates, DecimalMark, Delimiter, InputFormat};
+pub use options::{
+    Coordinates, CostPer, DecimalMark, Delimiter, InactiveRows, InputFormat, RepeatedPrizes,
+};
 /// For `prizecut-experiments` alone. It may change in any release.
 #[doc(hidden)]
 pub use pictures::chart;

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use prizecut_core::Input;
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Kind, Table, first_few, is_name_heading, listed_names};
+use prizecut_core::tables::parts::{
+    CellType, Kind, Table, UNCALCULATED, first_few, is_comment, is_name_heading, listed_names,
+};
 use prizecut_core::text::{ReadError, Row, quoted, rows};
 
 use crate::maps::junction_at;
-use crate::networks::{Contents, Opened};
+use crate::networks::{Contents, Opened, Wanted};
 use crate::{Error, Network};
 
 /// Names, each with its line.
@@ -22,17 +24,22 @@ pub(crate) struct List {
     /// Each line as one name, and each cell as one.
     lines: Names,
     cells: Vec<Row>,
+    skips_inactive: Option<bool>,
 }
 
 impl List {
     pub fn read(
         path: &Path,
         sheet: Option<&str>,
+        skips_inactive: Option<bool>,
         warnings: &mut Vec<String>,
     ) -> Result<Self, ReadError> {
         let file = Opened::new(path)?;
         let path = file.name.clone();
-        let contents = file.into_table(Kind::Names, sheet, warnings)?;
+        let contents = file.into_table(
+            Wanted { kind: Kind::Names, sheet, skips_hidden: skips_inactive },
+            warnings,
+        )?;
         let (lines, cells) = match &contents {
             Contents::Text(text) => {
                 let text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -45,7 +52,10 @@ impl List {
             }
             Contents::Rows(rows) => (Vec::new(), rows.clone()),
         };
-        Ok(Self { path, contents, lines, cells })
+        if let Some(row) = cells.iter().find(|row| row.type_of(0) == CellType::Uncalculated) {
+            return Err(ReadError::new(path, row.line, format!("the name is {UNCALCULATED}")));
+        }
+        Ok(Self { path, contents, lines, cells, skips_inactive })
     }
 
     /// Whatever may be a name.
@@ -54,33 +64,49 @@ impl List {
     }
 
     /// The names, whether they are vertices or not. `layout` is that of a prize table.
-    pub fn names(self, input: &Input, layout: Option<&Layout>) -> Result<Names, ReadError> {
-        let by_name = input.by_name();
-        let is_vertex = |name: &str| by_name(name).is_some();
+    pub fn names(self, input: &mut Input, layout: Option<&Layout>) -> Result<Names, ReadError> {
+        let (by_name, mut warnings) = (input.by_name(), Vec::new());
+        let names = self.among(&|name| by_name(name).is_some(), layout, &mut warnings);
+        drop(by_name);
+        input.warnings.append(&mut warnings);
+        names
+    }
+
+    fn among(
+        self,
+        is_vertex: &dyn Fn(&str) -> bool,
+        layout: Option<&Layout>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Names, ReadError> {
         let known = |names: &Names| names.iter().filter(|name| is_vertex(&name.1)).count();
         let rows: Vec<&Row> = self.cells.iter().filter(|row| !row.marked).collect();
         let cells =
             rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.clone())));
         let cells: Names = cells.filter(|cell| !cell.1.is_empty()).collect();
         let mut lines = self.lines.clone();
-        lines.retain(|line| !line.1.starts_with('#') || is_vertex(&line.1));
+        lines.retain(|line| !is_comment(&line.1) || is_vertex(&line.1));
 
+        let may_skip = self.skips_inactive == Some(true);
         let is_one_column = cells.len() == rows.len();
         let is_told = layout.is_some_and(|l| l.name_column.is_some() || l.delimiter.is_some());
         let has_only_names = rows.len() == 1 && known(&cells) > 1
             || cells.iter().all(|cell| is_vertex(&cell.1) && cell.1.parse::<f64>().is_err());
         let mut names = match known(&lines) {
-            _ if is_told => return self.column(layout, &is_vertex),
+            _ if is_told => return self.column(layout, is_vertex, warnings),
             whole if whole == lines.len() && !lines.is_empty() => lines,
             whole if whole > 0 && whole >= known(&cells) => lines,
             _ if is_one_column || has_only_names || known(&cells) == 0 && rows.len() < 2 => cells,
             // Names with spaces in them, some of whose words are vertices.
             1.. => lines,
             _ => {
-                let (path, names) = (self.path.clone(), self.column(layout, &is_vertex)?);
-                let taken: HashSet<&String> = names.iter().map(|name| &name.1).collect();
-                let is_further = |cell: &&(usize, String)| {
-                    is_vertex(&cell.1) && !taken.contains(&cell.1) && cell.1.parse::<f64>().is_err()
+                let (path, names) = (self.path.clone(), self.column(layout, is_vertex, warnings)?);
+                let (lines, taken): (HashSet<usize>, HashSet<&String>) =
+                    names.iter().map(|name| (name.0, &name.1)).unzip();
+                let is_further = |(line, cell): &&(usize, String)| {
+                    (lines.contains(line) || !may_skip)
+                        && is_vertex(cell)
+                        && !taken.contains(cell)
+                        && cell.parse::<f64>().is_err()
                 };
                 return match cells.iter().find(is_further) {
                     Some((line, name)) => {
@@ -106,12 +132,14 @@ impl List {
         self,
         layout: Option<&Layout>,
         is_vertex: &dyn Fn(&str) -> bool,
+        warnings: &mut Vec<String>,
     ) -> Result<Names, ReadError> {
         let table: Result<Table, _> =
             self.contents.into_table(&self.path, Kind::Names, layout.unwrap_or(&Layout::default()));
-        table.and_then(|table| listed_names(&table, is_vertex)).map_err(|mut error| {
+        let names = |table| listed_names(&table, is_vertex, self.skips_inactive, warnings);
+        table.and_then(names).map_err(|mut error| {
             // The flags that settle a table's layout are for the prizes.
-            if layout.is_none() && error.cause.contains("--") {
+            if layout.is_none() && error.cause.replace("--inactive-rows", "").contains("--") {
                 error.cause =
                     "it is unclear which cells are the names: list one name a line".into();
             }
@@ -129,18 +157,18 @@ pub(crate) enum Unknown {
     SkipAll,
 }
 
-/// The indices of the vertices that an option and a list name.
+/// The indices of the vertices that an option and some lists name.
 pub(crate) fn vertices(
     network: &mut Network,
     named: &[String],
-    list: Option<List>,
+    lists: Vec<List>,
     policy: Unknown,
 ) -> Result<Vec<usize>, Error> {
-    if named.is_empty() && list.is_none() {
+    if named.is_empty() && lists.is_empty() {
         return Ok(Vec::new());
     }
     let (input, is_map) = (&mut network.input, network.origin.map.is_some());
-    let (by_name, path) = (input.by_name(), list.as_ref().map(|list| list.path.clone()));
+    let (by_name, mut warnings) = (input.by_name(), Vec::new());
     // On a map, coordinates name a junction. Otherwise a comma separates names, unless it is part of one.
     let whole = |name: &str| match by_name(name) {
         Some(_) => Some(name.to_owned()),
@@ -150,31 +178,33 @@ pub(crate) fn vertices(
         Some(name) => vec![name],
         None => name.split(',').map(|part| part.trim().into()).collect(),
     });
-    let mut names: Names = parts.map(|name| (0, name)).collect();
-    let mut warning = None;
-    if let Some((mut list, path)) = list.zip(path.as_ref()) {
+    // Each name with its list and its line there.
+    let paths: Vec<PathBuf> = lists.iter().map(|list| list.path.clone()).collect();
+    let mut names: Vec<(Option<(&PathBuf, usize)>, String)> =
+        parts.map(|name| (None, name)).collect();
+    for (mut list, path) in lists.into_iter().zip(&paths) {
         for line in &mut list.lines {
             if let Some(name) = whole(&line.1) {
                 line.1 = name;
             }
         }
-        let listed = list.names(input, None)?;
+        let listed = list.among(&|name| by_name(name).is_some(), None, &mut warnings)?;
         if listed.is_empty() {
             return Err(ReadError::new(path, 0, "the file names no vertex").into());
         }
         if listed.len() > 1 && listed[0] == (1, "0".into()) {
             let cause = "`0` is taken as a vertex; if it is pandas' heading, remove that line";
-            warning = Some(format!("{}:1: {cause}", path.display()));
+            warnings.push(format!("{}:1: {cause}", path.display()));
         }
-        names.extend(listed);
+        names.extend(listed.into_iter().map(|(line, name)| (Some((path, line)), name)));
     }
     let found: Vec<usize> =
         names.iter().filter_map(|name| Some(by_name(&name.1)?.index())).collect();
     let (total, mut unknown) = (names.len(), names);
     unknown.retain(|name| by_name(&name.1).is_none());
     drop(by_name);
-    input.warnings.extend(warning);
-    let Some(&(line, _)) = unknown.first() else { return Ok(found) };
+    input.warnings.append(&mut warnings);
+    let Some(&(place, _)) = unknown.first() else { return Ok(found) };
 
     let examples = first_few(&unknown.iter().map(|name| &name.1).collect::<Vec<_>>());
     let mut cause = format!("there is no vertex {examples}");
@@ -187,8 +217,8 @@ pub(crate) fn vertices(
     } else if !found.is_empty() {
         cause += "; --skip-unknown goes on without";
     }
-    Err(match path.filter(|_| line > 0) {
-        Some(path) => ReadError::new(path, line, cause).into(),
+    Err(match place {
+        Some((path, line)) => ReadError::new(path, line, cause).into(),
         None => Error::Usage(cause),
     })
 }

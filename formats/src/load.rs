@@ -9,8 +9,10 @@ use prizecut_core::{Decimal, Input, VertexId, stp};
 
 use crate::lists::{self, List, Unknown};
 use crate::network::{Columns, TableReading};
-use crate::networks::{self, Opened, Tabulated};
-use crate::{Condition, Description, Error, Expression, InputFormat, Network, Origin, maps};
+use crate::networks::{self, Mentions, Opened, Tabulated, Wanted};
+use crate::{
+    Condition, Description, Error, Expression, InputFormat, Network, Origin, RepeatedPrizes, maps,
+};
 
 /// The prizes as they come from their file.
 enum Prizes {
@@ -25,10 +27,11 @@ impl Description {
         let mut file = Opened::new(&self.file)?;
         let (format, mut warnings) = (file.format(self)?, Vec::new());
         self.check(format)?;
-        let mut read = |path: &Path| List::read(path, None, &mut warnings);
-        let required = self.require_file.as_deref().map(&mut read).transpose()?;
-        let excluded = self.exclude_file.as_deref().map(&mut read).transpose()?;
-        let roots = self.tree_root_file.as_deref().map(read).transpose()?;
+        let mut read = |path: &Path| List::read(path, None, self.skips_inactive(), &mut warnings);
+        let [required, excluded, roots] = self
+            .list_files()
+            .map(|paths| paths.into_iter().map(&mut read).collect::<Result<Vec<_>, _>>());
+        let (required, excluded, roots) = (required?, excluded?, roots?);
         let listed = [&required, &excluded, &roots].into_iter().flatten().flat_map(List::words);
         let named = [&self.require, &self.exclude, &self.tree_root].into_iter().flatten();
         let named =
@@ -47,10 +50,10 @@ impl Description {
         } else {
             Network::from(stp::load(&mut file.source, &file.name)?)
         };
-        (network.origin.file, network.origin.format) =
-            (self.file.display().to_string(), Some(format));
+        network.origin.file = self.file.display().to_string();
+        network.origin.format.get_or_insert(format);
 
-        let has_roots = !self.tree_root.is_empty() || roots.is_some();
+        let has_roots = !self.tree_root.is_empty() || !roots.is_empty();
         network.input.warnings.append(&mut warnings);
         let (skips, skips_all) = match self.skip_unknown {
             true => (Unknown::SkipSome, Unknown::SkipAll),
@@ -96,15 +99,13 @@ impl Description {
             return Ok(None);
         };
         if let Some(prize) = self.equal_prize {
-            return Ok(Some(Prizes::List(List::read(path, sheet, warnings)?, prize)));
+            let list = List::read(path, sheet, self.skips_inactive(), warnings)?;
+            return Ok(Some(Prizes::List(list, prize)));
         }
         let file = Opened::new(path)?;
         let name = file.name.clone();
-        let table = file.into_table(Kind::Prizes, sheet, warnings)?.into_table(
-            &name,
-            Kind::Prizes,
-            layout,
-        )?;
+        let wanted = Wanted { kind: Kind::Prizes, sheet, skips_hidden: self.skips_inactive() };
+        let table = file.into_table(wanted, warnings)?.into_table(&name, Kind::Prizes, layout)?;
         Ok(Some(Prizes::Table(table.into())))
     }
 
@@ -117,13 +118,18 @@ impl Description {
     ) -> Result<Network, Error> {
         let ([edge_layout, prize_layout], mut warnings) = (self.layouts(), Vec::new());
         let prizes = self.read_prizes(&prize_layout, &mut warnings)?;
-        match &prizes {
-            Some(Prizes::Table(table)) => expected.extend(table.words().map(String::from)),
-            Some(Prizes::List(list, _)) => expected.extend(list.words().cloned()),
-            None => {}
-        }
-        let Tabulated { edges, vertices, prizes: own_prizes, attributes, coordinates } =
-            networks::tabulate(file, format, self, edge_layout, &expected, &mut warnings)?;
+        let table = match &prizes {
+            Some(Prizes::Table(table)) => Some(&**table),
+            Some(Prizes::List(list, _)) => {
+                expected.extend(list.words().cloned());
+                None
+            }
+            None => None,
+        };
+        let mentions = Mentions { listed: &expected, prizes: table };
+        let (format, Tabulated { edges, vertices, prizes: own_prizes, attributes, coordinates }) =
+            networks::tabulate(file, format, self, edge_layout, mentions, &mut warnings)?;
+        let expected = mentions.words();
 
         let changes =
             [(&self.convert_costs, &self.keep_edges), (&self.convert_prizes, &self.keep_prizes)];
@@ -138,6 +144,8 @@ impl Description {
             prizes: prize_conversion,
             undirected: self.undirected,
             skip_missing: self.skip_missing,
+            skip_inactive: self.skips_inactive(),
+            add_repeated: self.repeated_prizes.map(|own| own == RepeatedPrizes::Add),
             keep_isolated: self.keep_isolated,
             keep_columns: self.keep_columns,
             exact_names: self.exact_names,
@@ -159,7 +167,7 @@ impl Description {
         input.warnings.splice(..0, warnings);
         let prize_file = self.prizes.as_ref().unwrap_or(&self.file);
         if let Some(Prizes::List(list, prize)) = prizes {
-            let names = list.names(&input, Some(&prize_layout))?;
+            let names = list.names(&mut input, Some(&prize_layout))?;
             usage = Some(Usage { rows: names.len(), ..Usage::default() });
             award(&mut input, names, prize, &rules, prize_file)?;
         }
@@ -174,8 +182,14 @@ impl Description {
                 own.beside(&Columns { headings, rows }, input.instance.vertex_count());
             [Columns { headings: edges.kept_headings, rows: edges.kept }, of_vertices]
         });
-        let origin =
-            Origin { edge_table, prize_table, lines: edges.lines, kept, ..Origin::default() };
+        let origin = Origin {
+            format: Some(format),
+            edge_table,
+            prize_table,
+            lines: edges.lines,
+            kept,
+            ..Origin::default()
+        };
         Ok(Network { input, origin })
     }
 }

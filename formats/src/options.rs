@@ -43,6 +43,50 @@ pub enum Coordinates {
     Plane,
 }
 
+/// What becomes of rows that are hidden, or that a column such as `in_service` switches off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum InactiveRows {
+    /// They are left out
+    Skip,
+    /// They count like the others
+    Keep,
+}
+
+/// What a vertex gets that has several rows of prizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum RepeatedPrizes {
+    /// Their sum, after any conversion
+    #[serde(alias = "sum")]
+    #[cfg_attr(feature = "clap", value(alias = "sum"))]
+    Add,
+    /// The last
+    Last,
+}
+
+/// What a street's property is the cost of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CostPer {
+    /// The whole feature
+    Street,
+    /// Each metre; on a plane, each unit
+    #[serde(alias = "meter")]
+    #[cfg_attr(feature = "clap", value(alias = "meter"))]
+    Metre,
+    /// Each thousand of those
+    #[serde(alias = "kilometer")]
+    #[cfg_attr(feature = "clap", value(alias = "kilometer"))]
+    Kilometre,
+}
+
 /// What stands between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]

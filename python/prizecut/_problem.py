@@ -101,13 +101,19 @@ def _plain(value: Any) -> Any:
     return list(value) if isinstance(value, Iterable) else str(value)
 
 
+def _paths(files: Path | Iterable[Path] | None) -> list[Path]:
+    if files is None:
+        return []
+    return [files] if isinstance(files, str | os.PathLike) else list(files)
+
+
 def read(
     path: Path,
     prizes: Path | None = None,
     *,
-    require_file: Path | None = None,
-    exclude_file: Path | None = None,
-    tree_root_file: Path | None = None,
+    require_file: Path | Iterable[Path] | None = None,
+    exclude_file: Path | Iterable[Path] | None = None,
+    tree_root_file: Path | Iterable[Path] | None = None,
     **options: Any,
 ) -> Problem:
     """Reads a network in any format that the command line does, and perhaps its prizes.
@@ -119,15 +125,15 @@ def read(
     Raises:
         ValueError: For bad or ambiguous input, with the keyword that settles it.
     """
-    paths = [path, prizes, require_file, exclude_file, tree_root_file]
-    for file in paths:
+    lists = [_paths(files) for files in (require_file, exclude_file, tree_root_file)]
+    for file in [path, prizes, *(file for files in lists for file in files)]:
         if file is not None:
             os.stat(file)  # Its error has the file's name.
     for key, x in options.items():
         if isinstance(x, float) and not np.isfinite(x):
             raise ValueError(f"{key} must be finite, not {x}")
     given = [(key, json.dumps(x, default=_plain)) for key, x in options.items() if x is not None]
-    fields = _native.read(paths, given)
+    fields = _native.read((path, prizes), lists, given)
     for warning in fields["warnings"]:
         warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
     costs, prize_values, vertex_costs = (

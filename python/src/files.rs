@@ -25,7 +25,8 @@ pub fn refused(error: Error) -> PyErr {
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
-    paths: [Option<PathBuf>; 5],
+    (file, prizes): (PathBuf, Option<PathBuf>),
+    lists: [Vec<PathBuf>; 3],
     options: Vec<(String, String)>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let parse = |options: &[(String, String)]| {
@@ -40,15 +41,11 @@ pub fn read<'py>(
         parse(option).map_err(|error| invalid(format!("{}: {error}", option[0].0)))?;
     }
     let mut description = parse(&options).map_err(invalid)?;
-    let file;
-    [
-        file,
-        description.prizes,
-        description.require_file,
-        description.exclude_file,
-        description.tree_root_file,
-    ] = paths;
-    description.file = file.unwrap_or_default();
+    (description.file, description.prizes) = (file, prizes);
+    let [required, excluded, roots] = lists;
+    description.require_files.extend(required);
+    description.exclude_files.extend(excluded);
+    description.tree_root_files.extend(roots);
     let network = py.detach(|| description.load()).map_err(refused)?;
 
     let (input, instance, fields) = (&network.input, &network.input.instance, PyDict::new(py));

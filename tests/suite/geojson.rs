@@ -315,3 +315,70 @@ fn a_damaged_map_is_read_or_refused() {
     std::fs::write(&description.file, text.replace(r#""prize":2"#, r#""prize":NaN"#)).unwrap();
     assert!(description.load().unwrap_err().to_string().contains("JSON has no NaN"));
 }
+
+#[test]
+fn every_spelling_of_mercator_is_measured_on_the_ground() {
+    // At 60° north, 0.01° of longitude are 558 m.
+    let length = |name: &str, y: f64| {
+        let mut map = collection(&[street(object!([[556597.454, y], [557710.649, y]]))]);
+        map["crs"] = object!({"type": "name", "properties": {"name": name}});
+        let network = load(&map, object!({})).unwrap();
+        (costs(&network)[0], warns(&network, "may not be a metre"))
+    };
+    for name in [
+        "urn:ogc:def:crs,crs:EPSG::3857,crs:EPSG::5773",
+        "EPSG:3857+5773",
+        "http://www.opengis.net/def/crs-compound?1=http://www.opengis.net/def/crs/EPSG/0/3857&2=http://www.opengis.net/def/crs/EPSG/0/5773",
+        "EPSG:6871",
+    ] {
+        assert_eq!(length(name, 8399737.89), (558.0, false), "{name}");
+    }
+    assert_eq!(length("urn:ogc:def:crs:EPSG::3395", 8362698.549), (558.0, false));
+    assert_eq!(length("EPSG:32633+5773", 6e6), (1113.195, false));
+    assert_eq!(length("EPSG:4087", 6e6), (1113.195, true));
+}
+
+#[test]
+fn a_price_for_each_metre_is_multiplied_by_the_length() {
+    let cost = |property: &str, mut options: Value| {
+        let road = feature("LineString", object!([[0, 0], [0, 250]]), object!({property: 4}));
+        (options["cost_column"], options["coordinates"]) = (property.into(), "plane".into());
+        load(&collection(&[road]), options).map(|network| costs(&network)[0])
+    };
+    for (property, expected) in
+        [("price_per_metre", 1000.0), ("EUR/km", 1.0), ("cost", 4.0), ("length_m", 4.0)]
+    {
+        assert_eq!(cost(property, object!({})), Ok(expected), "{property}");
+    }
+    assert!(cost("unit_cost", object!({})).unwrap_err().contains("--cost-per"));
+    assert_eq!(
+        cost("unit_cost", object!({"cost_per": "metre", "convert_costs": "x + 1"})),
+        Ok(1250.0)
+    );
+    assert_eq!(cost("cost_per_m", object!({"cost_per": "street"})), Ok(4.0));
+}
+
+#[test]
+fn a_street_out_of_service_is_asked_about() {
+    let road = |y: i32, on: bool| {
+        feature("LineString", object!([[0, y], [9 + y, y]]), object!({"in_service": on}))
+    };
+    let features = [road(0, true), road(50, false)];
+    let error = load(&collection(&features), object!({"coordinates": "plane"})).unwrap_err();
+    assert!(error.contains("`in_service` is `false` in 1 of 2 features"), "{error}");
+    assert_eq!(costs(&plane(&features, object!({"inactive_rows": "skip"}))), [9.0]);
+}
+
+#[test]
+fn copies_of_a_street_add_no_edges_and_overlaps_meet_a_limit() {
+    let customers = (0..1500).map(|i| customer(&format!("c{i}"), [f64::from(i) + 0.5, 3.0], 9));
+    let map = |shift: i32| {
+        let streets = (0..1500).map(|i| street(object!([[-i * shift, 0], [1500, 0]])));
+        load(
+            &collection(&Vec::from_iter(streets.chain(customers.clone()))),
+            object!({"coordinates": "plane"}),
+        )
+    };
+    assert_eq!(map(0).unwrap().input.instance.edge_count(), 3001);
+    assert!(map(1).unwrap_err().contains("exceeds the limit of work"));
+}

@@ -36,3 +36,5 @@ mod tables;
 #[cfg(unix)]
 mod tuning;
 mod two_readers;
+mod untidy;
+mod workbooks;

@@ -1,13 +1,13 @@
 //! Networks in other formats than STP and tables, and one description from every front.
 
-use std::io::Write;
-
 use prizecut::Rng;
+use prizecut::formats::{Answer, Description, Format, read_solution};
 use serde_json::{Value, json};
 
 use crate::cli::{Folder, command, json, output, refusal};
 use crate::columns::{read_as, says};
-use crate::helpers::{cases, damaged};
+use crate::helpers::{cases, damaged, pipeline, prove};
+use crate::workbooks::{parts, zipped};
 
 const GRAPHML: &str = r#"<?xml version="1.0"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -26,49 +26,6 @@ const SIF: &str = "hub\tpp\ta\tb c\na\tpd\tb c\nalone\n";
 const EDGE_LIST: &str =
     "a b {'weight': np.float64(2.5), 'note': \"it's: x, y\"}\nb c {'ids': [1, 2], 'weight': 3}\n";
 const MULTILINE: &str = "# GMT today\na 1\nb {'weight': 2.5}\nb 1\nc {'weight': 3}\nc 0\n";
-
-/// The parts of a workbook with these sheets, whose cells are separated by commas.
-fn parts(sheets: &[(&str, &str)]) -> Vec<(String, String)> {
-    let relation = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let (mut parts, mut listed, mut related) = (Vec::new(), String::new(), String::new());
-    for (i, (name, text)) in sheets.iter().enumerate() {
-        let cell = |line: usize, (column, cell): (char, &str)| match cell.parse::<f64>() {
-            Ok(_) => format!(r#"<c r="{column}{line}"><v>{cell}</v></c>"#),
-            Err(_) => format!(r#"<c r="{column}{line}" t="inlineStr"><is><t>{cell}</t></is></c>"#),
-        };
-        let row = |(line, text): (usize, &str)| {
-            let cells: String = ('B'..).zip(text.split(',')).map(|own| cell(line, own)).collect();
-            format!(r#"<row r="{line}">{cells}</row>"#)
-        };
-        let rows: String = (2..).zip(text.lines()).map(row).collect();
-        parts.push((
-            format!("xl/worksheets/{i}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
-        ));
-        listed += &format!(r#"<sheet name="{name}" sheetId="{i}" r:id="r{i}"/>"#);
-        related += &format!(
-            r#"<Relationship Id="r{i}" Type="{relation}/worksheet" Target="worksheets/{i}.xml"/>"#
-        );
-    }
-    let book = format!(r#"<workbook xmlns:r="{relation}"><sheets>{listed}</sheets></workbook>"#);
-    let root = format!(
-        r#"<Relationship Id="r" Type="{relation}/officeDocument" Target="xl/workbook.xml"/>"#
-    );
-    parts.push(("xl/workbook.xml".into(), book));
-    for (name, list) in [("xl/_rels/workbook.xml.rels", related), ("_rels/.rels", root)] {
-        parts.push((name.into(), format!("<Relationships>{list}</Relationships>")));
-    }
-    parts
-}
-
-fn zipped(parts: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, contents) in parts {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(contents.as_ref()).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
 
 #[test]
 fn sif_has_several_targets_and_lone_vertices() {
@@ -145,25 +102,6 @@ fn a_street_map_is_directed_only_if_some_street_lacks_its_reverse() {
     let mixed = map(&(both + &street(12, 13, "True")));
     says(read_as("m.graphml", &mixed, "11,9", json!({})), &["error", "this edge as directed"]);
     says(read_as("m.graphml", &mixed, "11,9", json!({"undirected": true})), &["12-13:80.5 11=9"]);
-}
-
-#[test]
-fn a_workbooks_sheets_are_tables() {
-    let (edges, folder) = ("from,to,cost\n1,b,0.1\nb,c,3", Folder::new());
-    let book = |sheets: &[(&str, &str)]| zipped(&parts(sheets));
-    assert_eq!(
-        read_as("n.xlsx", book(&[("Sheet1", edges), ("Sheet2", "")]), "1,9", json!({})),
-        "1-b:0.1 b-c:3 1=9"
-    );
-    let unclear = book(&[("One", "a,b,1"), ("Two", edges)]);
-    says(read_as("n.xlsx", &unclear, "b,9", json!({})), &["error", "`One`, `Two`", "--edge-sheet"]);
-    assert_eq!(read_as("n.xlsx", &unclear, "b,9", json!({"edge_sheet": 2})), "1-b:0.1 b-c:3 b=9");
-    let file = folder.path("both.xlsx");
-    std::fs::write(&file, book(&[("Prizes", "name,prize\n1,9\nc,9"), ("Edges", edges)])).unwrap();
-    assert_eq!(
-        json(&mut command(&format!("solve {file} --prizes {file} --json")))["objective"],
-        3.1
-    );
 }
 
 #[test]
@@ -377,9 +315,76 @@ fn a_result_that_rounding_leaves_open_says_so_in_every_format() {
 }
 
 #[test]
-fn a_merged_cell_counts_in_each_of_its_rows() {
-    let mut book = parts(&[("Sheet", "from,to,cost\na,b,1\n,c,2")]);
-    let merged = r#"</sheetData><mergeCells><mergeCell ref="B3:B4"/></mergeCells>"#;
-    book[0].1 = book[0].1.replace("</sheetData>", merged);
-    assert_eq!(read_as("n.xlsx", zipped(&book), "c,9", json!({})), "a-b:1 a-c:2 c=9");
+fn graphml_keeps_its_types_its_encoding_and_its_namespace() {
+    let read = |text: &[u8]| read_as("n.graphml", text, "", json!({}));
+    let typed = GRAPHML.replace(">4<", ">1.125<").replace(">2.5<", ">2,5<");
+    assert_eq!(read(typed.as_bytes()), "a&b-c:2.5 c-d:1.125 a&b=7 far=1");
+    let told = read_as("n.graphml", &typed, "", json!({"decimal": "comma"}));
+    assert!(told.contains("c-d:1.125"), "{told}");
+
+    let declared = |name: &str| GRAPHML.replace("\"1.0\"?", &format!("'1.0' encoding='{name}'?"));
+    let with_name = |text: String, name: &[u8]| {
+        let (before, after) = text.split_once("far").unwrap();
+        [before.as_bytes(), name, after.as_bytes()].concat()
+    };
+    assert!(read(&with_name(declared("ISO-8859-2"), b"\xa3\xf3d\xbc")).ends_with(" Łódź=1"));
+    assert!(read(&with_name(declared("Shift_JIS"), b"\x93\x8c\x8b\x9e")).ends_with(" 東京=1"));
+    assert!(
+        read(&with_name(format!("\u{feff}{}", declared("latin1")), "é".as_bytes()))
+            .ends_with(" é=1")
+    );
+    says(read(&with_name(declared("EBCDIC"), b"\xc1")), &["error", "`EBCDIC`"]);
+
+    let foreign = GRAPHML
+        .replace("<graph ", "<graph xmlns:v=\"urn:view\" ")
+        .replace("2.5<", "2.5<v:digits>7</v:digits><")
+        .replace(
+            "</graph>",
+            r#"<v:edge source="n0" target="n3"/><node xmlns="urn:view" id="n0"/></graph>"#,
+        );
+    assert_eq!(read(foreign.as_bytes()), read(GRAPHML.as_bytes()));
+}
+
+#[test]
+fn check_reads_every_file_that_solve_writes() {
+    let pieces = [
+        "a", "B", "1", "2.0", " ", ",", ";", "|", "\t", "\n", "\r", "\"", "'", "#", "=", "\u{1}",
+        "\u{1b}", "\u{7f}", "\u{fffe}", "é", "<", "&", "source", "target", "SECTION", "VALUE",
+        "End", "{",
+    ];
+    let (folder, mut checked) = (Folder::new(), 0);
+    for seed in 0..cases(400) {
+        let rng = &mut Rng::new(seed);
+        let mut word =
+            || (0..=rng.below(3)).map(|_| pieces[rng.below(pieces.len())]).collect::<String>();
+        let [a, b, c, heading, note] =
+            [(); 5].map(|()| format!("\"{}\"", word().replace('"', "\"\"")));
+        let options = json!({
+            "file": folder.write("e.csv", &format!("u,v,cost,{heading}\n{a},{b},1,{note}\n{b},{c},2,\n")),
+            "prizes": folder.write("p.csv", &format!("name,prize,{heading}\n{a},9,{note}\n{c},9,\n")),
+            "delimiter": ",", "header": true, "keep_columns": true,
+        });
+        let Ok(network) = serde_json::from_value::<Description>(options).unwrap().load() else {
+            continue;
+        };
+        let solution = prove(
+            &network.input.instance,
+            &pipeline("paper", &[], &[]),
+            &crate::helpers::options(1, 0),
+        );
+        for format in
+            [Format::Json, Format::Dimacs, Format::Pace, Format::Csv, Format::Tsv, Format::Graphml]
+        {
+            let mut text = Vec::new();
+            if format.check(&network.input).is_ok() {
+                format.write(&mut text, &network, &Answer::new(&solution, 1)).unwrap();
+                let text = String::from_utf8(text).unwrap();
+                let read = read_solution(folder.write("tree", &text).as_ref(), &network.input);
+                let vertices = read.map(|own| own.0).map_err(|error| error.to_string());
+                assert_eq!(vertices, Ok(solution.vertices.clone()), "seed {seed}: {text:?}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > cases(1200), "{checked}");
 }

@@ -175,7 +175,7 @@ fn each_oddity_gets_one_counted_warning() {
         "1 name differs from another only in case, and is a vertex of its own",
         "`nan`, `NA`, `na` may stand for a missing name, but joins edges like any vertex; --skip-missing leaves those rows out",
         "2 prizes on names that no edge has, of 5 in all, ignored: `x`, `y`; --keep-isolated makes such names vertices",
-        "1 repeated prize; the last stands",
+        "1 repeated prize; the last stands, and --repeated-prizes add sums them instead",
     ];
     assert_eq!(warnings, expected);
 }

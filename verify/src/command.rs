@@ -53,7 +53,8 @@ fn describe(Verdict { claim, steps, trusted, skipped }: &Verdict) -> String {
             format!("no tree is better than the bound\n{}", values(objective, bound))
         }
     };
-    let mut text = format!("verdict    verified{caveat}\nproved     {condition}{claim}\nsteps      {steps}");
+    let mut text =
+        format!("verdict    verified{caveat}\nproved     {condition}{claim}\nsteps      {steps}");
     for (component, count) in trusted {
         text += &format!("\ntrusted    {count} of {}", component.escape_debug());
     }

@@ -80,7 +80,10 @@ impl<'a> Instance<'a> {
             // Remarks may be in any language, but a control character could hide their `END`.
             let is_read = section.as_deref().is_none_or(|name| STATING.contains(&name));
             let is_plain = |c: char| c.is_ascii_graphic() || !(is_read || c.is_ascii());
-            require!(first.chars().all(is_plain), "line {number}: {first:.40?} has an odd character");
+            require!(
+                first.chars().all(is_plain),
+                "line {number}: {first:.40?} has an odd character"
+            );
             keyword.clear();
             keyword.push_str(first);
             keyword.make_ascii_lowercase();

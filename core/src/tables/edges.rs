@@ -8,6 +8,7 @@ use super::direction::Directions;
 use super::names::{Names, plain_spelling};
 use super::prizes;
 use super::records::{Records, Usage};
+use super::shapes;
 use super::table::Table;
 use crate::text::ReadError;
 use crate::{Decimal, Input, InstanceError};
@@ -29,6 +30,8 @@ pub struct Rules<'a> {
     pub prizes: Option<Conversion<'a>>,
     pub undirected: bool,
     pub skip_missing: bool,
+    pub skip_inactive: Option<bool>,
+    pub add_repeated: Option<bool>,
     pub keep_isolated: bool,
     pub keep_columns: bool,
     pub exact_names: bool,
@@ -52,8 +55,9 @@ pub struct Joined {
 /// Vertices are numbered in the order in which the edges mention them.
 pub fn join(edges: &Table, prizes: Option<&Table>, rules: &Rules<'_>) -> Result<Joined, ReadError> {
     let (mut input, mut names) = (Input::default(), Names::new(rules.exact_names));
-    let expected = rules.expected.iter().map(|word| plain_spelling(word));
-    let edges = read(edges, rules, &expected.collect(), &mut names, &mut input)?;
+    let expected = rules.expected.iter().map(|word| plain_spelling(word)).collect();
+    let split = shapes::split_ends(edges, &expected)?;
+    let edges = read(split.as_ref().unwrap_or(edges), rules, &expected, &mut names, &mut input)?;
     input.warn_of_loops_and_duplicates();
     names.warn_of_oddities(&mut input);
     let prizes =
@@ -89,7 +93,7 @@ fn read(
         kept.extend(record.kept);
         Ok(())
     })?;
-    for name in rules.declared {
+    for name in table.lone_names.iter().chain(rules.declared) {
         names.enter(name, instance).map_err(|cause| table.error(0, cause))?;
     }
     if let Some((line, cause)) = directions.objection(instance) {

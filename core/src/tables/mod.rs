@@ -12,6 +12,8 @@ mod names;
 mod numbers;
 mod prizes;
 mod records;
+mod shapes;
+mod switches;
 mod table;
 
 use std::io::Read;
@@ -27,14 +29,16 @@ pub use numbers::lone_number;
 /// The steps of [`read`], for `prizecut-formats` alone. They may change in any release.
 #[doc(hidden)]
 pub mod parts {
-    pub use super::columns::headings::is_name_heading;
+    pub use super::columns::headings::{Heading, has_usual_headings, is_name_heading};
     pub use super::edges::{Conversion, Joined, Rules, join};
     pub use super::names::plain_spelling;
     pub use super::numbers::is_missing;
-    pub use super::prizes::{award, listed_names};
-    pub use super::records::Usage;
+    pub use super::prizes::{award, listed_names, prized_names};
+    pub use super::records::{UNCALCULATED, Usage};
+    pub use super::switches::Switch;
     pub use super::table::{Kind, Table};
     pub use crate::text::first_few;
+    pub use crate::text::rows::{CellType, is_comment, rows_by};
     pub use crate::text::source::{beginning, decode, most_expanded};
 }
 

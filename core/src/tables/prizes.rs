@@ -7,28 +7,39 @@ use super::columns::{self, doubt_of_prizes};
 use super::edges::Rules;
 use super::names::Names;
 use super::records::{Records, Usage};
+use super::shapes;
 use super::table::Table;
 use crate::text::{ReadError, first_few};
-use crate::{Decimal, Input, InstanceError};
+use crate::{Decimal, Input, InstanceError, VertexId};
 
 /// The lines and names of a list.
 pub fn listed_names(
     table: &Table,
     is_vertex: &dyn Fn(&str) -> bool,
+    skip_inactive: Option<bool>,
+    warnings: &mut Vec<String>,
 ) -> Result<Vec<(usize, String)>, ReadError> {
     let columns = table.columns();
     let choice =
         columns::of_vertices(table, &columns, is_vertex, false).map_err(|e| table.doubt(e))?;
-    if let Some(column) = columns.iter().find(|c| c.index != choice.names[0] && c.selects_rows()) {
-        let cause = "may say which rows count, but a list takes them all: keep only the names";
-        return Err(table.doubt(format!("{} {cause}", column.label())));
-    }
     let (mut records, mut names) = (Records::new(table, &columns, &choice.names, None), Vec::new());
-    records.read(&Rules::default(), None, |record| {
+    records.read(&Rules { skip_inactive, ..Rules::default() }, None, |record| {
         names.push((record.row.line, record.names[0].into()));
         Ok(())
     })?;
-    records.check_leftovers(is_vertex).map(|()| names)
+    records.check_leftovers(is_vertex)?;
+    warnings.append(&mut records.warnings);
+    Ok(names)
+}
+
+/// The names in the first rows of a prize table, given which names may be vertices.
+pub fn prized_names(table: &Table, is_vertex: &dyn Fn(&str) -> bool) -> Vec<String> {
+    let upright = shapes::upright_prizes(table, is_vertex).ok().flatten();
+    let table = upright.as_ref().unwrap_or(table);
+    match columns::of_vertices(table, &table.columns(), is_vertex, false) {
+        Ok(choice) => table.sample.iter().map(|row| row.cell(choice.names[0]).into()).collect(),
+        Err(_) => Vec::new(),
+    }
 }
 
 pub(super) fn read(
@@ -37,9 +48,11 @@ pub(super) fn read(
     names: &mut Names,
     input: &mut Input,
 ) -> Result<Usage, ReadError> {
+    let is_vertex = |name: &str| names.get(name).is_some();
+    let upright = shapes::upright_prizes(table, &is_vertex)?;
+    let table = upright.as_ref().unwrap_or(table);
     let (columns, instance) = (table.columns(), &mut input.instance);
     let network = instance.vertex_count();
-    let is_vertex = |name: &str| names.get(name).is_some();
     let choice = columns::of_vertices(table, &columns, &is_vertex, rules.prizes.is_some())
         .map_err(|cause| table.doubt(cause))?;
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
@@ -57,7 +70,7 @@ pub(super) fn read(
                 names.enter(name, instance)?
             }
         };
-        repeated += usize::from(!given.insert(id));
+        repeated += usize::from(!given.insert(id) && rules.add_repeated.is_none());
         if let Some(cells) = record.kept {
             kept.resize(kept.len().max(id + 1), Vec::new());
             kept[id] = cells;
@@ -65,6 +78,8 @@ pub(super) fn read(
         let prize = record.value.unwrap_or_default();
         let [least, most] = range.unwrap_or([prize; 2]);
         range = Some([prize.min(least), prize.max(most)]);
+        let earlier = instance.prize(VertexId::new(id));
+        let prize = if rules.add_repeated == Some(true) { prize.plus(earlier) } else { prize };
         instance.set_prize(id, prize).map_err(|error| error.to_string())
     })?;
     records.check_leftovers(|name| names.get(name).is_some_and(|id| id < network))?;
@@ -76,7 +91,7 @@ pub(super) fn read(
         let doubt = |range| doubt_of_prizes(&columns[column], is_chosen, rules.maximise, range);
         input.warnings.extend(range.and_then(doubt));
     }
-    input.warn_of_repeated_prizes(repeated, "");
+    input.warn_of_repeated_prizes(repeated, ", and --repeated-prizes add sums them instead");
     Ok(Usage { kept, ..usage })
 }
 

@@ -4,12 +4,16 @@ use super::columns::Column;
 use super::columns::headings::has_usual_headings;
 use super::edges::{Conversion, Rules};
 use super::numbers::{is_missing, is_number, parse};
+use super::switches::Switch;
 use super::table::{Kind, Table};
 use crate::Decimal;
-use crate::text::{ReadError, Row, first_few, quoted};
+use crate::text::{CellType, ReadError, Row, first_few, quoted};
 
 /// Of the cells beyond a table's columns, so many are kept to be looked up.
 const MAX_STRAYS: usize = 1000;
+/// What a cell of the type [`CellType::Uncalculated`] is, in a message.
+pub const UNCALCULATED: &str = "a formula that was never calculated: open the workbook in a \
+    spreadsheet, recalculate it and save it, or store values in place of the formulas";
 
 /// How a table was used.
 #[derive(Clone, Debug, Default)]
@@ -91,6 +95,42 @@ impl<'a> Records<'a> {
         .max(used)
     }
 
+    /// What messages call the first cell of a type among those that are read, and its column.
+    fn first_of_type(&self, row: &Row, wanted: CellType) -> Option<(&'static str, usize)> {
+        let (names, value) = self.nouns();
+        let names = names.into_iter().zip(self.names.iter().copied());
+        names
+            .chain(self.value.map(|column| (value, column)))
+            .find(|own| row.type_of(own.1) == wanted)
+    }
+
+    /// The columns by which rows are to be left out. Unless the user has said whether they are,
+    /// there are none, and a warning or an error.
+    fn switches(&mut self, skip: Option<bool>) -> Result<Vec<(usize, Switch)>, ReadError> {
+        let (table, mut found) = (self.table, Vec::new());
+        for column in Vec::from_iter(self.unused().filter(|_| skip != Some(false))) {
+            let Some(switch) = Switch::of(column, table.kind) else { continue };
+            let (mut rows, mut off, mut first) = (0, 0, None);
+            table.data_rows(&[], None, |row| {
+                rows += 1;
+                if switch.is_off(row.cell(column.index)) {
+                    off += 1;
+                    first.get_or_insert_with(|| (row.line, row.cell(column.index).to_owned()));
+                }
+                Ok(())
+            })?;
+            let Some((line, cell)) = first.filter(|_| switch.selects(off, rows)) else { continue };
+            if skip.is_some() {
+                found.push((column.index, switch));
+            } else {
+                let doubt = switch.doubt(&cell, &format!("{off} of {rows} rows"));
+                let doubt = doubt.map_err(|cause| table.error(line, cause))?;
+                self.warnings.push(table.error(line, doubt).to_string());
+            }
+        }
+        Ok(found)
+    }
+
     /// Why a row cannot be used, if one of its cells is missing.
     fn gap(&self, row: &Row, skip_missing: bool) -> Option<String> {
         let (names, value) = self.nouns();
@@ -100,6 +140,8 @@ impl<'a> Records<'a> {
         };
         if let Some((noun, _)) = names.iter().zip(&self.names).find(lacks) {
             return Some(format!("the {noun} is missing"));
+        } else if let Some((noun, column)) = self.first_of_type(row, CellType::Error) {
+            return Some(format!("the {noun} is the error {}", quoted(row.cell(column))));
         }
         match row.cell(self.value?) {
             "" => Some(format!("the {value} is missing")),
@@ -118,6 +160,7 @@ impl<'a> Records<'a> {
     ) -> Result<Usage, ReadError> {
         let (table, width, noun) = (self.table, self.width(), self.nouns().1);
         let comma = self.value.map_or(Ok(false), |column| table.has_decimal_commas(column))?;
+        let switches = self.switches(rules.skip_inactive)?;
         let converted = self.value.filter(|_| conversion.is_some_and(|c| c.changes_values));
         let kept: Vec<&Column<'_>> = converted
             .map(|column| &self.columns[column])
@@ -127,6 +170,12 @@ impl<'a> Records<'a> {
         let (mut usage, mut gaps, mut strays) = (self.usage(), Vec::new(), Vec::new());
         table.data_rows(&self.names, self.value, |row| {
             usage.rows += 1;
+            if switches.iter().any(|(column, switch)| switch.is_off(row.cell(*column))) {
+                usage.skipped += 1;
+                return Ok(());
+            } else if let Some((noun, _)) = self.first_of_type(row, CellType::Uncalculated) {
+                return Err(format!("the {noun} is {UNCALCULATED}"));
+            }
             for cell in row.cells.iter().skip(width).filter(|cell| !cell.is_empty()) {
                 // Digits right behind the last column may be the rest of a split number.
                 if is_number(cell) && cell == row.cell(width) {
@@ -140,9 +189,11 @@ impl<'a> Records<'a> {
                 return Ok(());
             }
             let mut value = None;
-            if let Some(cell) = self.value.map(|column| row.cell(column)) {
+            if let Some(column) = self.value {
+                let (cell, is_text) = (row.cell(column), row.type_of(column) == CellType::Text);
                 let fault = |cause| format!("the {noun} {} {cause}", quoted(cell));
-                let given = parse(cell, comma).map_err(|error| fault(error.to_string()))?;
+                let given =
+                    parse(cell, comma && is_text).map_err(|error| fault(error.to_string()))?;
                 value = conversion.map_or(Ok(Some(given)), |c| (c.apply)(given)).map_err(fault)?;
                 if value.is_none() {
                     usage.skipped += 1;
@@ -150,7 +201,11 @@ impl<'a> Records<'a> {
                 }
             }
             let names = [0, self.names.len() - 1].map(|i| row.cell(self.names[i]));
-            let cells = || kept.iter().map(|column| row.cell(column.index).into()).collect();
+            let shown = |column: usize| match row.type_of(column) {
+                CellType::Uncalculated => String::new(),
+                _ => row.cell(column).into(),
+            };
+            let cells = || kept.iter().map(|column| shown(column.index)).collect();
             visit(Record { row, names, value, kept: rules.keep_columns.then(cells) })
         })?;
         if rules.keep_columns {

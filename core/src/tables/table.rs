@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::columns::Column;
 use super::header::Head;
 use super::numbers::{Evidence, is_number};
-use super::{Layout, Source};
-use crate::text::{Delimiter, ReadError, Row, decode, for_each_row, quoted};
+use super::{Layout, Source, shapes};
+use crate::text::{CellType, Delimiter, ReadError, Row, decode, for_each_row, quoted};
 
 /// Columns are judged by the first rows, up to so many cells.
 const SAMPLE_CELLS: usize = 30_000;
@@ -32,7 +32,8 @@ impl Kind {
 
 enum Cells {
     Text(String, Delimiter),
-    Rows(Vec<Row>),
+    /// With the delimiter of the text that they were made from, if any.
+    Rows(Vec<Row>, Option<Delimiter>),
 }
 
 /// A table whose header has been found.
@@ -51,6 +52,8 @@ pub struct Table {
     start: usize,
     /// The first rows of data.
     pub(super) sample: Vec<Row>,
+    /// Vertices that it names besides those in its rows.
+    pub(super) lone_names: Vec<String>,
     /// What was odd so far.
     pub warnings: Vec<String>,
 }
@@ -87,7 +90,20 @@ impl Table {
         kind: Kind,
         layout: &Layout,
     ) -> Result<Self, ReadError> {
-        Self::new(Cells::Rows(rows), path, kind, layout, headings.map(|cells| Row::new(0, cells)))
+        let header = headings.map(|cells| Row::new(0, cells));
+        Self::new(Cells::Rows(rows, None), path, kind, layout, header)
+    }
+
+    /// The same table in another shape.
+    pub(super) fn reshaped(
+        &self,
+        headings: Option<Vec<String>>,
+        rows: Vec<Row>,
+        layout: &Layout,
+    ) -> Result<Self, ReadError> {
+        let cells = Cells::Rows(rows, self.delimiter().map(Delimiter));
+        let header = headings.map(|cells| Row::new(0, cells));
+        Self::new(cells, &self.path, self.kind, layout, header)
     }
 
     fn new(
@@ -107,6 +123,7 @@ impl Table {
             is_called_directed: false,
             start: 0,
             sample: Vec::new(),
+            lone_names: Vec::new(),
             warnings: Vec::new(),
         };
         let (mut rows, mut size) = (Vec::new(), 0);
@@ -120,6 +137,9 @@ impl Table {
             return Err(table.error(line, cause));
         }
         if !table.is_declared {
+            if let Some(edges) = shapes::matrix_edges(&table, &rows)? {
+                return Ok(edges);
+            }
             let Head { header, first, warnings } =
                 Head::find(&table, &rows).map_err(|(line, cause)| table.error(line, cause))?;
             table.start = rows.get(first).map_or(usize::MAX, |row| row.line);
@@ -134,9 +154,17 @@ impl Table {
         Ok(table)
     }
 
+    /// Whether there may be more rows than these first ones.
+    pub(super) fn is_full_sample(top: &[Row]) -> bool {
+        top.len() >= MIN_SAMPLE_ROWS
+    }
+
     /// What separates its cells, if it is text.
     pub fn delimiter(&self) -> Option<char> {
-        if let Cells::Text(_, delimiter) = self.cells { Some(delimiter.0) } else { None }
+        match self.cells {
+            Cells::Text(_, delimiter) => Some(delimiter.0),
+            Cells::Rows(_, delimiter) => delimiter.map(|own| own.0),
+        }
     }
 
     /// The words in its first rows, whichever columns they are in.
@@ -161,7 +189,7 @@ impl Table {
         row.marked && self.layout.comments != Some(false)
     }
 
-    /// Whether the numbers in a column have decimal commas.
+    /// Whether the numbers that a column has as text have decimal commas.
     pub(super) fn has_decimal_commas(&self, column: usize) -> Result<bool, ReadError> {
         if let Some(comma) = self.layout.decimal_comma {
             return Ok(comma);
@@ -175,7 +203,9 @@ impl Table {
         }
         let mut evidence = Evidence::default();
         self.data_rows(&[], None, |row| {
-            row.cells.get(column).into_iter().for_each(|cell| evidence.note(row.line, cell));
+            if row.type_of(column) == CellType::Text {
+                evidence.note(row.line, row.cell(column));
+            }
             Ok(())
         })?;
         evidence.verdict(semicolons).map_err(|(line, cause)| self.error(line, cause))
@@ -209,13 +239,13 @@ impl Table {
             .map_err(|(line, cause)| self.error(line, cause))
     }
 
-    fn all_rows(
+    pub(super) fn all_rows(
         &self,
         visit: impl FnMut(&Row) -> Result<(), (usize, String)>,
     ) -> Result<(), (usize, String)> {
         match &self.cells {
             Cells::Text(text, delimiter) => for_each_row(text, *delimiter, visit),
-            Cells::Rows(rows) => {
+            Cells::Rows(rows, _) => {
                 rows.iter().filter(|row| !row.cells.is_empty()).try_for_each(visit)
             }
         }

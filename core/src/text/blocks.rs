@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::source::{MAX_LINE, open, too_long, unreadable};
+use super::source::{MAX_LINE, Opened, open, too_long, unreadable};
 use crate::engine::lock;
 use crate::parallel;
 
@@ -38,7 +38,7 @@ pub(crate) fn for_each_block<P: Default + Send>(
     prepare: impl Fn(&[u8], &mut P) + Sync,
     visit: impl FnMut(&[u8], &P) -> Result<bool, String> + Send,
 ) -> Result<(), String> {
-    let (source, compressed) = open(source).map_err(|error| unreadable(&error))?;
+    let Opened { source, compressed, .. } = open(source).map_err(|error| unreadable(&error))?;
     let reader = Mutex::new(Reader {
         source,
         rest: Vec::new(),

@@ -2,7 +2,7 @@
 
 mod blocks;
 mod escape;
-mod rows;
+pub(crate) mod rows;
 pub(crate) mod source;
 
 pub use escape::{escape_xml, spreadsheet_text, without_spreadsheet_mark};
@@ -10,7 +10,7 @@ pub use rows::{Row, rows};
 pub use source::read_to_string;
 
 pub(crate) use blocks::{for_each_block, lines};
-pub(crate) use rows::{Delimiter, for_each_row};
+pub(crate) use rows::{CellType, Delimiter, for_each_row};
 pub(crate) use source::{decode, unreadable};
 
 use std::path::PathBuf;

@@ -17,6 +17,36 @@ pub struct Row {
     pub marked: bool,
     /// The number of its cells, with the empty ones at the end.
     pub width: usize,
+    /// By cell. Those at the end that are text may be lacking.
+    types: Vec<CellType>,
+}
+
+/// What a file has stored a cell as.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum CellType {
+    /// It may spell a number, in any country's way.
+    #[default]
+    Text,
+    /// The cell spells it with a decimal point.
+    Number,
+    /// A spreadsheet's error.
+    Error,
+    /// A formula without a result. The cell is `0`.
+    Uncalculated,
+}
+
+/// What spreadsheets show for a formula that has failed, in English, German, French and Spanish.
+const ERRORS: &str = "#REF! #N/A #NAME? #VALUE! #DIV/0! #NULL! #NUM! #SPILL! #CALC! #ERROR! \
+    #BEZUG! #NV #WERT! #ZAHL! #NOM? #VALEUR! #NOMBRE! #¡REF! #N/D #¡VALOR! #¿NOMBRE? #¡DIV/0!";
+
+/// Whether a text begins with the mark of a comment, as opposed to a spreadsheet's error.
+pub fn is_comment(text: &str) -> bool {
+    text.starts_with('#')
+        && !text.split([',', ';', '|', ' ', '\t', '\r', '\n']).next().is_some_and(is_error)
+}
+
+fn is_error(cell: &str) -> bool {
+    cell.starts_with('#') && ERRORS.split(' ').any(|error| error == cell)
 }
 
 impl Row {
@@ -24,7 +54,31 @@ impl Row {
     pub fn new(line: usize, mut cells: Vec<String>) -> Self {
         let width = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Self { line, cells, marked: false, width }
+        Self { line, cells, marked: false, width, types: Vec::new() }
+    }
+
+    /// The same for cells that have types.
+    #[doc(hidden)]
+    pub fn typed(line: usize, cells: impl IntoIterator<Item = (String, CellType)>) -> Self {
+        let (cells, mut types): (_, Vec<_>) = cells.into_iter().unzip();
+        while types.pop_if(|own| *own == CellType::Text).is_some() {}
+        types.shrink_to_fit();
+        Self { types, ..Self::new(line, cells) }
+    }
+
+    /// What a cell was stored as. An error that was saved as text is still an error.
+    #[doc(hidden)]
+    pub fn type_of(&self, column: usize) -> CellType {
+        match self.types.get(column).copied().unwrap_or_default() {
+            CellType::Text if is_error(self.cell(column)) => CellType::Error,
+            own => own,
+        }
+    }
+
+    /// A copy of a cell, for another row.
+    #[doc(hidden)]
+    pub fn typed_cell(&self, column: usize) -> (String, CellType) {
+        (self.cell(column).into(), self.type_of(column))
     }
 
     /// A cell, which is empty beyond the last.
@@ -74,8 +128,13 @@ fn declared(text: &str) -> Option<Delimiter> {
 
 /// The rows of a table, with its delimiter told from the text; or the line at fault and the cause.
 pub fn rows(text: &str) -> Result<Vec<Row>, (usize, String)> {
+    rows_by(text, None)
+}
+
+/// The same, with a delimiter if one is known.
+pub fn rows_by(text: &str, delimiter: Option<char>) -> Result<Vec<Row>, (usize, String)> {
     let mut rows = Vec::new();
-    for_each_row(text, Delimiter::of(text), |row| {
+    for_each_row(text, delimiter.map_or_else(|| Delimiter::of(text), Delimiter), |row| {
         rows.push(row.clone());
         Ok(())
     })?;
@@ -97,7 +156,7 @@ pub(crate) fn for_each_row(
     let mut spare: Vec<String> = Vec::new();
     while !rest.is_empty() {
         spare.append(&mut row.cells);
-        (row.line, row.marked) = (line, rest.trim_start_matches(is_padding).starts_with('#'));
+        (row.line, row.marked) = (line, is_comment(rest.trim_start_matches(is_padding)));
         loop {
             rest = rest.trim_start_matches(is_padding);
             let mut cell = spare.pop().unwrap_or_default();

@@ -3,11 +3,11 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use super::ReadError;
+use super::{ReadError, quoted};
 
 /// The most bytes between two line ends.
 pub(super) const MAX_LINE: usize = 1 << 20;
@@ -48,10 +48,15 @@ impl<R: Read> Read for Gunzip<R> {
     }
 }
 
-/// The text without its byte-order mark, and whether it was compressed.
-pub(super) fn open<'a>(
-    source: impl Read + Send + 'a,
-) -> io::Result<(Box<dyn Read + Send + 'a>, bool)> {
+/// A text without its byte-order mark.
+pub(super) struct Opened<'a> {
+    pub source: Box<dyn Read + Send + 'a>,
+    pub compressed: bool,
+    /// Whether its first bytes have shown its encoding. It is now UTF-8.
+    is_unicode: bool,
+}
+
+pub(super) fn open<'a>(source: impl Read + Send + 'a) -> io::Result<Opened<'a>> {
     let (start, source) = peek(Box::new(source))?;
     let compressed = start.starts_with(&[0x1f, 0x8b]);
     let (start, mut source) = match compressed {
@@ -63,7 +68,11 @@ pub(super) fn open<'a>(
     };
     let encoding = match start[..] {
         [0xef, 0xbb, 0xbf, ..] => {
-            return source.read_exact(&mut [0; 3]).map(|()| (source, compressed));
+            return source.read_exact(&mut [0; 3]).map(|()| Opened {
+                source,
+                compressed,
+                is_unicode: true,
+            });
         }
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
             return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
@@ -73,11 +82,11 @@ pub(super) fn open<'a>(
         }
         [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => UTF_16LE,
         [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => UTF_16BE,
-        _ => return Ok((source, compressed)),
+        _ => return Ok(Opened { source, compressed, is_unicode: false }),
     };
     let decoder =
         DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source);
-    Ok((Box::new(decoder), compressed))
+    Ok(Opened { source: Box::new(decoder), compressed, is_unicode: true })
 }
 
 /// The first four bytes, and the stream with them put back.
@@ -94,8 +103,16 @@ pub fn beginning(bytes: &[u8]) -> Vec<u8> {
     const MOST: u64 = 1 << 14;
     let mut plain = Vec::new();
     // A stream that is cut short ends in an error, and what came before it stands.
-    let _ = open(bytes).and_then(|(source, _)| source.take(MOST).read_to_end(&mut plain));
+    let _ = open(bytes).and_then(|text| text.source.take(MOST).read_to_end(&mut plain));
     plain
+}
+
+/// The encoding that an XML declaration names, if the text begins with one.
+fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = &rest[..memchr::memchr(b'>', rest)?];
+    let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    after.split(|byte| b"\"'".contains(byte)).nth(1)
 }
 
 /// All of a text, and a warning if it had to be taken for Windows-1252. `long_lines` lifts the
@@ -106,7 +123,8 @@ pub fn decode(
     long_lines: bool,
 ) -> Result<(String, Option<String>), ReadError> {
     let failed = |error| ReadError::new(path, 0, unreadable(&error));
-    let (mut source, mut bytes) = (open(source).map_err(failed)?.0, Vec::new());
+    let (Opened { mut source, is_unicode, .. }, mut bytes) =
+        (open(source).map_err(failed)?, Vec::new());
     loop {
         let start = bytes.len();
         if source.by_ref().take(MAX_LINE as u64).read_to_end(&mut bytes).map_err(failed)? == 0 {
@@ -124,6 +142,21 @@ pub fn decode(
                 "there is a NUL byte, so this is not text".into()
             };
             return Err(ReadError::new(path, line, cause));
+        }
+    }
+    if let Some(label) = declared_encoding(&bytes).filter(|_| !is_unicode) {
+        let refusal = |cause| {
+            ReadError::new(path, 1, format!("it declares the encoding {}, {cause}", quoted(label)))
+        };
+        // Text that says "UTF-16" in single bytes was saved again as UTF-8.
+        match Encoding::for_label_no_replacement(label) {
+            Some(own) if [UTF_8, UTF_16BE, UTF_16LE].contains(&own) => {}
+            Some(own) => {
+                let text = own.decode_without_bom_handling_and_without_replacement(&bytes);
+                return Ok((text.ok_or_else(|| refusal("but is not in it"))?.into(), None));
+            }
+            None if bytes.is_ascii() => {}
+            None => return Err(refusal("which is not read: save it as UTF-8")),
         }
     }
     Ok(match String::from_utf8(bytes) {

@@ -4,18 +4,17 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use prizecut_core::Decimal;
-use prizecut_core::tables::parts::{first_few, plain_spelling};
+use prizecut_core::tables::parts::{Heading, Switch, first_few, plain_spelling};
 use prizecut_core::text::{ReadError, quoted};
 
 use super::document::{self, Document, Feature, Point, Record, Shape};
+use super::pricing::Pricing;
 use super::space::{Space, system};
-use super::values::{lacking, names, number, rounded_length};
+use super::values::{headings, lacking, names, number, rounded_length};
 use crate::load::convert;
 use crate::networks::Opened;
 use crate::{Description, Error, InputFormat, counted};
 
-/// Properties that may be meant as the costs.
-const COSTS: [&str; 3] = ["cost", "costs", "weight"];
 /// In longitude and latitude, no street runs straight for longer than this.
 const LONGEST_SEGMENT: f64 = 100_000.0;
 
@@ -25,6 +24,12 @@ pub(super) struct Street {
     pub lines: Vec<Vec<Point>>,
     /// What its property gives, before any conversion. With `None`, its length stands in.
     pub value: Option<Decimal>,
+}
+
+impl Street {
+    pub fn length(&self, space: Space) -> f64 {
+        self.lines.iter().map(|line| space.length(line)).sum()
+    }
 }
 
 pub(super) struct Customer {
@@ -40,6 +45,7 @@ pub(super) struct Features {
     pub paths: [PathBuf; 2],
     pub crs: Option<String>,
     pub space: Space,
+    pub pricing: Pricing,
     pub streets: Vec<Street>,
     pub customers: Vec<Customer>,
 }
@@ -67,6 +73,7 @@ impl Features {
             paths: [path.clone(), path],
             crs,
             space: Space::Plane,
+            pricing: Pricing::of(description).map_err(Error::Usage)?,
             streets: Vec::new(),
             customers: Vec::new(),
         };
@@ -82,6 +89,7 @@ impl Features {
         own.space = space;
         warnings.extend(warning.or_else(|| own.doubt_of_degrees(description)));
         own.value_streets(description, warnings)?;
+        own.pricing.drop_copies(&mut own.streets, space);
         own.value_customers(description, named, warnings)?;
         Ok(own)
     }
@@ -115,11 +123,12 @@ impl Features {
     /// Takes the features of the first or the second file.
     fn sort(
         &mut self,
-        features: Vec<Feature>,
+        mut features: Vec<Feature>,
         file: usize,
         description: &Description,
         warnings: &mut Vec<String>,
     ) -> Result<(), Error> {
+        drop_inactive(&mut features, &self.paths[file], description.skips_inactive(), warnings)?;
         let mut skipped = 0;
         for Feature { line, record, shape } in features {
             let cause = match shape {
@@ -185,10 +194,13 @@ impl Features {
         if let Some(cause) = property.and_then(lacks) {
             return Err(ReadError::new(path, 0, cause).into());
         }
-        let unused = COSTS.into_iter().find(|&name| lacks(name).is_none());
+        let is_cost = |name: &String| {
+            Heading::new(name).mentions_price() || name.eq_ignore_ascii_case("weight")
+        };
+        let unused = headings(records.iter().copied()).into_iter().find(is_cost);
         if let Some(name) = unused.filter(|_| property.is_none() && description.edge_cost.is_none())
         {
-            warnings.push(format!("the streets' property `{name}` is not used: costs follow from lengths; see --cost-column"));
+            warnings.push(format!("the streets' property {} is not used: costs follow from lengths; see --cost-column", quoted(name)));
         }
         let mut skipped = 0;
         for mut street in std::mem::take(&mut self.streets) {
@@ -209,8 +221,7 @@ impl Features {
                 }
                 value => value.flatten().or(description.edge_cost),
             };
-            let length =
-                || rounded_length(street.lines.iter().map(|line| self.space.length(line)).sum());
+            let length = || rounded_length(street.length(self.space));
             let passes = description
                 .keep_edges
                 .as_ref()
@@ -288,6 +299,36 @@ impl Features {
         warn_of_skipped(skipped, "a prize", warnings);
         Ok(())
     }
+}
+
+/// Deals with the features that a property such as `in_service` switches off, as a table does.
+fn drop_inactive(
+    features: &mut Vec<Feature>,
+    path: &Path,
+    skip: Option<bool>,
+    warnings: &mut Vec<String>,
+) -> Result<(), ReadError> {
+    let mut names = headings(features.iter().map(|own| &own.record));
+    let mut seen = HashSet::new();
+    names.retain(|name| skip != Some(false) && seen.insert(Heading::new(name).simplified));
+    for name in names {
+        let Some(switch) = Switch::headed(&name) else { continue };
+        let is_off = |own: &Feature| own.record.get(&name).is_some_and(|cell| switch.is_off(&cell));
+        let off: Vec<&Feature> = features.iter().filter(|own| is_off(own)).collect();
+        if !switch.selects(off.len(), features.len()) {
+            continue;
+        }
+        let (line, cell) = (off[0].line, off[0].record.get(&name).unwrap_or_default());
+        let count = format!("{} of {} features", off.len(), features.len());
+        let located = |text| ReadError::new(path, line, text);
+        if skip.is_some() {
+            features.retain(|own| !is_off(own));
+            warnings.push(format!("{count} left out, which {} switches off", quoted(&name)));
+        } else {
+            warnings.push(located(switch.doubt(&cell, &count).map_err(located)?).to_string());
+        }
+    }
+    Ok(())
 }
 
 fn warn_of_skipped(count: usize, what: &str, warnings: &mut Vec<String>) {

@@ -6,10 +6,11 @@ use prizecut_core::{Decimal, Input, Instance, VertexId};
 
 use super::document::Point;
 use super::features::{Features, fault};
+use super::pricing::converted;
 use super::streets::{Key, Line, key};
 use super::values::{rounded_length, shares};
 use super::{Map, Stretch, junction_name};
-use crate::{Description, Error, Expression, Network, Origin};
+use crate::{Description, Error, Network, Origin};
 
 #[derive(Default)]
 struct Builder {
@@ -59,14 +60,6 @@ impl Builder {
     }
 }
 
-fn cost(formula: Option<&Expression>, x: Decimal) -> Result<Decimal, String> {
-    let cost = formula.map_or(Ok(x), |formula| formula.at(x));
-    match cost.map_err(|cause| format!("the cost `{x}` {cause}"))? {
-        cost if cost.is_negative() => Err(format!("the cost {cost} is negative")),
-        cost => Ok(cost),
-    }
-}
-
 /// By street: its lines, cut at the junctions.
 fn stretches<'a>(
     lines: &'a [Line],
@@ -96,7 +89,7 @@ pub(super) fn build(
     feet: &[Option<Point>],
     summary: [String; 2],
 ) -> Result<Network, Error> {
-    let Features { paths, crs, space, streets, customers } = features;
+    let Features { paths, crs, space, pricing, streets, customers } = features;
     let (mut builder, formula) = (Builder::default(), description.convert_costs.as_ref());
     for customer in &customers {
         let v = builder.vertex(customer.name.clone(), customer.point)?;
@@ -106,9 +99,12 @@ pub(super) fn build(
     for (place, (street, parts)) in
         streets.iter().zip(stretches(lines, feet, streets.len())).enumerate()
     {
+        if parts.is_empty() {
+            continue;
+        }
         let lengths: Vec<Decimal> =
             parts.iter().map(|part| rounded_length(space.length(part))).collect();
-        let whole = cost(formula, street.value.unwrap_or_else(|| lengths.iter().copied().sum()));
+        let whole = pricing.cost(street, lengths.iter().copied().sum());
         let whole = whole.map_err(|cause| fault(&paths[0], street.line, &street.record, cause))?;
         for ((part, length), cost) in parts.into_iter().zip(&lengths).zip(shares(whole, &lengths)) {
             let stretch =
@@ -122,7 +118,7 @@ pub(super) fn build(
         let length = rounded_length(space.length(&points));
         let cost = match (&description.attach_cost, description.edge_cost) {
             (None, Some(cost)) => Ok(cost),
-            (own, _) => cost(own.as_ref().or(formula), length),
+            (own, _) => converted(own.as_ref().or(formula), length),
         };
         let cost =
             cost.map_err(|cause| fault(&paths[1], customer.line, &customer.record, cause))?;

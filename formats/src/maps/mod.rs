@@ -7,6 +7,8 @@
 pub(crate) mod document;
 mod features;
 mod graph;
+mod index;
+mod pricing;
 mod space;
 mod streets;
 mod values;
@@ -18,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use document::{Point, Record};
 use features::Features;
+use index::Crowded;
 pub(crate) use space::Space;
 use streets::{Line, Streets, TOUCHING};
 
@@ -116,11 +119,23 @@ pub(crate) fn load(
                      --attach-cost '50 * x', or 0";
         return Err(Error::Usage(cause.into()));
     }
-    let streets = joined(&mut features, description, &mut warnings);
+    let path = features.paths[0].clone();
+    let crowded = |Crowded| {
+        let cause = "so many streets overlap, cross or lie near the same points that comparing them \
+            exceeds the limit of work: remove copies, or lower --attach-within and --join-within";
+        ReadError::new(&path, 0, cause)
+    };
+    let streets = joined(&mut features, description).map_err(crowded)?;
+    if doubt_joints(&streets, features.space, description, &mut warnings).is_err() {
+        warnings.push(
+            "too many streets cross or nearly meet to list the places; they are not joined there"
+                .into(),
+        );
+    }
 
     let limit = description.attach_within.map_or(ATTACH_WITHIN, |limit| limit.to_f64());
     let points: Vec<Point> = features.customers.iter().map(|customer| customer.point).collect();
-    let (lines, feet) = streets.attach(&points, limit);
+    let (lines, feet) = streets.attach(&points, limit).map_err(crowded)?;
     let far = features.customers.iter().zip(&feet).filter(|own| own.1.is_none());
     let (far, unit) = (Vec::from_iter(far.map(|own| &own.0.name)), features.space.unit());
     let remedy =
@@ -145,12 +160,12 @@ pub(crate) fn load(
     Ok(network)
 }
 
-/// The streets' lines, joined as far as is asked, with warnings of where else they might be.
-fn joined(
-    features: &mut Features,
-    description: &Description,
-    warnings: &mut Vec<String>,
-) -> Streets {
+fn reach(description: &Description) -> f64 {
+    description.join_within.map_or(0.0, |x| x.to_f64())
+}
+
+/// The streets' lines, joined as far as is asked.
+fn joined(features: &mut Features, description: &Description) -> Result<Streets, Crowded> {
     let mut lines = Vec::new();
     for (street, own) in features.streets.iter_mut().enumerate() {
         for mut points in std::mem::take(&mut own.lines) {
@@ -158,16 +173,28 @@ fn joined(
             lines.extend((points.len() > 1).then_some(Line { street, points }));
         }
     }
-    let (space, reach) = (features.space, description.join_within.map_or(0.0, |x| x.to_f64()));
+    let (space, reach) = (features.space, reach(description));
     let mut streets = Streets::new(space, lines);
     if description.join_crossings || reach > 0.0 {
-        streets =
-            streets.join_crossings(if description.join_crossings { f64::INFINITY } else { reach });
+        streets = streets.join_crossings(if description.join_crossings {
+            f64::INFINITY
+        } else {
+            reach
+        })?;
     }
-    let gaps = streets.gaps(reach.max(TOUCHING), TOUCHING);
-    streets = streets.bridge(gaps);
+    let gaps = streets.gaps(reach.max(TOUCHING), TOUCHING)?;
+    streets.bridge(gaps)
+}
+
+/// Warns of where else the streets might be joined.
+fn doubt_joints(
+    streets: &Streets,
+    space: Space,
+    description: &Description,
+    warnings: &mut Vec<String>,
+) -> Result<(), Crowded> {
     if !description.join_crossings
-        && let crossings @ [first, ..] = &streets.crossings()[..]
+        && let crossings @ [first, ..] = &streets.crossings()?[..]
     {
         warnings.push(format!(
             "streets cross without a common point in {}, as at {}, and are not joined there; see \
@@ -176,8 +203,8 @@ fn joined(
             junction_name(*first)
         ));
     }
-    let mut gaps = streets.gaps(NEAR, LEEWAY);
-    gaps.retain(|gap| gap.width() > reach);
+    let mut gaps = streets.gaps(NEAR, LEEWAY)?;
+    gaps.retain(|gap| gap.width() > reach(description));
     gaps.dedup_by_key(|gap| gap.end);
     if let Some(least) = gaps.iter().min_by(|a, b| a.width().total_cmp(&b.width())) {
         let widest = gaps.iter().map(|gap| gap.width()).fold(0.0, f64::max);
@@ -191,7 +218,7 @@ fn joined(
             (100.0 * widest + 1.0).floor() / 100.0
         ));
     }
-    streets
+    Ok(())
 }
 
 fn summary(
@@ -211,12 +238,17 @@ fn summary(
         .as_ref()
         .map(quoted)
         .or(description.edge_cost.map(|x| x.to_string()));
+    let per = match features.pricing.per {
+        Some(1) => format!(", times the {length}"),
+        Some(units) => format!(", times the {length} over {units}"),
+        None => String::new(),
+    };
     let prize = description.equal_prize.map(|prize| prize.to_string());
     let prize =
         prize.unwrap_or_else(|| quoted(description.prize_column.as_deref().unwrap_or("prize")));
     [
         format!(
-            "{}; cost = {}",
+            "{}; cost = {}{per}",
             features.streets.len(),
             of(&description.convert_costs, cost.unwrap_or(length.into()))
         ),

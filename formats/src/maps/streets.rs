@@ -6,10 +6,8 @@
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-
 use super::document::Point;
+use super::index::{Crowded, Index};
 use super::space::Space;
 
 /// Points closer than this are the same but for rounding.
@@ -21,6 +19,8 @@ const PARALLEL: f64 = 0.01;
 /// The search for the nearest street begins within this distance, and widens by this factor.
 const FIRST_RADIUS: f64 = 16.0;
 const WIDENING: f64 = 4.0;
+/// It may take as many steps as so many other searches.
+const FAR_SEARCH: usize = 10;
 
 pub(super) type Key = [u64; 2];
 
@@ -63,16 +63,15 @@ impl Gap {
 pub(super) struct Streets {
     space: Space,
     lines: Vec<Line>,
-    index: RTree<GeomWithData<Rectangle<Point>, Segment>>,
+    index: Index<Segment>,
 }
 
 impl Streets {
     pub fn new(space: Space, lines: Vec<Line>) -> Self {
-        let boxes = lines.iter().enumerate().flat_map(|(line, own)| {
-            let boxes = own.points.windows(2).map(|pair| Rectangle::from_corners(pair[0], pair[1]));
-            boxes.enumerate().map(move |(i, shape)| GeomWithData::new(shape, (line, i)))
+        let segments = lines.iter().enumerate().flat_map(|(line, own)| {
+            own.points.windows(2).enumerate().map(move |(i, pair)| ([pair[0], pair[1]], (line, i)))
         });
-        Self { space, index: RTree::bulk_load(boxes.collect()), lines }
+        Self { space, index: Index::new(segments.collect()), lines }
     }
 
     fn ends(&self, (line, i): Segment) -> [Point; 2] {
@@ -99,21 +98,21 @@ impl Streets {
     }
 
     /// The feet on all segments within a distance, the nearest first.
-    fn around(&self, from: Point, radius: f64) -> Vec<Foot> {
+    fn around(&self, from: Point, radius: f64) -> Result<Vec<Foot>, Crowded> {
         let scale = self.space.scale(from);
-        let [low, high] = [-radius, radius].map(|by| [0, 1].map(|i| from[i] + by / scale[i]));
-        let near = self.index.locate_in_envelope_intersecting(AABB::from_corners(low, high));
-        let mut feet: Vec<Foot> = near.map(|own| self.foot(own.data, from, scale)).collect();
-        feet.retain(|foot| foot.distance <= radius);
+        let foot =
+            |segment| Some(self.foot(segment, from, scale)).filter(|own| own.distance <= radius);
+        let mut feet = self.index.near(from, scale.map(|unit| radius / unit), foot)?;
         feet.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.segment.cmp(&b.segment)));
-        feet
+        Ok(feet)
     }
 
     /// For each end, the nearest place within a distance of each line that it does not meet, nor
     /// reach within a walk of `leeway`.
-    pub fn gaps(&self, radius: f64, leeway: f64) -> Vec<Gap> {
+    pub fn gaps(&self, radius: f64, leeway: f64) -> Result<Vec<Gap>, Crowded> {
+        self.index.allow(0);
         let mut touching: HashMap<Key, Vec<Segment>> = HashMap::new();
-        for segment in self.index.iter().map(|own| own.data) {
+        for segment in self.index.items() {
             self.ends(segment)
                 .iter()
                 .for_each(|&end| touching.entry(key(end)).or_default().push(segment));
@@ -124,9 +123,9 @@ impl Streets {
                 if !ends.insert(key(end)) {
                     continue;
                 }
-                let walks = self.walks(end, leeway.max(DETOUR * radius), &touching);
+                let walks = self.walks(end, leeway.max(DETOUR * radius), &touching)?;
                 let mut lines = HashSet::new();
-                for foot in self.around(end, radius) {
+                for foot in self.around(end, radius)? {
                     let by_way_of = |corner: Point| {
                         Some(walks.get(&key(corner))? + self.distance(corner, foot.point))
                     };
@@ -143,7 +142,7 @@ impl Streets {
                 }
             }
         }
-        gaps
+        Ok(gaps)
     }
 
     /// For points that are near each other.
@@ -158,36 +157,37 @@ impl Streets {
         from: Point,
         limit: f64,
         touching: &HashMap<Key, Vec<Segment>>,
-    ) -> HashMap<Key, f64> {
+    ) -> Result<HashMap<Key, f64>, Crowded> {
         // The bits of numbers that are not negative are in the same order as those.
         let (mut queue, mut walks) =
             (BTreeSet::from([(0f64.to_bits(), key(from))]), HashMap::new());
         while let Some((gone, at)) = queue.pop_first() {
             let Entry::Vacant(entry) = walks.entry(at) else { continue };
             let gone = *entry.insert(f64::from_bits(gone));
+            self.index.charge(touching[&at].len())?;
             for [a, b] in touching[&at].iter().map(|&segment| self.ends(segment)) {
                 let (further, next) =
                     (gone + self.distance(a, b), if key(a) == at { b } else { a });
                 queue.extend((further <= limit).then(|| (further.to_bits(), key(next))));
             }
         }
-        walks
+        Ok(walks)
     }
 
     /// Extends the ends across their gaps.
-    pub fn bridge(mut self, gaps: Vec<Gap>) -> Self {
-        let feet = self.on_all_copies(gaps.iter().map(|gap| gap.foot));
+    pub fn bridge(mut self, gaps: Vec<Gap>) -> Result<Self, Crowded> {
+        self.index.allow(0);
+        let feet = self.on_all_copies(gaps.iter().map(|gap| gap.foot))?;
         for gap in gaps.iter().filter(|gap| gap.end != gap.foot.point) {
             let (street, points) = (self.lines[gap.line].street, vec![gap.end, gap.foot.point]);
             self.lines.push(Line { street, points });
         }
-
-        self.with_points(feet)
+        Ok(self.with_points(feet))
     }
 
     /// The feet, and the same places on every segment that overlaps theirs. A map may well have a
     /// street once for each direction, and what joins one copy must join the other.
-    fn on_all_copies(&self, feet: impl Iterator<Item = Foot>) -> Vec<Foot> {
+    fn on_all_copies(&self, feet: impl Iterator<Item = Foot>) -> Result<Vec<Foot>, Crowded> {
         let mut all = Vec::new();
         for foot in feet {
             let scale = self.space.scale(foot.point);
@@ -199,19 +199,17 @@ impl Streets {
                 other.segment != foot.segment
                     && libm::sin(heading(other.segment) - heading(foot.segment)).abs() < PARALLEL
             };
-            let copies = self.around(foot.point, 2.0 * TOUCHING).into_iter().filter(overlaps);
+            let copies = self.around(foot.point, 2.0 * TOUCHING)?.into_iter().filter(overlaps);
             all.extend(copies.map(|copy| Foot { point: foot.point, ..copy }).chain([foot]));
         }
-        all
+        Ok(all)
     }
 
     /// Where two segments cross or touch without a common point: the place on each.
-    fn crossing_feet(&self) -> Vec<[Foot; 2]> {
+    fn crossing_feet(&self) -> Result<Vec<[Foot; 2]>, Crowded> {
+        self.index.allow(0);
         let cross = |u: Point, v: Point| u[0] * v[1] - u[1] * v[0];
         let minus = |u: Point, v: Point| [u[0] - v[0], u[1] - v[1]];
-        let pairs = self.index.intersection_candidates_with_other_tree(&self.index);
-        let pairs =
-            pairs.map(|(one, other)| [one.data, other.data]).filter(|pair| pair[0] < pair[1]);
         let crossing = |pair: [Segment; 2]| {
             let [[a, b], [c, d]] = pair.map(|segment| self.ends(segment));
             let turn = cross(minus(b, a), minus(d, c));
@@ -224,41 +222,55 @@ impl Streets {
             let point = own.unwrap_or_else(|| self.space.rounded(exact));
             Some([0, 1].map(|i| Foot { segment: pair[i], along: along[i], point, distance: 0.0 }))
         };
-        pairs.filter_map(crossing).collect()
+        let mut all = Vec::new();
+        for one in self.index.items() {
+            let with = |other| if one < other { crossing([one, other]) } else { None };
+            all.extend(self.index.across(self.ends(one), with)?);
+        }
+        Ok(all)
     }
 
-    pub fn crossings(&self) -> Vec<Point> {
+    pub fn crossings(&self) -> Result<Vec<Point>, Crowded> {
         let points =
-            self.crossing_feet().into_iter().map(|feet| (key(feet[0].point), feet[0].point));
-        points.collect::<BTreeMap<_, _>>().into_values().collect()
+            self.crossing_feet()?.into_iter().map(|feet| (key(feet[0].point), feet[0].point));
+        Ok(points.collect::<BTreeMap<_, _>>().into_values().collect())
     }
 
     /// Joins the lines that cross within a distance of the end of either, which has overshot.
-    pub fn join_crossings(self, reach: f64) -> Self {
+    pub fn join_crossings(self, reach: f64) -> Result<Self, Crowded> {
         let is_near_an_end = |foot: &Foot| {
             let points = &self.lines[foot.segment.0].points;
             [points[0], points[points.len() - 1]]
                 .iter()
                 .any(|&end| self.distance(foot.point, end) <= reach)
         };
-        let joined =
-            self.crossing_feet().into_iter().filter(|feet| feet.iter().any(is_near_an_end));
-        let feet = self.on_all_copies(joined.flatten());
-        self.with_points(feet)
+        let mut joined = self.crossing_feet()?;
+        joined.retain(|feet| feet.iter().any(is_near_an_end));
+        self.index.allow(joined.len());
+        let feet = self.on_all_copies(joined.into_iter().flatten())?;
+        Ok(self.with_points(feet))
     }
 
     /// The lines, and for each point the nearest on them, if that is within a distance.
-    pub fn attach(self, points: &[Point], limit: f64) -> (Vec<Line>, Vec<Option<Point>>) {
+    pub fn attach(
+        self,
+        points: &[Point],
+        limit: f64,
+    ) -> Result<(Vec<Line>, Vec<Option<Point>>), Crowded> {
         let nearest = |&point: &Point| {
             let wider = |&radius: &f64| (radius < limit).then(|| limit.min(WIDENING * radius));
             let mut radii =
                 std::iter::successors(Some(FIRST_RADIUS.min(limit).max(TOUCHING)), wider);
-            radii.find_map(|radius| self.around(point, radius).first().copied())
+            let within = |radius| self.around(point, radius).map(|feet| feet.first().copied());
+            radii.find_map(|radius| within(radius).transpose()).transpose()
         };
-        let feet: Vec<Option<Foot>> = points.iter().map(nearest).collect();
+        // A far point looks at many streets, but keeps only one.
+        self.index.allow(FAR_SEARCH * points.len());
+        let feet: Vec<Option<Foot>> = points.iter().map(nearest).collect::<Result<_, _>>()?;
         let places = feet.iter().map(|foot| foot.map(|foot| foot.point)).collect();
-        let feet = self.on_all_copies(feet.into_iter().flatten());
-        (insert(self.lines, feet), places)
+        self.index.allow(points.len());
+        let feet = self.on_all_copies(feet.into_iter().flatten())?;
+        Ok((insert(self.lines, feet), places))
     }
 
     fn with_points(self, feet: Vec<Foot>) -> Self {

@@ -4,12 +4,15 @@ use std::collections::HashMap;
 
 use prizecut_core::text::quoted;
 use quick_xml::events::{BytesStart, Event};
+use quick_xml::name::{NamespaceResolver, ResolveResult};
 use quick_xml::{Reader, XmlVersion};
 
+use super::edge_list::Attribute;
 use crate::Fault;
 
-/// A default is copied to every node or edge, so their total length is bounded.
+/// Defaults and a key's name are copied to every node or edge, so their length is bounded.
 const MAX_DEFAULTS: usize = 1 << 12;
+const NAMESPACE: &str = "graphml.graphdrawing.org";
 
 /// A graph, a node or an edge.
 #[derive(Default)]
@@ -18,18 +21,20 @@ pub(crate) struct Element {
     /// A node's id, or an edge's source and target.
     pub ids: [String; 2],
     pub is_directed: bool,
-    /// Names and values, defaults included.
-    pub attributes: Vec<(String, String)>,
+    /// Defaults included.
+    pub attributes: Vec<Attribute>,
 }
 
 impl Element {
     pub fn get(&self, attribute: &str) -> Option<&str> {
-        self.attributes.iter().find(|own| own.0 == attribute).map(|own| own.1.as_str())
+        self.attributes.iter().find(|own| own.name == attribute).map(|own| own.value.as_str())
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Document {
+    /// The bytes of its text.
+    pub size: usize,
     pub graph: Element,
     pub nodes: Vec<Element>,
     pub edges: Vec<Element>,
@@ -44,8 +49,27 @@ enum Scope {
     Node,
     Edge,
     Data,
-    /// Markup inside a value, such as yEd's, or an element that says nothing about the problem.
+    /// Markup inside a value, or an element that says nothing about the problem.
     Other,
+    /// An element of another namespace, and all that it holds.
+    Foreign,
+}
+
+#[derive(Clone, Default)]
+struct Key {
+    /// The kind of element that it is for.
+    domain: String,
+    title: String,
+    is_number: bool,
+    /// Whether its value is yEd's markup, whose text is a label.
+    is_drawing: bool,
+}
+
+impl Key {
+    fn with(&self, value: Option<String>) -> Attribute {
+        let value = value.unwrap_or_default().trim().into();
+        Attribute { name: self.title.clone(), value, is_number: self.is_number }
+    }
 }
 
 #[derive(Default)]
@@ -53,12 +77,16 @@ struct Parser {
     document: Document,
     has_graph: bool,
     scopes: Vec<Scope>,
-    /// The attribute that each key stands for.
-    keys: HashMap<String, String>,
-    /// The kind of element, the attribute and its default.
-    defaults: Vec<[String; 3]>,
-    /// Of the open `key` or `data`: the kind of element, and the attribute.
-    open: [String; 2],
+    /// The prefixes that the open elements declare, down to the first that is `Other` or `Foreign`.
+    namespaces: NamespaceResolver,
+    /// That of the root element.
+    namespace: Option<String>,
+    /// By id.
+    keys: HashMap<String, Key>,
+    /// Each with the kind of element that it is for.
+    defaults: Vec<(String, Attribute)>,
+    /// That of the open `key` or `data`.
+    open: Key,
     /// The value so far, inside `data` or `default`.
     value: Option<String>,
 }
@@ -78,7 +106,7 @@ pub(crate) fn parse(text: &str) -> Result<Document, Fault> {
                 return Err((line, "the file is cut short".into()));
             }
             Event::Eof if !parser.has_graph => return Err((0, "there is no <graph>".into())),
-            Event::Eof => return Ok(parser.document),
+            Event::Eof => return Ok(Document { size: text.len(), ..parser.document }),
             event => parser.take(&event, line).map_err(printable)?,
         }
     }
@@ -93,9 +121,14 @@ fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>, String>
 
 impl Parser {
     fn take(&mut self, event: &Event<'_>, line: usize) -> Result<(), String> {
-        match (event, &mut self.value) {
+        let is_read = self.scopes.last() != Some(&Scope::Foreign) || self.open.is_drawing;
+        match (event, self.value.as_mut().filter(|_| is_read)) {
             (Event::Start(tag), _) => {
-                let scope = self.start(tag, line)?;
+                let scope = match self.opaque_scope() {
+                    Some(outer) => outer,
+                    None if self.is_foreign(tag)? => Scope::Foreign,
+                    None => self.start(tag, line)?,
+                };
                 self.scopes.push(scope);
             }
             (Event::End(_), _) => self.end()?,
@@ -111,6 +144,25 @@ impl Parser {
         Ok(())
     }
 
+    /// The innermost scope, if nothing inside it can be another.
+    fn opaque_scope(&self) -> Option<Scope> {
+        self.scopes.last().copied().filter(|scope| matches!(scope, Scope::Other | Scope::Foreign))
+    }
+
+    /// Enters an element's namespaces, and returns whether its own is another than the root's.
+    fn is_foreign(&mut self, tag: &BytesStart<'_>) -> Result<bool, String> {
+        self.namespaces.push(tag).map_err(|error| error.to_string())?;
+        let namespace = match self.namespaces.resolve_element(tag.name()).0 {
+            ResolveResult::Unbound => return Ok(false),
+            ResolveResult::Bound(namespace) => namespace.0.to_owned(),
+            ResolveResult::Unknown(prefix) => prefix,
+        };
+        if self.scopes.is_empty() {
+            self.namespace = Some(namespace.clone());
+        }
+        Ok(self.namespace.as_ref() != Some(&namespace) && !namespace.contains(NAMESPACE))
+    }
+
     fn start(&mut self, tag: &BytesStart<'_>, line: usize) -> Result<Scope, String> {
         let name = tag.local_name();
         let name: &str = name.as_ref();
@@ -123,10 +175,19 @@ impl Parser {
             }
             (Some(Scope::Root), "key") => {
                 let id = needed("id")?;
-                let title = attribute(tag, "attr.name")?.or(attribute(tag, "yfiles.type")?);
-                let title = title.unwrap_or_else(|| id.clone()).replace("nodegraphics", "label");
-                self.open = [attribute(tag, "for")?.unwrap_or("all".into()), title.clone()];
-                self.keys.insert(id, title);
+                let (drawing, kind) =
+                    (attribute(tag, "yfiles.type")?, attribute(tag, "attr.type")?);
+                let title = attribute(tag, "attr.name")?.or(drawing.clone());
+                self.open = Key {
+                    domain: attribute(tag, "for")?.unwrap_or("all".into()),
+                    title: title.unwrap_or_else(|| id.clone()).replace("nodegraphics", "label"),
+                    is_number: matches!(kind.as_deref(), Some("int" | "long" | "float" | "double")),
+                    is_drawing: drawing.is_some(),
+                };
+                if self.open.title.len() > MAX_DEFAULTS {
+                    return Err(format!("a key's name exceeds the limit of {MAX_DEFAULTS} bytes"));
+                }
+                self.keys.insert(id, self.open.clone());
                 Scope::Key
             }
             (Some(Scope::Key), "default") => {
@@ -158,7 +219,7 @@ impl Parser {
                 let is_directed = attribute(tag, "directed")?
                     .map_or(document.graph.is_directed, |d| d == "true" || d == "1");
                 let attributes =
-                    Vec::from_iter(attribute(tag, "id")?.map(|id| ("edge_id".into(), id)));
+                    Vec::from_iter(attribute(tag, "id")?.map(|id| Attribute::text("edge_id", id)));
                 document.edges.push(Element {
                     line,
                     ids: [needed("source")?, needed("target")?],
@@ -169,7 +230,8 @@ impl Parser {
             }
             (Some(Scope::Graph | Scope::Node | Scope::Edge), "data") => {
                 let key = needed("key")?;
-                self.open[1] = self.keys.get(&key).cloned().unwrap_or(key);
+                self.open =
+                    self.keys.get(&key).cloned().unwrap_or(Key { title: key, ..Key::default() });
                 self.value = Some(String::new());
                 Scope::Data
             }
@@ -189,38 +251,35 @@ impl Parser {
     }
 
     fn end(&mut self) -> Result<(), String> {
-        match (self.scopes.pop(), self.scopes.last().copied()) {
+        let closed = self.scopes.pop();
+        if self.opaque_scope().is_none() {
+            self.namespaces.pop();
+        }
+        match (closed, self.scopes.last().copied()) {
             (Some(Scope::Default), _) => {
-                let [kind, title] = self.open.clone();
-                self.defaults.push([
-                    kind,
-                    title,
-                    self.value.take().unwrap_or_default().trim().into(),
-                ]);
-                if self.defaults.iter().flatten().map(|text| text.len() + 1).sum::<usize>()
-                    > MAX_DEFAULTS
-                {
+                self.defaults.push((self.open.domain.clone(), self.open.with(self.value.take())));
+                let size = |(domain, own): &(String, Attribute)| {
+                    3 + domain.len() + own.name.len() + own.value.len()
+                };
+                if self.defaults.iter().map(size).sum::<usize>() > MAX_DEFAULTS {
                     return Err(format!("the keys' defaults are longer than {MAX_DEFAULTS} bytes"));
                 }
             }
             (Some(Scope::Data), Some(owner)) => {
-                let entry =
-                    (self.open[1].clone(), self.value.take().unwrap_or_default().trim().into());
-                self.element(owner)
-                    .into_iter()
-                    .for_each(|element| element.attributes.push(entry.clone()));
+                let entry = self.open.with(self.value.take());
+                if let Some(element) = self.element(owner) {
+                    element.attributes.push(entry);
+                }
             }
             (Some(scope @ (Scope::Node | Scope::Edge)), _) => {
-                let (own, defaults) = (
-                    if scope == Scope::Node { "node" } else { "edge" },
-                    std::mem::take(&mut self.defaults),
-                );
+                let own = if scope == Scope::Node { "node" } else { "edge" };
+                let defaults = std::mem::take(&mut self.defaults);
                 if let Some(element) = self.element(scope) {
-                    for [_, title, value] in
-                        defaults.iter().filter(|entry| entry[0] == own || entry[0] == "all")
+                    for (_, default) in
+                        defaults.iter().filter(|entry| entry.0 == own || entry.0 == "all")
                     {
-                        if element.get(title).is_none() {
-                            element.attributes.push((title.clone(), value.clone()));
+                        if element.get(&default.name).is_none() {
+                            element.attributes.push(default.clone());
                         }
                     }
                 }

@@ -1,5 +1,6 @@
 //! Networks in users' formats. Each becomes a table of edges, so that every option applies to all.
 
+mod edge_list;
 pub(crate) mod graphml;
 mod networkx;
 mod nodes;
@@ -12,8 +13,10 @@ use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Kind, Table, decode};
+use prizecut_core::tables::parts::{Kind, Table, decode, is_comment, prized_names};
 use prizecut_core::text::{ReadError, Row};
+
+pub(crate) use workbook::Wanted;
 
 use crate::network::Columns;
 use crate::{Description, InputFormat};
@@ -47,13 +50,26 @@ pub(crate) struct Tabulated {
     pub coordinates: Vec<Option<[f64; 2]>>,
 }
 
-/// Edges whose first two cells are their ends.
-#[derive(Default)]
-struct EdgeList {
-    /// Those of the other cells.
-    attributes: Vec<String>,
-    rows: Vec<Row>,
-    vertices: Vec<String>,
+/// What the other files and the flags say of the network's vertices.
+#[derive(Clone, Copy)]
+pub(crate) struct Mentions<'a> {
+    /// Words from lists and flags.
+    pub listed: &'a [String],
+    pub prizes: Option<&'a Table>,
+}
+
+impl Mentions<'_> {
+    /// Whatever may be a name.
+    pub fn words(self) -> Vec<String> {
+        let prizes = self.prizes.into_iter().flat_map(Table::words);
+        self.listed.iter().cloned().chain(prizes.map(String::from)).collect()
+    }
+
+    /// The same without the prizes' values, given which names may be vertices.
+    fn names(self, is_vertex: &dyn Fn(&str) -> bool) -> Vec<String> {
+        let prized = self.prizes.into_iter().flat_map(|table| prized_names(table, is_vertex));
+        self.listed.iter().cloned().chain(prized).collect()
+    }
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> ReadError {
@@ -96,26 +112,24 @@ impl Opened {
     /// The text of a table, or a sheet of a workbook.
     pub fn into_table(
         self,
-        kind: Kind,
-        sheet: Option<&str>,
+        wanted: Wanted<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Contents, ReadError> {
         match recognise::table(&self.beginning).map_err(|e| ReadError::new(&self.name, 0, e))? {
-            InputFormat::Xlsx => self.into_sheet(kind, sheet, warnings),
+            InputFormat::Xlsx => self.into_sheet(wanted, warnings),
             _ => self.into_text(false, warnings).map(Contents::Text),
         }
     }
 
     fn into_sheet(
         mut self,
-        kind: Kind,
-        sheet: Option<&str>,
+        wanted: Wanted<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Contents, ReadError> {
         let mut bytes = Vec::new();
         self.source.read_to_end(&mut bytes).map_err(|error| unreadable(&self.name, &error))?;
-        let sheet = workbook::read(&bytes, kind, sheet)
-            .map_err(|cause| ReadError::new(&self.name, 0, cause))?;
+        let sheet =
+            workbook::read(&bytes, wanted).map_err(|cause| ReadError::new(&self.name, 0, cause))?;
         warnings.extend(
             sheet.warnings.iter().map(|warning| format!("{}: {warning}", self.name.display())),
         );
@@ -142,43 +156,6 @@ impl Contents {
     }
 }
 
-impl EdgeList {
-    /// The place in a row of an attribute, which is added if it is new.
-    fn column(&mut self, attribute: &str) -> Result<usize, String> {
-        const MAX_ATTRIBUTES: usize = 500;
-        let known = self.attributes.iter().position(|own| own == attribute);
-        if known.is_none() && self.attributes.len() == MAX_ATTRIBUTES {
-            return Err(format!("the edges have more than {MAX_ATTRIBUTES} different attributes"));
-        }
-        self.attributes.extend(known.is_none().then(|| attribute.into()));
-        Ok(2 + known.unwrap_or(self.attributes.len() - 1))
-    }
-
-    fn push(
-        &mut self,
-        line: usize,
-        ends: [&str; 2],
-        attributes: Vec<(impl AsRef<str>, String)>,
-    ) -> Result<(), String> {
-        let mut cells: Vec<String> = ends.map(String::from).into();
-        for (attribute, value) in attributes {
-            let column = self.column(attribute.as_ref())?;
-            cells.resize(cells.len().max(column + 1), String::new());
-            cells[column] = value;
-        }
-        self.rows.push(Row::new(line, cells));
-        Ok(())
-    }
-
-    fn tabulate(self, path: &Path, mut layout: Layout) -> Result<Tabulated, ReadError> {
-        let ends = ["source", "target"].map(String::from);
-        layout.end_columns = ends.clone().map(Some);
-        let headings = Some([&ends[..], &self.attributes].concat());
-        let edges = Table::of_rows(headings, self.rows, path, Kind::Edges, &layout)?;
-        Ok(Tabulated { vertices: self.vertices, ..edges.into() })
-    }
-}
-
 impl From<Table> for Tabulated {
     fn from(edges: Table) -> Self {
         let (vertices, prizes, attributes, coordinates) = Default::default();
@@ -186,43 +163,41 @@ impl From<Table> for Tabulated {
     }
 }
 
-/// Reads a network that is neither STP nor a map. `expected` has words from the other files.
+/// Reads a network that is neither STP nor a map, and returns the format that it turned out to have.
 pub(crate) fn tabulate(
     file: Opened,
-    format: InputFormat,
+    mut format: InputFormat,
     description: &Description,
     layout: Layout,
-    expected: &[String],
+    mentions: Mentions<'_>,
     warnings: &mut Vec<String>,
-) -> Result<Tabulated, ReadError> {
+) -> Result<(InputFormat, Tabulated), ReadError> {
     let path = &file.name.clone();
     let located = |(line, cause)| ReadError::new(path, line, cause);
-    let lists: fn(&str, Option<char>) -> _ = match format {
+    if format == InputFormat::Xlsx {
+        let (sheet, skips_hidden) =
+            (description.edge_sheet.as_deref(), description.skips_inactive());
+        let sheet = file.into_sheet(Wanted { kind: Kind::Edges, sheet, skips_hidden }, warnings)?;
+        return Ok((format, sheet.into_table(path, Kind::Edges, &layout)?.into()));
+    }
+    let text = file.into_text(format == InputFormat::Graphml, warnings)?;
+    if format == InputFormat::Sif && description.input_format.is_none() {
+        format = sif::or_table(&text, &layout, mentions).map_err(located)?;
+    }
+    let list = match format {
         InputFormat::Graphml => {
-            let document = graphml::parse(&file.into_text(true, warnings)?).map_err(located)?;
-            return nodes::tabulate(document, path, description, layout, expected, warnings);
+            let document = graphml::parse(&text).map_err(located)?;
+            drop(text);
+            let tables =
+                nodes::tabulate(document, path, description, layout, &mentions.words(), warnings);
+            return Ok((format, tables?));
         }
-        InputFormat::Sif => sif::read,
-        InputFormat::Edgelist => networkx::read_edges,
-        InputFormat::Adjlist => networkx::read_adjacencies,
-        InputFormat::Xlsx => {
-            let sheet =
-                file.into_sheet(Kind::Edges, description.edge_sheet.as_deref(), warnings)?;
-            return Ok(sheet.into_table(path, Kind::Edges, &layout)?.into());
-        }
-        InputFormat::Table | InputFormat::Stp | InputFormat::Geojson => {
-            return Ok(Table::of_text(
-                file.into_text(false, warnings)?,
-                path,
-                Kind::Edges,
-                &layout,
-            )?
-            .into());
-        }
+        InputFormat::Sif => sif::read(&text, layout.delimiter),
+        InputFormat::Edgelist => networkx::read_edges(&text, layout.delimiter),
+        InputFormat::Adjlist => networkx::read_adjacencies(&text, layout.delimiter),
+        _ => return Ok((format, Table::of_text(text, path, Kind::Edges, &layout)?.into())),
     };
-    lists(&file.into_text(false, warnings)?, layout.delimiter)
-        .map_err(located)?
-        .tabulate(path, layout)
+    Ok((format, list.map_err(located)?.tabulate(path, layout)?))
 }
 
 /// The lines that are neither blank nor comments, trimmed, with their numbers.
@@ -230,7 +205,7 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let end = if text.contains('\n') { '\n' } else { '\r' };
     (1..)
         .zip(text.split(end).map(str::trim))
-        .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+        .filter(|(_, line)| !line.is_empty() && !is_comment(line))
 }
 
 /// The words of a line, without quotes around them. A space stands for any run of white space.

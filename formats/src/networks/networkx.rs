@@ -3,11 +3,11 @@
 
 use prizecut_core::text::quoted;
 
-use super::{EdgeList, lines, words};
+use super::edge_list::{Attribute, EdgeList};
+use super::{lines, words};
 use crate::Fault;
 
-/// Keys and values.
-type Attributes = Vec<(String, String)>;
+type Attributes = Vec<Attribute>;
 
 /// What stands before a line's dictionary, and what stands inside it.
 fn split(line: &str) -> Option<(&str, &str)> {
@@ -69,7 +69,10 @@ fn cell(value: &str) -> String {
 
 fn attributes(inside: &str) -> Result<Attributes, String> {
     let pair = |entry| match outside(entry, ':')?[..] {
-        [key, value] => Some((cell(key), cell(value))),
+        [key, value] => {
+            let is_number = !value.contains(['\'', '"']);
+            Some(Attribute { name: cell(key), value: cell(value), is_number })
+        }
         _ => None,
     };
     let entries = outside(inside, ',')
@@ -78,7 +81,7 @@ fn attributes(inside: &str) -> Result<Attributes, String> {
 }
 
 pub(super) fn read_edges(text: &str, delimiter: Option<char>) -> Result<EdgeList, Fault> {
-    let mut list = EdgeList::default();
+    let mut list = EdgeList::new(text.len());
     for (line, text) in lines(text) {
         let (ends, inside) = split(text).unwrap_or((text, ""));
         let added = match names(ends, delimiter)[..] {
@@ -94,7 +97,7 @@ pub(super) fn read_edges(text: &str, delimiter: Option<char>) -> Result<EdgeList
 }
 
 pub(super) fn read_adjacencies(text: &str, delimiter: Option<char>) -> Result<EdgeList, Fault> {
-    let (mut list, mut rest) = (EdgeList::default(), lines(text));
+    let (mut list, mut rest) = (EdgeList::new(text.len()), lines(text));
     let is_multiline = rest.clone().any(|line| split(line.1).is_some());
     let has = |&c: &char| {
         lines(text).any(|line| split(line.1).map_or(line.1, |parts| parts.0).contains(c))

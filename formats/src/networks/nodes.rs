@@ -4,11 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Kind, Table};
+use prizecut_core::tables::parts::{Kind, Switch, Table};
 use prizecut_core::text::{ReadError, Row, quoted};
 
+use super::Tabulated;
+use super::edge_list::{Attribute, EdgeList};
 use super::graphml::{Document, Element};
-use super::{EdgeList, Tabulated};
 use crate::network::Columns;
 use crate::{Description, Fault};
 
@@ -24,10 +25,10 @@ pub(super) fn tabulate(
     expected: &[String],
     warnings: &mut Vec<String>,
 ) -> Result<Tabulated, ReadError> {
-    let (Document { nodes, edges, .. }, located) =
+    let (Document { nodes, edges, size, .. }, located) =
         (document, |(line, cause)| ReadError::new(path, line, cause));
     // The nodes' attributes are laid out as those of edges are, after two cells.
-    let mut table = EdgeList::default();
+    let mut table = EdgeList::new(size);
     for node in &nodes {
         table
             .push(node.line, [&node.ids[0], ""], node.attributes.clone())
@@ -39,7 +40,7 @@ pub(super) fn tabulate(
     let by_id: HashMap<&str, &String> =
         nodes.iter().map(|node| node.ids[0].as_str()).zip(&names).collect();
 
-    let mut list = EdgeList::default();
+    let mut list = EdgeList::new(size);
     for Element { line, ids, is_directed, mut attributes } in edges {
         let name = |id: &'_ String| match by_id.get(id.as_str()) {
             Some(&name) => Ok(name.clone()),
@@ -49,7 +50,7 @@ pub(super) fn tabulate(
         let ends = [name(&ids[0])?, name(&ids[1])?];
         // `directed` says it all, and OSMnx marks both directions of a street that is not one-way.
         attributes.extend(
-            (is_directed && !description.undirected).then(|| ("directed".into(), "true".into())),
+            (is_directed && !description.undirected).then(|| Attribute::text("directed", "true")),
         );
         list.push(line, [&ends[0], &ends[1]], attributes)
             .map_err(|cause| located((line, cause)))?;
@@ -70,6 +71,16 @@ pub(super) fn tabulate(
     {
         warnings.push("the nodes' attribute `required` is not used; see --require".into());
     }
+    for (i, name) in
+        (2..).zip(&table.attributes).filter(|_| description.skips_inactive() != Some(false))
+    {
+        let Some(switch) = Switch::headed(name) else { continue };
+        let off = table.rows.iter().filter(|row| switch.is_off(row.cell(i))).count();
+        if switch.selects(off, table.rows.len()) {
+            let name = quoted(name);
+            warnings.push(format!("the nodes' attribute {name} may switch off {off} of them, but is not used; see --exclude"));
+        }
+    }
     let alike = ["score", "weight", "value", "profit", "demand"].into_iter().find_map(column);
     if let Some(i) = alike.filter(|_| prize.is_none() && description.prizes.is_none()) {
         let name = quoted(&table.attributes[i - 2]);
@@ -78,8 +89,8 @@ pub(super) fn tabulate(
     let prize = prize.filter(|_| description.prizes.is_none());
     let prizes = prize.map(|prize| {
         let prized = table.rows.iter().filter(|row| !row.cell(prize).is_empty());
-        let rows = prized
-            .map(|row| Row::new(row.line, [naming, prize].map(|i| row.cell(i).into()).into()));
+        let rows =
+            prized.map(|row| Row::typed(row.line, [naming, prize].map(|i| row.typed_cell(i))));
         let mut layout = layout.clone();
         let headings = vec!["node".to_owned(), table.attributes[prize - 2].clone()];
         (layout.name_column, layout.prize_column) =

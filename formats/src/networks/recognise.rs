@@ -3,7 +3,7 @@
 use prizecut_core::tables::is_table;
 use prizecut_core::tables::parts::beginning;
 
-use super::{lines, networkx, sif};
+use super::{lines, networkx};
 use crate::{Description, InputFormat};
 
 const UNPACK: &str = "unpack it, or use gzip";
@@ -65,7 +65,7 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
         Err(text) => text,
     };
     let is_named_table = is_table(&description.file, false);
-    let has_names = !description.require.is_empty() || description.require_file.is_some();
+    let has_names = !description.require.is_empty() || !description.list_files()[0].is_empty();
     let is_of_networkx = text.lines().take(3).any(|line| line.starts_with("# GMT"));
     Ok(match ending {
         "stp" | "gr" => InputFormat::Stp,
@@ -75,8 +75,8 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
         "adjlist" => InputFormat::Adjlist,
         _ if is_of_networkx => InputFormat::Adjlist,
         _ if networkx::has_dictionaries(&text) => InputFormat::Edgelist,
-        "sif" if !sif::is_table(&text) => InputFormat::Sif,
-        "sif" | "txt" | "edgelist" | "edges" | "el" | "ncol" => InputFormat::Table,
+        "sif" => InputFormat::Sif,
+        "txt" | "edgelist" | "edges" | "el" | "ncol" => InputFormat::Table,
         _ if is_named_table || has_names || description.has_table_options() => InputFormat::Table,
         _ => InputFormat::Stp,
     })

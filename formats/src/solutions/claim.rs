@@ -1,12 +1,13 @@
 //! A solution from a file, in any of the formats.
 
-use std::collections::BTreeSet;
+use std::cell::LazyCell;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use prizecut_core::text::{ReadError, quoted, read_to_string};
 use prizecut_core::{Decimal, EdgeId, Input, TreeError, VertexId};
 
-use super::{Listing, dimacs, geojson, graphml, json, pace, table};
+use super::{Listing, dimacs, geojson, graphml, json, legible, pace, table};
 use crate::Fault;
 
 /// A solution from a file, not yet checked.
@@ -30,7 +31,11 @@ impl Claim {
                 line.split_whitespace().next().is_some_and(|w| w.eq_ignore_ascii_case(word))
             })
         };
+        // Ours begin so. Their later lines have names, which may be any word.
+        let first = text.split_once(' ').map_or("", |words| words.0);
         let listing = match text.trim_start().chars().next() {
+            _ if first == "SECTION" => dimacs::read(&text),
+            _ if first == "VALUE" => pace::read(&text),
             Some('{') if json::is_collection(&text) => geojson::read(&text),
             Some('{') => json::read(&text),
             Some('<') => graphml::read(&text),
@@ -49,8 +54,18 @@ impl Claim {
 
     fn resolve(listing: Listing, input: &Input) -> Result<Self, Fault> {
         let (by_name, instance) = (input.by_name(), &input.instance);
+        // Formats drop the spaces around a name, and GraphML respells control characters.
+        let respelt: LazyCell<HashMap<String, VertexId>, _> = LazyCell::new(|| {
+            let names = input.names.iter().flatten().zip(instance.vertices());
+            names
+                .flat_map(|(name, v)| {
+                    [name.trim(), legible(name).trim()].map(|own| (own.into(), v))
+                })
+                .collect()
+        });
         let find = |line: usize, name: &String| {
             by_name(name)
+                .or_else(|| respelt.get(name).copied())
                 .ok_or_else(|| (line, format!("the instance has no vertex {}", quoted(name))))
         };
         let pairs =

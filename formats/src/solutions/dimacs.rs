@@ -52,7 +52,7 @@ fn problem(instance: &Instance) -> &'static str {
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
     let (mut listing, mut in_tree, mut complete) = (Listing::default(), false, false);
     // The challenge's `Solution` lines have the time first, and dapcstp's the value.
-    let value_first = text.contains("SECTION BestSolution");
+    let value_first = text.lines().any(|line| line.starts_with("SECTION BestSolution"));
     for (line, words) in lines(text) {
         match (words[0].to_lowercase().as_str(), &words[1..]) {
             ("section", [name, ..]) => {

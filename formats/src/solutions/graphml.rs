@@ -7,7 +7,7 @@ use prizecut_core::Decimal;
 use prizecut_core::text::escape_xml;
 
 use super::kept::{Kept, distinct, is_number};
-use super::{Answer, Listing, objective};
+use super::{Answer, Listing, legible, objective};
 use crate::networks::graphml::parse;
 use crate::{Fault, Network};
 
@@ -51,7 +51,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     ];
     of_graph.extend(answer.warning.as_ref().map(|warning| column("warning", "string", [warning])));
     let mut of_nodes = vec![
-        column("name", "string", vertices.clone().map(|v| input.name(v))),
+        column("name", "string", vertices.clone().map(|v| legible(&input.name(v)))),
         column("prize", "double", vertices.clone().map(|v| instance.prize(v))),
         column("required", "boolean", vertices.clone().map(|v| instance.is_fixed(v))),
     ];

@@ -118,6 +118,17 @@ struct Listing {
     edges_only: bool,
 }
 
+/// A name with a picture, such as ␛, for each control character that XML cannot hold.
+fn legible(name: &str) -> String {
+    let picture = |c: char| match c {
+        '\t' | '\n' | '\r' => c,
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(c)).unwrap_or(c),
+        '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
+        _ => c,
+    };
+    name.chars().map(picture).collect()
+}
+
 /// The words of each line that has any, and its number.
 fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     (1..)

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use prizecut_core::text::{rows, spreadsheet_text, without_spreadsheet_mark};
+use prizecut_core::tables::parts::rows_by;
+use prizecut_core::text::{spreadsheet_text, without_spreadsheet_mark};
 
 use super::kept::{Kept, distinct, is_number};
 use super::{Answer, Listing};
@@ -67,8 +68,11 @@ pub(super) fn has_header(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str) -> Result<Listing, Fault> {
+    // The names may have more commas than the table has tabs.
+    let delimiter =
+        text.strip_prefix(COLUMNS[0]).and_then(|rest| rest.split_once(COLUMNS[1])?.0.parse().ok());
     let (mut listing, mut rows) =
-        (Listing::default(), rows(text)?.into_iter().filter(|row| !row.marked));
+        (Listing::default(), rows_by(text, delimiter)?.into_iter().filter(|row| !row.marked));
     let columns = rows.find_map(|row| end_columns(&row.cells));
     let columns = columns.ok_or((0, "there are no columns `source` and `target`".to_owned()))?;
     for row in rows {

@@ -48,7 +48,7 @@ const VERTEX_WORDS: &str = "name node nodes vertex vertices protein gene genes s
 /// These may go with the words for a vertex.
 const ID_WORDS: &str = "id ids s fid no nr num number code key nearest official shared preferred";
 const ROW_WORDS: &str = "id fid oid gid uid objectid index idx row rowid no nr key osmid edgeid \
-    linkid unnamed";
+    linkid suid unnamed";
 const EDGE_WORDS: &str = "edge link segment pipe arc line";
 /// Whole headings of a value, the surest first. They are also its words.
 const COSTS: &str = "cost edgecost weight length distance";
@@ -56,6 +56,8 @@ const PRIZES: &str = "prize profit weight score value";
 const PRICE_WORDS: &str = "cost costs edge link total in";
 const CURRENCIES: &str = "eur euro euros usd gbp chf dollars keur";
 const MEASURES: &str = "m km mi ft meter meters metre metres mile miles feet time minutes seconds";
+const METRES: &str = "m meter meters metre metres metro lfm";
+const KILOMETRES: &str = "km kilometer kilometers kilometre kilometres";
 /// These make a value's word mean something else, as in `cost_per_km`.
 const QUALIFIERS: &str = "per unit max min limit class center centre factor type code rate reverse";
 const CONFIDENCES: &str = "confidence conf score miscore probability prob similarity correlation \
@@ -66,7 +68,9 @@ fn rank(list: &str, word: &str) -> Option<usize> {
     list.split_whitespace().position(|listed| listed == word)
 }
 
-pub(in super::super) struct Heading<'a> {
+/// A heading, or a property's name.
+pub struct Heading<'a> {
+    /// As it is written.
     pub text: &'a str,
     /// In lower case, and nothing but letters and digits.
     pub simplified: String,
@@ -85,6 +89,7 @@ pub(super) enum Pairing {
 }
 
 impl<'a> Heading<'a> {
+    /// Splits it into words.
     pub fn new(text: &'a str) -> Self {
         let (mut words, mut last) = (Vec::<String>::new(), ' ');
         for c in text.chars() {
@@ -101,30 +106,32 @@ impl<'a> Heading<'a> {
         Self { text, simplified: words.concat(), words }
     }
 
-    fn has_any(&self, list: &str) -> bool {
+    /// Whether it has one of the words of a list.
+    pub fn has_any(&self, list: &str) -> bool {
         self.words.iter().any(|word| rank(list, word).is_some())
     }
 
-    fn has_only(&self, lists: &[&str]) -> bool {
+    /// Whether each of its words is in one of the lists.
+    pub fn has_only(&self, lists: &[&str]) -> bool {
         self.words.iter().all(|word| lists.iter().any(|list| rank(list, word).is_some()))
     }
 
     /// The place of this among the usual headings for names.
-    pub fn name_rank(&self) -> Option<usize> {
+    pub(crate) fn name_rank(&self) -> Option<usize> {
         rank(USUAL_NAMES, &self.simplified)
     }
 
-    pub fn names_vertices(&self) -> bool {
+    pub(crate) fn names_vertices(&self) -> bool {
         self.has_any(VERTEX_WORDS) && self.has_only(&[VERTEX_WORDS, ID_WORDS])
     }
 
-    pub fn names_an_end(&self) -> bool {
+    pub(crate) fn names_an_end(&self) -> bool {
         let mut telling = END_PAIRS[..TELLING_PAIRS].as_flattened().iter();
         USUAL_ENDS.iter().any(|list| rank(list, &self.simplified).is_some())
             || telling.any(|word| self.has_any(word))
     }
 
-    pub fn names_rows(&self) -> bool {
+    pub(crate) fn names_rows(&self) -> bool {
         let mut words = self.words.iter().filter(|word| *word != "0");
         let is_id = words.next_back().is_some_and(|word| rank(ROW_WORDS, word).is_some());
         (is_id || rank(EDGE_WORDS, &self.simplified).is_some())
@@ -134,7 +141,7 @@ impl<'a> Heading<'a> {
     }
 
     /// Whether it is surely an edge's own id, as `link_id` and `fid` are.
-    pub fn names_edges(&self) -> bool {
+    pub(crate) fn names_edges(&self) -> bool {
         self.names_rows()
             && self.has_any(&format!("{EDGE_WORDS} interaction fid objectid edgeid linkid"))
     }
@@ -164,19 +171,19 @@ impl<'a> Heading<'a> {
     }
 
     /// Whether this is to `other` as `target2` is to `target` or to `target1`.
-    pub fn continues(&self, other: &Self) -> bool {
+    pub(crate) fn continues(&self, other: &Self) -> bool {
         let stem = |text: &str| text.trim_end_matches(|c: char| c.is_numeric()).to_owned();
         let own = stem(&self.simplified);
         !own.is_empty() && own != self.simplified && own == stem(&other.simplified)
     }
 
     /// The place of this among the usual headings for a value.
-    pub fn value_rank(&self, kind: Kind) -> Option<usize> {
+    pub(crate) fn value_rank(&self, kind: Kind) -> Option<usize> {
         rank(if kind == Kind::Edges { COSTS } else { PRIZES }, &self.simplified)
     }
 
     /// Whether it has a word for a value, as `Shape_Length` does.
-    pub fn mentions_value(&self, kind: Kind) -> bool {
+    pub(crate) fn mentions_value(&self, kind: Kind) -> bool {
         match kind {
             Kind::Edges => {
                 self.has_any(COSTS) || self.has_any("len leng dist") || self.mentions_price()
@@ -185,6 +192,7 @@ impl<'a> Heading<'a> {
         }
     }
 
+    /// Whether it has a word for money.
     pub fn mentions_price(&self) -> bool {
         self.has_any("price capex kosten")
             || self.has_any(CURRENCIES)
@@ -192,36 +200,59 @@ impl<'a> Heading<'a> {
     }
 
     /// Whether it is a cost with at most a currency, as opposed to `cost_per_m` or `cost_class`.
-    pub fn is_price(&self) -> bool {
+    pub(crate) fn is_price(&self) -> bool {
         self.mentions_price() && self.has_only(&[PRICE_WORDS, CURRENCIES])
     }
 
-    pub fn mentions_measure(&self) -> bool {
+    /// `Some` if it is a price for a unit of length or may be one, as `cost_per_m` and `unit_cost`
+    /// are. That has the unit's metres if it names one.
+    pub fn rate(&self) -> Option<Option<u32>> {
+        let last = self.words.last().map_or("", String::as_str);
+        let is_per = self.has_any("per pro je par por") || self.text.contains('/');
+        let metres =
+            [(METRES, 1), (KILOMETRES, 1000)].into_iter().find(|unit| rank(unit.0, last).is_some());
+        let has_length = metres.is_some() || self.has_any("ft foot feet mi mile length");
+        let is_joined = ["perm", "permeter", "permetre", "perkm", "unitcost", "unitprice"]
+            .iter()
+            .any(|end| self.simplified.ends_with(end));
+        match metres {
+            Some((_, metres)) if is_per => Some(Some(metres)),
+            _ if is_per && has_length => Some(None),
+            _ if self.mentions_price()
+                && (has_length || is_joined || self.has_any("unit rate specific")) =>
+            {
+                Some(None)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn mentions_measure(&self) -> bool {
         self.has_any(MEASURES)
     }
 
-    pub fn is_qualified(&self) -> bool {
+    pub(crate) fn is_qualified(&self) -> bool {
         self.has_any(QUALIFIERS)
     }
 
     /// Whether it heads what users convert before it is a cost, or a prize.
-    pub fn suggests_raw_value(&self, kind: Kind) -> bool {
+    pub(crate) fn suggests_raw_value(&self, kind: Kind) -> bool {
         match kind {
             Kind::Edges => self.suggests_confidence(),
             _ => self.suggests_significance() || self.has_any("fc lfc logfc fold foldchange"),
         }
     }
 
-    pub fn suggests_confidence(&self) -> bool {
+    pub(crate) fn suggests_confidence(&self) -> bool {
         self.has_any(CONFIDENCES) && !self.mentions_price()
     }
 
-    pub fn suggests_significance(&self) -> bool {
+    pub(crate) fn suggests_significance(&self) -> bool {
         self.has_any(SIGNIFICANCES) && !self.simplified.contains("log")
     }
 
     /// `Some(true)` if the column says which edges are directed, `Some(false)` which are not.
-    pub fn says_directed(&self) -> Option<bool> {
+    pub(crate) fn says_directed(&self) -> Option<bool> {
         if self.has_any("undirected bidirectional") || self.simplified.ends_with("twoway") {
             return Some(false);
         }
@@ -230,7 +261,7 @@ impl<'a> Heading<'a> {
         .then_some(true)
     }
 
-    pub fn is_reverse_cost(&self) -> bool {
+    pub(crate) fn is_reverse_cost(&self) -> bool {
         self.has_any("reverse rev backward") && self.mentions_price()
     }
 }
@@ -243,7 +274,7 @@ pub fn is_name_heading(word: &str) -> bool {
 }
 
 /// Whether a row has a usual heading for each thing that a table needs.
-pub(in super::super) fn has_usual_headings(row: &Row, kind: Kind, has_value: bool) -> bool {
+pub fn has_usual_headings(row: &Row, kind: Kind, has_value: bool) -> bool {
     // The pairs of a very long row would take long, and it is no header.
     let headings: Vec<Heading<'_>> = row.cells.iter().take(200).map(|c| Heading::new(c)).collect();
     let is_pair = |a: &Heading<'_>| {

@@ -84,12 +84,6 @@ impl<'a> Column<'a> {
         2 * self.amounts > self.texts
     }
 
-    /// Whether it says `true` of some rows and `false` of others.
-    pub fn selects_rows(&self) -> bool {
-        let has = |word: &str| self.names.iter().any(|cell| cell.eq_ignore_ascii_case(word));
-        (has("true") && has("false")) || (has("yes") && has("no"))
-    }
-
     pub fn may_be_numeric(&self) -> bool {
         self.numbers > 0 || self.texts == 0
     }

@@ -105,7 +105,12 @@ pub(in super::super) fn doubt_of_costs(
         && !column.has_fractions
         && (Decimal::from(100)..most).contains(&least)
         && (Decimal::from(700)..=Decimal::from(1000)).contains(&most);
-    if is_plain || most == Decimal::ZERO {
+    if heading.rate().is_some() {
+        Some(format!(
+            "{label} is taken as an edge's whole cost. If it is a price for each unit of length, \
+             multiply it by the lengths first. If not, --convert-costs x confirms it"
+        ))
+    } else if is_plain || most == Decimal::ZERO {
         None
     } else if heading.suggests_confidence() || is_share || is_like_string {
         let conversion = match [1, 100, 1000].into_iter().find(|&top| most <= top.into()) {
