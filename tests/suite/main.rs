@@ -17,6 +17,7 @@ mod exactness;
 mod forgeries;
 mod geojson;
 mod helpers;
+mod hubs;
 mod limits;
 mod maps;
 mod networks;

@@ -64,11 +64,23 @@ impl Dijkstra {
         graph: &Graph,
         v: VertexId,
         limit: Cost,
+        length: impl FnMut(&Link) -> Cost,
+    ) {
+        self.scan_links(v, graph.links(v), limit, length);
+    }
+
+    /// The same for some of its edges.
+    #[inline]
+    pub fn scan_links(
+        &mut self,
+        v: VertexId,
+        links: &[Link],
+        limit: Cost,
         mut length: impl FnMut(&Link) -> Cost,
     ) {
         let Label { distance: here, source, .. } = self.labels[v];
-        self.work += HEAP_WORK + graph.degree(v);
-        for link in graph.links(v) {
+        self.work += HEAP_WORK + links.len();
+        for link in links {
             let distance = here + length(link);
             if distance <= limit && distance < self.labels[link.head].distance {
                 *self.labels.entry(link.head) = Label { distance, arc: link.arc, source };

@@ -124,8 +124,10 @@ impl WalkSearch {
             }
             let once = index == 0 || !limits.revisit || graph.is_terminal(walk.vertex);
             self.best.entry(walk.vertex).expanded = if once { CLOSED } else { walk.debt };
-            work += graph.degree(walk.vertex);
-            for link in graph.links(walk.vertex) {
+            let links =
+                if index == 0 { graph.links(source) } else { graph.some_links(walk.vertex) };
+            work += links.len();
+            for link in links {
                 // The limit applies before the head's prize is collected.
                 let stretch = walk.debt + link.cost;
                 if stretch > limit || !usable(link.edge()) {

@@ -131,6 +131,7 @@ impl Graph {
             spans,
             records,
             labels: Vec::new(),
+            hub_edges: Default::default(),
             vertex_count: prizes.len(),
             edge_count: arc_count as usize / 2,
             fixed_count: prizes.iter().filter(|prize| !prize.is_finite()).count(),

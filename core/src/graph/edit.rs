@@ -6,6 +6,8 @@ use crate::{ArcId, Cost, EdgeId, VertexId};
 
 /// Above this degree a neighbour is looked up in a table rather than by scanning.
 const SCAN_DEGREE: usize = 16;
+/// An edge is remembered if both its ends have more edges than this.
+const REMEMBERED_DEGREE: usize = 256;
 
 impl Graph {
     /// Deletes an edge, unless it is gone already.
@@ -122,7 +124,7 @@ impl Graph {
         for (place, pair) in pairs.iter().enumerate() {
             let ([a, b], parts) = (pair.map(|arc| self.head(arc)), pair.map(ArcId::edge));
             let cost = self.cost(parts[0]) + self.cost(parts[1]) - self.prize(v);
-            let parallel = self.edge_between(a, b);
+            let parallel = self.parallel_edge(a, b);
             if cost > Cost::LIMIT || parallel.is_some_and(|edge| self.cost(edge) <= cost) {
                 continue;
             }
@@ -130,6 +132,7 @@ impl Graph {
                 self.remove_edge(edge);
             }
             let edge = self.insert_edge(a, b, cost);
+            self.remember(edge);
             marks.get(place).into_iter().for_each(|&marks| self.conflicts.enter(edge, marks));
             self.history.push(Step::Replace { vertex: v, edge, parts });
         }
@@ -169,13 +172,14 @@ impl Graph {
         self.remove_edge(edge);
 
         let mut table = Vec::new();
-        if self.degree(removed) > SCAN_DEGREE {
+        let scans = || self.links(removed).iter().map(|link| self.degree(link.head)).sum::<usize>();
+        if self.degree(removed) > SCAN_DEGREE && 8 * scans() > self.degree(kept) {
             table.extend(self.links(kept).iter().map(|link| (link.head, link.edge())));
             table.sort_unstable();
         }
         while let Some(&link) = self.links(removed).last() {
             let parallel = if table.is_empty() {
-                self.edge_between(kept, link.head)
+                self.parallel_edge(kept, link.head)
             } else {
                 table.binary_search_by_key(&link.head, |entry| entry.0).ok().map(|i| table[i].1)
             };
@@ -184,6 +188,7 @@ impl Graph {
                 Some(other) => {
                     self.remove_edge(other);
                     self.move_tail(link, kept);
+                    self.remember(link.edge());
                 }
                 None => self.move_tail(link, kept),
             }
@@ -193,6 +198,20 @@ impl Graph {
         self.set_prize(kept, prize);
         self.consider_alone(kept);
         kept
+    }
+
+    /// As [`Self::edge_between`]. Two hubs are asked about once for each neighbour that they share.
+    fn parallel_edge(&mut self, u: VertexId, v: VertexId) -> Option<EdgeId> {
+        let joins = |edge: &EdgeId| [[u, v], [v, u]].contains(&self.ends(*edge));
+        let known = self.hub_edges.get(&[u.min(v), u.max(v)]).copied().filter(joins);
+        known.or_else(|| self.edge_between(u, v).inspect(|&edge| self.remember(edge)))
+    }
+
+    fn remember(&mut self, edge: EdgeId) {
+        let [u, v] = self.ends(edge);
+        if self.degree(u).min(self.degree(v)) > REMEMBERED_DEGREE {
+            self.hub_edges.insert([u.min(v), u.max(v)], edge);
+        }
     }
 
     fn remove_vertex(&mut self, v: VertexId) {

@@ -17,10 +17,15 @@ pub(crate) use history::{Expansion, Position};
 pub(crate) use journal::{Edit, Snapshot};
 pub(crate) use stored::StoredGraph;
 
+use std::collections::BTreeMap;
+
 use crate::certificate::Ledger;
 use crate::{ArcId, Cost, EdgeId, VertexId};
 use conflicts::Conflicts;
 use history::History;
+
+/// No vertex with up to so many edges is a hub.
+const HUB_DEGREE: usize = 1000;
 
 /// One direction of an edge, as seen from its tail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,6 +101,8 @@ pub struct Graph {
     shape: u32,
     history: History,
     conflicts: Conflicts,
+    /// The edge that last joined two vertices with many edges, by their ids in order. It may be gone.
+    hub_edges: BTreeMap<[VertexId; 2], EdgeId>,
     /// The best single-vertex tree (`NONE`: the empty tree), until the engine collects it.
     candidate: Option<(Cost, Position, VertexId)>,
     /// The edits since the last snapshot, once snapshots are taken.
@@ -199,6 +206,19 @@ impl Graph {
     pub fn links(&self, v: VertexId) -> &[Link] {
         let Span { start, degree } = self.spans[v];
         &self.links[start as usize..start as usize + degree as usize]
+    }
+
+    /// The same, but of a hub only the first thousand or so. A search that runs from every vertex
+    /// takes these, or it would go through all of the hub's edges once for each of them.
+    #[inline]
+    pub fn some_links(&self, v: VertexId) -> &[Link] {
+        let links = self.links(v);
+        if links.len() <= HUB_DEGREE { links } else { &links[..links.len().min(self.hub_degree())] }
+    }
+
+    /// The most edges of a vertex that is no hub.
+    pub fn hub_degree(&self) -> usize {
+        HUB_DEGREE + 32 * self.mean_degree() as usize
     }
 
     /// The number of edges at a vertex.
@@ -350,6 +370,14 @@ impl Graph {
         let mut table = vec![VertexId::NONE; slots];
         self.vertices().for_each(|v| table[self.origin(v)] = v);
         move |origin| table.get(origin.index()).copied().filter(|&v| v != VertexId::NONE)
+    }
+
+    /// The memory that a copy takes.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.links[..])
+            + self.edge_slots() * (size_of::<EdgeRecord>() + size_of::<EdgeId>())
+            + self.vertex_slots()
+                * (size_of::<Span>() + size_of::<Cost>() + size_of::<VertexRecord>())
     }
 
     /// What is left to decide: edges, and vertices that are not fixed.

@@ -10,12 +10,14 @@
 //! first pass takes a likely terminal for the root. A second raises the cuts around that one too,
 //! as long as no load exceeds the largest.
 
+use std::collections::BTreeMap;
+
 use prizecut_core::Control;
 use prizecut_core::algorithms::MinHeap;
 use prizecut_core::parallel::{refill, tabulate, tabulate_ahead};
 use prizecut_core::prelude::*;
 
-use super::moat::{Moat, closed_arc};
+use super::moat::{HUB_ARCS, Moat, closed_arc};
 
 /// The clock is read after so much work.
 const CHECK_EVERY: usize = 1 << 16;
@@ -62,6 +64,9 @@ pub(super) struct Ascent {
     /// For each vertex, how many of its children in the guide are in the moat; −1 if it is itself.
     guide_arcs: Vec<i32>,
     guide_touched: Vec<VertexId>,
+    /// What a hub, and all behind it, last added to a moat's score. Each of its neighbours would
+    /// otherwise flood all that, only to learn that its turn has not come.
+    hub_scores: BTreeMap<VertexId, usize>,
     raised: Cost,
     /// The work at which the clock is next read.
     next_check: usize,
@@ -163,6 +168,7 @@ impl Ascent {
             (self.states[t], self.waiters[t]) = (State::Idle, [VertexId::NONE; 2]);
         }
         self.queue.clear();
+        self.hub_scores.clear();
         roots.iter().for_each(|&root| self.states[root] = State::Connected);
         let mut terminals = arborescence.terminals().to_vec();
         context.rng().shuffle(&mut terminals);
@@ -224,7 +230,15 @@ impl Ascent {
             }
             let level = self.moat.level();
             let halts = |v| matches!(self.states[v], State::Active | State::Connected);
+            let (mut first_hub, mut expected) = (None, 0);
             let met = self.moat.flood(halts, |v, degree| {
+                if degree > HUB_ARCS && first_hub.is_none() {
+                    first_hub = Some((v, arcs));
+                    expected = self.hub_scores.get(&v).map_or(0, |score| arcs + score);
+                    if expected > limit {
+                        return false;
+                    }
+                }
                 arcs = arcs + degree - usize::from(degree > 0);
                 let is_terminal = self.states[v] != State::Plain;
                 if is_terminal && self.states[v] != State::Idle && self.budgets[v] > Cost::ZERO {
@@ -248,12 +262,16 @@ impl Ascent {
                         crossings += 1;
                     }
                 }
+                true
             });
             if let Some(other) = met {
                 return End::Met(other);
+            } else if expected > limit {
+                return End::Requeue(expected);
             }
             let score =
                 arcs + if crossings > 1 { crossings as usize * graph.arc_slots() } else { 0 };
+            self.hub_scores.extend(first_hub.map(|(hub, before)| (hub, score - before)));
             if root_level == level {
                 return End::RootArc;
             } else if self.payers.least().is_none() {

@@ -4,6 +4,7 @@
 //! a vertex joins the cut's inside at the *level* that is its distance. So the family is grown by
 //! that search, and the reduced costs are lowered once, when it ends.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use prefetch_index::prefetch_index;
@@ -13,6 +14,8 @@ use prizecut_core::prelude::*;
 
 /// Taking a vertex in is about as much work as scanning so many arcs.
 const VERTEX_WORK: usize = 12;
+/// More arcs than this enter a hub.
+pub(super) const HUB_ARCS: usize = 256;
 /// A moat with this many vertices, and one in so many of the graph's, is settled in the order of
 /// memory. Threads can share that.
 const SWEEP_SIZE: usize = 1 << 12;
@@ -47,6 +50,9 @@ pub(super) struct Moat {
     adjacent: Vec<VertexId>,
     heap: MinHeap<Cost, VertexId>,
     level: Cost,
+    /// For a hub, the place of the arc at which a flood last ended. The next begins there, so that
+    /// the floods of all its neighbours together go round it about once.
+    exits: BTreeMap<VertexId, usize>,
     pub work: usize,
 }
 
@@ -81,6 +87,7 @@ impl Moat {
             }
         });
 
+        self.exits.clear();
         self.inside.clear();
         self.adjacent.clear();
         self.work = 2 * graph.edge_count();
@@ -115,12 +122,12 @@ impl Moat {
     }
 
     /// Takes in everything that reaches the inside over saturated arcs. Ends at once with a vertex
-    /// that `halts`, and otherwise shows `visit` each vertex that it scans.
+    /// that `halts`. It shows `visit` each vertex before scanning it, and gives up if that says no.
     #[inline]
     pub fn flood(
         &mut self,
         halts: impl Fn(VertexId) -> bool,
-        mut visit: impl FnMut(VertexId, usize),
+        mut visit: impl FnMut(VertexId, usize) -> bool,
     ) -> Option<VertexId> {
         if let Some(&v) = self.inside[self.flooded.max(1)..].iter().find(|&&v| halts(v)) {
             return Some(v);
@@ -128,15 +135,23 @@ impl Moat {
         while let Some(&v) = self.inside.get(self.flooded) {
             self.flooded += 1;
             let arcs = &self.entering[self.range(v)];
+            visit(v, arcs.len()).then_some(())?;
+            let is_hub = arcs.len() > HUB_ARCS;
+            let first = if is_hub { self.exits.get(&v).copied().unwrap_or(0) } else { 0 };
             self.work += VERTEX_WORK + arcs.len();
-            visit(v, arcs.len());
-            for &Entering { tail, .. } in arcs.iter().filter(|arc| { arc.reduced } == Cost::ZERO) {
-                if self.joins[tail] > self.level {
-                    self.joins[tail] = self.level;
-                    self.inside.push(tail);
-                    self.prefetch_arcs(tail);
-                    if halts(tail) {
-                        return Some(tail);
+            for places in [first..arcs.len(), 0..first] {
+                for (place, &Entering { tail, reduced }) in places.clone().zip(&arcs[places]) {
+                    if reduced == Cost::ZERO && self.joins[tail] > self.level {
+                        self.joins[tail] = self.level;
+                        self.inside.push(tail);
+                        self.prefetch_arcs(tail);
+                        if halts(tail) {
+                            if is_hub {
+                                self.exits.insert(v, place);
+                                self.work -= (first + arcs.len() - 1 - place) % arcs.len();
+                            }
+                            return Some(tail);
+                        }
                     }
                 }
             }
@@ -262,7 +277,7 @@ mod tests {
                 moat.open(VertexId::new(0));
                 let top = Cost::new(radius as i64 * cost + cost / 2);
                 while moat.level() < top {
-                    assert_eq!(moat.flood(|_| false, |_, _| {}), None);
+                    assert_eq!(moat.flood(|_| false, |_, _| true), None);
                     let next = moat.next_level();
                     moat.rise_to(next.min(top));
                 }

@@ -31,10 +31,7 @@ impl PrimalHeuristic for KeyPath {
             let mut improved = false;
             for link in tree.links(v).to_vec() {
                 // Each path is tried from its lower end, unless an earlier move took it.
-                if tree.is_key(v)
-                    && (!improved || tree.links(v).contains(&link))
-                    && tree.far_end(link) > v
-                {
+                if tree.is_key(v) && tree.has_link(v, link) && tree.far_end(link) > v {
                     improved |= tree.exchange(graph, v, &[link], max_piece);
                 }
             }

@@ -18,15 +18,17 @@ const MAIN: u32 = 0;
 pub(super) struct Rewiring {
     /// Whether it takes every move back.
     pub is_scout: bool,
-    /// The tree's edges at each vertex, sorted, so that a move that is taken back leaves no trace.
+    /// The tree's edges at each vertex. A move that is taken back restores their order.
     links: Vec<Vec<Link>>,
+    /// By arc: its place among those, as of when it was last in the tree.
+    places: Vec<u32>,
     /// `OUT`, `MAIN` or the number of a smaller piece.
     pieces: Vec<u32>,
     proper: Vec<bool>,
     /// The vertices of piece `i + 1`.
     members: Vec<Vec<VertexId>>,
-    /// The edges added (true) and removed by the present move.
-    changes: Vec<(EdgeId, bool)>,
+    /// The edges that the present move has added, and those that it has removed from some places.
+    changes: Vec<(EdgeId, Option<[u32; 2]>)>,
     paths: Dijkstra,
     work: usize,
 }
@@ -48,7 +50,13 @@ impl Rewiring {
         }
         refill(&mut self.pieces, graph.vertex_slots(), |_| OUT);
         tree.vertices().iter().for_each(|&v| self.pieces[v] = MAIN);
-        tree.edges().iter().for_each(|&edge| self.switch(graph, edge, true));
+        self.places.resize(self.places.len().max(graph.arc_slots()), 0);
+        tree.edges().iter().for_each(|&edge| self.attach(graph, edge, None));
+    }
+
+    /// Whether the tree has an edge at a vertex.
+    pub fn has_link(&self, v: VertexId, link: Link) -> bool {
+        self.links[v].get(self.places[link.arc] as usize) == Some(&link)
     }
 
     /// The tree's edges at a vertex.
@@ -92,7 +100,7 @@ impl Rewiring {
         for &link in first {
             let path: Vec<Link> = self.key_path(link).collect();
             saving += path.iter().map(|link| link.cost).sum();
-            self.changes.extend(path.iter().map(|link| (link.edge(), false)));
+            self.changes.extend(path.iter().map(|link| (link.edge(), None)));
             dropped.extend(path.iter().map(|link| link.head));
             stubs.extend(dropped.pop());
         }
@@ -101,12 +109,12 @@ impl Rewiring {
             return false;
         }
         for i in 0..self.changes.len() {
-            self.switch(graph, self.changes[i].0, false);
+            self.changes[i].1 = Some(self.detach(graph, self.changes[i].0));
         }
         dropped.iter().for_each(|&v| self.pieces[v] = OUT);
 
         let mut added = Vec::new();
-        let is_split = self.split(&stubs, max_piece);
+        let is_split = self.split(&stubs, max_piece, graph.hub_degree());
         self.work += 20 + 8 * self.members.iter().map(Vec::len).sum::<usize>();
         let joined = is_split && self.join(graph, saving, &mut added);
         self.members
@@ -114,8 +122,11 @@ impl Rewiring {
             .flat_map(|piece| piece.drain(..))
             .for_each(|v| self.pieces[v] = MAIN);
         if !joined || self.is_scout {
-            while let Some((edge, was_added)) = self.changes.pop() {
-                self.switch(graph, edge, !was_added);
+            while let Some((edge, places)) = self.changes.pop() {
+                match places {
+                    Some(_) => self.attach(graph, edge, places),
+                    None => drop(self.detach(graph, edge)),
+                }
             }
             added.into_iter().for_each(|v| self.pieces[v] = OUT);
             dropped.into_iter().for_each(|v| self.pieces[v] = MAIN);
@@ -123,16 +134,19 @@ impl Rewiring {
         joined
     }
 
-    /// Numbers the pieces at the stubs, exploring them in turn until only the largest is left.
-    fn split(&mut self, stubs: &[VertexId], max_piece: usize) -> bool {
+    /// Numbers the pieces at the stubs, exploring them in turn until only the largest is left. A
+    /// piece with a hub of the tree counts as endless.
+    fn split(&mut self, stubs: &[VertexId], max_piece: usize, hub_degree: usize) -> bool {
         self.members.resize_with(stubs.len(), Vec::new);
         for (i, &stub) in stubs.iter().enumerate() {
             self.pieces[stub] = i as u32 + 1;
             self.members[i].push(stub);
         }
+        let mut endless = None;
         for step in 0..=max_piece {
-            let mut unfinished =
-                self.members.iter().enumerate().filter(|piece| piece.1.len() > step);
+            let is_unfinished =
+                |(i, piece): &(usize, &Vec<_>)| piece.len() > step || endless == Some(*i);
+            let mut unfinished = self.members.iter().enumerate().filter(is_unfinished);
             match (unfinished.next(), unfinished.next()) {
                 (last, None) => {
                     let largest = last.map_or(0, |piece| piece.0);
@@ -141,7 +155,16 @@ impl Rewiring {
                 }
                 _ => {
                     for (members, piece) in self.members.iter_mut().zip(1..) {
-                        let Some(&v) = members.get(step) else { continue };
+                        let own = Some(piece as usize - 1);
+                        let Some(&v) = members.get(step).filter(|_| endless != own) else {
+                            continue;
+                        };
+                        if self.links[v].len() > hub_degree {
+                            if endless.replace(piece as usize - 1).is_some() {
+                                return false;
+                            }
+                            continue;
+                        }
                         let heads = self.links[v].iter().map(|link| link.head);
                         members.extend(heads.filter(|&head| {
                             std::mem::replace(&mut self.pieces[head], piece) != piece
@@ -162,8 +185,8 @@ impl Rewiring {
             let Some((end, distance)) = self.nearest_piece(graph, i, budget) else { return false };
             budget -= distance;
             for arc in self.paths.path_to(graph, end).collect::<Vec<_>>() {
-                self.switch(graph, arc.edge(), true);
-                self.changes.push((arc.edge(), true));
+                self.attach(graph, arc.edge(), None);
+                self.changes.push((arc.edge(), None));
                 if self.pieces[graph.tail(arc)] == OUT {
                     added.push(graph.tail(arc));
                     self.members[i].push(graph.tail(arc));
@@ -187,21 +210,31 @@ impl Rewiring {
                 return Some((v, distance));
             }
             let credit = if pieces[v] == OUT { graph.prize(v) } else { Cost::ZERO };
-            paths
-                .scan(graph, v, budget - Cost::new(1), |link| (link.cost - credit).max(Cost::ZERO));
+            let length = |link: &Link| (link.cost - credit).max(Cost::ZERO);
+            paths.scan_links(v, graph.some_links(v), budget - Cost::new(1), length);
         }
         None
     }
 
-    fn switch(&mut self, graph: &Graph, edge: EdgeId, on: bool) {
-        for arc in edge.arcs() {
+    /// Adds an edge: last at its ends, or at the places that it was just removed from.
+    fn attach(&mut self, graph: &Graph, edge: EdgeId, places: Option<[u32; 2]>) {
+        for (side, arc) in edge.arcs().into_iter().enumerate() {
             let links = &mut self.links[graph.tail(arc)];
-            let place = links.partition_point(|link| link.arc < arc);
-            if on {
-                links.insert(place, graph.link(arc));
-            } else {
-                links.remove(place);
-            }
+            let last = links.len();
+            let place = places.map_or(last, |places| places[side] as usize);
+            links.push(graph.link(arc));
+            links.swap(place, last);
+            [last, place].into_iter().for_each(|i| self.places[links[i].arc] = i as u32);
         }
+    }
+
+    /// Removes an edge, and returns the places that it had.
+    fn detach(&mut self, graph: &Graph, edge: EdgeId) -> [u32; 2] {
+        edge.arcs().map(|arc| {
+            let (links, place) = (&mut self.links[graph.tail(arc)], self.places[arc]);
+            links.swap_remove(place as usize);
+            links.get(place as usize).inspect(|moved| self.places[moved.arc] = place);
+            place
+        })
     }
 }
