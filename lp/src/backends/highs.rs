@@ -4,6 +4,7 @@ use prizecut_core::prelude::*;
 use prizecut_core::relaxation::{Basis, Column, LpLimits, LpSolution, Row};
 
 use super::highs_api::Model;
+use super::highs_thread::OwnThread;
 
 component! {
     /// Solves LPs with the dual simplex method of HiGHS.
@@ -16,6 +17,7 @@ component! {
     scratch {
         /// `None` after HiGHS has refused a call, so that every solve fails until the next load.
         model: Option<Model>,
+        thread: Option<OwnThread>,
     }
 }
 
@@ -51,7 +53,14 @@ impl LpBackend for Highs {
     }
 
     fn solve(&mut self, limits: LpLimits<'_>) -> LpSolution {
-        self.model.as_mut().and_then(|model| model.solve(limits)).unwrap_or_else(LpSolution::failed)
+        let (objective, work, control) = (limits.objective, limits.work, limits.control.clone());
+        self.thread = self.thread.take().or_else(OwnThread::start);
+        let solved = self.thread.as_ref().zip(self.model.take()).and_then(|(thread, mut model)| {
+            thread.run(move || (model.solve(objective, work, &control), model))
+        });
+        let solution;
+        (solution, self.model) = solved.unzip();
+        solution.flatten().unwrap_or_else(LpSolution::failed)
     }
 
     fn starts_warm(&self) -> bool {
@@ -67,29 +76,38 @@ impl LpBackend for Highs {
     }
 }
 
-#[cfg(all(test, target_os = "linux"))]
+#[cfg(test)]
 mod tests {
     use prizecut_core::conformance::{inspect, sketch};
     use prizecut_core::pipeline::Pipeline;
 
     use super::*;
 
-    #[test]
-    fn a_solve_reads_no_file() {
-        let reads = || -> Option<u64> {
-            let text = std::fs::read_to_string("/proc/thread-self/io").ok()?;
-            text.lines().find_map(|line| line.strip_prefix("syscr: ")?.parse().ok())
-        };
+    fn solve_ours() {
         let mut registry = Registry::default();
         crate::register(&mut registry);
         inspect(&sketch("0-1:1"), &Pipeline::empty(&registry), |_, context| {
             let mut backend = context.new_backend().unwrap();
             backend.program().load(&[Column { cost: 1.0, lower: 0.0, upper: 5.0 }]);
             backend.program().add_rows(&[&Row { terms: vec![(0, 1)], bound: 2, equality: false }]);
-            let before = reads();
-            (0..100).for_each(|_| assert_eq!(context.solve_lp(&mut backend, 9.0).values, [2.0]));
-            // Some kernels keep no such count.
-            assert!(before.zip(reads()).is_none_or(|(before, after)| after - before < 50));
+            assert_eq!(context.solve_lp(&mut backend, 9.0).values, [2.0]);
         });
+    }
+
+    fn solve_the_hosts() {
+        let mut problem = ::highs::RowProblem::default();
+        let column = problem.add_column(1.0, 0..=5);
+        problem.add_row(3.., [(column, 1.0)]);
+        let mut model = problem.optimise(::highs::Sense::Minimise);
+        model.set_option("threads", 3);
+        assert_eq!(model.try_solve().unwrap().get_solution().columns(), [3.0]);
+    }
+
+    #[test]
+    fn a_program_may_use_highs_on_the_same_thread_before_and_after() {
+        for order in [[solve_ours, solve_the_hosts], [solve_the_hosts, solve_ours]] {
+            let turns = move || order.iter().cycle().take(4).for_each(|solve| solve());
+            std::thread::spawn(turns).join().unwrap();
+        }
     }
 }

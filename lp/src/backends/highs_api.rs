@@ -3,12 +3,15 @@
 //! Every call passes the model's own live pointer, and arrays whose lengths are checked against, or
 //! taken from, the model's present size. `None` means that HiGHS refused.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
 use highs_sys::{self as sys, HighsInt};
 use prizecut_core::Control;
-use prizecut_core::relaxation::{Basis, Column, LpLimits, LpSolution, LpStatus, Row};
+use prizecut_core::relaxation::{Basis, Column, LpSolution, LpStatus, Row};
+
+use super::highs_thread::OneCore;
 
 pub(super) struct Model {
     model: highs::Model,
@@ -28,18 +31,27 @@ fn count(length: usize) -> Option<HighsInt> {
     length.try_into().ok()
 }
 
+/// What the callback of a solve has.
+struct Watched<'a> {
+    control: &'a Control,
+    /// Given up at the first call, by when HiGHS has counted the cores.
+    core: Cell<Option<OneCore>>,
+}
+
 unsafe extern "C" fn interrupt(
     _kind: c_int,
     _message: *const c_char,
     _output: *const sys::HighsCallbackDataOut,
     input: *mut sys::HighsCallbackDataIn,
-    control: *mut c_void,
+    watched: *mut c_void,
 ) {
-    // SAFETY: `solve` passes a `Control` that outlives the run, and HiGHS passes its own input.
-    if let (Some(input), Some(control)) =
-        unsafe { (input.as_mut(), control.cast::<Control>().as_ref()) }
+    // SAFETY: `solve` passes a `Watched` that outlives the run, and HiGHS, on that same thread,
+    // passes its own input.
+    if let (Some(input), Some(watched)) =
+        unsafe { (input.as_mut(), watched.cast::<Watched<'_>>().as_ref()) }
     {
-        input.user_interrupt = control.should_stop().into();
+        watched.core.set(None);
+        input.user_interrupt = watched.control.should_stop().into();
     }
 }
 
@@ -138,21 +150,23 @@ impl Model {
         })
     }
 
-    pub fn solve(&mut self, limits: LpLimits<'_>) -> Option<LpSolution> {
+    /// Within the limits of an [`LpLimits`](prizecut_core::relaxation::LpLimits).
+    pub fn solve(&mut self, objective: f64, work: u64, control: &Control) -> Option<LpSolution> {
         self.has_basis = false;
-        self.model.try_set_option("objective_bound", limits.objective).ok()?;
+        self.model.try_set_option("objective_bound", objective).ok()?;
         let (columns, rows) = (self.model.num_cols(), self.model.num_rows());
         // An iteration takes about as long as scanning so many arcs.
         let step = 4 * rows + 2 * columns + 1;
-        let most = limits.work.div_ceil(step as u64).try_into().unwrap_or(HighsInt::MAX);
+        let most = work.div_ceil(step as u64).try_into().unwrap_or(HighsInt::MAX);
         self.model.try_set_option("simplex_iteration_limit", most).ok()?;
         let (mut values, mut duals) = (vec![0.0; columns], vec![0.0; rows]);
-        let (highs, control) = (self.model.as_mut_ptr(), std::ptr::from_ref(limits.control));
+        let watched = Watched { control, core: Cell::new(Some(OneCore::keep())) };
+        let (highs, watched) = (self.model.as_mut_ptr(), std::ptr::from_ref(&watched));
         let mut iterations: HighsInt = 0;
-        // SAFETY: the callback only reads `control`, and is stopped before that goes away. The
+        // SAFETY: the callback only shares `watched`, and is stopped before that goes away. The
         // arrays have one entry for each column or row; HiGHS skips those that are null.
         let status = unsafe {
-            accepted(sys::Highs_setCallback(highs, Some(interrupt), control.cast_mut().cast()))?;
+            accepted(sys::Highs_setCallback(highs, Some(interrupt), watched.cast_mut().cast()))?;
             accepted(sys::Highs_startCallback(highs, sys::kHighsCallbackSimplexInterrupt))?;
             let ran = accepted(sys::Highs_run(highs));
             sys::Highs_stopCallback(highs, sys::kHighsCallbackSimplexInterrupt);

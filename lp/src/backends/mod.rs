@@ -7,6 +7,8 @@ mod highs;
 #[cfg(feature = "highs")]
 #[allow(unsafe_code)]
 mod highs_api;
+#[cfg(feature = "highs")]
+mod highs_thread;
 
 use prizecut_core::component::Registry;
 
