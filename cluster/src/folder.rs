@@ -1,5 +1,6 @@
 //! A folder whose files are replaced whole or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
@@ -29,6 +30,8 @@ pub struct Folder {
 impl Folder {
     /// Opens a folder that exists, beside whoever is in charge of it.
     pub fn open(path: &Path) -> Result<Self, Error> {
+        // This makes NFS forget what it knew of the folder.
+        let _ = std::fs::read_dir(path);
         Ok(Self { path: path.canonicalize().map_err(|e| Error::input(path, e))?, lock: None })
     }
 
@@ -55,6 +58,15 @@ impl Folder {
     /// The absolute path of something in the folder.
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.path.join(name)
+    }
+
+    /// The names in one of its folders. `None` if that is not there.
+    ///
+    /// This is how to see what other machines have written. NFS remembers for up to a minute that a
+    /// file was missing, but asks its server whenever a folder is opened.
+    pub fn list(&self, name: impl AsRef<Path>) -> Option<BTreeSet<String>> {
+        let entries = std::fs::read_dir(self.path(name)).ok()?.flatten();
+        Some(entries.filter_map(|entry| entry.file_name().into_string().ok()).collect())
     }
 
     /// Writes a file atomically, making its folder if need be.

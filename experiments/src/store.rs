@@ -1,5 +1,6 @@
 //! A study's folder: `plan.json`, and a file in `results/` for each finished run.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use prizecut_cluster::Folder;
@@ -68,8 +69,8 @@ impl Store {
     /// Moves the results of the runs that failed to `failed/`, so that they are run again. Returns
     /// their number.
     pub fn retry_failed(&self) -> Result<usize, Error> {
-        let mut count = 0;
-        for key in self.plan.runs().map(|run| run.key) {
+        let (mut count, finished) = (0, self.finished());
+        for key in self.plan.runs().map(|run| run.key).filter(|&key| finished.contains(key)) {
             if let Some(record) = self.result(key)?.filter(Record::has_failed) {
                 self.folder.write_json(&format!("failed/{key}.json"), &record)?;
                 let path = self.folder.path(result_name(key));
@@ -110,13 +111,15 @@ impl Store {
 
     /// The runs without a result, shuffled.
     pub(crate) fn missing(&self) -> Vec<Run<'_>> {
-        let mut runs = self.plan.shuffled_runs();
-        runs.retain(|run| !self.has_result(run.key));
+        let (mut runs, finished) = (self.plan.shuffled_runs(), self.finished());
+        runs.retain(|run| !finished.contains(run.key));
         runs
     }
 
-    pub(crate) fn has_result(&self, key: &str) -> bool {
-        self.folder.path(result_name(key)).exists()
+    /// The keys that have a result.
+    pub(crate) fn finished(&self) -> BTreeSet<String> {
+        let names = self.folder.list("results").unwrap_or_default();
+        names.iter().filter_map(|name| Some(name.strip_suffix(".json")?.into())).collect()
     }
 
     pub(crate) fn result(&self, key: &str) -> Result<Option<Record>, Error> {

@@ -79,8 +79,11 @@ fn stand_ins(folder: &Folder, before: &str, squeue: &str) -> String {
         for task in $(seq 0 $last); do SLURM_ARRAY_TASK_ID=$task sh \"$word\"; done; echo 7"
     );
     let scontrol =
-        "echo 'MaxArraySize = 1001'; echo 'PartitionName=brief Default=YES MaxTime=00:03:00'";
-    for (name, script) in [("sbatch", &*sbatch), ("squeue", squeue), ("scontrol", scontrol)] {
+        "echo 'MaxArraySize = 1001'; echo 'PartitionName=brief Default=YES MaxTime=00:03:00'
+        echo 'PartitionName=long Default=NO MaxTime=2-00:00:00'";
+    let scripts =
+        [("sbatch", &*sbatch), ("squeue", squeue), ("scontrol", scontrol), ("scancel", "")];
+    for (name, script) in scripts {
         let log = folder.path("calls");
         let path = folder.write(
             &format!("bin/{name}"),
@@ -105,7 +108,7 @@ fn a_study_gets_through_a_slow_full_and_strict_site() {
             [ -e {once} ] || {{ touch {once}; echo 'Socket timed out on send/recv operation' >&2; exit 1; }}"
         );
         let path = stand_ins(&folder, &format!("if [ $last -gt 1 ]; then {refusal}; fi"), &squeue);
-        let options = "['--mem-per-cpu=1G', '-M', 'far']";
+        let options = "['--mem-per-cpu=1G', '-M', 'far', '-p', 'long,brief']";
         let study =
             format!("limits.megabytes = 900\n{STUDY}[slurm]\npack = 8\noptions = {options}");
         let mut wait = run(&folder, &study);
@@ -113,7 +116,7 @@ fn a_study_gets_through_a_slow_full_and_strict_site() {
         assert!(output(&mut wait).contains("8 of 8 runs done: 8 solved"));
         let calls = std::fs::read_to_string(folder.path("calls")).unwrap();
         for call in calls.lines() {
-            // Two runs of a minute fit in the partition's three.
+            // Two runs of a minute fit in the shorter partition's three.
             let fits = call.contains("--time=3 ") && !call.contains("--mem=");
             assert!(
                 if call.starts_with("sbatch") { fits } else { call.contains("--clusters=far") },
@@ -125,6 +128,76 @@ fn a_study_gets_through_a_slow_full_and_strict_site() {
             "{calls}"
         );
     }
+}
+
+#[test]
+fn a_submission_that_is_put_off_is_repeated() {
+    for words in ["RPC Rate limit exceeded", "Controller is in standby mode"] {
+        let folder = Folder::new();
+        let once = folder.path("once");
+        let before = format!("[ -e {once} ] || {{ touch {once}; echo '{words}' >&2; exit 1; }}");
+        let path = stand_ins(&folder, &before, "");
+        let text = output(run(&folder, STUDY).arg("--slurm").env("PATH", path));
+        assert!(text.starts_with("submitted 8 runs"), "{text}");
+    }
+}
+
+/// A line of `sbatch` that notes its job's name, and a `squeue` that lists one task of that name.
+/// Like the real one, it names the cluster only if it may print a header.
+fn listed_as(folder: &Folder, state: &str) -> [String; 2] {
+    let name = folder.path("name");
+    [
+        format!("for word; do case $word in --job-name=*) echo ${{word#*=}} >{name};; esac; done"),
+        format!(
+            "[ -s {name} ] || exit 0
+            case \"$*\" in *--noheader*) ;; *) echo 'CLUSTER: far'; echo NAME;; esac
+            echo $(cat {name}) 0 {state} 7_0 None"
+        ),
+    ]
+}
+
+#[test]
+fn a_task_is_cancelled_on_its_own_cluster() {
+    let folder = Folder::new();
+    let [before, squeue] = listed_as(&folder, "PENDING");
+    let path = stand_ins(&folder, &format!("{before}; echo 7; exit"), &squeue);
+    let flags = format!("--jobs 2 --sbatch=--clusters=near,far --slurm {}", folder.path("search"));
+    let mut search = command(&format!("{} {flags}", crate::splits::SLOW));
+    let mut driver = search.env("PATH", path).stdout(Stdio::null()).spawn().unwrap();
+    await_until(|| Path::new(&folder.path("name")).exists());
+    output(Command::new("sh").args(["-c", &format!("kill {}", driver.id())]));
+    driver.wait().unwrap();
+    let calls = std::fs::read_to_string(folder.path("calls")).unwrap();
+    let cancels = Vec::from_iter(calls.lines().filter(|call| call.starts_with("scancel")));
+    let is_aimed = |call: &&str| call.contains("--clusters=far ") && call.contains("--name=");
+    assert!(!cancels.is_empty() && cancels.iter().all(is_aimed), "{calls}");
+}
+
+#[test]
+fn results_that_appear_late_are_not_submitted_again() {
+    let folder = Folder::new();
+    let [before, listing] = listed_as(&folder, "COMPLETED");
+    let [script, calls] = ["script", "calls"].map(|name| folder.path(name));
+    // The files appear only after the task has been seen to be complete.
+    let squeue = format!(
+        "if [ $(grep -c ^squeue {calls}) = 3 ]; then SLURM_ARRAY_TASK_ID=0 sh $(cat {script}); fi\n{listing}"
+    );
+    let path =
+        stand_ins(&folder, &format!("{before}; echo $word >{script}; echo 7; exit"), &squeue);
+    let mut wait = run(&folder, &format!("limits.seconds = 5\n{STUDY}[slurm]\npack = 8"));
+    assert!(output(wait.args(["--slurm", "--wait"]).env("PATH", path)).contains("8 solved"));
+    assert_eq!(std::fs::read_to_string(calls).unwrap().matches("sbatch ").count(), 1);
+}
+
+#[test]
+fn a_search_goes_on_without_its_rounds_manifest() {
+    let folder = Folder::new();
+    let (search, optimum) = long_search(&folder);
+    let path = stand_ins(&folder, "kill -KILL $PPID; exit", "");
+    assert!(!command(&format!("{search} --jobs 2")).env("PATH", &path).status().unwrap().success());
+    std::fs::remove_file(folder.path("search/round-1/manifest")).unwrap();
+    let result = json(command(&format!("{search} --jobs 2 --local")).env("PATH", path));
+    assert!(result["status"] == "optimal" && result["objective"] == optimum, "{result}");
 }
 
 #[test]

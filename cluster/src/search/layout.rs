@@ -5,15 +5,19 @@
 //! folder is there, except by merging it, and merging twice does no harm. So whenever the driver
 //! dies, the folder says what comes next.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use prizecut_core::checkpoint::{Checkpoint, Part};
+use prizecut_core::checkpoint::{Checkpoint, Merged, Part};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Folder};
 
 const ORDERS: &str = "search.json";
 pub(super) const CHECKPOINT: &str = "checkpoint";
+const MANIFEST: &str = "manifest";
+const STOP: &str = "stop";
+const ENDED: &str = "ended-";
 
 /// What the tasks need to know.
 #[derive(Clone, Serialize, Deserialize)]
@@ -70,16 +74,35 @@ impl Round {
 
     /// A task makes this file when it has done its share.
     pub fn end_mark(self, within: &Folder, part: usize) -> PathBuf {
-        self.folder(within).join(format!("ended-{part}"))
+        self.folder(within).join(format!("{ENDED}{part}"))
     }
 
     /// The driver makes this file to have all tasks save and end.
     pub fn stop_mark(self, within: &Folder) -> PathBuf {
-        self.folder(within).join("stop")
+        self.folder(within).join(STOP)
     }
 
     pub fn is_stopping(self, within: &Folder) -> bool {
-        self.stop_mark(within).exists() || !self.folder(within).exists()
+        within.list(self.folder(within)).is_none_or(|names| names.contains(STOP))
+    }
+
+    /// The parts that have their end mark.
+    pub fn ended(self, within: &Folder) -> BTreeSet<usize> {
+        let names = within.list(self.folder(within)).unwrap_or_default();
+        names.iter().filter_map(|name| name.strip_prefix(ENDED)?.parse().ok()).collect()
+    }
+
+    /// Joins the parts as far as they have got. If the manifest is lost or damaged, splitting the
+    /// checkpoint again gives another.
+    pub fn merge(self, within: &Folder) -> Result<Merged, Error> {
+        let folder = self.folder(within);
+        Checkpoint::merge(&folder).or_else(|_| {
+            let draft = scratch(within);
+            Checkpoint::read(&within.path(CHECKPOINT))?.split(self.parts, &draft)?;
+            let moved = std::fs::rename(draft.join(MANIFEST), folder.join(MANIFEST));
+            moved.map_err(|error| Error::system(&folder, error))?;
+            Ok(Checkpoint::merge(&folder)?)
+        })
     }
 
     /// Splits the whole search.

@@ -20,7 +20,7 @@ use crate::slurm::{Job, Slurm};
 use crate::{Error, Folder, Listener, digest};
 use crew::{Cluster, Crew, Processes};
 use layout::{CHECKPOINT, Orders, Round};
-pub use task::run_part;
+pub use task::{run_part, run_part_with};
 
 /// With fewer open nodes than this for each job the driver searches alone, until it has the second
 /// number. More would make the parts more alike, but each node that is handed on loses its LP.

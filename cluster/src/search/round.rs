@@ -48,7 +48,7 @@ impl Driver<'_> {
         let before = Checkpoint::read(&self.folder.path(CHECKPOINT))?.summary();
         let causes = self.tend(round)?;
         self.wind_down(round)?;
-        let merged = Checkpoint::merge(&round.folder(self.folder))?;
+        let merged = round.merge(self.folder)?;
         merged.faults.iter().for_each(|fault| (self.listener.remark)(&fault.to_string()));
         merged.checkpoint.write(&self.folder.path(CHECKPOINT))?;
         round.close(self.folder)?;
@@ -74,7 +74,8 @@ impl Driver<'_> {
         while self.limit_reached(None).is_none() && !round.is_stopping(self.folder) {
             // The queue first: a task that ends in between then has its mark.
             let queue = self.crew.survey()?;
-            open.retain(|&part| !round.end_mark(self.folder, part).exists());
+            let ended = round.ended(self.folder);
+            open.retain(|part| !ended.contains(part));
             let state = |part: usize| queue.get(&round.key(part)).copied();
             let keys = |parts: &[usize]| parts.iter().map(|&p| round.key(p)).collect::<Vec<_>>();
             let absent: Vec<usize> = open.iter().copied().filter(|&p| state(p).is_none()).collect();
@@ -99,7 +100,7 @@ impl Driver<'_> {
             if let now = start.elapsed()
                 && now >= next_report
             {
-                let summary = Checkpoint::merge(&round.folder(self.folder))?.checkpoint.summary();
+                let summary = round.merge(self.folder)?.checkpoint.summary();
                 self.report(
                     &summary,
                     round,
@@ -122,9 +123,10 @@ impl Driver<'_> {
         let (start, stop) = (Instant::now(), round.stop_mark(self.folder));
         std::fs::write(&stop, "").map_err(|error| Error::system(&stop, error))?;
         while let Ok(queue) = self.crew.survey() {
+            let ended = round.ended(self.folder);
             let is_busy = |(key, &is_running): (&String, &bool)| {
                 let part = round.part_of(key).filter(|_| is_running);
-                part.is_some_and(|part| !round.end_mark(self.folder, part).exists())
+                part.is_some_and(|part| !ended.contains(&part))
             };
             if !queue.iter().any(is_busy) || start.elapsed() > GRACE {
                 break;

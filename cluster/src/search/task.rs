@@ -26,6 +26,18 @@ pub fn run_part(
     registry: &Registry,
     interrupt: &Interrupt,
 ) -> Result<Option<Solution>, Error> {
+    let mut options = Options::default();
+    options.interrupt = interrupt.clone();
+    run_part_with(folder, key, registry, options)
+}
+
+/// As [`run_part`], with the interrupt and the observers of some options.
+pub fn run_part_with(
+    folder: &Path,
+    key: &str,
+    registry: &Registry,
+    mut options: Options,
+) -> Result<Option<Solution>, Error> {
     let unknown = || Error::input(folder, "this is not the folder of a search");
     let folder = &Folder::open(folder)?;
     let orders = Orders::read(folder)?.ok_or_else(unknown)?;
@@ -43,7 +55,6 @@ pub fn run_part(
     let spent = Checkpoint::read(&path)?.summary().seconds / orders.threads as f64;
 
     let seconds = |time: f64| Duration::try_from_secs_f64(time.max(0.0)).unwrap_or(Duration::MAX);
-    let mut options = Options::default();
     options.threads = NonZeroUsize::new(orders.threads);
     // With one seed, all parts would find the same trees.
     options.seed = orders.seed ^ Rng::new(round.number << 32 | part as u64).bits();
@@ -51,7 +62,7 @@ pub fn run_part(
     options.memory_limit = orders.memory_limit;
     options.checkpoint = Some(path);
     options.checkpoint_interval = seconds(orders.checkpoint_seconds);
-    options.interrupt = interrupt.clone();
+    let interrupt = &options.interrupt;
 
     let (start, (alive, ended)) = (Instant::now(), mpsc::channel::<()>());
     let solution = std::thread::scope(|scope| {

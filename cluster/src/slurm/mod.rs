@@ -11,7 +11,7 @@ mod submit;
 mod tool;
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -67,13 +67,22 @@ pub struct Slurm<'a> {
     has_answered: Cell<bool>,
     /// The remarks that are not made again.
     said: RefCell<BTreeSet<String>>,
+    /// The arrays that this has submitted, and when it first saw each of their tasks completed.
+    submitted: RefCell<BTreeMap<String, BTreeMap<String, Instant>>>,
 }
 
 impl<'a> Slurm<'a> {
     /// `options` are the user's arguments for `sbatch`.
     pub fn new(folder: &'a Folder, options: &'a [String], listener: Listener<'a>) -> Self {
         let (options, said) = (Options(options), RefCell::default());
-        Self { folder, options, listener, has_answered: false.into(), said }
+        Self {
+            folder,
+            options,
+            listener,
+            has_answered: false.into(),
+            said,
+            submitted: RefCell::default(),
+        }
     }
 
     /// How long to leave the controller alone, in a wait that has lasted so long.
@@ -90,6 +99,16 @@ impl<'a> Slurm<'a> {
 
     /// Runs a command that changes nothing, again and again if it fails.
     fn ask(&self, command: &mut Command) -> Result<String, Error> {
+        let answer = self.insist(command, |refusal| refusal != Refusal::Absent);
+        answer.map_err(|(_, words)| Error::System(words))
+    }
+
+    /// Runs a command again and again while it fails in a way that `may_pass`.
+    fn insist(
+        &self,
+        command: &mut Command,
+        may_pass: fn(Refusal) -> bool,
+    ) -> Result<String, (Refusal, String)> {
         let patience = PATIENCE[usize::from(self.has_answered.get())];
         let (start, mut pause) = (Instant::now(), RETRY_PAUSES[0]);
         loop {
@@ -102,8 +121,8 @@ impl<'a> Slurm<'a> {
             };
             let is_over = start.elapsed() > patience || self.listener.interrupt.is_raised();
             // One slow failure does not use up the patience.
-            if refusal == Refusal::Absent || (is_over && pause > RETRY_PAUSES[0]) {
-                return Err(Error::System(words));
+            if !may_pass(refusal) || (is_over && pause > RETRY_PAUSES[0]) {
+                return Err((refusal, words));
             }
             (self.listener.remark)(&format!("{words}; asking again in {} s", pause.as_secs_f64()));
             self.listener.sleep(pause);

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use super::{Array, CLUSTERS, JOB_PREFIX, Slurm, on, tool};
 use crate::Error;
@@ -19,8 +20,10 @@ const ENDED: [&str; 9] = [
     "TIMEOUT",
 ];
 /// The reasons to wait that pass by themselves, and need no remark.
-const ORDINARY: [&str; 6] =
-    ["None", "Priority", "Resources", "BeginTime", "COMPLETING", "CONFIGURING"];
+const ORDINARY: [&str; 7] =
+    ["None", "Priority", "Resources", "BeginTime", "COMPLETING", "COMPLETED", "CONFIGURING"];
+/// A little more than the minute for which NFS may keep what it knows of a folder.
+const SETTLING: Duration = Duration::from_secs(70);
 /// The most lost tasks that are described, and the most of a log's end that is quoted.
 const MAX_CAUSES: usize = 3;
 const QUOTED_LINES: usize = 2;
@@ -57,11 +60,12 @@ impl Slurm<'_> {
     /// The folder's tasks, in any partition. Slurm is not asked if none was ever submitted.
     pub fn queue(&self) -> Result<Vec<Task>, Error> {
         let (mut tasks, mut arrays) = (Vec::new(), BTreeMap::new());
-        for clusters in self.clusters_used() {
+        let lists = self.clusters_used();
+        for mut cluster in BTreeSet::from_iter(lists.iter().flat_map(|list| list.split(','))) {
             let mut squeue = Command::new("squeue");
-            on(&mut squeue, &clusters).args(["--me", "--all", "--states=all", "--array"]);
-            let listing = self.ask(squeue.args(["--noheader", "--format=%j %K %T %i %r"]))?;
-            let mut cluster = "";
+            on(&mut squeue, cluster).args(["--me", "--all", "--states=all", "--array"]);
+            // Of `all` clusters, only the header says which has a job.
+            let listing = self.ask(squeue.arg("--format=%j %K %T %i %r"))?;
             for line in listing.lines() {
                 cluster = line.strip_prefix("CLUSTER: ").unwrap_or(cluster);
                 let mut words = line.trim().splitn(5, ' ');
@@ -80,6 +84,7 @@ impl Slurm<'_> {
                     keys: keys.clone(),
                     state: match state {
                         "RUNNING" => State::Running,
+                        "COMPLETED" if self.is_settling(name, id) => State::Waiting,
                         _ if ENDED.contains(&state) => State::Ended,
                         _ => State::Waiting,
                     },
@@ -91,6 +96,14 @@ impl Slurm<'_> {
             }
         }
         Ok(tasks)
+    }
+
+    /// Whether the files of a task that has completed may not be visible here yet.
+    fn is_settling(&self, array: &str, id: &str) -> bool {
+        let mut submitted = self.submitted.borrow_mut();
+        let seen =
+            submitted.get_mut(array).map(|own| own.entry(id.into()).or_insert_with(Instant::now));
+        seen.is_some_and(|since| since.elapsed() < SETTLING)
     }
 
     /// Each is a list with commas, or empty for this cluster.
@@ -160,13 +173,16 @@ impl Slurm<'_> {
 
     /// Cancels tasks that are of no more use. One that escapes does no harm.
     pub fn cancel<'t>(&self, tasks: impl Iterator<Item = &'t Task>) {
-        let mut by_cluster: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-        for task in tasks.filter(|task| task.state != State::Ended) {
-            by_cluster.entry(&task.cluster).or_default().push(&task.id);
+        let mut arrays: BTreeMap<(&str, &str), Vec<&str>> = BTreeMap::new();
+        let is_live = |task: &&Task| task.state != State::Ended && task.reason != "COMPLETED";
+        for task in tasks.filter(is_live).filter(|task| task.cluster != "all") {
+            arrays.entry((&task.cluster, &task.place.0)).or_default().push(&task.id);
         }
-        for (cluster, ids) in by_cluster {
+        // An id means another job on another cluster. With the name too, only ours can be hit.
+        for ((cluster, name), ids) in arrays {
             let mut scancel = Command::new("scancel");
-            let _ = tool::run(on(&mut scancel, cluster).args(ids), self.listener.interrupt);
+            on(&mut scancel, cluster).arg(format!("--name={JOB_PREFIX}{name}")).args(ids);
+            let _ = tool::run(&mut scancel, self.listener.interrupt);
         }
     }
 }

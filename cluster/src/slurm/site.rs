@@ -15,8 +15,10 @@ impl Slurm<'_> {
         };
         let listing = self.show("partition")?;
         let limits = listing.lines().filter(is_wanted).map(|line| field(line, "MaxTime"));
-        // A task runs in whichever of several partitions allows it.
-        let limit = limits.map(|time| time.and_then(options::minutes).unwrap_or(u64::MAX)).max();
+        let limits = limits.map(|time| time.and_then(options::minutes).unwrap_or(u64::MAX));
+        // A longer task than one of the partitions allows does not run there, and with
+        // `EnforcePartLimits=ALL` nowhere. But a user who gives a time may know that.
+        let limit = if self.options.minutes().is_some() { limits.max() } else { limits.min() };
         match (self.options.minutes(), limit.filter(|&limit| limit < u64::MAX)) {
             (Some(own), Some(limit)) if own > limit => Err(Error::Input(format!(
                 "the options for sbatch ask for {own} minutes, and the partition's MaxTime is {limit}"

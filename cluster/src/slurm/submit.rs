@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::tool::{self, Refusal};
+use super::tool::Refusal;
 use super::{Array, CLUSTERS, JOB_PREFIX, Slurm};
 use crate::{Error, digest};
 
@@ -57,7 +57,7 @@ impl Slurm<'_> {
                 }
                 Err((Refusal::Full, _)) if portion > 1 => portion /= 2,
                 // After a time-out, only the queue can say whether the array arrived.
-                Err((Refusal::Full | Refusal::Silent, words)) => {
+                Err((Refusal::Full | Refusal::PutOff | Refusal::Silent, words)) => {
                     return Ok(Submission { obstacle: Some(words), ..done });
                 }
                 Err((_, words)) => return Err(Error::System(words)),
@@ -96,7 +96,8 @@ impl Slurm<'_> {
             format!("--job-name={JOB_PREFIX}{name}"),
             format!("--array=0-{}", tasks.len() - 1),
         ]);
-        let answer = tool::run(sbatch.arg(&script), self.listener.interrupt);
+        let answer = self.insist(sbatch.arg(&script), |refusal| refusal == Refusal::PutOff);
+        self.submitted.borrow_mut().entry(name.clone()).or_default();
         if is_new && answer.as_ref().is_err_and(|failure| failure.0 != Refusal::Silent) {
             let _ = [script, self.folder.path(Array::file(&name))].map(std::fs::remove_file);
         }

@@ -20,6 +20,9 @@ const SUBMIT_LIMITS: [&str; 2] = ["MaxSubmit", "GrpSubmit"];
 const UNREACHABLE: [&str; 4] =
     ["timed out", "Unable to contact", "Zero Bytes", "temporarily unavailable"];
 
+/// What it says if the controller has turned the request away for now.
+const PUT_OFF: [&str; 2] = ["Rate limit exceeded", "standby mode"];
+
 /// Why a command has no output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Refusal {
@@ -27,6 +30,8 @@ pub(super) enum Refusal {
     Absent,
     /// The queue has no room for so many jobs.
     Full,
+    /// The request has had no effect, and may be repeated.
+    PutOff,
     /// No answer came, so a request may or may not have arrived.
     Silent,
     Other,
@@ -72,6 +77,7 @@ fn watch(
             }
             Some(_) if says(&SUBMIT_LIMITS) => break (Refusal::Full, words),
             Some(_) if says(&UNREACHABLE) => break (Refusal::Silent, words),
+            Some(_) if says(&PUT_OFF) => break (Refusal::PutOff, words),
             Some(status) if words.trim().is_empty() => break (Refusal::Other, status.to_string()),
             Some(_) => break (Refusal::Other, words),
             // After an interrupt, a command still gets the time to wind the jobs down.

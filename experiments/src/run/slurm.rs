@@ -161,8 +161,10 @@ impl<'a> Slurm<'a> {
     fn ask(self, site: &slurm::Slurm<'_>) -> Result<Queue, Error> {
         let (tasks, mut runs) = (site.queue()?, BTreeMap::new());
         let planned: BTreeSet<&str> = self.0.plan.runs().map(|run| run.key).collect();
+        let finished = self.0.finished();
         for task in tasks.iter().filter(|task| task.state != State::Ended) {
-            let is_open = |key: &&String| planned.contains(key.as_str()) && !self.0.has_result(key);
+            let is_open =
+                |key: &&String| planned.contains(key.as_str()) && !finished.contains(*key);
             let reason = (task.state != State::Running).then(|| task.reason.clone());
             runs.extend(task.keys.iter().filter(is_open).map(|key| (key.clone(), reason.clone())));
         }
