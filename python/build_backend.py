@@ -16,6 +16,8 @@ from typing import Any
 
 import maturin
 
+import licences
+
 Settings = Mapping[str, Any] | None
 
 
@@ -62,6 +64,15 @@ def _unpacked(folder: Path) -> Path:
     return contents
 
 
+def _add_licences(contents: Path, settings: Settings) -> None:
+    [info] = contents.glob("*.dist-info")
+    has_highs, has_zig = _has_highs(settings), "--zig" in _arguments(settings)
+    names = licences.write(info / "licenses", _workspace(), has_highs=has_highs, has_zig=has_zig)
+    first, rest = (info / "METADATA").read_text(encoding="utf-8").split("\n", 1)
+    lines = [first, *(f"License-File: {name}" for name in names), rest]
+    (info / "METADATA").write_text("\n".join(lines), encoding="utf-8")
+
+
 def _build(hook: Callable[..., str], destination: str, settings: Settings) -> str:
     if _has_highs(settings):
         _prepare_highs(settings)
@@ -79,6 +90,7 @@ def _build(hook: Callable[..., str], destination: str, settings: Settings) -> st
         contents = _unpacked(Path(module))
         [data] = _unpacked(Path(commands)).glob("*.data")
         shutil.move(data, contents)
+        _add_licences(contents, settings)
         _output(sys.executable, "-m", "wheel", "pack", "--dest-dir", module, contents)
         shutil.move(Path(module, name), Path(destination, name))
     return name

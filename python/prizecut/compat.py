@@ -16,10 +16,15 @@ DEFAULT_TIME_LIMIT = 10.0
 # Stands for an infinite prize. The solver keeps such a value apart from the ordinary ones, exactly.
 _MUST = 1e289
 _PRUNINGS = ("none", "simple", "gw", "strong")
+_CAUSES = {
+    "time_limit": "within {} s",
+    "memory_limit": "within the memory limit",
+    "feasible": "since the values span too many orders of magnitude",
+}
 
 
 class NotProvedWarning(RuntimeWarning):
-    """The time limit came before the proof. The tree is the best one found."""
+    """A limit on time, memory or digits came before the proof. The tree is the best one found."""
 
 
 def _infinite(values: ArrayLike) -> NDArray[np.bool_] | None:
@@ -48,7 +53,7 @@ def pcst_fast(
     A negative `root` means none. `pruning` must be one of the original's names, and like
     `verbosity_level` has no effect: an optimal tree has nothing to prune. As in the original, one
     thread is used, an infinite prize outweighs all finite values, and an edge of infinite cost is
-    never used. If `time_limit` ends the search, a `NotProvedWarning` says how good the tree is.
+    never used. If any limit ends the search, a `NotProvedWarning` says how good the tree is.
 
     Raises:
         ValueError: For bad input, or if `num_clusters` is not 1.
@@ -74,9 +79,10 @@ def pcst_fast(
     values = np.asarray(prizes)
     if (values < 0).any():
         raise ValueError(f"prizes[{np.argmax(values < 0)}] is negative; prizecut.solve allows that")
-    if found.status == "time_limit":
+    if found.status != "optimal":
+        cause = _CAUSES.get(found.status, f"(the status is {found.status})")
         message = (
-            f"optimality was not proved within {time_limit} s: the tree's objective is "
+            f"optimality was not proved {cause.format(time_limit)}: the tree's objective is "
             f"{found.objective}, and the optimum is at least {found.bound}"
         )
         warnings.warn(message, NotProvedWarning, stacklevel=2)

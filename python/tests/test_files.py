@@ -67,3 +67,12 @@ def test_arrays_are_written_by_their_indices_unless_they_have_changed(tmp_path):
     costs[0] = 3
     with pytest.raises(ValueError, match="changed"):
         found.write(tmp_path / "tree.ost")
+
+
+def test_a_list_may_be_several_files(tmp_path):
+    files = {"e.csv": "u,v,cost\na,b,1\nb,c,2\n", "first": "a\n", "second": "c\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    lists = [tmp_path / "first", str(tmp_path / "second")]
+    assert prizecut.read(tmp_path / "e.csv", require_file=lists).required == [0, 2]
+    assert prizecut.read(tmp_path / "e.csv", require_file=lists[1]).required == [2]

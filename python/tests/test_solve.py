@@ -1,3 +1,5 @@
+import dataclasses
+import importlib.metadata
 import itertools
 import pickle
 import re
@@ -139,6 +141,23 @@ def test_the_compatible_call_answers_no_other_question():
         pcst_fast(EDGES, PRIZES, COSTS, -1, 1, "weak", 0)
     with pytest.warns(NotProvedWarning):
         pcst_fast(EDGES, PRIZES, COSTS, -1, 1, "gw", 0, time_limit=0)
+
+
+@pytest.mark.parametrize("status", ["memory_limit", "interrupted", "feasible"])
+def test_pcst_fast_warns_of_every_limit(monkeypatch, status):
+    stopped = dataclasses.replace(prizecut.solve(EDGES, COSTS, PRIZES), status=status)
+    monkeypatch.setattr("prizecut.compat.solve", lambda *_, **__: stopped)
+    with pytest.warns(NotProvedWarning, match="not proved"):
+        pcst_fast(EDGES, PRIZES, COSTS, -1, 1, "gw", 0)
+
+
+def test_the_package_carries_the_licences():
+    package = importlib.metadata.distribution("prizecut")
+    names = package.metadata.get_all("License-File")
+    ours, apache, others = (package.read_text(f"licenses/{name}") for name in names)
+    assert "MIT" in ours and "Apache License" in apache
+    for part in ("HiGHS/LICENSE.txt", "clarabel", "pyo3", "calamine", "Rust's standard library"):
+        assert part in others
 
 
 def test_graphs_keep_their_labels_and_attributes():
