@@ -12,7 +12,11 @@ fn effort(cases: u64) -> Effort {
 }
 
 fn check_kind(kind: Kind, cases: u64) {
-    let pipeline = prizecut::pipeline("paper").unwrap();
+    check_kind_in("paper", kind, cases);
+}
+
+fn check_kind_in(pipeline: &str, kind: Kind, cases: u64) {
+    let pipeline = prizecut::pipeline(pipeline).unwrap();
     let registry = prizecut::registry();
     let entries: Vec<_> = registry.entries().iter().filter(|entry| entry.kind == kind).collect();
     assert!(!entries.is_empty());
@@ -37,6 +41,7 @@ fn exact_methods_and_decompositions_keep_it_too() {
 #[test]
 fn bounds_never_exceed_it() {
     check_kind(Kind::Bound, 4000);
+    check_kind_in(if cfg!(feature = "highs") { "default" } else { "clarabel" }, Kind::Bound, 1000);
 }
 
 #[test]
@@ -53,6 +58,9 @@ fn cuts_keep_every_optimal_tree() {
 fn searches_find_it_with_any_backend_rule_or_selection() {
     for kind in [Kind::Backend, Kind::Branching, Kind::Selection, Kind::Strategy] {
         check_kind(kind, 1000);
+        if kind != Kind::Backend || cfg!(feature = "highs") {
+            check_kind_in("default", kind, 500);
+        }
     }
 }
 
@@ -167,8 +175,70 @@ impl Separator for TiedBalance {
     }
 }
 
+component! {
+    /// Is right when cold, but adds to the bound in its memory.
+    struct Hoarder("hoarder") {}
+}
+
+impl BoundHeuristic for Hoarder {
+    fn bound(
+        &mut self,
+        graph: &Graph,
+        request: &BoundRequest,
+        _: &mut Context<'_>,
+    ) -> Option<Dual> {
+        let earlier = request.memory.as_ref().and_then(|own| own.downcast_ref::<Cost>().copied());
+        let cheapest = graph.edges().map(|edge| graph.cost(edge)).min()?;
+        let mut dual = Dual::new(earlier.unwrap_or(graph.offset()) + cheapest);
+        dual.memory = Some(std::sync::Arc::new(dual.lower));
+        Some(dual)
+    }
+}
+
+component! {
+    /// Gives no turn; or panics at its third.
+    struct Fickle("fickle") {
+        /// Whether it gives turns.
+        acts: bool = false, in [false, true];
+        /// The work of a turn.
+        work: usize = 1_000_000, in 1..=1_000_000;
+    }
+}
+
+impl prizecut::component::Strategy for Fickle {
+    fn conduct(&mut self, proof: &mut prizecut::Proof<'_>) {
+        if self.acts {
+            proof.start_search(Default::default());
+            (0..2).for_each(|_| proof.explore(self.work as u64));
+            assert!(proof.is_over(), "the third turn");
+        }
+    }
+}
+
+#[test]
+fn a_bound_is_also_checked_with_its_memory() {
+    let cause = check(&faulty_pipeline(), "hoarder", &Effort::default()).unwrap_err().cause;
+    assert!(
+        cause.contains(": after a ") && cause.ends_with("the bound exceeds the optimum"),
+        "{cause}"
+    );
+}
+
+#[test]
+fn a_strategy_must_give_turns_and_gets_to_give_several() {
+    let mut pipeline = faulty_pipeline();
+    assert!(
+        check(&pipeline, "fickle", &effort(200)).unwrap_err().cause.contains("fired in only 0")
+    );
+    pipeline.set("components.fickle.acts=true").unwrap();
+    assert!(
+        check(&pipeline, "fickle", &effort(1000)).unwrap_err().cause.contains("the third turn")
+    );
+}
+
 fn faulty_pipeline() -> Pipeline {
     let mut registry = prizecut::registry();
+    registry.add_bound::<Hoarder>().add_strategy::<Fickle>();
     registry.add_reduction::<GreedyTies>().add_reduction::<Idle>();
     registry.add_bound::<Overeager>().add_separator::<TiedBalance>();
     Pipeline::load(&registry, "paper").unwrap()

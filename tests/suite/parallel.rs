@@ -1,11 +1,14 @@
 //! Many threads: the same optimum, true sharing, and no hang when a component fails.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::thread::ThreadId;
 
 use prizecut::generate::{Shape, generate};
 use prizecut::prelude::*;
 use prizecut::relaxation::{Column, LpLimits, LpSolution, LpStatus, Row};
-use prizecut::{Instance, Pipeline, SearchStatistics, SolveError, Status};
+use prizecut::{Instance, KnownTree, Pipeline, SearchStatistics, SolveError, Status};
 
 use crate::cli::{command, output};
 use crate::helpers::{
@@ -103,12 +106,58 @@ fn each_kind_of_sharing_is_counted_and_can_be_switched_off() {
             .incumbents_received),
         0
     );
-    assert!(totals(&["sharing.trees=false"], |search| search.trees_pooled) > 0);
     assert!(happens(|search| search.fixings_found.min(search.fixings_applied)));
     assert_eq!(
         totals(&["sharing.fixings=false"], |search| search.fixings_found + search.fixings_applied),
         0
     );
+}
+
+/// The trees that [`Spy`] has put in a pool, each with its thread; and how often it saw another's.
+static PLANTED: Mutex<Vec<(Arc<KnownTree>, ThreadId)>> = Mutex::new(Vec::new());
+static SEEN_ELSEWHERE: AtomicUsize = AtomicUsize::new(0);
+
+component! {
+    /// Offers a tree at each node, and looks for those that other threads have offered.
+    struct Spy("spy") {}
+}
+
+impl ReductionTest for Spy {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let (mut planted, own) = (PLANTED.lock().unwrap(), std::thread::current().id());
+        let before = context.known_trees();
+        let is_known = |tree: &Arc<KnownTree>| before.iter().any(|other| Arc::ptr_eq(tree, other));
+        let foreign = planted.iter().filter(|(tree, thread)| *thread != own && is_known(tree));
+        SEEN_ELSEWHERE.fetch_add(foreign.count(), SeqCst);
+        if let Some(tree) = Tree::spanning(graph, graph.vertices()).filter(|_| context.depth() > 0)
+        {
+            context.offer(graph, &tree);
+            planted.extend(
+                context
+                    .known_trees()
+                    .into_iter()
+                    .filter(|tree| !is_known(tree))
+                    .map(|tree| (tree, own)),
+            );
+        }
+    }
+}
+
+#[test]
+fn trees_reach_other_workers_unless_that_is_switched_off() {
+    let sightings = |sharing: bool, seed: u64| {
+        let pipeline = with_test_components(&format!(
+            "sharing.trees = {sharing}\nsharing.max_trees = 500\n[search]\nreductions = ['spy', 'reduced-cost']\n\
+             bounds = ['dual-ascent']\nback_off = 0"
+        ));
+        prove(&branching_instance(2 * seed), &pipeline, &options(4, seed));
+        let threads: HashSet<_> = PLANTED.lock().unwrap().drain(..).map(|own| own.1).collect();
+        (threads.len(), SEEN_ELSEWHERE.swap(0, SeqCst))
+    };
+    // On a busy machine one worker can finish a search before another has started.
+    assert!((0..200).any(|seed| sightings(true, seed).1 > 0));
+    let crowded = (0..200).map(|seed| sightings(false, seed)).filter(|own| own.0 > 1);
+    assert_eq!(Vec::from_iter(crowded.take(3).map(|own| own.1)), [0; 3]);
 }
 
 #[cfg(feature = "highs")]
@@ -283,6 +332,7 @@ fn with_test_components(toml: &str) -> Pipeline {
     registry
         .add_reduction::<Census>()
         .add_reduction::<Bomb>()
+        .add_reduction::<Spy>()
         .add_backend::<Liar>()
         .add_bound::<Freezer>();
     let base = "extends = 'paper'\nwithout = ['probing', 'recombination', 'ascend-and-prune']";

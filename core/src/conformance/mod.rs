@@ -4,12 +4,13 @@
 //! | --- | --- |
 //! | Reduction test | The optimum stays, and trees of the reduced graph expand to valid trees |
 //! | Exact method, decomposition | The same, on budgets that suffice and on those that do not |
-//! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost |
+//! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost: at first, and with its memory after further calls, branchings and thaws |
 //! | Primal heuristic | It returns a valid tree, and knows its cost |
 //! | Separator | Every optimal tree satisfies every cut |
 //! | LP backend, branching rule, node selection, strategy | A search that uses it finds the optimum |
 //!
-//! A component must also *fire* often enough for this to mean something. A failure is shrunk to a
+//! A strategy's parameter `work`, if it has one, is made small enough for a tiny instance to take
+//! several turns. A component must also *fire* often enough for this to mean something. A failure is shrunk to a
 //! small instance, and displays it as an STP file.
 
 mod brute_force;
@@ -18,6 +19,7 @@ mod jointed;
 mod promises;
 mod shrink;
 mod sketch;
+mod subject;
 mod trial;
 
 use std::fmt;
@@ -83,7 +85,7 @@ impl std::error::Error for Failure {}
 /// from the pipeline: reduced costs from the bounds of the `search` stage, in turn.
 pub fn check(pipeline: &Pipeline, component: &str, effort: &Effort) -> Result<u64, Failure> {
     let plain = |cause| Failure { cause, instance: None };
-    let subject = trial::Subject::new(pipeline, component).map_err(plain)?;
+    let subject = subject::Subject::new(pipeline, component).map_err(plain)?;
     let mut fired = 0;
     for seed in 0..effort.cases {
         // Random graphs seldom fall apart, or stall the tests with ties.

@@ -1,101 +1,19 @@
 //! One component on one instance.
 
-use std::num::NonZeroUsize;
-use std::time::Instant;
-
 use super::Sample;
-use super::brute_force::{Candidate, optimum, trees};
+use super::brute_force::{Candidate, trees};
 use crate::component::{Kind, ReductionTest};
-use crate::engine::{Run, Stage, StageKind, Stop};
-use crate::normalise::normalise;
-use crate::parallel::Threads;
-use crate::pipeline::Pipeline;
+use crate::engine::{Run, Stage, StageKind};
 use crate::prelude::*;
 use crate::solve::acyclic;
-use crate::{Instance, KnownTree, Options, Rng, Status, solve};
+use crate::{Instance, KnownTree, Rng};
+
+const BOUND_CALLS: usize = 4;
 
 /// Whether the component fired, or what it got wrong.
-type Verdict = Result<bool, String>;
+pub(super) type Verdict = Result<bool, String>;
 
-pub(super) struct Subject {
-    pipeline: Pipeline,
-    name: &'static str,
-    kind: Kind,
-    slot: usize,
-}
-
-impl Subject {
-    pub fn new(pipeline: &Pipeline, name: &str) -> Result<Self, String> {
-        let found = pipeline.entries().iter().enumerate().find(|entry| entry.1.name == name);
-        let (slot, entry) = found.ok_or_else(|| format!("there is no component `{name}`"))?;
-        let mut subject =
-            Self { pipeline: pipeline.clone(), name: entry.name, kind: entry.kind, slot };
-        // Small instances reach the search only if nothing else solves them.
-        let bare = ["presolve.bounds=", "search.enabled=true"];
-        let settings = match entry.kind {
-            Kind::Backend => vec![format!("lp.backend={name}")],
-            Kind::Branching => vec![format!("search.branching={name}"), "search.bounds=".into()],
-            Kind::Selection => vec![format!("search.selection={name}"), "search.bounds=".into()],
-            Kind::Strategy => vec![format!("search.strategy={name}")],
-            _ => return Ok(subject),
-        };
-        let pipeline = &mut subject.pipeline;
-        (bare.into_iter().chain(settings.iter().map(String::as_str)))
-            .try_for_each(|setting| pipeline.set(setting))
-            .and_then(|()| pipeline.without("reductions"))
-            .and_then(|()| pipeline.without("heuristics"))
-            .map_err(|error| error.to_string())?;
-        Ok(subject)
-    }
-
-    pub fn trial(&self, instance: &Instance, seed: u64) -> Verdict {
-        let options = Options { threads: NonZeroUsize::new(1), seed, ..Options::default() };
-        if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection | Kind::Strategy) {
-            return self.whole_search(instance, &options);
-        }
-        let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
-        let run = Run::new(
-            &self.pipeline,
-            &options,
-            Threads::new(options.threads),
-            scale,
-            Instant::now(),
-        );
-        let knowledge = run.new_knowledge();
-        let verdict = run.with_toolbox(|toolbox| {
-            let context = Context::new(&run, toolbox, &knowledge, StageKind::Search, seed);
-            let mut trial = Trial::new(instance, &run, graph, context, seed);
-            match self.kind {
-                Kind::Reduction => trial.reduction(self.slot),
-                Kind::Exact | Kind::Decomposition => trial.budgeted(self.slot, self.kind),
-                Kind::Bound => trial.bound(self.slot),
-                Kind::Heuristic => trial.heuristic(self.slot),
-                _ => trial.separator(self.slot),
-            }
-        });
-        match run.stop_reason() {
-            Some(Stop::Panic { component, message }) => {
-                Err(format!("`{component}` panicked: {message}"))
-            }
-            _ => verdict.unwrap_or(Ok(false)),
-        }
-    }
-
-    fn whole_search(&self, instance: &Instance, options: &Options) -> Verdict {
-        let solution =
-            solve(instance, &self.pipeline, options).map_err(|error| error.to_string())?;
-        let (found, expected) = (solution.objective, optimum(instance));
-        if found != expected || !matches!(solution.status, Status::Optimal | Status::Infeasible) {
-            return Err(format!(
-                "the search ends {} at {found:?}, not {expected:?}",
-                solution.status
-            ));
-        }
-        Ok(solution.components.get(self.name).is_some_and(|own| own.calls > own.failures))
-    }
-}
-
-struct Trial<'a> {
+pub(super) struct Trial<'a> {
     instance: &'a Instance,
     run: &'a Run<'a>,
     graph: Graph,
@@ -106,7 +24,7 @@ struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    fn new(
+    pub fn new(
         instance: &'a Instance,
         run: &'a Run<'a>,
         mut graph: Graph,
@@ -172,7 +90,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    fn reduction(&mut self, slot: usize) -> Verdict {
+    pub fn reduction(&mut self, slot: usize) -> Verdict {
         let test = self.run.pipeline.create::<Box<dyn ReductionTest>>(slot);
         let expected = self.value(&self.graph.clone());
         if test.propagates() {
@@ -211,7 +129,7 @@ impl<'a> Trial<'a> {
     }
 
     /// An exact method fires if it closes the graph, and a decomposition if it makes it smaller.
-    fn budgeted(&mut self, slot: usize, kind: Kind) -> Verdict {
+    pub fn budgeted(&mut self, slot: usize, kind: Kind) -> Verdict {
         let expected = self.value(&self.graph.clone());
         self.graph.set_frozen(self.rng.chance(0.1));
         let budget = if self.rng.chance(0.3) { 1 << self.rng.below(16) } else { u64::MAX / 4 };
@@ -258,16 +176,72 @@ impl<'a> Trial<'a> {
             .map_err(|e| format!("on branching, {e}"))
     }
 
-    fn bound(&mut self, slot: usize) -> Verdict {
-        let request =
+    /// Calls a bound as a search would: cold, and then with its memory after each of some steps.
+    pub fn bound(&mut self, slot: usize) -> Verdict {
+        let mut request =
             BoundRequest { round: self.rng.below(3), wants_cuts: true, ..Default::default() };
-        let Some(dual) = Stage::new(&mut self.context).bound(&self.graph, slot, request) else {
-            return Ok(false);
-        };
+        let (mut fired, mut history) = (false, String::new());
+        for _ in 0..BOUND_CALLS {
+            let Some(dual) =
+                Stage::new(&mut self.context).bound(&self.graph, slot, request.clone())
+            else {
+                break;
+            };
+            self.expect_dual_holds(&dual).map_err(|cause| format!("{history}{cause}"))?;
+            fired |= dual.lower > Cost::ZERO;
+            Stage::new(&mut self.context).note_dual(&mut self.graph, slot, &dual);
+            let optimal = self.optimal_trees();
+            let Some(tree) = optimal.get(self.rng.below(optimal.len())) else { break };
+            (request.attempt, request.wants_cuts) = (request.attempt + 1, self.rng.chance(0.2));
+            let step = match self.rng.below(4) {
+                0 => "a call",
+                1 | 2 => {
+                    (request.attempt, request.round) = (0, 0);
+                    self.branch_towards(tree, slot);
+                    "a branching"
+                }
+                _ => {
+                    (request.attempt, request.round) = (0, request.round + 1);
+                    self.graph.set_frozen(false);
+                    tree.edges.first().and_then(|&edge| self.graph.contract(edge));
+                    Stage::new(&mut self.context).renumber(&mut self.graph);
+                    "a thaw"
+                }
+            };
+            history += &format!("after {step}, ");
+            self.context.synchronise(&mut self.graph);
+            if self.graph.is_closed() {
+                break;
+            }
+            self.trees = trees(&self.graph, &mut self.rng);
+        }
+        Ok(fired)
+    }
+
+    /// Lets a bound see the other side of a decision, and then goes to the side that has a tree.
+    /// What the bound has inherited need hold only where an optimal tree is left.
+    fn branch_towards(&mut self, tree: &Candidate<Cost>, slot: usize) {
+        let free = Vec::from_iter(self.graph.vertices().filter(|&v| !self.graph.is_fixed(v)));
+        let Some(&v) = free.get(self.rng.below(free.len())) else { return };
+        let (decision, mut sibling) =
+            (Decision::new(v, tree.vertices.contains(&v)), self.graph.clone());
+        self.context.state.depth += 1;
+        decision.opposite().apply(&mut sibling);
+        if !sibling.is_closed() && sibling.edge_count() > 0 {
+            let state = self.context.state.clone();
+            Stage::new(&mut self.context).bound(&sibling, slot, BoundRequest::default());
+            self.context.state = state;
+        }
+        decision.apply(&mut self.graph);
+        let spare = Vec::from_iter(self.graph.edges().filter(|edge| !tree.edges.contains(edge)));
+        spare.get(self.rng.below(spare.len())).inspect(|&&edge| self.graph.delete_edge(edge));
+    }
+
+    fn expect_dual_holds(&self, dual: &Dual) -> Result<(), String> {
         for tree in self.optimal_trees() {
             if dual.lower > tree.cost {
                 return Err("the bound exceeds the optimum".into());
-            } else if self.sample(&tree).price(&dual) > tree.cost {
+            } else if self.sample(&tree).price(dual) > tree.cost {
                 return Err("the bound and the reduced costs exceed an optimal tree's cost".into());
             }
         }
@@ -282,11 +256,10 @@ impl<'a> Trial<'a> {
             &Arborescence::new(&self.graph, dual.root),
             &dual.cuts,
             dual.has_reduced_costs(),
-        )?;
-        Ok(dual.lower > Cost::ZERO)
+        )
     }
 
-    fn heuristic(&mut self, slot: usize) -> Verdict {
+    pub fn heuristic(&mut self, slot: usize) -> Verdict {
         let mut start = None;
         for _ in 0..3 {
             let vertices = &self.trees[self.rng.below(self.trees.len())].vertices;
@@ -310,7 +283,7 @@ impl<'a> Trial<'a> {
         Ok(start.is_none_or(|start| tree.cost() < start.cost()))
     }
 
-    fn separator(&mut self, slot: usize) -> Verdict {
+    pub fn separator(&mut self, slot: usize) -> Verdict {
         let graph = &self.graph;
         let root = graph.fixed_vertices().nth(self.rng.below(graph.fixed_count()));
         let arborescence = Arborescence::new(graph, root);
