@@ -1,6 +1,7 @@
 //! A study's results side by side: what contradicts what, and how variants compare.
 
-use crate::plan::{PlannedInstance, Run};
+use crate::contradictions::{contradictions, discredited};
+use crate::plan::Run;
 use crate::record::Record;
 use crate::statistics::{bootstrap_interval, holm, mean, shifted_geometric_mean, wilcoxon};
 use crate::{Error, Measure, Plan, Store};
@@ -26,6 +27,8 @@ pub struct Tally {
     pub certified: usize,
     /// Invalid trees, and bounds that conflict with a known optimum or another run.
     pub contradictions: Vec<String>,
+    /// Variants that do not measure what they seem to, since a component of theirs is never called.
+    pub warnings: Vec<String>,
 }
 
 impl Tally {
@@ -74,14 +77,19 @@ impl<'a> Results<'a> {
                 "its tuning is not finished; `experiment tune` goes on with it",
             ));
         }
+        let finished = store.finished();
+        let result = |key| if finished.contains(key) { store.result(key) } else { Ok(None) };
         let repeats =
-            |v, i| (0..plan.repeats.len()).map(|r| store.result(plan.run(v, i, r).key)).collect();
+            |v, i| (0..plan.repeats.len()).map(|r| result(plan.run(v, i, r).key)).collect();
         let instances = |v| (0..plan.instances.len()).map(|i| repeats(v, i)).collect();
-        Ok(Self {
-            plan,
-            store,
-            records: (0..plan.variants.len()).map(instances).collect::<Result<_, _>>()?,
-        })
+        let records = (0..plan.variants.len()).map(instances).collect::<Result<_, _>>()?;
+        let mut own = Self { plan, store, records };
+        for (i, instance) in plan.instances.iter().enumerate() {
+            let verdicts = discredited(instance, &Vec::from_iter(own.on_instance(i)));
+            let records = own.records.iter_mut().flat_map(|own| own[i].iter_mut().flatten());
+            records.zip(verdicts).for_each(|(record, is_wrong)| record.is_contradicted = is_wrong);
+        }
+        Ok(own)
     }
 
     /// The finished repeats of a variant on an instance.
@@ -125,12 +133,39 @@ impl<'a> Results<'a> {
             failed: distinct.values().filter(|record| record.has_failed()).count(),
             certified: distinct.values().filter(|record| record.is_certified()).count(),
             failures: (0..self.records.len()).filter_map(|variant| self.failure(variant)).collect(),
+            warnings: (0..self.records.len()).flat_map(|variant| self.idle(variant)).collect(),
             contradictions: (0..self.plan.instances.len())
                 .flat_map(|i| {
                     contradictions(self.store, &self.plan.instances[i], self.on_instance(i)).0
                 })
                 .collect(),
         }
+    }
+
+    /// Whether a variant's runs have statistics, and none has a call of a component.
+    fn never_calls(&self, variant: usize, component: &str) -> bool {
+        let all = self.of_variant(variant).map(|record| &record.answer.components);
+        let mut counted = all.filter(|own| !own.is_empty()).peekable();
+        counted.peek().is_some()
+            && counted
+                .all(|own| own.get(component).is_none_or(|own| own.get("calls") == Some(&0.0)))
+    }
+
+    fn idle(&self, v: usize) -> Vec<String> {
+        let (variant, mut found) = (&self.plan.variants[v], Vec::new());
+        for name in variant.named.iter().filter(|name| self.never_calls(v, name)) {
+            found.push(format!(
+                "`{name}` was never called in the runs of \"{}\", which names it",
+                variant.name
+            ));
+        }
+        for name in variant.removed.iter().filter(|name| self.never_calls(0, name)) {
+            found.push(format!(
+                "\"{}\" leaves out `{name}`, which was never called in the base either",
+                variant.name
+            ));
+        }
+        found
     }
 
     fn failure(&self, variant: usize) -> Option<String> {
@@ -193,60 +228,6 @@ impl<'a> Results<'a> {
             work_ratio: mean(by_instance(&work)).map(f64::exp),
         })
     }
-}
-
-/// What is at odds among some runs on one instance; and the least and the most that they leave for its optimum.
-pub(crate) fn contradictions<'a>(
-    store: &Store,
-    instance: &PlannedInstance,
-    runs: impl Iterator<Item = (Run<'a>, &'a Record)>,
-) -> (Vec<String>, [Option<f64>; 2]) {
-    let PlannedInstance { maximise, known, .. } = *instance;
-    let mut found = Vec::new();
-    let advice = |run: Option<Run<'_>>| {
-        let command = run.and_then(|run| store.audit_command(run));
-        command
-            .map(|command| format!(". To find the component at fault, run: {command}"))
-            .unwrap_or_default()
-    };
-    // Who says that the optimum is at least some value, and who that it is at most one.
-    let mut claims =
-        known.unwrap_or_default().map(|value| Vec::from_iter(value.map(|v| (v, None))));
-    for (run, record) in runs {
-        let (answer, bound_side) = (&record.answer, usize::from(maximise));
-        if let Some(fault) = &record.fault {
-            found.push(format!("{run}: {fault}{}", advice(Some(run))));
-            continue;
-        }
-        let proved = match answer.status.as_str() {
-            "optimal" => answer.objective,
-            "infeasible" => Some(if maximise { f64::MIN } else { f64::MAX }),
-            _ => None,
-        };
-        claims[bound_side]
-            .extend(answer.bound.into_iter().chain(proved).map(|value| (value, Some(run))));
-        claims[1 - bound_side].extend(answer.objective.map(|value| (value, Some(run))));
-    }
-    let at_least = claims[0].iter().max_by(|a, b| a.0.total_cmp(&b.0));
-    let at_most = claims[1].iter().min_by(|a, b| a.0.total_cmp(&b.0));
-    // Optima are published, and outside solvers print them, to about six decimals.
-    if let Some((low, high)) =
-        at_least.zip(at_most).filter(|(low, high)| low.0 - high.0 > 2e-6 + 1e-9 * high.0.abs())
-    {
-        let (set, name) = (&instance.set, &instance.name);
-        let who =
-            |run: Option<Run<'_>>| run.map_or("the known value".into(), |run| run.to_string());
-        // A tree has been checked, so it is the bound that is wrong.
-        let advice = advice(if maximise { high.1 } else { low.1 });
-        found.push(format!(
-            "{set}/{name}: the optimum is at least {:?} by {}, but at most {:?} by {}{advice}",
-            low.0,
-            who(low.1),
-            high.0,
-            who(high.1)
-        ));
-    }
-    (found, [at_least, at_most].map(|claim| claim.map(|claim| claim.0)))
 }
 
 /// The findings that something new costs more than something old, by more than a share: a variant

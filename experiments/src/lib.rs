@@ -6,6 +6,7 @@
 
 mod analysis;
 mod build;
+mod contradictions;
 mod known;
 mod measure;
 mod plan;

@@ -73,6 +73,12 @@ pub(crate) struct Variant {
     pub build: Option<Build>,
     #[serde(default)]
     pub subject: Option<Subject>,
+    /// The components that the study chooses or configures for it by name, and those that it takes
+    /// from the base by name.
+    #[serde(default)]
+    pub named: BTreeSet<String>,
+    #[serde(default)]
+    pub removed: BTreeSet<String>,
 }
 
 /// The component that a variant is about.

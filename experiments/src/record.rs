@@ -32,6 +32,9 @@ pub(crate) struct Record {
     pub solutions: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
+    /// Whether a known value or another run shows it to be wrong. An analysis sets this.
+    #[serde(skip)]
+    pub is_contradicted: bool,
 }
 
 /// A certificate that the checker has not rejected.
@@ -82,13 +85,18 @@ pub(crate) fn gap(objective: Option<f64>, bound: Option<f64>) -> f64 {
 }
 
 impl Record {
+    /// Such a run gets no credit for anything that it reports.
+    pub fn is_wrong(&self) -> bool {
+        self.fault.is_some() || self.is_contradicted
+    }
+
     pub fn is_solved(&self) -> bool {
-        matches!(self.answer.status.as_str(), "optimal" | "infeasible") && self.fault.is_none()
+        matches!(self.answer.status.as_str(), "optimal" | "infeasible") && !self.is_wrong()
     }
 
     pub fn is_certified(&self) -> bool {
         self.proof.as_ref().is_some_and(|proof| proof.is_optimum && proof.trusted.is_empty())
-            && self.fault.is_none()
+            && !self.is_wrong()
     }
 
     pub fn has_failed(&self) -> bool {
@@ -101,23 +109,25 @@ impl Record {
     }
 
     pub fn gap(&self) -> f64 {
-        if self.is_solved() { 0.0 } else { gap(self.answer.objective, self.answer.bound) }
+        let bound = self.answer.bound.filter(|_| !self.is_wrong());
+        if self.is_solved() { 0.0 } else { gap(self.answer.objective, bound) }
     }
 
-    /// The work of all components. An outside solver has none.
+    /// The work of all components. An outside solver has none, nor has a run that is wrong.
     pub fn work(&self) -> Option<f64> {
         self.answer
             .components
             .values()
             .filter_map(|own| own.get("work").copied())
             .reduce(|a, b| a + b)
+            .filter(|_| !self.is_wrong())
     }
 
     /// The gap, integrated over the time up to the limit. `None` without a history.
     pub fn primal_dual_integral(&self, limit: f64) -> Option<f64> {
         let history = &self.answer.history;
         let end = self.charged_seconds(limit);
-        let gaps = history.iter().map(|&(_, objective, bound)| gap(objective, Some(bound)));
+        let gaps = history.iter().map(|point| gap(point.1, (!self.is_wrong()).then_some(point.2)));
         let times = || history.iter().map(|point| point.0.min(end));
         let spans = std::iter::once(0.0).chain(times()).zip(times().chain([end]));
         let areas =

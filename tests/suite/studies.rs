@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::process::{Command, Stdio};
 use std::time::{Duration, SystemTime};
 
-use crate::cli::{Folder, command, output, refusal};
+use crate::cli::{Folder, command, json, output, refusal};
 
 pub const STUDY: &str = "base = 'dual-ascent'\nseeds = [1, 2]\npermutations = 2\n[[instances]]\ngenerate = 'grid'\nsizes = [6, 8]\n";
 
@@ -303,4 +303,46 @@ fn failed_runs_show_their_cause_and_can_be_run_again() {
     let all = run(&folder, starved).output().unwrap();
     let message = String::from_utf8_lossy(&all.stderr);
     assert!(all.status.code() == Some(1) && message.contains("out of memory"), "{message}");
+}
+
+#[test]
+fn a_run_that_contradicts_a_known_optimum_is_not_credited() {
+    let folder = Folder::new();
+    let grid = folder.path("grid.stp");
+    output(&mut command(&format!("generate grid 6 -o {grid}")));
+    let optimum = json(&mut command(&format!("solve {grid} --json")))["objective"].clone();
+    folder.write("known.solu", &format!("=opt= grid {optimum}\n"));
+    let variants = [("honest", optimum.to_string()), ("hasty", "1e7".into())]
+        .map(|(name, cost)| outside(name, &format!("echo cost {cost} proved")));
+    let study = format!(
+        "known = ['known.solu']\n[[instances]]\nfiles = ['grid.stp']\n{}",
+        variants.concat()
+    );
+    assert_eq!(run(&folder, &study).output().unwrap().status.code(), Some(1));
+    let _ = command(&format!("experiment report {}", folder.path("out"))).output();
+    let read =
+        |name: &str| std::fs::read_to_string(folder.path(&format!("out/report/{name}"))).unwrap();
+    let cell = |table: &str, variant: &str, heading: &str| -> String {
+        let column = table.lines().next().unwrap().split(',').position(|own| own == heading);
+        let row = table.lines().find(|line| line.contains(variant)).unwrap();
+        row.split(',').nth(column.unwrap()).unwrap().into()
+    };
+    let sets = read("table-sets.csv");
+    assert_eq!(["base", "honest", "hasty"].map(|own| cell(&sets, own, "solved")), ["1", "1", "0"]);
+    assert_eq!(cell(&read("table-runs.csv"), "hasty", "status"), "wrong");
+    let latex = read("table-sets.tex");
+    let row = |variant| latex.lines().find(|line| line.contains(variant)).unwrap();
+    assert!(row("hasty").contains("{0} & {60") && !row("honest").contains("{60"), "{latex}");
+}
+
+#[test]
+fn a_variant_whose_component_is_never_called_gets_a_warning() {
+    let variants = "[[variants]]\nname = 'idle'\nset = ['lp.backend=clarabel']
+        [[variants]]\nname = 'busy'\nset = ['components.dual-ascent.attempts=2']";
+    let study = format!(
+        "base = 'dual-ascent'\n[[instances]]\ngenerate = 'hypercube'\nsizes = [5]\n{variants}"
+    );
+    let message = String::from_utf8(run(&Folder::new(), &study).output().unwrap().stderr).unwrap();
+    assert!(message.contains("`clarabel` was never called in the runs of \"idle\""), "{message}");
+    assert!(!message.contains("busy\", which"), "{message}");
 }

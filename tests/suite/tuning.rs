@@ -99,7 +99,10 @@ fn an_export_has_the_declared_space_and_disjoint_halves_and_its_trials_run() {
     let halves =
         ["training", "test"].map(|key| BTreeSet::from_iter(list(key).map(Value::to_string)));
     assert!(halves.iter().all(|half| half.len() == 8) && halves[0].is_disjoint(&halves[1]));
-    assert_eq!(read(&folder, "out/parameters.txt").lines().count(), keys.len());
+    let parameters = read(&folder, "out/parameters.txt");
+    let (listed, global) = parameters.split_once("[global]\n").unwrap();
+    assert_eq!((listed.lines().count(), global), (keys.len(), "digits = 8\n"));
+    assert!(!read(&folder, "out/scenario.txt").contains("digits ="));
 
     // As irace calls it.
     let cost = |attempts: &str| -> f64 {

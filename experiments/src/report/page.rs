@@ -41,7 +41,7 @@ pub(super) fn render(
     }
     verdict
         .inspect(|verdict| html += &format!("<p><strong>{}</strong></p>\n", escape_xml(verdict)));
-    for failure in &tally.failures {
+    for failure in tally.failures.iter().chain(&tally.warnings) {
         let _ = writeln!(html, "<div class=alert>{}</div>", escape_xml(failure));
     }
     let cpus: BTreeSet<&str> = results.all().map(|run| run.1.cpu.as_str()).collect();

@@ -144,7 +144,7 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
         "primal-dual integral",
     ];
     let note = format!(
-        "Time, nodes and work are geometric means, shifted by {} s, {NODE_SHIFT} and {WORK_SHIFT}. An unsolved run counts \
+        "Time, nodes and work are geometric means, shifted by {} s, {NODE_SHIFT} and {WORK_SHIFT}. A run that is unsolved, or wrong, counts \
          as the limit of {} s. The gap and the primal-dual integral (the gap summed over time, in seconds) are plain means.",
         plan.shift, plan.limits.seconds
     );
@@ -231,7 +231,7 @@ pub(super) fn instances(results: &Results<'_>) -> Table {
     let plan = results.plan;
     let row = |(i, instance): (usize, &crate::plan::PlannedInstance)| {
         let answers =
-            results.on_instance(i).filter(|run| run.1.fault.is_none()).map(|run| &run.1.answer);
+            results.on_instance(i).filter(|run| !run.1.is_wrong()).map(|run| &run.1.answer);
         let [better, tighter]: [fn(f64, f64) -> f64; 2] =
             if instance.maximise { [f64::max, f64::min] } else { [f64::min, f64::max] };
         let mut row = vec![
@@ -282,7 +282,7 @@ pub(super) fn runs(results: &Results<'_>) -> Table {
         let setup = [
             Cell::count(run.permutation as usize),
             Cell::count(run.variant.threads),
-            Cell::text(&answer.status),
+            Cell::text(if record.is_wrong() { "wrong" } else { &answer.status }),
         ];
         [
             &names[..],

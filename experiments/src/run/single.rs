@@ -152,12 +152,14 @@ fn kind(instance: &Instance) -> &'static str {
 }
 
 fn failure(finished: &Finished) -> (Answer, Option<String>) {
+    let says = |sign: &&str| finished.stderr.contains(sign);
     let refused =
-        ["memory allocation of", "bad_alloc"].iter().any(|sign| finished.stderr.contains(sign));
+        ["memory allocation of", "bad_alloc", "memory limit was reached"].iter().any(says);
     let status = match finished.killed {
         Some(Kill::Time) => TIMED_OUT,
         Some(Kill::Memory) => OUT_OF_MEMORY,
         _ if refused => OUT_OF_MEMORY,
+        _ if says(&"time limit was reached") => TIMED_OUT,
         _ => CRASHED,
     };
     let stderr = finished.stderr.trim();

@@ -41,7 +41,16 @@ pub(super) fn other_build(
     let name = group.name.clone().unwrap_or_else(|| program.into());
     let (threads, certifies) = (study.threads.unwrap_or(1), group.certificates.unwrap_or(false));
     Ok(with_threads(
-        Variant { name, solver, threads, certifies, build: Some(build), subject: None },
+        Variant {
+            name,
+            solver,
+            threads,
+            certifies,
+            build: Some(build),
+            subject: None,
+            named: Default::default(),
+            removed: Default::default(),
+        },
         group,
     ))
 }

@@ -56,9 +56,21 @@ struct Draft {
     threads: usize,
     certifies: bool,
     subject: Option<Subject>,
+    named: BTreeSet<String>,
+    removed: BTreeSet<String>,
 }
 
 impl Draft {
+    fn set(&mut self, assignment: &str) -> Result<(), PipelineError> {
+        self.named.extend(self.pipeline.named_by(assignment).into_iter().map(String::from));
+        self.pipeline.set(assignment)
+    }
+
+    fn with(&mut self, name: &str) -> Result<(), PipelineError> {
+        self.named.insert(name.into());
+        self.pipeline.with(name)
+    }
+
     fn labelled(&self, label: String) -> Self {
         Self { labels: [&self.labels[..], &[label]].concat(), ..self.clone() }
     }
@@ -76,6 +88,8 @@ impl Draft {
             certifies: self.certifies,
             build: None,
             subject: self.subject.clone(),
+            named: self.named.clone(),
+            removed: self.removed.clone(),
         })
     }
 }
@@ -95,9 +109,21 @@ pub(crate) fn expand_variants(
     let load = |name: &str| Pipeline::load(registry, &pipeline_name(name, folder));
     let Base { pipeline, without, .. } = Base::of(study, registry, folder)?;
     let (threads, certifies) = (study.threads.unwrap_or(1), study.certificates);
-    let base = Draft { labels: Vec::new(), pipeline, without, threads, certifies, subject: None };
+    let (named, removed) = Default::default();
+    let base = Draft {
+        labels: Vec::new(),
+        pipeline,
+        without,
+        threads,
+        certifies,
+        subject: None,
+        named,
+        removed,
+    };
 
-    let mut variants = vec![base.labelled("base".into()).variant()?];
+    let mut first = base.labelled("base".into());
+    study.set.iter().try_for_each(|assignment| first.set(assignment))?;
+    let mut variants = vec![first.variant()?];
     let each_test =
         (study.presolve_only && study.variants.is_empty()).then(|| each_test(&base)).transpose()?;
     for group in study.variants.iter().chain(each_test.iter().flatten()) {
@@ -113,8 +139,11 @@ pub(crate) fn expand_variants(
         if let Some(config) = &group.config {
             (draft.pipeline, draft.without) = (load(config)?, Vec::new());
         }
-        group.set.iter().try_for_each(|assignment| draft.pipeline.set(assignment))?;
-        draft.without.extend(members(&draft.pipeline, &group.without)?);
+        group.set.iter().try_for_each(|assignment| draft.set(assignment))?;
+        let removed = members(&draft.pipeline, &group.without)?;
+        let is_named = |name: &&String| group.without.contains(name) && group.config.is_none();
+        draft.removed.extend(removed.iter().filter(is_named).cloned());
+        draft.without.extend(removed);
         let proofs = group.certificates.map(|on| if on { "with proofs" } else { "without proofs" });
         let removals = group
             .without
@@ -189,7 +218,7 @@ fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
         drafts = times(&drafts, &values, |draft, value| {
             let text = value.as_str().map_or_else(|| value.to_string(), String::from);
             let mut draft = draft.labelled(format!("{short}={text}"));
-            draft.pipeline.set(&format!("{key}={value}"))?;
+            draft.set(&format!("{key}={value}"))?;
             Ok(draft)
         })?;
     }
@@ -201,11 +230,12 @@ fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
         }
         let mut draft = draft.labelled(format!("without {name}"));
         draft.without.push(name.clone());
+        draft.removed.extend(group.config.is_none().then(|| name.clone()));
         Ok(Draft { subject: Some(Subject::Without(name.clone())), ..draft })
     })?;
     drafts = times(&drafts, &alone, |draft, name| {
         let mut draft = draft.labelled(format!("only {name}"));
-        draft.pipeline.with(name)?;
+        draft.with(name)?;
         let editors = ["reductions", "exact-methods", "decompositions"].map(String::from);
         draft.without.extend(members(&draft.pipeline, &editors)?);
         draft.without.retain(|other| other != name);
@@ -219,7 +249,7 @@ fn multiply(draft: Draft, group: &VariantGroup) -> Result<Vec<Draft>, Error> {
         }
         let mut draft = draft.labelled(format!("with {name}"));
         draft.without.retain(|other| other != name);
-        draft.pipeline.with(name)?;
+        draft.with(name)?;
         Ok(draft)
     })?;
     times(&drafts, &group.threads, |draft, &threads| {
@@ -295,6 +325,8 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
             certifies: false,
             build: None,
             subject: None,
+            named: BTreeSet::new(),
+            removed: BTreeSet::new(),
         },
         group,
     ))

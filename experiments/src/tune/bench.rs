@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::space::{Changes, Space};
-use crate::analysis::contradictions;
+use crate::contradictions::contradictions;
 use crate::plan::{Pick, Solver, Variant};
 use crate::record::Record;
 use crate::{Error, Measure, Plan, Store};

@@ -72,7 +72,7 @@ impl Tuning {
         let mut text = String::from(
             "parameterFile = \"parameters.txt\"\nconfigurationsFile = \"base.txt\"\ntargetRunner = \"target-runner\"\n\
              trainInstancesDir = \"\"\ntrainInstancesFile = \"training.txt\"\n\
-             testInstancesDir = \"\"\ntestInstancesFile = \"test.txt\"\ndigits = 8\n",
+             testInstancesDir = \"\"\ntestInstancesFile = \"test.txt\"\n",
         );
         let threads = self.plan.variants[0].threads as f64;
         let _ = match self.settings.runs {
@@ -145,7 +145,7 @@ impl Space {
                 condition.unwrap_or_default()
             );
         }
-        text
+        text + "[global]\ndigits = 8\n"
     }
 
     /// The configuration nearest to the base.
