@@ -35,6 +35,12 @@ pub use prizecut_formats as formats;
 pub use prizecut_lp::{FlowNetwork, MaxFlow};
 pub use prizecut_verify as verify;
 
+#[cfg(feature = "highs")]
+const DEFAULT: &str = include_str!("../configs/default.toml");
+/// Clarabel is too slow to be the reserve unasked.
+#[cfg(not(feature = "highs"))]
+const DEFAULT: &str = concat!(include_str!("../configs/default.toml"), "cold = false\n");
+
 /// The standard components and the built-in pipelines.
 pub fn registry() -> component::Registry {
     let mut registry = component::Registry::default();
@@ -44,7 +50,7 @@ pub fn registry() -> component::Registry {
     prizecut_lp::register(&mut registry);
     prizecut_core::register(&mut registry);
     registry
-        .add_pipeline("default", include_str!("../configs/default.toml"))
+        .add_pipeline("default", DEFAULT)
         .add_pipeline("paper", include_str!("../configs/paper.toml"))
         .add_pipeline("dual-ascent", include_str!("../configs/dual-ascent.toml"))
         .add_pipeline("clarabel", include_str!("../configs/clarabel.toml"))

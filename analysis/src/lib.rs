@@ -73,6 +73,8 @@ pub struct Account {
     pub rounded: bool,
     /// If infeasible: the fixed vertices that cannot be connected, in groups by component.
     pub unconnected: Vec<Vec<VertexId>>,
+    /// The components that some solve has called.
+    pub called: std::collections::BTreeSet<String>,
 }
 
 /// Why a question has no answer.

@@ -136,6 +136,7 @@ impl Analyst<'_> {
                 elapsed: Duration::ZERO,
                 rounded: false,
                 unconnected: Vec::new(),
+                called: Default::default(),
             },
         };
         std::thread::scope(|scope| {
@@ -244,6 +245,8 @@ impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
         })?;
         self.account.solves += 1;
         self.account.rounded |= solution.rounded;
+        let called = solution.components.keys().filter(|name| solution.has_called(name));
+        self.account.called.extend(called.map(|name| name.to_string()));
         match solution.status {
             Status::Infeasible if report.is_first => {
                 self.account.status = Status::Infeasible;

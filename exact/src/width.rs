@@ -73,7 +73,7 @@ impl ExactMethod for Width {
             return;
         };
         let work = context.work_left().try_into().unwrap_or(usize::MAX);
-        let (gates, bytes) = (MAX_GATES, self.megabytes << 20);
+        let (gates, bytes) = (MAX_GATES, context.memory_for(self.megabytes));
         let limits =
             Limits { gates, ways: usize::MAX, pairs: work / 4, all_or_nothing: true, work, bytes };
         pass(graph, (&best.1.within_enclaves(0.0), distances), limits, context);

@@ -1,5 +1,6 @@
 //! The arguments that several subcommands share.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -7,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::output::warn;
 use crate::component::Registry;
 use crate::{Decimal, Interrupt, Options, Pipeline, PipelineError};
 
@@ -25,7 +27,13 @@ impl Overrides {
     pub fn load(&self, registry: &Registry, name_or_path: &str) -> Result<Pipeline, PipelineError> {
         let mut pipeline = Pipeline::load(registry, name_or_path)?;
         self.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
-        self.without.iter().try_for_each(|name| pipeline.without(name))?;
+        for name in &self.without {
+            if !pipeline.members(name).map_or(true, |all| all.iter().any(|own| pipeline.uses(own)))
+            {
+                warn(format!("--without {name} changes nothing, since that is off already"));
+            }
+            pipeline.without(name)?;
+        }
         Ok(pipeline)
     }
 }
@@ -57,9 +65,29 @@ impl Method {
         self.overrides.load(registry, &self.config)
     }
 
+    /// Warns of the components that a `--set` names, and that have had no part in the result.
+    pub fn warn_of_idle(&self, pipeline: &Pipeline, was_called: impl Fn(&str) -> bool) {
+        let named = self.overrides.set.iter().flat_map(|setting| pipeline.named_by(setting));
+        for name in BTreeSet::from_iter(named).into_iter().filter(|name| !was_called(name)) {
+            let cause = match pipeline.uses(name) {
+                true => "the run ended before its turn, or nothing in the pipeline asks for it",
+                false => "the pipeline does not list it",
+            };
+            warn(format!("--set names `{name}`, which was never called: {cause}"));
+        }
+    }
+
     /// What is left of the time limit, in a command that began at `start`.
     pub fn time_left(&self, start: Instant) -> Option<Duration> {
         self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()))
+    }
+
+    /// The threads and the limits for reading, in a command that began at `start`.
+    pub fn for_reading(&self, start: Instant, memory_limit: Option<u64>) -> Options {
+        let mut options = Options::default();
+        (options.threads, options.time_limit) = (self.threads, self.time_left(start));
+        options.memory_limit = memory_limit;
+        options
     }
 
     /// The options of a solve that begins now, in a command that began at `start`.
@@ -70,6 +98,7 @@ impl Method {
         options.deterministic = self.deterministic;
         options.time_limit = self.time_left(start);
         options.interrupt = interrupt_on_signals();
+        options.on_warning = Some(Arc::new(|warning| warn(warning)));
         options
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     inputs.extend(arguments.start.as_deref());
     let path = arguments.output.clone().unwrap_or_else(unused_name);
     let file = OutputFile::prepare(&path, &inputs)?;
-    let input = load(&arguments.problem, arguments.method.threads)?.input;
+    let input = load(&arguments.problem, &arguments.method.for_reading(start, None))?.input;
     let mut options = arguments.method.options(start);
     options.start = arguments.start.as_ref().map(|path| read_solution(path, &input)).transpose()?;
 
@@ -81,7 +81,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
             Err(Failure::Refuted(format!("the component `{}` is unsound", fault.component)))
         }
         None if findings.is_cut_short => {
-            Err(Failure::Unfinished("the audit was stopped before it had found a fault".into()))
+            Err(Failure::Inconclusive("the audit was stopped before it had found a fault".into()))
         }
         None => Ok(()),
     }

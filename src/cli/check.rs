@@ -1,12 +1,12 @@
 //! `prizecut check`.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::failure::Failure;
 use super::output::print;
 use super::problem::load;
 use super::summary;
+use crate::Options;
 use crate::formats::{Claim, Description};
 
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input = load(&arguments.problem, Some(NonZeroUsize::MIN))?.input;
+    let input = load(&arguments.problem, &Options::default())?.input;
     let claim = Claim::read(&arguments.solution, &input)?;
     let invalid = |cause| Failure::Refuted(format!("{}: {cause}", arguments.solution.display()));
     let (edges, objective) = claim.verify(&input).map_err(invalid)?;

@@ -87,7 +87,10 @@ pub(super) fn run(command: &Command, registry: &Registry) -> Result<(), Failure>
 }
 
 fn work(dir: &Path, key: &str, registry: &Registry, interrupt: &Interrupt) -> Result<(), Failure> {
-    match search::run_part(dir, key, registry, interrupt)? {
+    let mut options = crate::Options::default();
+    options.interrupt = interrupt.clone();
+    options.on_warning = Some(std::sync::Arc::new(|warning| warn(warning)));
+    match search::run_part_with(dir, key, registry, options)? {
         Some(own) => say(format!("part {key}: {} after {} nodes", own.status, own.nodes)),
         None => say(format!("part {key}: its round is over")),
     }

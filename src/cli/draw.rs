@@ -34,7 +34,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let output =
         arguments.output.as_ref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
     let pipeline = arguments.method.pipeline(registry)?;
-    let network = load(&arguments.problem, arguments.method.threads)?;
+    let network = load(&arguments.problem, &arguments.method.for_reading(start, None))?;
     let input = &network.input;
     let (vertices, edges) = match &arguments.solution {
         Some(path) => read_solution(path, input)?,
@@ -42,6 +42,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
             let mut options = arguments.method.options(start);
             let _progress = ProgressLine::attach(&mut options, "");
             let solution = crate::solve(&input.instance, &pipeline, &options)?;
+            arguments.method.warn_of_idle(&pipeline, |name| solution.has_called(name));
             solution.warning().inspect(|warning| warn(warning));
             (solution.vertices, solution.edges)
         }

@@ -246,6 +246,7 @@ fn conclude(store: &Store) -> Result<(), Failure> {
 
 pub(super) fn judge(tally: &Tally) -> Result<(), Failure> {
     tally.failures.iter().for_each(say);
+    tally.warnings.iter().for_each(|warning| say(format!("warning: {warning}")));
     let lines: Vec<String> =
         tally.contradictions.iter().map(|line| line.replace(char::is_control, " ")).collect();
     if !lines.is_empty() {

@@ -27,6 +27,9 @@ pub(super) enum Failure {
     Refuted(String),
     #[error("{0}")]
     Unfinished(String),
+    /// A check has found nothing wrong, but was stopped.
+    #[error("{0}")]
+    Inconclusive(String),
     #[error(transparent)]
     Study(#[from] prizecut_experiments::Error),
 }
@@ -63,6 +66,7 @@ impl Failure {
                 matches!(error, SolveError::Checkpoint(_) | SolveError::BadStart(_))
             }
             Self::Study(error) => matches!(error, prizecut_experiments::Error::Input(_)),
+            Self::Inconclusive(_) => return ExitCode::from(3),
             Self::Output(_) | Self::Refuted(_) | Self::Unfinished(_) => false,
             Self::Read(_)
             | Self::Format(_)

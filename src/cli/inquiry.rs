@@ -45,6 +45,7 @@ pub(super) struct Files<'a> {
 /// A problem that has been read, and files that have been found writable.
 pub(super) struct Inquiry<'a> {
     network: Network,
+    method: &'a Method,
     pipeline: Pipeline,
     options: Options,
     start: Instant,
@@ -90,7 +91,7 @@ impl Arguments {
         };
         let solutions = files.solutions.map(solution).transpose()?;
 
-        let network = load(problem, self.method.threads)?;
+        let network = load(problem, &self.method.for_reading(start, self.memory_limit))?;
         reports.iter().try_for_each(|report| report.1.check(&network.input))?;
         solutions.iter().try_for_each(|own| own.1.check(&network.input))?;
         let first =
@@ -99,6 +100,7 @@ impl Arguments {
         (options.start, options.memory_limit) = (first, self.memory_limit);
         Ok(Inquiry {
             network,
+            method: &self.method,
             pipeline,
             options,
             start,
@@ -131,6 +133,7 @@ impl Inquiry<'_> {
     /// Writes the files, and prints the report. `lines` go below its table.
     pub fn deliver(&self, report: Report<'_>, lines: &[String]) -> Result<(), Failure> {
         let (network, account) = (&self.network, report.account());
+        self.method.warn_of_idle(&self.pipeline, |name| account.called.contains(name));
         // No destination loses the result because another failed.
         let written = self
             .reports

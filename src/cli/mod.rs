@@ -78,7 +78,8 @@ enum Command {
 
 /// Runs the subcommand that the process's arguments name.
 ///
-/// The exit status is 0 if a result was reported, 2 for bad input or usage, and 1 for anything else.
+/// The exit status is 0 if a result was reported, 2 for bad input or usage, 3 for an audit that was
+/// stopped before it had found a fault, and 1 for anything else.
 pub fn run(registry: &Registry) -> ExitCode {
     let outcome = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments, registry),

@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let pipeline = arguments.method.pipeline(registry)?;
     let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
     let output = arguments.output.as_ref().map(prepare).transpose()?;
-    let network = load(&arguments.problem, arguments.method.threads)?;
+    let network = load(&arguments.problem, &arguments.method.for_reading(start, None))?;
     let instance = &network.input.instance;
 
     let mut options = arguments.method.options(start);
@@ -43,6 +43,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let history = arguments.json.then(|| History::attach(&mut options));
     let reduced = crate::reduce(instance, &pipeline, &options)?;
     drop(progress);
+    arguments.method.warn_of_idle(&pipeline, |name| reduced.solution.has_called(name));
     reduced.solution.warning().inspect(|warning| warn(warning));
 
     let verdict = verdict(&reduced, instance.maximises());

@@ -97,7 +97,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     };
     let trace =
         arguments.trace.as_ref().map(prepare).transpose()?.map(|file| (file, Timeline::install()));
-    let network = load(&arguments.problem, arguments.method.threads)?;
+    let network =
+        load(&arguments.problem, &arguments.method.for_reading(start, arguments.memory_limit))?;
     let formats: Vec<Format> = output.iter().map(|output| output.1).chain(printed).collect();
     formats.iter().try_for_each(|format| format.check(&network.input))?;
     let proof = arguments
@@ -124,8 +125,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let (instance, setup) = (&network.input.instance, arguments.spread.setup());
     let progress = setup.is_none().then(|| ProgressLine::attach(&mut options, ""));
     let history = arguments.history.then(|| History::attach(&mut options));
-    let result = match setup {
-        Some(setup) => super::cluster::solve((instance, &pipeline, &options), &setup),
+    let result = match &setup {
+        Some(setup) => super::cluster::solve((instance, &pipeline, &options), setup),
         None => crate::solve(instance, &pipeline, &options).map_err(Failure::from),
     };
     drop(progress);
@@ -133,6 +134,8 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let Some(solution) = result.as_ref().map_or_else(Failure::best, Some) else {
         return result.map(drop);
     };
+    // The jobs of a cluster keep their statistics to themselves.
+    arguments.method.warn_of_idle(&pipeline, |name| setup.is_some() || solution.has_called(name));
     if let Some(part) = solution.part.as_ref().filter(|_| solution.status != Status::Optimal) {
         let (number, count) = (part.number, part.count);
         say(format!(

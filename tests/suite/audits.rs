@@ -213,3 +213,10 @@ fn a_contradiction_in_a_study_comes_with_a_command_that_runs() {
         "{findings}"
     );
 }
+
+#[test]
+fn an_audit_that_runs_out_of_time_has_a_status_of_its_own() {
+    let folder = Folder::new();
+    let audit = format!("audit examples/hypercube.stp --time-limit 0 -o {}", folder.path("a.stp"));
+    assert_eq!(command(&audit).output().unwrap().status.code(), Some(3));
+}

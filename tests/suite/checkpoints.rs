@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 
 use prizecut::{Rng, Status};
@@ -111,9 +112,8 @@ fn a_signal_gives_the_best_tree_and_saves_the_search() {
         let (instance, file) = (folder.path().join("hard.stp"), folder.path().join("checkpoint"));
         output(command("generate hypercube 8 -o").arg(&instance));
         let hard = |flags: &str| {
-            let mut hard = command(&format!(
-                "solve --json --config dual-ascent --without probing {flags} --checkpoint"
-            ));
+            let mut hard =
+                command(&format!("solve --json --config dual-ascent {flags} --checkpoint"));
             hard.arg(&file).arg(&instance);
             hard
         };
@@ -167,4 +167,19 @@ fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
     assert!(edited("\"format_version\":3", "\"format_version\":4").contains("has format 4"));
     assert!(edited("\"open\":[[", "\"open\":[[9999").contains("damaged"));
     assert!(edited("\"vertex_slots\":", "\"vertex_slots\":1").contains("damaged"));
+}
+
+#[test]
+fn a_save_that_fails_is_reported_at_once_and_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let (inner, mut options) = (folder.path().join("inner"), options(1, 0));
+    std::fs::create_dir(&inner).unwrap();
+    (options.checkpoint, options.checkpoint_interval) = (Some(inner.join("saved")), Duration::ZERO);
+    options.observer = Some(Arc::new(move |_| drop(std::fs::remove_dir_all(&inner))));
+    let (sender, warnings) = std::sync::mpsc::channel();
+    options.on_warning = Some(Arc::new(move |text| sender.send(text.to_string()).unwrap()));
+    let error = prizecut::solve(&branching_instance(6), &weak_pipeline(&[]), &options).unwrap_err();
+    assert_eq!(error.best().unwrap().status, Status::Optimal);
+    let warnings = Vec::from_iter(warnings.try_iter());
+    assert!(warnings.len() == 1 && warnings[0].contains("goes on unsaved"), "{warnings:?}");
 }

@@ -177,3 +177,20 @@ fn the_reference_page_is_current() {
         "run `prizecut components --markdown`"
     );
 }
+
+#[test]
+fn a_flag_that_names_an_idle_component_gets_a_warning() {
+    let warnings = |arguments: &str| {
+        let ended = command(arguments).output().unwrap();
+        assert!(ended.status.success(), "{arguments}");
+        String::from_utf8(ended.stderr).unwrap()
+    };
+    for task in ["solve", "reduce", "best --count 2"] {
+        let flags = "--config dual-ascent --set lp.backend=clarabel";
+        let text = warnings(&format!("{task} examples/grid.stp {flags}"));
+        assert!(text.contains("`clarabel`, which was never called"), "{task}: {text}");
+    }
+    // The manual's bare LP.
+    let bare = "--config paper --without reductions,dual-ascent --set lp.backend=clarabel";
+    assert_eq!(warnings(&format!("solve examples/grid.stp {bare}")), "");
+}

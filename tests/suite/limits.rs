@@ -1,11 +1,12 @@
 //! Runs that stop early report a valid tree and a true bound. How promptly is a benchmark's matter.
 
+use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use prizecut::generate::{Shape, generate};
-use prizecut::{Decimal, Instance, Options, Phase, Rng, Solution, Status};
+use prizecut::{Control, Decimal, Instance, Options, Phase, Rng, Solution, Status};
 
 use crate::cli::{command, json};
 use crate::helpers::{branching_instance, cases, options, pipeline, prove, weak_pipeline};
@@ -128,4 +129,30 @@ fn a_full_pool_gives_up_lps_and_not_its_order() {
     // Twenty whole nodes fit.
     assert!(capped.search.nodes_stripped + 20 >= capped.search.max_open_nodes, "{capped:?}");
     assert!(capped.search.max_open_nodes > 200 && capped.gap() < free.gap().map(|gap| 1.2 * gap));
+}
+
+#[test]
+fn limits_hold_while_a_file_is_read() {
+    use std::io::Write;
+    // The input never ends, so only a limit can end the process.
+    for (flag, cause) in [("--time-limit 0.1", "time limit"), ("--memory-limit 1M", "memory limit")]
+    {
+        let mut solve = command(&format!("solve /dev/stdin {flag}"));
+        let mut child = solve.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        let _ = input.write_all(b"SECTION Graph\nNodes 2\n");
+        let ended = child.wait_with_output().unwrap();
+        let message = String::from_utf8_lossy(&ended.stderr);
+        assert!(ended.status.code() == Some(1) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn memory_that_is_not_there_is_refused_before_it_is_taken() {
+    let mut options = options(1, 0);
+    options.memory_limit = Some(1 << 40);
+    let control = Control::begin(&options);
+    assert!(control.grants(1 << 39) && control.limit_reached().is_none());
+    assert!(!control.grants(1 << 40));
+    assert_eq!(control.limit_reached(), Some(Status::MemoryLimit));
 }

@@ -127,7 +127,8 @@ fn the_work_left_is_estimated_from_finished_parts_too() {
     assert!((0.2..5.0).contains(&ratio), "{ratio}");
 }
 
-pub const SLOW: &str = "solve examples/hypercube.stp --json --config dual-ascent --without reductions,probing,recombination";
+pub const SLOW: &str =
+    "solve examples/hypercube.stp --json --config dual-ascent --without reductions,recombination";
 
 #[test]
 fn the_commands_name_every_fault_and_overwrite_nothing() {

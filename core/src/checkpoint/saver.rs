@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::format::{Resumed, Stored, StoredPart};
@@ -20,6 +21,7 @@ pub(crate) struct Destination {
     market: Option<Market>,
     /// When it was last written. Held while writing.
     written: Mutex<Instant>,
+    is_failing: AtomicBool,
 }
 
 impl Destination {
@@ -47,6 +49,7 @@ impl Destination {
             interval: options.checkpoint_interval,
             part,
             written: Mutex::new(Instant::now()),
+            is_failing: false.into(),
         };
         Ok((Some(own), stored.map(resume).transpose()?))
     }
@@ -84,15 +87,21 @@ impl Saver<'_> {
 
 impl Keeper for Saver<'_> {
     /// Replaces the file if the interval has passed and no other worker is at it. A failure is not
-    /// worth ending the search for: the old file stays, and the last save reports it if it lasts.
+    /// worth ending the search for: the old file stays, and the user is told when the failures begin.
     fn offer<'a>(&self, knowledge: &Knowledge, frontier: &dyn Fn() -> Frontier<'a>) {
         self.trade(knowledge);
         if let Self(Some(destination), run) = self
             && let Ok(mut written) = destination.written.try_lock()
             && written.elapsed() >= destination.interval
         {
-            if let Err(error) = destination.write(run, frontier()) {
+            let saved = destination.write(run, frontier());
+            let was_failing = destination.is_failing.swap(saved.is_err(), Relaxed);
+            if let (Err(error), false) = (saved, was_failing) {
                 tracing::warn!(%error, "the checkpoint was not saved");
+                let warning = format!(
+                    "{error}; the search goes on unsaved, and tries again at each interval"
+                );
+                run.options.on_warning.iter().for_each(|warn| warn(&warning));
             }
             *written = Instant::now();
         }

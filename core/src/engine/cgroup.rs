@@ -3,14 +3,16 @@
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
-/// What one version calls a group's limit, and in `memory.stat` the memory that cannot be dropped.
+/// What one version calls a group's limits, and in `memory.stat` the memory that cannot be dropped.
 struct Names {
-    limit: &'static str,
-    held: &'static str,
+    limits: &'static [&'static str],
+    held: [&'static str; 2],
 }
 
-const FIRST: Names = Names { limit: "memory.limit_in_bytes", held: "total_rss" };
-const SECOND: Names = Names { limit: "memory.max", held: "anon" };
+const FIRST: Names =
+    Names { limits: &["memory.limit_in_bytes"], held: ["total_rss", "total_shmem"] };
+/// Beyond `memory.high` a process is not killed, but all but halted.
+const SECOND: Names = Names { limits: &["memory.max", "memory.high"], held: ["anon", "shmem"] };
 /// The first version writes "no limit" as a number near the largest.
 const UNLIMITED: u64 = 1 << 62;
 
@@ -49,12 +51,13 @@ fn locate<'a>(groups: &'a str, mount: &str) -> Option<(PathBuf, &'a Path, Names)
 }
 
 fn room(group: &Path, names: &Names, own: u64) -> Option<u64> {
-    let limit = read_to_string(group.join(names.limit)).ok()?.trim().parse().ok();
-    let limit: u64 = limit.filter(|&limit| limit < UNLIMITED)?;
+    let read = |name: &&str| read_to_string(group.join(name)).ok()?.trim().parse::<u64>().ok();
+    let limit = names.limits.iter().filter_map(read).min().filter(|&limit| limit < UNLIMITED)?;
     let statistics = read_to_string(group.join("memory.stat")).unwrap_or_default();
-    let mut entries = statistics.lines().filter_map(|line| line.split_once(' '));
-    let held = entries.find(|entry| entry.0 == names.held).and_then(|entry| entry.1.parse().ok());
-    Some(limit.saturating_sub(held.unwrap_or(0u64).saturating_sub(own)))
+    let entries = statistics.lines().filter_map(|line| line.split_once(' '));
+    let held = entries.filter(|entry| names.held.contains(&entry.0));
+    let held: u64 = held.filter_map(|entry| entry.1.parse::<u64>().ok()).sum();
+    Some(limit.saturating_sub(held.saturating_sub(own)))
 }
 
 #[cfg(test)]
@@ -80,6 +83,10 @@ mod tests {
         assert_eq!(limit("0::/job/step\n", mount, &files), Some(1000));
         files.push(("job/memory.stat", "anon_thp 9\nanon 400\nfile 600\n"));
         assert_eq!(limit("0::/job/step\n", mount, &files), Some(700));
+        files.push(("job/memory.stat", "anon 400\nfile 600\nshmem 250\nshmem_thp 7\n"));
+        assert_eq!(limit("0::/job/step\n", mount, &files), Some(450));
+        files.push(("job/step/memory.high", "300\n"));
+        assert_eq!(limit("0::/job/step\n", mount, &files), Some(300));
     }
 
     #[test]

@@ -115,6 +115,12 @@ impl<'a> Context<'a> {
         self.run.control.should_stop()
     }
 
+    /// The bytes for a table that would like so many megabytes: fewer if all threads doing the same
+    /// would come near the memory limit.
+    pub fn memory_for(&self, megabytes: usize) -> usize {
+        (megabytes << 20).min(self.run.control.room() / (2 * self.run.threads()))
+    }
+
     /// Whether this graph has used up its turn. It may get another, with the same memory.
     pub fn is_out_of_work(&self) -> bool {
         self.work >= self.work_limit

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::cgroup;
-use crate::{Interrupt, Options, Status};
+use crate::{Graph, Interrupt, Options, Status};
 
 /// The process's memory is looked at no more often than this.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(5);
@@ -14,6 +14,8 @@ const CGROUP_AFTER: Duration = Duration::from_millis(20);
 /// The shares of the memory limit at which the search turns depth-first, and at which it stops.
 const MEMORY_TIGHT: f64 = 0.8;
 const MEMORY_FULL: f64 = 0.95;
+/// Fewer bytes are granted without a look.
+const LARGE: usize = 1 << 20;
 /// A [`Watch`] reads the clock once in so many turns.
 const WATCH_TURNS: u32 = 1024;
 
@@ -62,6 +64,19 @@ impl Watch<'_> {
 }
 
 impl Control {
+    /// A signal for the options' limits and interrupt, from now on and apart from any solve.
+    pub fn begin(options: &Options) -> Self {
+        Self::new(options, Instant::now())
+    }
+
+    /// The limit that has been reached, if any. It reads the clock.
+    pub fn limit_reached(&self) -> Option<Status> {
+        match self.should_stop().then(|| self.reason())?? {
+            Stop::Limit(status) => Some(*status),
+            _ => None,
+        }
+    }
+
     pub(crate) fn new(options: &Options, start: Instant) -> Self {
         Self(Arc::new(Shared {
             reason: OnceLock::new(),
@@ -94,6 +109,35 @@ impl Control {
         shared.reason.get().is_some()
     }
 
+    /// How many more bytes the process may take before the memory limit stops the run. It asks the
+    /// system, so a table that is sized by this need not look again as it grows.
+    pub fn room(&self) -> usize {
+        let left = |(own, limit): (u64, u64)| (MEMORY_FULL * limit as f64 - own as f64) as usize;
+        self.memory_and_limit().map_or(usize::MAX, left)
+    }
+
+    /// Asks for memory that is about to be taken in one go, with no look at
+    /// [`should_stop`](Self::should_stop) meanwhile. If there is not so much, the run stops.
+    pub fn grants(&self, bytes: usize) -> bool {
+        let is_granted = bytes < LARGE || bytes <= self.room();
+        if !is_granted {
+            self.stop(Stop::Limit(Status::MemoryLimit));
+        }
+        is_granted
+    }
+
+    /// Asks for the memory of so many copies of a graph.
+    pub(crate) fn grants_copies(&self, count: usize, graph: &Graph) -> bool {
+        self.grants(count * graph.bytes())
+    }
+
+    /// What the process holds and may hold, if it has a limit.
+    fn memory_and_limit(&self) -> Option<(u64, u64)> {
+        (self.0.memory_limit.get() != Some(&None)).then_some(())?;
+        let own = memory_stats::memory_stats()?.physical_mem as u64;
+        Some((own, (*self.0.memory_limit.get_or_init(|| cgroup::memory_limit(own)))?))
+    }
+
     /// The signal for one long loop.
     pub fn watch(&self) -> Watch<'_> {
         Watch { control: self, turns: 0 }
@@ -104,9 +148,7 @@ impl Control {
             (&self.0.memory_checked, 1 + elapsed.div_duration_f64(MEMORY_INTERVAL) as u64);
         if checked.load(Relaxed) < now
             && checked.fetch_max(now, Relaxed) < now
-            && let Some(memory) = memory_stats::memory_stats()
-            && let own = memory.physical_mem as u64
-            && let Some(limit) = *self.0.memory_limit.get_or_init(|| cgroup::memory_limit(own))
+            && let Some((own, limit)) = self.memory_and_limit()
         {
             let share = own as f64 / limit as f64;
             self.0.memory_is_tight.store(share >= MEMORY_TIGHT, Relaxed);

@@ -34,6 +34,22 @@ impl Pipeline {
         self.assign_text(assignment).map_err(|error| error.in_flag("--set", assignment))
     }
 
+    /// The components that a setting, as [`set`](Self::set) takes it, chooses or configures.
+    pub fn named_by(&self, assignment: &str) -> Vec<&'static str> {
+        let Some((key, text)) = assignment.split_once('=') else { return Vec::new() };
+        let Some((section, index)) = self.find(key.trim()) else { return Vec::new() };
+        let section = &self.sections[section];
+        let words: Vec<&str> =
+            match (section.name.strip_prefix("components."), &section.parameters[index].domain) {
+                (Some(owner), _) => vec![owner],
+                (None, Domain::Component(_) | Domain::Components(_)) => {
+                    text.split([',', ' ', '[', ']', '"', '\'']).collect()
+                }
+                _ => Vec::new(),
+            };
+        self.entries().iter().map(|entry| entry.name).filter(|name| words.contains(name)).collect()
+    }
+
     fn assign_text(&mut self, assignment: &str) -> Result<(), PipelineError> {
         let (key, text) =
             assignment.split_once('=').ok_or_else(|| PipelineError::new("expected KEY=VALUE"))?;

@@ -53,6 +53,9 @@ impl Search<'_> {
         let (id, parent, depth, bound) =
             (node.seed, node.parent, node.state.depth, node.state.lower.ticks());
         let _span = tracing::debug_span!("node", id, parent, depth, bound).entered();
+        if graph.is_none() && !self.run.control.grants_copies(1, self.root.ancestor()) {
+            return Outcome::Unfinished(node.state.lower);
+        }
         let mut graph = graph.unwrap_or_else(|| node.snapshot.restore());
         graph.lower_cutoff(desk.cutoff);
         let seed = node.seed ^ self.run.options.seed;

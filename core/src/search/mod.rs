@@ -40,6 +40,8 @@ use node::Node;
 use pool::Pool;
 
 const MANY_NODES: usize = 10_000;
+/// A search keeps one copy of its root for the nodes, and two for the fixings.
+const ROOT_COPIES: usize = 3;
 
 /// What all searches of a run have in common.
 pub(crate) type Setting<'a> = (&'a Run<'a>, &'a Knowledge, &'a dyn Keeper);
@@ -92,7 +94,7 @@ impl<'a> Search<'a> {
                 parts.into_iter().map(Step::Confine).collect()
             } else {
                 run.team.host(graph.edge_count(), || context.tighten(graph));
-                if context.should_stop() {
+                if context.should_stop() || !run.control.grants_copies(ROOT_COPIES, graph) {
                     return None;
                 }
                 let decision = Stage::new(&mut context).choose_branch(graph)?;

@@ -6,7 +6,7 @@ use super::persevere::Turns;
 use super::{Frontier, Keeper, OpenNodes, Search, Setting};
 use crate::certificate::Ending;
 use crate::component::Strategy;
-use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop, Tactic};
+use crate::engine::{Knowledge, NodeState, Run, StageKind, Stop, Tactic, lock};
 use crate::{Context, Cost, Graph};
 
 /// A root that has less than this share of an uncommitted search's first graph is saved in its place.
@@ -176,11 +176,16 @@ impl<'a> Proof<'a> {
         })
     }
 
+    fn count_turn(&self) {
+        lock(&self.run.search_statistics).turns += 1;
+    }
+
     /// Branches on a copy of the root, and gives up any earlier search for that one.
     pub fn start_search(&mut self, tactic: Tactic) {
-        if self.is_over() {
+        if self.is_over() || !self.run.control.grants_copies(1, self.root) {
             return;
         }
+        self.count_turn();
         // A node has no end to its turn.
         let tactic = Tactic { persistent: false, ..tactic };
         let (mut copy, state) = (self.root.copy(), NodeState { tactic, ..self.state.clone() });
@@ -211,6 +216,7 @@ impl<'a> Proof<'a> {
     /// Lets the search do about so much more work.
     pub fn explore(&mut self, work: u64) {
         if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
+            self.count_turn();
             search.explore(search.work.load(Relaxed).saturating_add(work));
         }
     }
@@ -219,6 +225,7 @@ impl<'a> Proof<'a> {
     /// has doubled.
     pub fn advance(&mut self, work: u64) {
         if let Some(search) = self.search.as_ref().filter(|_| !self.is_over()) {
+            self.count_turn();
             search.advance(&mut self.turns, search.work.load(Relaxed).saturating_add(work));
         }
     }
@@ -242,6 +249,7 @@ impl<'a> Proof<'a> {
         if self.is_over() || !self.run.allows_node(self.run.nodes.load(Relaxed)) {
             return true;
         }
+        self.count_turn();
         let before = self.root_work + self.spent + self.search().map_or(0, |search| search.work);
         let Self { run, knowledge, root, state, root_work, search, is_side_by_side, .. } = self;
         let can_share = *is_side_by_side && run.threads() > 1 && !run.options.deterministic;

@@ -10,6 +10,7 @@ use std::time::Duration;
 use crate::{Decimal, EdgeId, VertexId};
 
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
+type OnWarning = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// The settings of one solve that are not part of the method. Start from the default.
 #[derive(Clone)]
@@ -44,6 +45,8 @@ pub struct Options {
     /// Called on every new tree, bound and phase, every edit of presolve's, and every few nodes.
     /// It holds up the solver.
     pub observer: Option<Observer>,
+    /// Called at once with what has gone wrong without ending the solve, such as a periodic save.
+    pub on_warning: Option<OnWarning>,
 }
 
 impl Default for Options {
@@ -62,6 +65,7 @@ impl Default for Options {
             checkpoint_interval: Duration::from_secs(300),
             interrupt: Interrupt::default(),
             observer: None,
+            on_warning: None,
         }
     }
 }

@@ -89,6 +89,11 @@ impl Solution {
         Some(self.objective?.relative_distance(self.bound?))
     }
 
+    /// Whether a component has been called.
+    pub fn has_called(&self, component: &str) -> bool {
+        self.components.get(component).is_some_and(|own| own.calls > 0)
+    }
+
     /// What to tell a user about an [imprecise](Self::imprecise) result.
     pub fn warning(&self) -> Option<String> {
         let (objective, bound) = self.objective.zip(self.bound).filter(|_| self.imprecise)?;
@@ -135,6 +140,8 @@ pub struct SearchStatistics {
     pub nodes_stripped: u64,
     /// Better trees taken from other parts of a split.
     pub trees_from_other_parts: u64,
+    /// The turns that the strategy has given the root or a search.
+    pub turns: u64,
     /// The work of all components, that of the runs behind the checkpoint included.
     pub total_work: u64,
 }

@@ -152,7 +152,7 @@ impl Subsets {
             return false;
         }
         let mut search = Search::new((graph, &rooted), (&potentials, &self.paths), &anchors, slack);
-        let is_complete = search.run((self.megabytes << 20) / LABEL_BYTES, context);
+        let is_complete = search.run(context.memory_for(self.megabytes) / LABEL_BYTES, context);
         let tree = Tree::spanning(graph, search.best());
         tree.into_iter().for_each(|tree| context.offer(graph, &tree));
         is_complete

@@ -10,6 +10,9 @@ use crate::engine::plan::PlannedBound;
 use crate::relaxation::Dual;
 use crate::{Cost, Graph};
 
+/// A bound takes about the memory of so many graphs before it first asks whether to stop.
+const BOUND_COPIES: usize = 2;
+
 impl<'a> Stage<'_, 'a> {
     /// The bounds that this graph gets.
     pub(super) fn bounds(&self, graph: &Graph) -> impl Iterator<Item = PlannedBound> + use<'a> {
@@ -142,6 +145,7 @@ impl<'a> Stage<'_, 'a> {
     ) -> Option<Arc<Dual>> {
         let context = &mut *self.context;
         let request = BoundRequest { memory: context.state.memory(slot), ..request };
+        context.run.control.grants_copies(BOUND_COPIES, graph).then_some(())?;
         let dual = context
             .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.bound(graph, &request, own));
         let mut dual = dual?;
@@ -203,7 +207,8 @@ impl<'a> Stage<'_, 'a> {
         }
     }
 
-    fn note_dual(&mut self, graph: &mut Graph, slot: usize, dual: &Dual) {
+    /// Takes over a dual's bound and memory, and freezes the graph if it says so.
+    pub fn note_dual(&mut self, graph: &mut Graph, slot: usize, dual: &Dual) {
         let (context, was_closed) = (&mut *self.context, graph.is_closed());
         context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
         context.synchronise(graph);

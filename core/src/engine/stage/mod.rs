@@ -57,7 +57,9 @@ impl<'s, 'a> Stage<'s, 'a> {
     pub fn tighten(&mut self, graph: &mut Graph) {
         self.context.synchronise(graph);
         for round in 0..self.plan.settings.max_rounds {
-            if self.is_over(graph) || !self.round(graph, round) {
+            // The tests' tables take about as much as the graph.
+            let has_room = || self.context.run.control.grants_copies(1, graph);
+            if self.is_over(graph) || !has_room() || !self.round(graph, round) {
                 break;
             }
         }
@@ -127,9 +129,14 @@ impl<'s, 'a> Stage<'s, 'a> {
 
     fn tidy(&mut self, graph: &mut Graph) {
         if graph.is_sparse() && !graph.is_frozen() && !graph.is_closed() {
-            graph.compact();
-            self.context.dual = None;
+            self.renumber(graph);
         }
+    }
+
+    /// Compacts a graph that is not frozen.
+    pub fn renumber(&mut self, graph: &mut Graph) {
+        graph.compact();
+        self.context.dual = None;
     }
 
     fn is_over(&self, graph: &Graph) -> bool {
