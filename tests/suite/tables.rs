@@ -172,7 +172,7 @@ fn each_oddity_gets_one_counted_warning() {
     let expected = [
         "2 loops, ignored",
         "1 duplicate edge; the cheapest stands",
-        "1 name differs from another only in case, and is a vertex of its own",
+        "1 name differs from another only in case, width or a full stop, and is a vertex of its own",
         "`nan`, `NA`, `na` may stand for a missing name, but joins edges like any vertex; --skip-missing leaves those rows out",
         "2 prizes on names that no edge has, of 5 in all, ignored: `x`, `y`; --keep-isolated makes such names vertices",
         "1 repeated prize; the last stands, and --repeated-prizes add sums them instead",

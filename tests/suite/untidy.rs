@@ -124,6 +124,15 @@ fn cytoscapes_table_has_both_ends_in_one_cell() {
 }
 
 #[test]
+fn a_slip_of_the_keyboard_is_pointed_out() {
+    for name in ["ford.", "ｆｏｒｄ"] {
+        let edges = format!("{EDGES}{name},weir,1\n");
+        says(read(&edges, PRIZES, json!({})), &["1 name differs from another only in"]);
+    }
+    says(read("a,b,c\nmill,ford,２\nford,weir,3\n", PRIZES, json!({})), &["error: edges.csv:2"]);
+}
+
+#[test]
 fn an_adjacency_matrix_is_a_network() {
     for matrix in [
         ",mill,ford,weir\nmill,0,2,0\nford,2,0,3.5\nweir,0,3.5,0\n",
@@ -142,6 +151,8 @@ fn an_adjacency_matrix_is_a_network() {
         read("0 2 0\n2 0 3\n0 3 0\n", "node,prize\n1,7\n", json!({})),
         &["error", "matrix without names"],
     );
+    let misspelt = ",mill,ford,weir\nmill,0,2,0\nFord,2,0,3.5\nweir,0,3.5,0\n";
+    says(read(misspelt, PRIZES, json!({})), &["error: edges.csv:3", "named like no column"]);
     // Edges whose numbers fall like a matrix's names.
     assert!(read("1 2 3\n2 3 4\n3 1 5\n", "1 7\n", json!({})).starts_with("1-2:3 2-3:4 3-1:5 1=7"));
 }

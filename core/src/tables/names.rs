@@ -74,8 +74,12 @@ impl Names {
     }
 
     pub fn warn_of_oddities(&self, input: &mut Input) {
-        let caseless: HashSet<String> = self.names.iter().map(|name| name.to_lowercase()).collect();
-        let ending = "from another only in case, and";
+        let bare = |name: &String| match name.strip_suffix('.').unwrap_or(name) {
+            name if name.is_ascii() => name.to_ascii_lowercase(),
+            name => name.nfkc().collect::<String>().to_lowercase(),
+        };
+        let caseless: HashSet<String> = self.names.iter().map(bare).collect();
+        let ending = "from another only in case, width or a full stop, and";
         input.warn(
             self.names.len() - caseless.len(),
             [

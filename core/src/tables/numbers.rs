@@ -54,7 +54,7 @@ pub(super) fn is_failed_number(cell: &str) -> bool {
     let word = cell.trim_start_matches(['+', '-', '#']).to_lowercase();
     let missing = is_missing(cell) || is_missing(&word) || word == "inf" || word == "infinity";
     missing
-        || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,$€£".contains(c))
+        || cell.starts_with(|c: char| c.is_numeric() || "+-.,$€£".contains(c))
         || cell.ends_with('!')
 }
 

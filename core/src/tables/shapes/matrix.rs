@@ -55,8 +55,11 @@ impl<'a> Frame<'a> {
             let places: HashMap<_, _> =
                 names.iter().map(|name| plain_spelling(name)).zip(0..).collect();
             let place = |row: &Row| places.get(&plain_spelling(row.cell(0))).copied();
+            // A misspelt name is an error of the matrix, and no reason to read it as edges.
+            let misspelt =
+                if names.iter().any(|name| is_number(name)) { 0 } else { rows.len() / 3 };
             let is_square = places.len() == names.len().max(2)
-                && rows.iter().all(|row| place(row).is_some())
+                && rows.iter().filter(|row| place(row).is_none()).count() <= misspelt
                 && has_entries(1, names.len(), rows);
             // A few edges between numbered vertices can look like that.
             let has_corner = names.len() < first.cells.len();
