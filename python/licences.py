@@ -27,7 +27,9 @@ def _linked_crates(workspace: Path, has_highs: bool) -> list[dict[str, Any]]:
     host = re.findall(r"host: (\S+)", _output("rustc", "-vV", folder=workspace))[0]
     options = ["--format-version=1", f"--filter-platform={host}"]
     crates = json.loads(_output("cargo", "metadata", *options, folder=workspace))["packages"]
-    return [own for own in crates if own["source"] and (own["name"], f"v{own['version']}") in linked]
+    return [
+        own for own in crates if own["source"] and (own["name"], f"v{own['version']}") in linked
+    ]
 
 
 def _files(folder: Path) -> list[Path]:
@@ -53,7 +55,9 @@ def _sections(workspace: Path, has_highs: bool, has_zig: bool) -> Iterator[tuple
             terms = re.sub(r"Copyright .*", f"Copyright (c) {owner}", read(workspace / OURS[0]))
             yield f"{name}: MIT, as its manifest says", terms
 
-    documents = Path(_output("rustc", "--print=sysroot", folder=workspace).strip(), "share/doc/rust")
+    documents = Path(
+        _output("rustc", "--print=sysroot", folder=workspace).strip(), "share/doc/rust"
+    )
     title, notices = "Rust's standard library", documents / "COPYRIGHT-library.html"
     yield f"{title}: MIT OR Apache-2.0", read(workspace / OURS[1])
     # A distribution's own Rust may keep them elsewhere.

@@ -25,7 +25,7 @@ pub fn refused(error: Error) -> PyErr {
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
-    (file, prizes): (PathBuf, Option<PathBuf>),
+    files: (PathBuf, Option<PathBuf>),
     lists: [Vec<PathBuf>; 3],
     options: Vec<(String, String)>,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -41,7 +41,7 @@ pub fn read<'py>(
         parse(option).map_err(|error| invalid(format!("{}: {error}", option[0].0)))?;
     }
     let mut description = parse(&options).map_err(invalid)?;
-    (description.file, description.prizes) = (file, prizes);
+    (description.file, description.prizes) = files;
     let [required, excluded, roots] = lists;
     description.require_files.extend(required);
     description.exclude_files.extend(excluded);
