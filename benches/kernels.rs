@@ -36,7 +36,9 @@ fn main() {
         });
 
         inspect(&instance, &pipeline, |graph, context| {
-            group.bench_function("dual-ascent", |b| b.iter(|| context.tighten(black_box(graph))));
+            group.bench_function("dual-ascent", |b| {
+                b.iter(|| context.subsolver().tighten(black_box(graph)))
+            });
         });
 
         let network = network(&instance);
@@ -69,7 +71,7 @@ fn first_order(criterion: &mut Criterion) {
         instance.fix(0).unwrap();
         let solve = || {
             inspect(&instance, &pipeline, |graph, context| {
-                context.tighten(graph);
+                context.subsolver().tighten(graph);
                 context.work()
             })
         };

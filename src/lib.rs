@@ -24,12 +24,13 @@ pub use prizecut_analysis as analysis;
 pub use prizecut_core::pipeline::{Pipeline, PipelineError};
 pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{
-    ArcId, Backend, Branch, BranchRecord, CheckpointError, Context, Control, Cost, Decimal,
-    Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link, MAX_EDGES,
-    MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Rng, Scratch,
-    SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
-    VertexId, Watch, algorithms, audit, certificate, checkpoint, component, conformance, generate,
-    parallel, prelude, reduce, relaxation, solve, spanning_forest, stp, tables,
+    ArcId, Backend, Branch, BranchRecord, CheckpointError, Contest, Context, Control, Cost,
+    Decimal, Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link,
+    MAX_EDGES, MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced,
+    Rng, Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic,
+    Tree, TreeError, VertexId, Watch, algorithms, audit, certificate, checkpoint, component,
+    conformance, generate, parallel, prelude, reduce, relaxation, solve, spanning_forest, stp,
+    tables,
 };
 pub use prizecut_formats as formats;
 pub use prizecut_lp::{FlowNetwork, MaxFlow};

@@ -1,63 +1,35 @@
 //! The framework of prizecut: instances and their files, the working graph, the component traits,
 //! pipelines and the search. The `prizecut` crate adds the standard components.
+//!
+//! This crate is the door to four others, and lets through what programs and components may use.
+//! The graph's bookkeeping is not among that:
+//!
+//! ```compile_fail,E0624
+//! fn cheat(graph: &mut prizecut_core::Graph) {
+//!     graph.lower_cutoff(prizecut_core::Cost::ZERO);
+//! }
+//! ```
 
-pub mod algorithms;
-pub mod audit;
-pub mod certificate;
-pub mod checkpoint;
 pub mod component;
-pub mod conformance;
-pub mod generate;
-pub mod parallel;
-pub mod pipeline;
-pub mod relaxation;
-pub mod stp;
-pub mod tables;
-pub mod text;
 
-mod atomic_file;
-mod branching;
-mod cost;
-mod decimal;
-mod engine;
-mod graph;
-mod ids;
-mod input;
-mod instance;
-mod normalise;
-mod rng;
-mod search;
-mod selection;
-mod solve;
-mod strategy;
-mod tree;
-
-pub use atomic_file::AtomicFile;
-pub use checkpoint::CheckpointError;
-pub use cost::Cost;
-pub use decimal::{Decimal, ParseDecimalError};
-pub use engine::{
-    Backend, BranchRecord, Context, Control, Decision, KnownTree, Probe, Scratch, Statistics,
-    Tactic, Watch,
+pub use prizecut_checks::{audit, certificate, conformance};
+/// An earlier name of [`Contest`].
+#[doc(no_inline)]
+pub use prizecut_engine::Contest as Proof;
+pub use prizecut_engine::checkpoint::CheckpointError;
+pub use prizecut_engine::{
+    Backend, BranchRecord, Contest, Context, Decision, KnownTree, Options, Phase, Probe, Progress,
+    Reduced, Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Tactic,
+    checkpoint, component, pipeline, reduce, register, solve,
 };
-pub use graph::{Graph, Link};
-pub use ids::{ArcId, EdgeId, VertexId};
-pub use input::Input;
-pub use instance::{Instance, InstanceError, MAX_EDGES, MAX_VERTICES, TreeError};
-pub use rng::Rng;
-pub use search::{Proof, Standing};
-pub use solve::{
-    Interrupt, Options, Phase, Progress, Reduced, SearchStatistics, Solution, SolveError, Status,
-    reduce, solve,
+pub use prizecut_graph::{
+    Branch, Cost, Graph, Link, Tree, algorithms, relaxation, spanning_forest,
 };
-pub use tree::{Branch, Tree, spanning_forest};
-
-/// Adds the branching rules, node selections and strategies.
-pub fn register(registry: &mut component::Registry) {
-    branching::register(registry);
-    selection::register(registry);
-    strategy::register(registry);
-}
+pub use prizecut_model::{
+    ArcId, AtomicFile, Control, Decimal, EdgeId, Input, Instance, InstanceError, Interrupt,
+    MAX_EDGES, MAX_VERTICES, ParseDecimalError, Rng, Status, TreeError, VertexId, Watch, generate,
+    parallel, stp, tables, text,
+};
 
 /// What a component's file needs.
 pub mod prelude {

@@ -11,6 +11,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Splits off whatever hangs from the central block by a cut vertex.
     pub struct CutVertices("cut-vertices") {}
+    supports { witnesses: false }
 }
 
 /// The blocks around a root, and the edges in each block and below it.

@@ -26,6 +26,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 2000, in 1..=1_000_000_000;
     }
+    supports { witnesses: false }
 }
 
 /// The limits for regions with so many gates and ways.
@@ -84,6 +85,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 20_000, in 1..=1_000_000_000;
     }
+    supports { witnesses: false }
 }
 
 /// A pass takes about so many times the work of the last.

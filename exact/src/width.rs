@@ -20,6 +20,7 @@ component! {
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 100, in 1..=100_000_000;
     }
+    supports { witnesses: false }
 }
 
 impl Width {

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use prizecut_core::Input;
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{
-    CellType, Kind, Table, UNCALCULATED, first_few, is_comment, is_name_heading, listed_names,
-};
 use prizecut_core::text::{ReadError, Row, quoted, rows};
+use prizecut_model::internal::tables::{Kind, Table, UNCALCULATED, is_name_heading, listed_names};
+use prizecut_model::internal::{CellType, TypedCells, first_few, is_comment};
 
 use crate::maps::junction_at;
 use crate::networks::{Contents, Opened, Wanted};

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Conversion, Joined, Kind, Rules, Table, Usage, award, join};
 use prizecut_core::text::quoted;
 use prizecut_core::{Decimal, Input, VertexId, stp};
+use prizecut_model::internal::tables::{
+    Conversion, Joined, Kind, Rules, Table, Usage, award, join,
+};
 
 use crate::lists::{self, List, Unknown};
 use crate::network::{Columns, TableReading};

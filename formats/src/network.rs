@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use prizecut_core::tables::parts::Usage;
 use prizecut_core::text::quoted;
 use prizecut_core::{Decimal, Input};
+use prizecut_model::internal::tables::Usage;
 use serde::{Deserialize, Serialize};
 
 use crate::maps::Map;

@@ -60,10 +60,10 @@ fn article_value(graph: &Graph, tail: VertexId, root: VertexId, context: &mut Co
         .iter()
         .map(|arc| Column { cost: arc.2.as_f64() / unit, lower: 0.0, upper: 1.0 })
         .collect();
-    let mut backend = context.new_backend().unwrap();
+    let mut backend = context.lp().new_backend().unwrap();
     backend.program().load(&columns);
     backend.program().add_rows(&rows.iter().collect::<Vec<_>>());
-    let solution = context.solve_lp(&mut backend, f64::INFINITY);
+    let solution = context.lp().solve(&mut backend, f64::INFINITY);
     assert_eq!(solution.status, LpStatus::Optimal);
     unit * columns.iter().zip(solution.values).map(|(column, x)| column.cost * x).sum::<f64>()
 }

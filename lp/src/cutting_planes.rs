@@ -7,8 +7,9 @@
 
 use std::sync::Arc;
 
+use prizecut_core::component::Start;
 use prizecut_core::prelude::*;
-use prizecut_core::relaxation::{LpSolution, LpStatus, Row};
+use prizecut_core::relaxation::{Legacy, LpSolution, LpStatus, Outlook, Row};
 
 use crate::program::{Program, Solver};
 use crate::safe_bound::safe_dual;
@@ -38,6 +39,7 @@ component! {
         cold: bool = true, in [false, true];
     }
     scratch { solver: Option<Solver>, inside: Vec<bool> }
+    supports { witnesses: true }
 }
 
 impl BoundHeuristic for CuttingPlanes {
@@ -47,14 +49,15 @@ impl BoundHeuristic for CuttingPlanes {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
-        let mut solver = self.solver.take().or_else(|| context.new_backend().map(Solver::new))?;
+        let mut solver =
+            self.solver.take().or_else(|| context.lp().new_backend().map(Solver::new))?;
         if !self.cold && !solver.starts_warm() {
             return None;
         }
-        let inherited = request.memory.clone().and_then(|memory| memory.downcast::<Program>().ok());
-        let start = match inherited {
-            Some(program) if graph.is_frozen() => program,
-            old => Arc::new(self.build(graph, request.root, old.as_deref(), context)),
+        let start = match request.start::<Program>(graph) {
+            Start::Warm(program) => program,
+            Start::Stale(old) => Arc::new(self.build(graph, request.root, Some(&old), context)),
+            Start::Cold => Arc::new(self.build(graph, request.root, None, context)),
         };
         solver.open(graph, &start);
         let mut program = Arc::unwrap_or_clone(start);
@@ -83,17 +86,18 @@ impl BoundHeuristic for CuttingPlanes {
             if let Some(values) = values.filter(|_| graph.slack(dual.lower) >= Cost::ZERO) {
                 solver.age(&mut program, &values, self.max_age);
                 let point = program.formulation.point(graph, &values);
-                dual.more = (program.stalled < patience || request.persistent)
+                let has_cuts = (program.stalled < patience || request.persistent)
                     && self.separate(graph, &mut program, &point, context);
+                dual.set_outlook(Outlook::promising_if(has_cuts));
                 dual.point = Some(point);
             }
-            if !best.insert(dual).more || context.should_stop() || context.is_out_of_work() {
+            let has_stalled = best.insert(dual).outlook() == Outlook::Stalled;
+            if has_stalled || context.should_stop() || context.is_out_of_work() {
                 break;
             }
         }
         let mut dual = best?;
-        dual.memory = Some(solver.close(program));
-        dual.freeze = true;
+        dual.bequeath(Legacy::ById(solver.close(program)));
         self.solver = Some(solver);
         Some(dual)
     }
@@ -121,7 +125,7 @@ impl CuttingPlanes {
         let mut cuts = old.map(|old| old.cuts_for(graph)).unwrap_or_default();
         if self.initial_cuts && (cuts.is_empty() || root.map(|root| graph.origin(root)) != old_root)
         {
-            cuts.extend(context.cuts_of_earlier_bounds(graph, root));
+            cuts.extend(context.lp().cuts_of_earlier_bounds(graph, root));
         }
         program.add(self.rows(graph, &program, cuts));
         program
@@ -141,17 +145,17 @@ impl CuttingPlanes {
         context: &mut Context<'_>,
     ) -> bool {
         let formulation = Arc::clone(&program.formulation);
-        let mut cuts = context.separate_finely(graph, &formulation.arborescence, point);
+        let mut cuts = context.lp().separate_finely(graph, &formulation.arborescence, point);
         if self.pool {
             let (inside, least) = (&mut self.inside, self.min_violation);
             let violated = |set: &[VertexId], target: VertexId| {
                 point.vertices[target] > least
                     && point.vertices[target] - point.inflow(graph, set, inside) > least
             };
-            let pooled = context.pooled_cuts(graph, formulation.arborescence.root(), violated);
+            let pooled = context.lp().pooled_cuts(graph, formulation.arborescence.root(), violated);
             // A cut on two vertices is found again faster than it is looked up.
             let large = |cut: &&Cut| matches!(cut, Cut::Directed { set, .. } if set.len() > 2);
-            context.pool_cuts(graph, cuts.iter().filter(large));
+            context.lp().pool_cuts(graph, cuts.iter().filter(large));
             cuts.extend(pooled);
         }
         let efficacy = |row: &Row| {

@@ -156,7 +156,7 @@ impl Solver {
         let new: Vec<&Row> = program.rows().skip(self.row_count).collect();
         self.backend.program().add_rows(&new);
         self.row_count = program.constraints.len();
-        context.solve_lp(&mut self.backend, limit)
+        context.lp().solve(&mut self.backend, limit)
     }
 
     /// Ages the rows by a solution of all of them, and drops those idle for more than `max_age`.

@@ -13,6 +13,7 @@ component! {
     /// Removes vertices with up to two edges, and merges adjacent terminals.
     pub struct Degree("degree") {}
     scratch { queue: VecDeque<VertexId>, queued: Vec<bool> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for Degree {

@@ -46,6 +46,7 @@ component! {
         max_arcs: usize = 60, in 1..=100_000_000;
     }
     scratch { searchers: Scratch<Searcher>, searcher: Searcher }
+    supports { witnesses: false }
 }
 
 impl ReductionTest for DegreeK {
@@ -64,7 +65,7 @@ impl ReductionTest for DegreeK {
             .collect();
         let tasks: Vec<_> = candidates.chunks(TASK).collect();
         let work = 16 * candidates.len() * max_arcs;
-        let proposals = context.map(tasks.len(), work, &self.searchers, |own, i| {
+        let proposals = context.tasks().map(tasks.len(), work, &self.searchers, |own, i| {
             let task = if control.should_stop() { &[] } else { tasks[i] };
             let passed: Vec<_> =
                 task.iter().filter_map(|&v| own.test(graph, v, max_arcs)).collect();

@@ -49,14 +49,18 @@ pub(crate) fn delete_undercut_edges(
     for batch in 0..batches {
         let sources: Vec<_> = sources.iter().skip(batch).step_by(batches).copied().collect();
         let (tasks, control) = (sources.chunks(TASK).collect::<Vec<_>>(), context.control());
-        let proposals =
-            context.map(tasks.len(), 8 * sources.len() * rule.max_arcs, searchers, |own, i| {
+        let proposals = context.tasks().map(
+            tasks.len(),
+            8 * sources.len() * rule.max_arcs,
+            searchers,
+            |own, i| {
                 let mut proposals = Proposals::default();
                 if !control.should_stop() {
                     tasks[i].iter().for_each(|&v| own.search(graph, v, rule, &mut proposals));
                 }
                 proposals
-            });
+            },
+        );
         for Proposals { edges, evidence, work } in proposals {
             context.add_work(work);
             let mut evidence = evidence.as_slice();

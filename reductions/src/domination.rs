@@ -16,6 +16,7 @@ component! {
         max_arcs: usize = 500, in 1..=100_000_000;
     }
     scratch { costs: VertexTable<Cost> }
+    supports { witnesses: false }
 }
 
 impl ReductionTest for Domination {

@@ -20,6 +20,7 @@ component! {
         max_arcs: usize = 1500, in 1..=100_000_000;
     }
     scratch { search: LeftRooted, searches: Scratch<LeftRooted> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for Implications {
@@ -79,7 +80,7 @@ impl Implications {
     ) -> Vec<VertexId> {
         let (max_arcs, control) = (self.max_arcs, context.control());
         let (tasks, work) = (open.len().div_ceil(TASK), open.len() * SEARCH_WORK);
-        let found = context.map(tasks, work, &self.searches, |search, i| {
+        let found = context.tasks().map(tasks, work, &self.searches, |search, i| {
             let task = open.iter().copied().skip(i * TASK).take(TASK);
             let is_implied = |&t: &VertexId| {
                 !control.should_stop()

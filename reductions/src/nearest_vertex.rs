@@ -17,6 +17,7 @@ component! {
         max_arcs: usize = 200, in 1..=100_000_000;
     }
     scratch { search: LeftRooted }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for NearestVertex {

@@ -14,6 +14,7 @@ component! {
         /// The call ends after so many terminals in a row led to nothing.
         max_failures: usize = 2, in 1..=1_000_000;
     }
+    supports { witnesses: false }
 }
 
 impl ReductionTest for Probing {
@@ -39,7 +40,8 @@ impl ReductionTest for Probing {
 
 /// Returns whether anything followed.
 fn probe(graph: &mut Graph, t: VertexId, context: &mut Context<'_>) -> bool {
-    let sides = context.probe(graph, &[true, false].map(|include| Decision::new(t, include)));
+    let sides =
+        context.subsolver().probe(graph, &[true, false].map(|include| Decision::new(t, include)));
     let [with, without] = sides.as_slice() else { return false };
     let size = (graph.edge_count(), graph.fixed_count());
     if without.is_closed() {

@@ -6,6 +6,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Deletes the connected components that cannot hold a better tree.
     pub struct Reachability("reachability") {}
+    supports { witnesses: false }
 }
 
 impl ReductionTest for Reachability {

@@ -12,6 +12,7 @@ component! {
     /// Deletes and fixes whatever the last bound's reduced costs show a better tree cannot afford.
     pub struct ReducedCost("reduced-cost") {}
     scratch { paths: ReducedPaths, doomed: Vec<EdgeId> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for ReducedCost {

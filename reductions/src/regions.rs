@@ -20,6 +20,7 @@ component! {
         max_terminal_share: f64 = 0.25, in 0.0..=1.0;
     }
     scratch { paths: Dijkstra }
+    supports { witnesses: false }
 }
 
 /// What every tree pays beyond its paths to two terminals, and beyond those to three.

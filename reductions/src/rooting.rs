@@ -16,6 +16,7 @@ component! {
         max_failures: usize = 10, in 1..=100_000_000;
     }
     scratch { search: LeftRooted }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for Rooting {

@@ -14,6 +14,7 @@ component! {
         effort: usize = 20, in 1..=1_000_000;
     }
     scratch { costs: VertexTable<Cost>, doomed: Vec<(Link, Link)> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for SharedNeighbour {

@@ -12,6 +12,7 @@ component! {
     /// Contracts the cheapest edge out of a terminal's region if all others are far costlier.
     pub struct ShortLinks("short-links") {}
     scratch { regions: Dijkstra }
+    supports { witnesses: false }
 }
 
 /// The two cheapest edges out of a region.

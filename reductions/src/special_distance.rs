@@ -16,6 +16,7 @@ component! {
         ties: bool = true, in [false, true];
     }
     scratch { searchers: Scratch<Searcher> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for SpecialDistance {

@@ -24,6 +24,7 @@ component! {
         /// By vertex: its best implied profit, and the edge that gives it.
         profits: Vec<(Cost, EdgeId)>,
     }
+    supports { witnesses: false }
 }
 
 impl ReductionTest for Star {

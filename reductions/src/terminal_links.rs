@@ -10,6 +10,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Contracts the edges of a minimum spanning tree that join two fixed vertices.
     pub struct TerminalLinks("terminal-links") {}
+    supports { witnesses: false }
 }
 
 impl ReductionTest for TerminalLinks {

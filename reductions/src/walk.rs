@@ -17,6 +17,7 @@ component! {
         ties: bool = true, in [false, true];
     }
     scratch { searchers: Scratch<Searcher> }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for Walk {

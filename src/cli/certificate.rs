@@ -99,6 +99,7 @@ impl Written {
             cut_short: bool,
             cut_values: bool,
             trusted: &'a std::collections::BTreeMap<String, u64>,
+            left_out: &'a std::collections::BTreeMap<String, String>,
             bytes: u64,
             seconds: f64,
         }
@@ -110,6 +111,7 @@ impl Written {
             cut_short: own.is_cut_short,
             cut_values: own.has_cut_values,
             trusted: &own.trusted,
+            left_out: &own.left_out,
             bytes: own.bytes,
             seconds: own.elapsed.as_secs_f64(),
         };

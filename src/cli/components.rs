@@ -38,7 +38,8 @@ fn write_json(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     let entry = |entry: &&Entry| {
         let parameters: Vec<_> = entry.parameters.iter().map(parameter).collect();
         let Entry { name, kind, description, .. } = entry;
-        json!({"name": name, "kind": kind.key(), "description": description, "parameters": parameters})
+        let supports = json!({"witnesses": entry.support.witnesses});
+        json!({"name": name, "kind": kind.key(), "description": description, "parameters": parameters, "supports": supports})
     };
     serde_json::to_writer_pretty(&mut *out, &entries.iter().map(entry).collect::<Vec<_>>())?;
     writeln!(out)
@@ -84,7 +85,9 @@ fn write_markdown(out: &mut dyn Write, registry: &Registry, entries: &[&Entry]) 
         let kind = plural(group[0].kind);
         writeln!(out, "\n## {}{}", kind[..1].to_uppercase(), &kind[1..])?;
         for entry in group {
-            writeln!(out, "\n### `{}`\n\n{}", entry.name, entry.description)?;
+            let caveat =
+                if entry.support.witnesses == Some(false) { " It gives no witnesses." } else { "" };
+            writeln!(out, "\n### `{}`\n\n{}{caveat}", entry.name, entry.description)?;
             write_table(out, &entry.parameters)?;
         }
     }

@@ -25,7 +25,7 @@ pub(super) fn load(problem: &Description, options: &Options) -> Result<Network, 
     let watcher = (!problem.paths().iter().all(is_small)).then(|| {
         let mut limits = options.clone();
         limits.time_limit = limits.time_limit.map(|limit| limit.max(LEAST_TIME));
-        std::thread::Builder::new().spawn(move || watch(&Control::begin(&limits), &ended))
+        std::thread::Builder::new().spawn(move || watch(&limits.control(), &ended))
     });
     let network = parallel::with_threads(options.threads, || problem.load());
     drop((reading, watcher));

@@ -114,23 +114,51 @@ fn every_variant_is_certified_by_the_built_in_pipelines_without_trust() {
 #[test]
 fn random_pipelines_are_certified_but_for_what_has_no_witness() {
     let (files, standard) = (Files::new(), pipeline("paper", &[], &[]));
-    let section = standard.engine_sections().iter().find(|own| own.name == "proof").unwrap();
-    let (left_out, mut trusted) = (section.values[0].to_string(), 0);
+    let (unwitnessed, mut trusted) = (standard.members("unwitnessed").unwrap(), 0);
     for seed in 0..cases(1500) {
         let mut pipeline = random_pipeline(seed / 3);
         if seed % 2 == 0 {
             pipeline.without("bounds").unwrap();
         }
+        // By default, a pipeline that says nothing of proofs trusts nothing either.
+        let is_trusting = seed % 5 > 0;
+        if is_trusting {
+            pipeline.set("proof.without=").unwrap();
+        }
         let verdict =
             files.certify(&small_instance(seed), &pipeline, &options(1 + seed as usize % 2, seed));
         let mut names = verdict.trusted.keys().flat_map(|names| names.split(" or "));
         assert!(
-            names.all(|name| left_out.contains(&format!("\"{name}\""))),
+            names.all(|name| is_trusting && unwitnessed.contains(&name)),
             "seed {seed}: {verdict:?}"
         );
         trusted += verdict.trusted.len();
     }
     assert!(trusted > 50, "{trusted}");
+}
+
+#[test]
+fn a_certificate_says_what_it_left_out_and_why() {
+    let folder = Folder::new();
+    let left_out = |flags: &str| {
+        let solve = format!("solve examples/grid.stp --config paper --json {flags} --certificate");
+        json(command(&solve).arg(folder.path("proof")))["certificate"]["left_out"].clone()
+    };
+    let plain = left_out("");
+    assert_eq!(plain["degree-k"], "it gives no witnesses");
+    assert_eq!(plain["key-path"], "the best tree is known");
+    assert!(plain["walk"].is_null() && plain["width"].is_null(), "{plain}");
+    let listed = left_out("--set proof.without=walk");
+    assert!(listed["walk"] == "`proof.without` lists it" && listed["degree-k"].is_null());
+}
+
+#[test]
+fn every_standard_component_that_can_err_declares_its_witnesses() {
+    use prizecut::component::Kind::{Bound, Decomposition, Exact, Reduction, Separator};
+    for entry in prizecut::registry().entries() {
+        let can_err = matches!(entry.kind, Reduction | Bound | Separator | Exact | Decomposition);
+        assert_eq!(entry.support.witnesses.is_some(), can_err, "{}", entry.name);
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use prizecut::generate::{Shape, generate};
-use prizecut::{Control, Decimal, Instance, Options, Phase, Rng, Solution, Status};
+use prizecut::{Decimal, Instance, Options, Phase, Rng, Solution, Status};
 
 use crate::cli::{command, json};
 use crate::helpers::{branching_instance, cases, options, pipeline, prove, weak_pipeline};
@@ -151,7 +151,7 @@ fn limits_hold_while_a_file_is_read() {
 fn memory_that_is_not_there_is_refused_before_it_is_taken() {
     let mut options = options(1, 0);
     options.memory_limit = Some(1 << 40);
-    let control = Control::begin(&options);
+    let control = options.control();
     assert!(control.grants(1 << 39) && control.limit_reached().is_none());
     assert!(!control.grants(1 << 40));
     assert_eq!(control.limit_reached(), Some(Status::MemoryLimit));

@@ -71,13 +71,14 @@ pub(crate) fn prepare(
 ) -> Option<(Order, Distances)> {
     let (districts, distances) = (Districts::new(graph, size, context), OnceLock::new());
     let (seed, control, tasks) = (context.rng().bits(), context.control(), 1 + districts.count());
-    let orders = context.map(tasks, Order::work(graph), &Scratch::default(), |filled, task| {
-        let Some(i) = task.checked_sub(1) else {
-            distances.get_or_init(|| Distances::new(graph, max_arcs, control));
-            return Default::default();
-        };
-        Order::of_district(graph, (&districts, i), max_width, seed, i, filled, control)
-    });
+    let orders =
+        context.tasks().map(tasks, Order::work(graph), &Scratch::default(), |filled, task| {
+            let Some(i) = task.checked_sub(1) else {
+                distances.get_or_init(|| Distances::new(graph, max_arcs, control));
+                return Default::default();
+            };
+            Order::of_district(graph, (&districts, i), max_width, seed, i, filled, control)
+        });
     let (mut order, distances) = (Order::default(), distances.into_inner()??);
     context.add_work(distances.take_search_work());
     for (own, work) in orders {
@@ -108,8 +109,12 @@ pub(crate) fn pass(
         findings[task].get_or_init(|| found);
         handover
     };
-    let roots =
-        context.fold_forest(&schedule.parents, schedule.work as usize, &Scratch::default(), run);
+    let roots = context.tasks().fold_forest(
+        &schedule.parents,
+        schedule.work as usize,
+        &Scratch::default(),
+        run,
+    );
     context
         .add_work(roots.iter().map(|root| root.work).sum::<usize>() + distances.take_search_work());
     if context.should_stop() {

@@ -49,10 +49,12 @@ impl Order {
     ) -> Vec<Self> {
         let (whole, seed, control) =
             (Districts::whole(graph), context.rng().bits(), context.control());
-        let found =
-            context.map(count, count * Self::work(graph), &Scratch::default(), |filled, i| {
-                Self::of_district(graph, (&whole, 0), max_width, seed, i, filled, control)
-            });
+        let found = context.tasks().map(
+            count,
+            count * Self::work(graph),
+            &Scratch::default(),
+            |filled, i| Self::of_district(graph, (&whole, 0), max_width, seed, i, filled, control),
+        );
         context.add_work(found.iter().map(|task| task.1).sum());
         found.into_iter().map(|task| task.0).collect()
     }

@@ -40,6 +40,7 @@ component! {
         megabytes: usize = 400, in 1..=1_000_000;
     }
     scratch { paths: Dijkstra }
+    supports { witnesses: false }
 }
 
 /// The problem as an arborescence from one root.

@@ -1,6 +1,6 @@
 use prizecut::component::Strategy;
 use prizecut::prelude::*;
-use prizecut::{Proof, Tactic};
+use prizecut::{Contest, Tactic};
 
 component! {
     /// Gives the root one turn, and leaves the rest to the search.
@@ -11,11 +11,11 @@ component! {
 }
 
 impl Strategy for BriefRoot {
-    fn conduct(&mut self, proof: &mut Proof<'_>) {
+    fn conduct(&mut self, contest: &mut Contest<'_>) {
         // A run that resumes from a checkpoint may have its search already.
-        if proof.search().is_none() {
-            proof.tighten_root(Tactic::default(), self.work as u64);
-            proof.start_search(Tactic::default());
+        if contest.search().is_none() {
+            contest.tighten_root(Tactic::default(), self.work as u64);
+            contest.start_search(Tactic::default());
         }
     }
 }

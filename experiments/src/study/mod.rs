@@ -7,7 +7,8 @@ mod variants;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use prizecut_core::tables::parts::decode;
+use prizecut_model::internal::decode;
+
 use prizecut_formats::{Description, Format};
 use serde::{Deserialize, Serialize};
 

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use prizecut_core::Decimal;
-use prizecut_core::tables::parts::{Heading, Switch, first_few, plain_spelling};
 use prizecut_core::text::{ReadError, quoted};
+use prizecut_model::internal::tables::{Heading, Switch};
+use prizecut_model::internal::{first_few, plain_spelling};
 
 use super::document::{self, Document, Feature, Point, Record, Shape};
 use super::pricing::Pricing;

@@ -13,9 +13,9 @@ mod space;
 mod streets;
 mod values;
 
-use prizecut_core::tables::parts::first_few;
 use prizecut_core::text::{ReadError, quoted};
 use prizecut_core::{Input, VertexId};
+use prizecut_model::internal::{Losses, first_few};
 use serde::{Deserialize, Serialize};
 
 use document::{Point, Record};

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use prizecut_core::Decimal;
-use prizecut_core::tables::parts::Heading;
 use prizecut_core::text::quoted;
+use prizecut_model::internal::tables::Heading;
 
 use super::features::Street;
 use super::space::Space;

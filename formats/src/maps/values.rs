@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use prizecut_core::Decimal;
-use prizecut_core::tables::parts::{first_few, is_missing};
 use prizecut_core::text::quoted;
+use prizecut_model::internal::first_few;
+use prizecut_model::internal::tables::is_missing;
 
 use super::document::Record;
 use crate::counted;

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{CellType, Kind, Table, most_expanded};
 use prizecut_core::text::{ReadError, Row};
+use prizecut_model::internal::tables::{Kind, Table};
+use prizecut_model::internal::{CellType, TypedCells, most_expanded};
 
 use super::Tabulated;
 

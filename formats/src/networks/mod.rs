@@ -13,8 +13,9 @@ use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Kind, Table, decode, is_comment, prized_names};
 use prizecut_core::text::{ReadError, Row};
+use prizecut_model::internal::tables::{Kind, Table, prized_names};
+use prizecut_model::internal::{decode, is_comment};
 
 pub(crate) use workbook::Wanted;
 

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Kind, Switch, Table};
 use prizecut_core::text::{ReadError, Row, quoted};
+use prizecut_model::internal::TypedCells;
+use prizecut_model::internal::tables::{Kind, Switch, Table};
 
 use super::Tabulated;
 use super::edge_list::{Attribute, EdgeList};

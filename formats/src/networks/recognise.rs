@@ -1,7 +1,7 @@
 //! Tells a file's format by its contents and its name, also where we do not read that format.
 
 use prizecut_core::tables::is_table;
-use prizecut_core::tables::parts::beginning;
+use prizecut_model::internal::beginning;
 
 use super::{lines, networkx};
 use crate::{Description, InputFormat};

@@ -7,8 +7,9 @@
 use std::collections::HashSet;
 
 use prizecut_core::tables::Layout;
-use prizecut_core::tables::parts::{Heading, Kind, has_usual_headings, plain_spelling};
 use prizecut_core::text::{Row, quoted};
+use prizecut_model::internal::plain_spelling;
+use prizecut_model::internal::tables::{Heading, Kind, has_usual_headings};
 
 use super::edge_list::{Attribute, EdgeList};
 use super::{Mentions, lines, words};

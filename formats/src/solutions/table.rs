@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use prizecut_core::tables::parts::rows_by;
 use prizecut_core::text::{spreadsheet_text, without_spreadsheet_mark};
+use prizecut_model::internal::rows_by;
 
 use super::kept::{Kept, distinct, is_number};
 use super::{Answer, Listing};

@@ -6,6 +6,7 @@
 //! other fixed vertex gives the same ascent, since a cut that contains it is never raised.
 
 use prizecut_core::prelude::*;
+use prizecut_core::relaxation::Outlook;
 use prizecut_core::spanning_forest;
 
 use super::ascent::{Ascent, Settings};
@@ -28,6 +29,7 @@ component! {
         cut_volume: usize = 50, in 0..=1_000_000;
     }
     scratch { ascent: Ascent }
+    supports { witnesses: true }
 }
 
 impl BoundHeuristic for DualAscent {
@@ -43,15 +45,15 @@ impl BoundHeuristic for DualAscent {
     ) -> Option<Dual> {
         let below_root = context.depth() > 0 || context.is_nested();
         // An LP that has run has most use for the cuts that the best tree crosses once.
-        let has_point = || context.dual_hint().is_some_and(|dual| dual.point.is_some());
+        let has_point = || context.hints().dual().is_some_and(|dual| dual.point.is_some());
         let refines_lp = request.wants_cuts && has_point();
         let guide = match (request.attempt + request.round + context.depth()) % 4 {
             _ if !self.guided => Vec::new(),
             0 if context.depth() == 0 && !refines_lp => Vec::new(),
-            1 | 3 => context.recent_vertices(graph),
-            _ => match context.known_trees().first() {
+            1 | 3 => context.hints().recent_vertices(graph),
+            _ => match context.hints().trees().first() {
                 Some(best) if !context.is_nested() => best.vertices_in(graph),
-                _ => context.recent_vertices(graph),
+                _ => context.hints().recent_vertices(graph),
             },
         };
         let Some(start) = request.root.or_else(|| choose_start(graph, request, context)) else {
@@ -75,8 +77,8 @@ impl BoundHeuristic for DualAscent {
             },
         };
         let mut dual = self.ascent.run(graph, &arborescence, &settings, context);
-        dual.more =
-            request.attempt + 1 < if below_root { self.node_attempts } else { self.attempts };
+        let attempts = if below_root { self.node_attempts } else { self.attempts };
+        dual.set_outlook(Outlook::promising_if(request.attempt + 1 < attempts));
         Some(dual)
     }
 }

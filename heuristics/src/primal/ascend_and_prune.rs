@@ -23,20 +23,20 @@ impl PrimalHeuristic for AscendAndPrune {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let dual = context.dual_hint()?;
+        let dual = context.hints().dual()?;
         // Edges made since the bound stand for paths that it left.
         let tolerance = graph.unit().scaled(1e-3);
         let tight = |arc: &ArcId| dual.arcs.get(arc.index()).is_none_or(|&cost| cost <= tolerance);
         let edges: Vec<EdgeId> =
             graph.edges().filter(|edge| edge.arcs().iter().any(tight)).collect();
-        context.explore(graph, &edges, |part, inner| {
-            inner.tighten(part);
+        context.subsolver().explore(graph, &edges, |part, inner| {
+            inner.subsolver().tighten(part);
             for _ in 0..self.rounds {
                 if part.is_closed() || inner.should_stop() {
                     break;
                 }
                 self.prune(part, inner);
-                inner.tighten(part);
+                inner.subsolver().tighten(part);
             }
         })
     }
@@ -46,7 +46,7 @@ impl AscendAndPrune {
     /// Deletes the edges outside the last tree that are farthest from the root in reduced costs.
     fn prune(&mut self, part: &mut Graph, context: &mut Context<'_>) {
         let mut kept = vec![false; part.edge_slots()];
-        for branch in prizecut_core::spanning_forest(part, context.recent_vertices(part)) {
+        for branch in prizecut_core::spanning_forest(part, context.hints().recent_vertices(part)) {
             if branch.arc != ArcId::NONE {
                 kept[branch.arc.edge()] = true;
             }
@@ -58,7 +58,7 @@ impl AscendAndPrune {
         {
             let through = |arc| self.paths.distance(part.tail(arc)) + dual.arcs[arc];
             edges.sort_by_cached_key(|edge| edge.arcs().map(|arc| -through(arc)).into_iter().max());
-        } else if let Some(dual) = context.dual_hint() {
+        } else if let Some(dual) = context.hints().dual() {
             let reduced = |arc: ArcId| dual.arcs.get(arc.index()).copied().unwrap_or_default();
             edges.sort_by_cached_key(|edge| edge.arcs().map(|arc| -reduced(arc)).into_iter().max());
         }

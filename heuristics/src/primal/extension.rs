@@ -4,6 +4,7 @@
 //! may share one. Pruning drops them again if they do not.
 
 use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::component::LocalSearch;
 use prizecut_core::parallel::tabulate;
 use prizecut_core::prelude::*;
 
@@ -18,18 +19,8 @@ component! {
     scratch { paths: Dijkstra }
 }
 
-impl PrimalHeuristic for Extension {
-    fn role(&self) -> Role {
-        Role::Improve
-    }
-
-    fn find(
-        &mut self,
-        graph: &Graph,
-        start: Option<&Tree>,
-        context: &mut Context<'_>,
-    ) -> Option<Tree> {
-        let start = start?;
+impl LocalSearch for Extension {
+    fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let mut prizes = tabulate(graph.vertex_slots(), |v| match VertexId::new(v) {
             t if graph.is_terminal(t) && graph.can_be_leaf(t) => graph.prize(t),
             _ => Cost::ZERO,

@@ -69,7 +69,7 @@ pub(super) fn best_of(
     build: impl Fn(&mut Dijkstra, VertexId) -> Option<Tree> + Sync,
 ) -> Option<Tree> {
     let (work, control) = (4 * starts.len() * graph.edge_count(), context.control());
-    let results = context.map(starts.len(), work, searches, |paths, i| {
+    let results = context.tasks().map(starts.len(), work, searches, |paths, i| {
         ((!control.should_stop()).then(|| build(paths, starts[i])).flatten(), paths.take_work())
     });
     context.add_work(results.iter().map(|result| result.1).sum());
@@ -84,7 +84,7 @@ pub(super) fn rejoined_best(
 ) -> Option<Tree> {
     let mut wanted = vec![false; graph.vertex_slots()];
     let best =
-        context.known_trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
+        context.hints().trees().first().map(|tree| tree.vertices_in(graph)).unwrap_or_default();
     best.iter().for_each(|&v| wanted[v] = true);
     let seed = starts(graph, 1, context);
     let wanted = |v, _| wanted[v] || graph.is_fixed(v);

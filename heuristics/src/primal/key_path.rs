@@ -1,8 +1,9 @@
 //! Key-path exchange (Verhoeven, Severens and Aarts).
 
+use prizecut_core::component::LocalSearch;
 use prizecut_core::prelude::*;
 
-use super::local_search::LocalSearch;
+use super::passes::Passes;
 
 component! {
     /// Replaces a path between two key vertices of a tree by a cheaper connection.
@@ -12,22 +13,13 @@ component! {
         /// A path is skipped if both its sides have more vertices than this.
         max_piece: usize = 200, in 1..=100_000_000;
     }
-    scratch { search: LocalSearch }
+    scratch { passes: Passes }
 }
 
-impl PrimalHeuristic for KeyPath {
-    fn role(&self) -> Role {
-        Role::Improve
-    }
-
-    fn find(
-        &mut self,
-        graph: &Graph,
-        start: Option<&Tree>,
-        context: &mut Context<'_>,
-    ) -> Option<Tree> {
+impl LocalSearch for KeyPath {
+    fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let max_piece = self.max_piece;
-        self.search.improve(graph, start?, self.max_passes, context, |tree, v| {
+        self.passes.run(graph, start, self.max_passes, context, |tree, v| {
             let mut improved = false;
             for link in tree.links(v).to_vec() {
                 // Each path is tried from its lower end, unless an earlier move took it.

@@ -1,8 +1,9 @@
 //! Key-vertex removal (Uchoa and Werneck).
 
+use prizecut_core::component::LocalSearch;
 use prizecut_core::prelude::*;
 
-use super::local_search::LocalSearch;
+use super::passes::Passes;
 
 component! {
     /// Removes a branching vertex of a tree with its key paths, and joins the pieces more cheaply.
@@ -12,22 +13,13 @@ component! {
         /// A vertex is skipped if two of its pieces have more vertices than this.
         max_piece: usize = 200, in 1..=100_000_000;
     }
-    scratch { search: LocalSearch }
+    scratch { passes: Passes }
 }
 
-impl PrimalHeuristic for KeyVertex {
-    fn role(&self) -> Role {
-        Role::Improve
-    }
-
-    fn find(
-        &mut self,
-        graph: &Graph,
-        start: Option<&Tree>,
-        context: &mut Context<'_>,
-    ) -> Option<Tree> {
+impl LocalSearch for KeyVertex {
+    fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let max_piece = self.max_piece;
-        self.search.improve(graph, start?, self.max_passes, context, |tree, v| {
+        self.passes.run(graph, start, self.max_passes, context, |tree, v| {
             let removable = tree.links(v).len() >= 2 && tree.is_key(v) && !graph.is_fixed(v);
             removable && {
                 let links = tree.links(v).to_vec();

@@ -23,8 +23,8 @@ impl PrimalHeuristic for Recombination {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let mut pool = context.known_trees();
-        let mut parents = vec![context.recent_vertices(graph)];
+        let mut pool = context.hints().trees();
+        let mut parents = vec![context.hints().recent_vertices(graph)];
         let mut best: Option<Tree> = None;
         for _ in 0..self.attempts {
             // The best tree always takes part.
@@ -33,8 +33,9 @@ impl PrimalHeuristic for Recombination {
             parents.extend(pool.iter().take(self.max_trees).map(|tree| tree.vertices_in(graph)));
             let edges = self.union(graph, &parents);
             context.add_work(graph.edge_count());
-            let child =
-                context.explore(graph, &edges, |part, inner| inner.dive(part, self.max_nodes));
+            let child = context
+                .subsolver()
+                .explore(graph, &edges, |part, inner| inner.subsolver().dive(part, self.max_nodes));
             best = best.into_iter().chain(child).min_by_key(Tree::cost);
             parents[0] = best.as_ref()?.vertices().to_vec();
             if pool.len() <= self.max_trees || context.should_stop() {

@@ -41,6 +41,8 @@ impl PrimalHeuristic for Support {
             graph.edges().filter(|&edge| values[edge] >= self.min_value).collect();
         edges.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
         edges.truncate(((1.0 + self.max_share) * (1 + tree.edges().len()) as f64) as usize);
-        context.explore(graph, &edges, |part, inner| inner.dive(part, self.max_nodes))
+        context
+            .subsolver()
+            .explore(graph, &edges, |part, inner| inner.subsolver().dive(part, self.max_nodes))
     }
 }

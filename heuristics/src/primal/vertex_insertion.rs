@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use prizecut_core::algorithms::Bottlenecks;
+use prizecut_core::component::LocalSearch;
 use prizecut_core::parallel::in_parts;
 use prizecut_core::prelude::*;
 
@@ -14,20 +15,11 @@ component! {
     }
 }
 
-impl PrimalHeuristic for VertexInsertion {
-    fn role(&self) -> Role {
-        Role::Improve
-    }
-
-    fn find(
-        &mut self,
-        graph: &Graph,
-        start: Option<&Tree>,
-        context: &mut Context<'_>,
-    ) -> Option<Tree> {
+impl LocalSearch for VertexInsertion {
+    fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let mut best = None;
         for _ in 0..self.max_passes {
-            let tree = best.as_ref().or(start)?;
+            let tree = best.as_ref().unwrap_or(start);
             let candidates = profitable(graph, tree);
             context.add_work(2 * graph.edge_count());
             // Each gain assumes that no other vertex is added. If they clash, fewer are tried.

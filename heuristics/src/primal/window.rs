@@ -38,7 +38,7 @@ impl PrimalHeuristic for Window {
         }
         let mut tree = rejoined_best(graph, &mut self.paths, context)?;
         context.add_work(self.paths.take_work());
-        let pool = context.known_trees();
+        let pool = context.hints().trees();
         let forests = pool
             .iter()
             .take(self.parents)
@@ -82,8 +82,8 @@ impl Window {
         edges.sort_unstable();
         edges.dedup();
         context.add_work(graph.vertex_count() + 20 * edges.len());
-        let found = context.explore_below(graph, &edges, tree.cost(), |part, inner| {
-            inner.dive(part, self.max_nodes)
+        let found = context.subsolver().explore_below(graph, &edges, tree.cost(), |part, inner| {
+            inner.subsolver().dive(part, self.max_nodes)
         });
         if let Some(better) = found.filter(|new| new.cost() < tree.cost()) {
             *tree = better;

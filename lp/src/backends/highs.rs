@@ -87,10 +87,10 @@ mod tests {
         let mut registry = Registry::default();
         crate::register(&mut registry);
         inspect(&sketch("0-1:1"), &Pipeline::empty(&registry), |_, context| {
-            let mut backend = context.new_backend().unwrap();
+            let mut backend = context.lp().new_backend().unwrap();
             backend.program().load(&[Column { cost: 1.0, lower: 0.0, upper: 5.0 }]);
             backend.program().add_rows(&[&Row { terms: vec![(0, 1)], bound: 2, equality: false }]);
-            assert_eq!(context.solve_lp(&mut backend, 9.0).values, [2.0]);
+            assert_eq!(context.lp().solve(&mut backend, 9.0).values, [2.0]);
         });
     }
 

@@ -15,7 +15,9 @@ mod tests;
 
 use std::sync::Arc;
 
+use prizecut_core::component::Start;
 use prizecut_core::prelude::*;
+use prizecut_core::relaxation::{Legacy, Outlook};
 
 use crate::formulation::Range;
 use crate::safe_bound::dual_of;
@@ -82,6 +84,7 @@ component! {
         node_gain: f64 = 0.3, in 1e-3..=1e6;
     }
     scratch { kernel: Kernel, prices: Prices, best: Prices, selection: Selection, inside: Vec<bool> }
+    supports { witnesses: true }
 }
 
 impl BoundHeuristic for FirstOrder {
@@ -92,18 +95,14 @@ impl BoundHeuristic for FirstOrder {
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         let mut state = self.resume(graph, request, context);
-        if request.wants_cuts && request.memory.is_some() {
-            let mut dual = Dual::new(Cost::ZERO);
-            dual.cuts = state.cuts_with_multipliers();
-            return Some(dual);
-        }
         let ranges = state.formulation.ranges(graph);
         let is_sparse_root = context.depth() == 0 && graph.mean_degree() <= self.sparse_degree;
         let gap = graph.slack(state.bound).as_f64() / state.scale;
         let is_stuck =
             request.attempt > 0 && state.stalled >= self.recall_after && gap > self.recall_gap;
         if (!std::mem::replace(&mut state.has_begun, true) || is_stuck) && is_sparse_root {
-            let cuts = context.cuts_of_earlier_bounds(graph, state.formulation.arborescence.root());
+            let cuts =
+                context.lp().cuts_of_earlier_bounds(graph, state.formulation.arborescence.root());
             context.add_work(state.add_cuts(graph, cuts, &mut self.inside));
         }
         let (min_gain, patience, growth) = match context.depth() {
@@ -163,20 +162,33 @@ impl BoundHeuristic for FirstOrder {
         dual.multipliers = self.best.witness(graph, &state);
         if graph.slack(dual.lower) >= Cost::ZERO {
             dual.point = Some(state.point(graph));
-            dual.more = state.stalled < patience;
-            dual.memory = Some(Arc::new(state));
-            dual.freeze = true;
+            dual.cuts = if request.wants_cuts { state.cuts_with_multipliers() } else { Vec::new() };
+            dual.set_outlook(Outlook::promising_if(state.stalled < patience));
+            dual.bequeath(Legacy::ById(Arc::new(state)));
         }
         Some(dual)
+    }
+
+    /// Those that have a multiplier at the point that it has reached.
+    fn cuts(
+        &mut self,
+        graph: &Graph,
+        request: &BoundRequest,
+        context: &mut Context<'_>,
+    ) -> Vec<Cut> {
+        match request.start::<State>(graph) {
+            Start::Cold => Vec::new(),
+            _ => self.resume(graph, request, context).cuts_with_multipliers(),
+        }
     }
 }
 
 impl FirstOrder {
     fn resume(&mut self, graph: &Graph, request: &BoundRequest, context: &Context<'_>) -> State {
-        match request.memory.as_ref().and_then(|memory| memory.downcast_ref::<State>()) {
-            Some(old) if graph.is_frozen() => old.restricted(graph),
-            Some(old) => old.restated(graph, request.root, &mut self.inside),
-            None => State::seeded(graph, request.root, context.dual_hint().as_deref()),
+        match request.start::<State>(graph) {
+            Start::Warm(old) => old.restricted(graph),
+            Start::Stale(old) => old.restated(graph, request.root, &mut self.inside),
+            Start::Cold => State::seeded(graph, request.root, context.hints().dual().as_deref()),
         }
     }
 

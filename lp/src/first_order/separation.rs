@@ -30,7 +30,7 @@ impl FirstOrder {
             let is_small = |cut: &&Cut| matches!(cut, Cut::Directed { set, .. } if set.len() <= self.max_pooled);
             let useful = state.rows.iter_mut().filter(|row| row.multiplier > 0.0);
             let news = useful.filter_map(|row| std::mem::take(&mut row.is_news).then_some(&*row));
-            context.pool_cuts(
+            context.lp().pool_cuts(
                 graph,
                 news.filter_map(|row| row.constraint.cut.as_ref()).filter(is_small),
             );
@@ -41,7 +41,7 @@ impl FirstOrder {
         }
         let (formulation, point) = (&*state.formulation, state.point(graph));
         let mut found = Vec::new();
-        let mut cuts = context.separate(graph, &formulation.arborescence, &point);
+        let mut cuts = context.lp().separate(graph, &formulation.arborescence, &point);
         let new_cuts = cuts.len();
         if self.pool && context.depth() > 0 {
             let (inside, least) = (&mut self.inside, self.min_violation);
@@ -49,7 +49,11 @@ impl FirstOrder {
                 point.vertices[target] > least
                     && point.vertices[target] - point.inflow(graph, set, inside) > least
             };
-            cuts.extend(context.pooled_cuts(graph, formulation.arborescence.root(), is_violated));
+            cuts.extend(context.lp().pooled_cuts(
+                graph,
+                formulation.arborescence.root(),
+                is_violated,
+            ));
         }
         for (place, cut) in cuts.into_iter().enumerate() {
             let violation = match &cut {

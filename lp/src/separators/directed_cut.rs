@@ -22,6 +22,7 @@ component! {
         creep: f64 = 0.0, in 0.0..=0.01;
     }
     scratch { flows: Scratch<MaxFlow> }
+    supports { witnesses: true }
 }
 
 impl Separator for DirectedCut {
@@ -58,8 +59,11 @@ impl DirectedCut {
             graph.terminals().filter(|&t| point.vertices[t] > TOLERANCE && !connected[t]).collect();
         let (tasks, control) = (targets.chunks(TASK).collect::<Vec<_>>(), context.control());
         let nested = self.nested;
-        let found =
-            context.map(tasks.len(), targets.len() * graph.edge_count(), &self.flows, |flow, i| {
+        let found = context.tasks().map(
+            tasks.len(),
+            targets.len() * graph.edge_count(),
+            &self.flows,
+            |flow, i| {
                 flow.load(&network);
                 flow.add_source(root);
                 graph.vertices().filter(|&v| connected[v]).for_each(|v| flow.add_source(v.index()));
@@ -73,7 +77,8 @@ impl DirectedCut {
                     }
                 }
                 (cuts, flow.take_work())
-            });
+            },
+        );
         for (own, work) in found {
             cuts.extend(own);
             context.add_work(work);

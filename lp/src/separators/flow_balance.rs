@@ -14,6 +14,7 @@ component! {
         /// are long, and seldom raise the bound.
         max_degree: f64 = 1e9, in 0.0..=1e9;
     }
+    supports { witnesses: true }
 }
 
 impl Separator for FlowBalance {

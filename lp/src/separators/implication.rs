@@ -13,6 +13,7 @@ component! {
         max_arcs: usize = 500, in 1..=100_000_000;
     }
     scratch { search: LeftRooted }
+    supports { witnesses: false }
 }
 
 impl Separator for ImplicationCut {

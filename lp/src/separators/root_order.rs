@@ -13,6 +13,7 @@ component! {
         /// The most cuts in one round.
         max_cuts: usize = 20, in 1..=1_000_000;
     }
+    supports { witnesses: true }
 }
 
 impl Separator for RootOrder {

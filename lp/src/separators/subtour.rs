@@ -26,6 +26,7 @@ component! {
         root_cuts: usize = 1, in 0..=1000;
     }
     scratch { sweeps: Scratch<Sweep>, support: Support, calls: u64 }
+    supports { witnesses: true }
 }
 
 impl Separator for Subtour {
@@ -58,7 +59,7 @@ impl Separator for Subtour {
         let (tasks, control) = (1 + targets.len().div_ceil(TASK), context.control());
         let work = targets.len() * self.support.edges.len() / 4;
         let Self { root_cuts, calls, ref support, ref sweeps, .. } = *self;
-        let found = context.map(tasks, work, sweeps, |own, task| {
+        let found = context.tasks().map(tasks, work, sweeps, |own, task| {
             let (Sweep { flow, within, call, passed }, mut found) = (own, Vec::new());
             if std::mem::replace(call, calls) != calls {
                 flow.load(&network);

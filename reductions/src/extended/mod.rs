@@ -69,6 +69,7 @@ component! {
         /// Whether it runs below the root too.
         at_nodes: bool = true, in [false, true];
     }
+    supports { witnesses: true }
 }
 
 impl ReductionTest for Extended {
@@ -117,7 +118,7 @@ impl ReductionTest for Extended {
             tested += batch.len();
 
             let depth = self.depth.min((level + 1) * self.step);
-            let found = context.map(batch.len(), mean * batch.len(), &stems, |own, i| {
+            let found = context.tasks().map(batch.len(), mean * batch.len(), &stems, |own, i| {
                 let new = || Stem::new(graph, distances.share(), self.max_degree, control.clone());
                 let stem = Option::get_or_insert_with(own, new);
                 (stem.uses_conflicts, stem.prices) = (self.conflicts && is_free, prices.clone());

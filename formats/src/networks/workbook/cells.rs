@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use calamine::{DataRef, Dimensions};
-use prizecut_core::tables::parts::CellType;
 use prizecut_core::text::Row;
+use prizecut_model::internal::{CellType, TypedCells};
 
 use super::archive::{damaged, too_large};
 use super::{Book, Sheet};

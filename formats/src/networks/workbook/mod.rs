@@ -8,8 +8,9 @@ mod cells;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use prizecut_core::tables::parts::{Heading, Kind, most_expanded};
 use prizecut_core::text::{Row, quoted};
+use prizecut_model::internal::most_expanded;
+use prizecut_model::internal::tables::{Heading, Kind};
 
 use crate::counted;
 use archive::{Archive, damaged};

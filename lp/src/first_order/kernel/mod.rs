@@ -61,7 +61,7 @@ impl Kernel {
     pub fn run(&mut self, iterations: usize, shared_size: usize, context: &mut Context<'_>) {
         let parts = if self.size() >= shared_size { self.size().div_ceil(PART) } else { 1 };
         let ends = self.ends_of_parts(parts);
-        let threads = context.threads_for(usize::MAX).min(parts);
+        let threads = context.tasks().threads_for(usize::MAX).min(parts);
         let width = (LANES * self.pulls.len()).div_ceil(threads);
         let stretches = if threads > 1 { self.cuts.split(width, threads) } else { Vec::new() };
         self.begin_pulls();
@@ -74,7 +74,7 @@ impl Kernel {
                 if threads > 1 { &stretches[..] } else { std::slice::from_ref(&self.cuts) };
             let (pulls, multipliers) =
                 (self.pulls.as_flattened_mut().chunks_mut(width), &self.multipliers);
-            context.for_each(pulls.zip(matrices), usize::MAX, |(own, cuts)| {
+            context.tasks().for_each(pulls.zip(matrices), usize::MAX, |(own, cuts)| {
                 cuts.pull(multipliers, own)
             });
             self.step(&ends, blend, context);
@@ -119,7 +119,7 @@ impl Kernel {
             |end| end.0,
         ));
         let known = columns(pulls, count);
-        context.for_each(tasks, work, |((part, arcs), own)| {
+        context.tasks().for_each(tasks, work, |((part, arcs), own)| {
             stars::step_primal(part, known, arcs, own, blend)
         });
 
@@ -128,12 +128,12 @@ impl Kernel {
         let next = next.map(|((arcs, vertices), pairs)| Columns { arcs, vertices, pairs });
         let (tasks, known) =
             (parts(groups, blocks, ends).zip(by_block(pairs)).zip(next), [&*arcs, &*vertices]);
-        context.for_each(tasks, work, |((part, sums), next)| {
+        context.tasks().for_each(tasks, work, |((part, sums), next)| {
             stars::step_dual(part, known, sums, next, blend)
         });
 
         let length = multipliers.len().div_ceil(ends.len()).max(1);
-        context.for_each(multipliers.chunks_mut(length).enumerate(), work, |(i, own)| {
+        context.tasks().for_each(multipliers.chunks_mut(length).enumerate(), work, |(i, own)| {
             cuts.step(i * length, own, reflected.as_flattened(), blend);
         });
     }

@@ -1,0 +1,26 @@
+//! The component traits, pipelines, the loop that calls components, the search and checkpoints.
+//!
+//! Programs and components use these through `prizecut-core`.
+
+pub mod checkpoint;
+pub mod declare;
+pub mod internal;
+pub mod pipeline;
+
+mod run;
+mod search;
+mod solve;
+mod stage;
+mod standard;
+
+pub use run::{
+    BranchRecord, Decision, KnownTree, Options, Phase, Progress, SearchStatistics, Statistics,
+};
+pub use search::{Contest, NodeSelection, NodeSummary, Standing, Strategy};
+pub use solve::{Reduced, Solution, SolveError, reduce, solve};
+pub use stage::{
+    Backend, BoundHeuristic, BoundRequest, BranchingRule, Context, Decomposition, ExactMethod,
+    Hints, LocalSearch, LpBackend, LpServices, PrimalHeuristic, Probe, ReductionTest, Scratch,
+    Separator, Start, Subsolver, Tactic, Tasks,
+};
+pub use standard::register;

@@ -1,0 +1,105 @@
+//! What all workers of one solve have in common.
+
+mod cut_pool;
+mod decision;
+mod effort;
+mod forecast;
+mod knowledge;
+mod observer;
+mod options;
+mod plan;
+mod score;
+mod setup;
+mod statistics;
+mod toolbox;
+mod trace;
+mod tree_pool;
+mod workshop;
+
+use std::sync::Arc;
+
+pub use decision::Decision;
+pub use knowledge::{BranchRecord, Knowledge};
+pub use observer::{Activity, Bookmark, Call, Needs, Observer, Reception, Token};
+pub use options::{Options, Phase, Progress};
+pub use plan::{LeftOut, StageKind};
+pub use setup::{Setup, Units};
+pub use statistics::{SearchStatistics, Statistics};
+pub use toolbox::Toolbox;
+pub use tree_pool::KnownTree;
+
+pub(crate) use cut_pool::PooledCut;
+pub(crate) use forecast::Forecast;
+pub(crate) use knowledge::Finding;
+pub(crate) use plan::{PlannedBound, StagePlan};
+pub(crate) use setup::Past;
+pub(crate) use trace::Tracer;
+pub(crate) use tree_pool::Bits;
+
+use effort::Effort;
+use observer::Observers;
+use plan::Plan;
+use score::Score;
+use workshop::Workshop;
+
+use prizecut_graph::Graph;
+use prizecut_graph::internal::Bookkeeping;
+use prizecut_model::Control;
+use prizecut_model::internal::Threads;
+
+use crate::pipeline::Pipeline;
+
+/// One solve. It is complete when it is made, and from then on only shared.
+pub struct Run<'a> {
+    pub(crate) pipeline: &'a Pipeline,
+    pub(crate) options: &'a Options,
+    pub(crate) plan: Plan,
+    pub(crate) observers: Observers<'a>,
+    pub(crate) effort: Effort,
+    /// What its costs stand for.
+    pub units: Units,
+    /// Its threads.
+    pub team: Arc<Threads>,
+    /// Its stop signal.
+    pub control: Control,
+    score: Score,
+    workshop: Workshop,
+}
+
+impl<'a> Run<'a> {
+    /// Compiles the plan.
+    pub fn new(setup: Setup<'a>) -> Self {
+        let Setup { pipeline, options, units, team, start, observer, past } = setup;
+        Self {
+            pipeline,
+            options,
+            plan: Plan::new(pipeline, observer.map(Observer::needs).unwrap_or_default()),
+            observers: Observers::new(observer),
+            score: Score::new(past.ceiling),
+            effort: Effort::new(start, past),
+            units,
+            team,
+            control: options.control_since(start),
+            workshop: Workshop::default(),
+        }
+    }
+
+    /// Empty pools, of the pipeline's sizes.
+    pub fn new_knowledge(&self) -> Knowledge {
+        Knowledge::new(self.plan.sharing.max_trees, self.plan.sharing.max_cuts)
+    }
+
+    /// The components of the pipeline that take no part, and why.
+    pub fn left_out(&self) -> &[(&'static str, LeftOut)] {
+        &self.plan.left_out
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.team.count()
+    }
+
+    /// Asks for the memory of so many copies of a graph. If there is not so much, the run stops.
+    pub(crate) fn grants_copies(&self, count: usize, graph: &Graph) -> bool {
+        self.control.grants(count * graph.bytes())
+    }
+}

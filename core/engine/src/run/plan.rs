@@ -1,0 +1,195 @@
+//! A pipeline, compiled to registry slots and sorted by when each component runs.
+//!
+//! This is the one place that weighs what a run needs against what its components support.
+
+use std::fmt;
+
+use super::Needs;
+use crate::declare::{Entry, Kind, Profile, Role, Timing};
+use crate::pipeline::{Lp, Pipeline, Proving, Search, Sharing, Stage, Steiner};
+
+/// Why a component that the pipeline lists takes no part. It displays as a clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeftOut {
+    /// It declares so.
+    GivesNoWitnesses,
+    /// `proof.without` lists it.
+    Listed,
+    /// It is a heuristic.
+    TreeIsKnown,
+}
+
+impl fmt::Display for LeftOut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::GivesNoWitnesses => "it gives no witnesses",
+            Self::Listed => "`proof.without` lists it",
+            Self::TreeIsKnown => "the best tree is known",
+        })
+    }
+}
+
+/// The engine's own steps that have no witness.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortcuts {
+    /// Tests draw conclusions from a node's decision before it is made.
+    pub propagation: bool,
+    /// The connected components of an unrooted graph become nodes.
+    pub confinement: bool,
+    /// A waiting node may give up its parent's graph, and start again from the root's.
+    pub stripping: bool,
+    /// The root gets one more dual after it has branched, for the fixings.
+    pub late_dual: bool,
+}
+
+/// Which of the pipeline's stages runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum StageKind {
+    Presolve,
+    Search,
+    Subproblem,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlannedTest {
+    pub slot: usize,
+    pub timing: Timing,
+    /// Whether it waits until every terminal is fixed.
+    pub steiner_only: bool,
+    pub can_keep_all_optima: bool,
+    pub propagates: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlannedBound {
+    pub slot: usize,
+    /// Whether its attempts are.
+    pub is_independent: bool,
+    pub is_reserve: bool,
+}
+
+pub(crate) struct StagePlan {
+    pub settings: Stage,
+    pub tests: Vec<PlannedTest>,
+    /// Those in reserve come last.
+    pub bounds: Vec<PlannedBound>,
+    pub exact_methods: Vec<usize>,
+    pub decompositions: Vec<usize>,
+    heuristics: Vec<(usize, Role)>,
+}
+
+impl StagePlan {
+    /// The first bound that needs no memory.
+    pub fn independent_bound(&self) -> Option<usize> {
+        self.bounds.iter().find(|bound| bound.is_independent).map(|bound| bound.slot)
+    }
+
+    pub fn heuristics(&self, role: Role) -> impl Iterator<Item = usize> {
+        self.heuristics.iter().filter(move |entry| entry.1 == role).map(|entry| entry.0)
+    }
+}
+
+pub(crate) struct Plan {
+    stages: [StagePlan; 3],
+    pub search: Search,
+    pub sharing: Sharing,
+    pub separators: Vec<usize>,
+    /// Those, and the fine ones.
+    pub all_separators: Vec<usize>,
+    /// These four are `None` only if the registry has no component of the kind.
+    pub backend: Option<usize>,
+    pub branching: Option<usize>,
+    pub selection: Option<usize>,
+    pub strategy: Option<usize>,
+    pub shortcuts: Shortcuts,
+    pub left_out: Vec<(&'static str, LeftOut)>,
+}
+
+impl Plan {
+    pub fn new(pipeline: &Pipeline, needs: Needs) -> Self {
+        let left_out = if needs.witnesses { unfit_for_proof(pipeline) } else { Vec::new() };
+        let slots = |names: &[String], kind| -> Vec<usize> {
+            let fit = names.iter().filter(|name| left_out.iter().all(|out| out.0 != *name));
+            fit.filter_map(|name| pipeline.slot(name, kind)).collect()
+        };
+        let tests = |names: &[String], steiner_only| {
+            slots(names, Kind::Reduction).into_iter().map(move |slot| {
+                let Profile { timing, can_keep_all_optima, propagates, .. } =
+                    pipeline.profile(slot);
+                PlannedTest { slot, timing, steiner_only, can_keep_all_optima, propagates }
+            })
+        };
+        let bound = |slot, is_reserve| {
+            let is_independent = pipeline.profile(slot).has_independent_attempts;
+            PlannedBound { slot, is_independent, is_reserve }
+        };
+        let role = |slot| pipeline.profile(slot).role;
+
+        let steiner: Steiner = pipeline.settings("steiner");
+        let (search, lp): (Search, Lp) = (pipeline.settings("search"), pipeline.settings("lp"));
+        let stages = ["presolve", "search", "subproblem"].map(|name| {
+            let settings: Stage = pipeline.settings(name);
+            let regular = slots(&settings.bounds, Kind::Bound);
+            let mut reserve = slots(&search.reserve_bounds, Kind::Bound);
+            reserve.retain(|slot| name == "search" && !regular.contains(slot));
+            let reserve = reserve.into_iter().map(|slot| bound(slot, true));
+            let heuristics = slots(&settings.heuristics, Kind::Heuristic).into_iter();
+            StagePlan {
+                tests: tests(&steiner.reductions, true)
+                    .chain(tests(&settings.reductions, false))
+                    .collect(),
+                bounds: regular.iter().map(|&slot| bound(slot, false)).chain(reserve).collect(),
+                heuristics: heuristics.map(|slot| (slot, role(slot))).collect(),
+                exact_methods: slots(&settings.exact_methods, Kind::Exact),
+                decompositions: slots(&settings.decompositions, Kind::Decomposition),
+                settings,
+            }
+        });
+        let fine = lp.fine_separators.iter().filter(|name| !lp.separators.contains(name));
+        let all_separators: Vec<String> = lp.separators.iter().chain(fine).cloned().collect();
+        let free = !needs.witnesses;
+        let mut plan = Self {
+            stages,
+            sharing: pipeline.settings("sharing"),
+            separators: slots(&lp.separators, Kind::Separator),
+            all_separators: slots(&all_separators, Kind::Separator),
+            backend: pipeline.slot(&lp.backend, Kind::Backend),
+            branching: pipeline.slot(&search.branching, Kind::Branching),
+            selection: pipeline.slot(&search.selection, Kind::Selection),
+            strategy: pipeline.slot(&search.strategy, Kind::Strategy),
+            search,
+            shortcuts: Shortcuts {
+                propagation: free,
+                confinement: free,
+                stripping: free,
+                late_dual: free,
+            },
+            left_out,
+        };
+        if needs.witnesses {
+            // A proof must search, has one dual at a time, and cannot take a fixing to an open node.
+            (plan.search.enabled, plan.search.idle_attempts, plan.sharing.fixings) =
+                (true, 0, false);
+            plan.stages.iter_mut().for_each(|stage| stage.settings.max_parallel_attempts = 1);
+        }
+        plan
+    }
+
+    pub fn stage(&self, kind: StageKind) -> &StagePlan {
+        &self.stages[kind as usize]
+    }
+}
+
+fn unfit_for_proof(pipeline: &Pipeline) -> Vec<(&'static str, LeftOut)> {
+    let without = pipeline.settings::<Proving>("proof").without;
+    let listed: Vec<_> = without.iter().flat_map(|name| pipeline.members(name)).flatten().collect();
+    let reason = |entry: &Entry| match entry.support.witnesses {
+        _ if entry.kind == Kind::Heuristic => Some(LeftOut::TreeIsKnown),
+        _ if !listed.contains(&entry.name) => None,
+        Some(false) => Some(LeftOut::GivesNoWitnesses),
+        _ => Some(LeftOut::Listed),
+    };
+    let used = pipeline.entries().iter().filter(|entry| pipeline.uses(entry.name));
+    used.filter_map(|entry| Some((entry.name, reason(entry)?))).collect()
+}

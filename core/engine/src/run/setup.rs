@@ -1,0 +1,82 @@
+//! All that is settled before a run begins.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use prizecut_graph::Cost;
+use prizecut_graph::internal::Scale;
+use prizecut_model::internal::{Losses, Objectives, Threads};
+use prizecut_model::{Decimal, Instance};
+
+use super::{Forecast, Observer, Options};
+use crate::pipeline::Pipeline;
+
+/// What a run is made from.
+pub struct Setup<'a> {
+    pub(crate) pipeline: &'a Pipeline,
+    pub(crate) options: &'a Options,
+    pub(crate) units: Units,
+    pub(crate) team: Arc<Threads>,
+    pub(crate) start: Instant,
+    pub(crate) observer: Option<&'a dyn Observer>,
+    pub(crate) past: Past,
+}
+
+impl<'a> Setup<'a> {
+    /// For a run that begins now, with threads of its own and no past.
+    pub fn new(pipeline: &'a Pipeline, options: &'a Options, units: Units) -> Self {
+        let (team, start) = (Threads::new(options.threads), Instant::now());
+        Self { pipeline, options, units, team, start, observer: None, past: Past::default() }
+    }
+
+    /// Counts the time limit from an earlier moment.
+    #[must_use]
+    pub fn since(self, start: Instant) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Adds an observer to the trace.
+    #[must_use]
+    pub fn watched_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+}
+
+/// From a graph's costs to the user's objective.
+#[derive(Clone, Debug)]
+pub struct Units {
+    /// From a cost to a loss.
+    pub scale: Scale,
+    /// From a loss to an objective.
+    pub objectives: Objectives,
+}
+
+impl Units {
+    /// For a graph that was made of an instance.
+    pub fn new(scale: Scale, instance: &Instance) -> Self {
+        Self { scale, objectives: instance.objectives() }
+    }
+
+    /// What a cost of the whole problem stands for.
+    pub fn objective(&self, cost: Cost) -> Decimal {
+        self.objectives.bound(&self.scale.loss(cost.min(Cost::LIMIT)))
+    }
+}
+
+/// What the runs behind a checkpoint have done.
+pub(crate) struct Past {
+    pub nodes: u64,
+    pub work: u64,
+    /// Wall time times threads.
+    pub seconds: f64,
+    pub forecast: Forecast,
+    /// The most that this run can prove, if other nodes are searched elsewhere.
+    pub ceiling: Cost,
+}
+
+impl Default for Past {
+    fn default() -> Self {
+        let forecast = Forecast::default();
+        Self { nodes: 0, work: 0, seconds: 0.0, forecast, ceiling: Cost::INFINITE }
+    }
+}

@@ -1,0 +1,14 @@
+//! What bounds, separators and LP backends say to each other.
+
+mod arborescence;
+mod cut;
+mod dual;
+mod linear_program;
+pub(crate) mod multipliers;
+mod sequel;
+
+pub use arborescence::Arborescence;
+pub use cut::{Cut, Point, Variable};
+pub use dual::Dual;
+pub use linear_program::{Basis, Column, LpLimits, LpSolution, LpStatus, Row};
+pub use sequel::{Legacy, Memory, Outlook};
