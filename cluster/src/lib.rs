@@ -3,6 +3,7 @@
 //!
 //! Studies and the command line are built on this crate. Processes talk only through the folder.
 
+mod attempts;
 mod folder;
 pub mod platform;
 pub mod search;
@@ -12,6 +13,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+pub use attempts::{Attempts, Review};
 pub use folder::{Folder, digest};
 use prizecut_core::Interrupt;
 
@@ -31,11 +33,13 @@ pub enum Error {
 }
 
 impl Error {
-    fn input(path: &Path, cause: impl Display) -> Self {
+    /// A fault of a file that the user gave.
+    pub fn input(path: &Path, cause: impl Display) -> Self {
         Self::Input(format!("{}: {cause}", path.display()))
     }
 
-    fn system(path: &Path, cause: impl Display) -> Self {
+    /// A failure to read or write one of ours.
+    pub fn system(path: &Path, cause: impl Display) -> Self {
         Self::System(format!("{}: {cause}", path.display()))
     }
 }

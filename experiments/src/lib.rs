@@ -32,6 +32,7 @@ pub use store::Store;
 pub use tune::{Exported, Runner, Tuned, Tuning};
 
 /// Why a study cannot go on.
+// Not an alias of the cluster's error, since a program may implement `From` for both.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -45,11 +46,11 @@ pub enum Error {
 
 impl Error {
     fn input(path: &Path, cause: impl Display) -> Self {
-        Self::Input(format!("{}: {cause}", path.display()))
+        prizecut_cluster::Error::input(path, cause).into()
     }
 
     fn system(path: &Path, cause: impl Display) -> Self {
-        Self::System(format!("{}: {cause}", path.display()))
+        prizecut_cluster::Error::system(path, cause).into()
     }
 }
 

@@ -6,10 +6,8 @@ use prizecut_core::checkpoint::{Checkpoint, Summary};
 
 use super::layout::{CHECKPOINT, Round};
 use super::{Driver, Standing};
-use crate::Error;
+use crate::{Attempts, Error, Review};
 
-/// A part that is lost so often waits for the next round.
-const MAX_ATTEMPTS: usize = 5;
 /// The least time for which jobs are left idle, since each round has its costs.
 const MIN_IDLE: Duration = Duration::from_secs(2);
 /// The most time that running tasks get to save their parts.
@@ -69,33 +67,30 @@ impl Driver<'_> {
     /// the causes of the last losses.
     fn tend(&mut self, round: Round) -> Result<Option<Vec<String>>, Error> {
         let (start, mut pace, mut causes) = (Instant::now(), Pace::default(), Vec::new());
-        let (mut attempts, mut next_report) = (vec![0; round.parts + 1], REPORT_PAUSES[0]);
+        let (mut attempts, mut next_report) = (Attempts::default(), REPORT_PAUSES[0]);
         let mut open: Vec<usize> = (1..=round.parts).collect();
         while self.limit_reached(None).is_none() && !round.is_stopping(self.folder) {
-            // The queue first: a task that ends in between then has its mark.
             let queue = self.crew.survey()?;
             let ended = round.ended(self.folder);
             open.retain(|part| !ended.contains(part));
-            let state = |part: usize| queue.get(&round.key(part)).copied();
-            let keys = |parts: &[usize]| parts.iter().map(|&p| round.key(p)).collect::<Vec<_>>();
-            let absent: Vec<usize> = open.iter().copied().filter(|&p| state(p).is_none()).collect();
-            let running = open.iter().filter(|&&part| state(part) == Some(true)).count();
+            let keys = || open.iter().map(|&part| round.key(part));
+            let absent: Vec<String> = keys().filter(|key| !queue.contains_key(key)).collect();
+            let running = keys().filter(|key| queue.get(key) == Some(&true)).count();
 
-            let lost: Vec<usize> = absent.iter().copied().filter(|&p| attempts[p] > 0).collect();
-            let news = if lost.is_empty() { Vec::new() } else { self.crew.causes(&keys(&lost)) };
+            let is_deserted = absent.len() == open.len();
+            let Review { lost, due } = attempts.review(absent);
+            let news = if lost.is_empty() { Vec::new() } else { self.crew.causes(&lost) };
             if let Some(cause) = news.first().filter(|_| news != causes) {
                 (self.listener.remark)(&format!("lost {} of the parts: {cause}", lost.len()));
                 causes = news;
             }
-            let due: Vec<usize> =
-                absent.iter().copied().filter(|&p| attempts[p] < MAX_ATTEMPTS).collect();
-            if absent.len() == open.len() && due.is_empty() {
-                return Ok(attempts.iter().any(|&count| count > 0).then_some(causes));
+            // A part that has been given up waits for the next round.
+            if is_deserted && due.is_empty() {
+                return Ok((!attempts.is_empty()).then_some(causes));
             } else if pace.is_slack(start.elapsed(), running, round.parts - open.len()) {
                 break;
             }
-            let started = self.crew.start(&keys(&due))?;
-            due[..started].iter().for_each(|&part| attempts[part] += 1);
+            attempts.note(&due[..self.crew.start(&due)?]);
 
             if let now = start.elapsed()
                 && now >= next_report

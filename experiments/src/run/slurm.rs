@@ -7,8 +7,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use prizecut_cluster::Listener;
 use prizecut_cluster::slurm::{self, Job, State, Task};
+use prizecut_cluster::{Attempts, Listener, Review};
 use prizecut_core::Interrupt;
 
 use super::single::execute;
@@ -19,8 +19,6 @@ use crate::{Error, Store};
 const PACK_SECONDS: f64 = 1800.0;
 /// What a run may need beyond its own limit, to prepare its instance and check its tree.
 const MARGIN_SECONDS: f64 = 10.0;
-/// How often [`Slurm::wait`] submits a run before it gives that up.
-const MAX_SUBMISSIONS: usize = 5;
 
 /// The runs without a result that are in Slurm's queue.
 #[derive(Clone, Debug, Default)]
@@ -101,19 +99,21 @@ impl<'a> Slurm<'a> {
     ) -> Result<(), Error> {
         let (listener, start) = (Listener { interrupt, remark }, Instant::now());
         let site = &slurm::Slurm::new(&self.0.folder, &self.0.plan.slurm.options, listener);
-        let mut submissions: BTreeMap<String, usize> = BTreeMap::new();
+        let mut attempts = Attempts::default();
         while !interrupt.is_raised() {
             let queue = self.ask(site)?;
             site.explain_waiting(&queue.tasks);
             let mut runs = self.absent(&queue);
             progress(runs.len() + queue.runs.len());
-            let lost = runs.iter().map(|run| run.key).filter(|&key| submissions.contains_key(key));
-            for cause in site.causes(&queue.tasks, lost.collect()).iter().take(1) {
+            let Review { lost, due, .. } =
+                attempts.review(runs.iter().map(|run| run.key.into()).collect());
+            for cause in
+                site.causes(&queue.tasks, lost.iter().map(String::as_str).collect()).iter().take(1)
+            {
                 site.say_once(&format!("some runs were lost: {cause}"));
             }
-            runs.retain(|run| {
-                submissions.get(run.key).is_none_or(|&count| count < MAX_SUBMISSIONS)
-            });
+            let due = BTreeSet::from_iter(due);
+            runs.retain(|run| due.contains(run.key));
             if runs.is_empty() && queue.runs.is_empty() {
                 break;
             }
@@ -124,7 +124,7 @@ impl<'a> Slurm<'a> {
             if let Some((_, obstacle)) = done.deferred {
                 site.say_once(&format!("the other runs follow when there is room: {obstacle}"));
             }
-            done.keys.into_iter().for_each(|key| *submissions.entry(key).or_default() += 1);
+            attempts.note(&done.keys);
             listener.sleep(slurm::Slurm::pause(start.elapsed()));
         }
         Ok(())
