@@ -1,0 +1,6 @@
+//! Programs that were written against a release still compile. Nothing here runs.
+
+#[rustfmt::skip]
+mod api;
+
+fn main() {}
