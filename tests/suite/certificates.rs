@@ -120,11 +120,10 @@ fn random_pipelines_are_certified_but_for_what_has_no_witness() {
         if seed % 2 == 0 {
             pipeline.without("bounds").unwrap();
         }
-        // By default, a pipeline that says nothing of proofs trusts nothing either.
         let is_trusting = seed % 5 > 0;
-        if is_trusting {
-            pipeline.set("proof.without=").unwrap();
-        }
+        pipeline
+            .set(if is_trusting { "proof.without=" } else { "proof.without=unwitnessed" })
+            .unwrap();
         let verdict =
             files.certify(&small_instance(seed), &pipeline, &options(1 + seed as usize % 2, seed));
         let mut names = verdict.trusted.keys().flat_map(|names| names.split(" or "));

@@ -266,3 +266,32 @@ fn a_component_that_never_fires_does_not_pass() {
     let failure = check(&faulty_pipeline(), "idle", &Effort::default()).unwrap_err();
     assert!(failure.cause.contains("fired in only 0 of"), "{failure}");
 }
+
+component! {
+    /// A true bound of nothing, which hands on the cut that every tree has every vertex.
+    struct Overreaching("overreaching") {}
+}
+
+impl BoundHeuristic for Overreaching {
+    fn bound(&mut self, graph: &Graph, _: &BoundRequest, _: &mut Context<'_>) -> Option<Dual> {
+        let mut dual = Dual::new(Cost::ZERO);
+        dual.root = Some(graph.fixed_vertices().next()?);
+        dual.arcs = vec![Cost::ZERO; graph.arc_slots()];
+        dual.absences = vec![Cost::ZERO; graph.vertex_slots()];
+        Some(dual)
+    }
+
+    fn cuts(&mut self, graph: &Graph, _: &BoundRequest, _: &mut Context<'_>) -> Vec<Cut> {
+        let has = |v| Cut::Linear { terms: vec![(Variable::Vertex(v), 1)], at_least: 1 };
+        graph.vertices().map(has).collect()
+    }
+}
+
+#[test]
+fn the_cuts_that_a_bound_hands_on_are_checked() {
+    let mut registry = Registry::default();
+    registry.add_bound::<Overreaching>();
+    let pipeline = prizecut::Pipeline::empty(&registry);
+    let failure = prizecut::conformance::check(&pipeline, "overreaching", &Default::default());
+    assert!(failure.unwrap_err().cause.contains("an optimal tree violates"));
+}

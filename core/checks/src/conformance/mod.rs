@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | Reduction test | The optimum stays, and trees of the reduced graph expand to valid trees |
 //! | Exact method, decomposition | The same, on budgets that suffice and on those that do not |
-//! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost: at first, and with its memory after further calls, branchings and thaws |
+//! | Bound heuristic | Neither the bound nor the reduced costs exceed an optimal tree's cost: at first, and with its memory after further calls, branchings and thaws. The cuts that it hands on hold too |
 //! | Primal heuristic | It returns a valid tree, and knows its cost |
 //! | Separator | Every optimal tree satisfies every cut |
 //! | LP backend, branching rule, node selection, strategy | A search that uses it finds the optimum |

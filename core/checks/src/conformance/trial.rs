@@ -191,6 +191,10 @@ impl<'a> Trial<'a> {
             self.expect_dual_holds(&dual).map_err(|cause| format!("{history}{cause}"))?;
             fired |= dual.lower > Cost::ZERO;
             Stage::new(&mut self.context).note_dual(&mut self.graph, slot, &dual);
+            if dual.has_reduced_costs() && !self.graph.is_closed() {
+                let cuts = Stage::new(&mut self.context).cuts(&self.graph, slot, dual.root);
+                self.expect_cuts_hold(&Arborescence::new(&self.graph, dual.root), &cuts, true)?;
+            }
             let optimal = self.optimal_trees();
             let Some(tree) = optimal.get(self.rng.below(optimal.len())) else { break };
             (request.attempt, request.wants_cuts) = (request.attempt + 1, self.rng.chance(0.2));

@@ -78,10 +78,10 @@ impl Run<'_> {
         }
     }
 
-    /// Tells the observer how things stand.
+    /// Tells the user's callback how things stand.
     pub(crate) fn report(&self) {
         let Some(observer) = &self.options.observer else { return };
-        // Under the lock, so that the observer never sees time or the bounds go back.
+        // Under the lock, so that it never sees time or the bounds go back.
         let phase = lock(&self.score.phase);
         let (best, bound) = (self.best_cost(), self.bound());
         observer(&Progress {

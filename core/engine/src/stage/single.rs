@@ -2,6 +2,7 @@
 
 use prizecut_graph::Graph;
 use prizecut_graph::relaxation::{Arborescence, Cut, Point};
+use prizecut_model::VertexId;
 
 use super::{Context, NodeState, ReductionTest, Separator, Stage};
 use crate::run::{Decision, Knowledge, Run, StageKind, Toolbox};
@@ -49,6 +50,11 @@ impl Stage<'_, '_> {
         self.context.call::<dyn ReductionTest, _>(slot, |test, context| {
             test.propagate(graph, decision, context);
         });
+    }
+
+    /// The cuts that one bound hands to a later one.
+    pub fn cuts(&mut self, graph: &Graph, slot: usize, root: Option<VertexId>) -> Vec<Cut> {
+        self.context.lp().cuts_of(slot, graph, root)
     }
 
     /// What one separator finds.

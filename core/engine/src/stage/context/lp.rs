@@ -99,17 +99,26 @@ impl LpServices<'_, '_> {
         let (bounds, caller) = (&self.0.plan().bounds, self.0.toolbox.running);
         let earlier = bounds.iter().take_while(|bound| Some(bound.slot) != caller).count();
         for slot in bounds[..earlier].iter().rev().map(|bound| bound.slot) {
-            let memory = self.0.state.memory(slot);
-            let request = BoundRequest { root, wants_cuts: true, memory, ..Default::default() };
-            let cuts = self.0.call::<dyn BoundHeuristic, _>(slot, |bound, context| {
-                bound.cuts(graph, &request, context)
-            });
+            let cuts = self.cuts_of(slot, graph, root);
             if !cuts.is_empty() {
                 self.0.toolbox.statistics[slot].cuts += cuts.len() as u64;
                 return cuts;
             }
         }
         Vec::new()
+    }
+
+    pub(crate) fn cuts_of(
+        &mut self,
+        slot: usize,
+        graph: &Graph,
+        root: Option<VertexId>,
+    ) -> Vec<Cut> {
+        let memory = self.0.state.memory(slot);
+        let request = BoundRequest { root, wants_cuts: true, memory, ..Default::default() };
+        self.0.call::<dyn BoundHeuristic, _>(slot, |bound, context| {
+            bound.cuts(graph, &request, context)
+        })
     }
 
     /// Puts the directed cuts in the pool. Others may rest on this node's edits, and stay out.

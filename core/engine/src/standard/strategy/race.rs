@@ -60,7 +60,7 @@ impl Strategy for Race {
             contest.start_search(Tactic::default());
         }
         let turn = (contest.root().work - start) / 6;
-        self.contest(
+        self.alternate(
             contest,
             first.bound,
             turn,
@@ -115,7 +115,7 @@ impl Race {
     }
 
     /// Gives turns until the run is over. The root gets `lead` times the search's work at first.
-    fn contest(&self, contest: &mut Contest<'_>, baseline: Cost, mut turn: u64, mut lead: f64) {
+    fn alternate(&self, contest: &mut Contest<'_>, baseline: Cost, mut turn: u64, mut lead: f64) {
         let (mut tactic, mut has_reserve) = (Tactic::default(), contest.has_reserve());
         let mut searched = contest.root();
         while !contest.is_over() {
