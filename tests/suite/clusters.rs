@@ -190,6 +190,25 @@ fn results_that_appear_late_are_not_submitted_again() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn a_search_sees_its_marks_though_they_were_missing_before() {
+    let folder = Folder::new();
+    let (source, nfs) = (folder.write("nfs.c", include_str!("nfs.c")), folder.path("nfs.so"));
+    let flags =
+        ["-shared", "-fPIC", "-fno-delete-null-pointer-checks", "-o", &nfs, &source, "-ldl"];
+    output(Command::new("cc").args(flags));
+    let look_twice = format!("[ -e {0} ]; touch {0}; [ ! -e {0} ]", folder.path("ended-1"));
+    output(Command::new("dash").args(["-c", &look_twice]).env("LD_PRELOAD", &nfs));
+
+    let (search, optimum) = long_search(&folder);
+    let mut driver = command(&format!("{search} --jobs 2"));
+    let result = json(driver.env("PATH", stand_ins(&folder, "", "")).env("LD_PRELOAD", nfs));
+    assert!(result["status"] == "optimal" && result["objective"] == optimum, "{result}");
+    let calls = std::fs::read_to_string(folder.path("calls")).unwrap();
+    assert_eq!(calls.matches("sbatch ").count(), 1, "{calls}");
+}
+
+#[test]
 fn a_search_goes_on_without_its_rounds_manifest() {
     let folder = Folder::new();
     let (search, optimum) = long_search(&folder);

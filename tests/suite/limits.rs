@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use prizecut::generate::{Shape, generate};
+use prizecut::prelude::{Context, Graph, Link, ReductionTest, component};
 use prizecut::{Decimal, Instance, Options, Phase, Rng, Solution, Status};
 
-use crate::cli::{command, json};
+use crate::cli::{command, json, output};
 use crate::helpers::{branching_instance, cases, options, pipeline, prove, weak_pipeline};
 
 #[track_caller]
@@ -155,4 +156,53 @@ fn memory_that_is_not_there_is_refused_before_it_is_taken() {
     assert!(control.grants(1 << 39) && control.limit_reached().is_none());
     assert!(!control.grants(1 << 40));
     assert_eq!(control.limit_reached(), Some(Status::MemoryLimit));
+}
+
+/// Runs a test again in a process of its own, and returns whether this is that process. The memory
+/// of the other tests would count against a limit.
+fn is_alone(test: &str) -> bool {
+    let is_alone = std::env::var_os("PRIZECUT_TEST_ALONE").is_some();
+    if !is_alone {
+        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+        let text = output(again.args(["--exact", test]).env("PRIZECUT_TEST_ALONE", "1"));
+        assert!(text.contains("1 passed"), "{text}");
+    }
+    is_alone
+}
+
+component! {
+    /// Takes all memory but less than a graph's, and changes nothing.
+    struct Ballast("ballast") {}
+    scratch { bytes: Vec<u8> }
+}
+
+impl ReductionTest for Ballast {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        let spare = size_of::<Link>() * graph.arc_slots();
+        if self.bytes.is_empty() {
+            self.bytes = std::hint::black_box(vec![1; context.control().room() - spare]);
+            assert!(!context.should_stop());
+        }
+    }
+}
+
+#[test]
+fn no_bound_and_no_search_begins_without_room_for_its_tables() {
+    if !is_alone("limits::no_bound_and_no_search_begins_without_room_for_its_tables") {
+        return;
+    }
+    let mut registry = prizecut::registry();
+    registry.add_reduction::<Ballast>();
+    let instance = generate(Shape::Grid(300), 0).unwrap();
+    for stages in ["[presolve]\nbounds = ['dual-ascent']", "[presolve]"] {
+        let text = format!("format_version = 1\n{stages}\nreductions = ['ballast']");
+        let mut options = options(1, 0);
+        options.memory_limit = Some(200 << 20);
+        let pipeline = prizecut::Pipeline::parse(&registry, &text).unwrap();
+        let solution = prizecut::solve(&instance, &pipeline, &options).unwrap();
+        assert_eq!(solution.status, Status::MemoryLimit);
+        let called = solution.components.iter().filter(|own| own.1.calls > 0);
+        assert!(solution.nodes <= 1 && called.clone().all(|own| *own.0 != "dual-ascent"));
+        assert_eq!(solution.search.max_open_nodes, 0);
+    }
 }
