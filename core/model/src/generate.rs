@@ -19,15 +19,25 @@ pub enum Shape {
     /// A square picture with this many pixels a side: a grid of equal edges, with large prizes
     /// along a pen's stroke and small ones of noise everywhere.
     Image(usize),
+    /// A square cost raster with this many cells a side, each joined to its eight neighbours. The
+    /// costs form a hilly terrain. There are half as many sites as cells a side, of which one is fixed.
+    Raster(usize),
 }
 
 impl Shape {
     /// The names of the shapes.
-    pub const NAMES: &[&str] = &["grid", "geometric", "hypercube", "incidence", "image"];
+    pub const NAMES: &[&str] = &["grid", "geometric", "hypercube", "incidence", "image", "raster"];
 
     /// The shape of that name and size.
     pub fn named(name: &str, size: usize) -> Option<Self> {
-        let shapes = [Self::Grid, Self::Geometric, Self::Hypercube, Self::Incidence, Self::Image];
+        let shapes = [
+            Self::Grid,
+            Self::Geometric,
+            Self::Hypercube,
+            Self::Incidence,
+            Self::Image,
+            Self::Raster,
+        ];
         Some(shapes[Self::NAMES.iter().position(|&known| known == name)?](size))
     }
 }
@@ -41,6 +51,7 @@ pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
         Shape::Hypercube(dimension) => hypercube(dimension, rng),
         Shape::Incidence(count) => incidence(count, rng),
         Shape::Image(side) => image(side, rng),
+        Shape::Raster(side) => raster(side, rng),
     }
 }
 
@@ -111,6 +122,41 @@ fn image(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
     }
     for (v, ink) in ink.into_iter().enumerate() {
         instance.set_prize(v, ink + between(rng, 0, 100))?;
+    }
+    Ok(instance)
+}
+
+/// By cell: heights from 0 to 1000, random at every `period`th cell and linear in between.
+fn hills(side: usize, period: usize, rng: &mut Rng) -> Vec<i64> {
+    let knots = side / period + 2;
+    let heights: Vec<i64> = (0..knots * knots).map(|_| between(rng, 0, 1000)).collect();
+    let near = |x: usize| [(x / period, period - x % period), (x / period + 1, x % period)];
+    let height = |cell: usize| {
+        let corners = near(cell / side).into_iter().flat_map(|y| near(cell % side).map(|x| (y, x)));
+        let shares = corners.map(|(y, x)| heights[y.0 * knots + x.0] * (y.1 * x.1) as i64);
+        shares.sum::<i64>() / (period * period) as i64
+    };
+    (0..side * side).map(height).collect()
+}
+
+fn raster(side: usize, rng: &mut Rng) -> Result<Instance, InstanceError> {
+    let mut instance = Instance::new(side.saturating_mul(side))?;
+    let (wide, narrow) = (hills(side, 24, rng), hills(side, 5, rng));
+    let cost = |cell: usize| 10 + (2 * wide[cell] + narrow[cell]).pow(2) / 100_000;
+    for (y, x) in (0..side).flat_map(|y| (0..side).map(move |x| (y, x))) {
+        let onward =
+            [(y, x + 1, 5), (y + 1, x, 5), (y + 1, x + 1, 7), (y + 1, x.wrapping_sub(1), 7)];
+        for (row, column, length) in onward.into_iter().filter(|to| to.0 < side && to.1 < side) {
+            let (u, v) = (y * side + x, row * side + column);
+            instance.add_edge(u, v, length * (cost(u) + cost(v)))?;
+        }
+    }
+    for site in (0..side.div_ceil(2)).rev() {
+        let cell = rng.below(side * side);
+        match site {
+            0 => instance.fix(cell)?,
+            _ => instance.set_prize(cell, between(rng, 0, 2000 * side.isqrt()))?,
+        }
     }
     Ok(instance)
 }
