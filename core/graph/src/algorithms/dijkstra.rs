@@ -48,6 +48,14 @@ impl Dijkstra {
         }
     }
 
+    /// Adds a source at zero to a search that has none below that. It bypasses the heap, which pays
+    /// where the sources are a whole tree.
+    #[inline]
+    pub fn add_seed(&mut self, v: VertexId) {
+        *self.labels.entry(v) = Label { distance: Cost::ZERO, arc: ArcId::NONE, source: v };
+        self.level.push((Cost::ZERO, v));
+    }
+
     /// The nearest vertex whose edges are still to be scanned, and its distance.
     #[inline]
     pub fn settle(&mut self) -> Option<(VertexId, Cost)> {

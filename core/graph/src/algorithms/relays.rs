@@ -33,7 +33,7 @@ impl Relays {
 
     /// The work of making them.
     pub fn work(graph: &Graph) -> usize {
-        6 * graph.edge_count()
+        6 * graph.edge_count() + 20 * graph.vertex_count()
     }
 
     /// The length of the shortest such walk between two vertices, or `known` if that is less.

@@ -42,6 +42,13 @@ pub struct Position {
     steps: usize,
 }
 
+/// A graph's ids at one time, from [`Graph::moment`].
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    position: Position,
+    vertex_slots: usize,
+}
+
 /// A subgraph, as flags by id. That of a tree is connected and costs no more than the tree.
 #[derive(Clone, Debug)]
 pub struct Expansion {
@@ -116,6 +123,35 @@ impl Expansion {
 }
 
 impl Graph {
+    /// Now, for a later call of [`heirs`](Self::heirs).
+    pub fn moment(&self) -> Moment {
+        Moment { position: self.position(), vertex_slots: self.vertex_slots() }
+    }
+
+    /// By the ids of an earlier moment: the vertex that each is now, or has been merged into.
+    /// `None` if this graph cannot have come from that one.
+    pub fn heirs(&self, then: Moment) -> Option<Vec<Option<VertexId>>> {
+        let own = |v| Some(VertexId::new(v)).filter(|&v| self.has_vertex(v));
+        let mut heirs: Vec<_> = (0..self.vertex_slots()).map(own).collect();
+        let mut history = &self.history;
+        loop {
+            let is_last = history.renumberings == then.position.renumberings;
+            let first = if is_last { then.position.steps } else { 0 };
+            for step in history.steps.get(first..)?.iter().rev() {
+                if let Step::Contract { kept, removed, .. } = *step {
+                    heirs[removed] = heirs[kept];
+                }
+            }
+            if is_last {
+                return (heirs.len() == then.vertex_slots).then_some(heirs);
+            }
+            let segment = history.earlier.as_ref()?;
+            let later = std::mem::replace(&mut heirs, vec![None; segment.vertex_slots]);
+            segment.vertices.iter().zip(later).for_each(|(&v, heir)| heirs[v] = heir);
+            history = &segment.before;
+        }
+    }
+
     pub(crate) fn position(&self) -> Position {
         self.history.position()
     }
@@ -172,5 +208,27 @@ impl Graph {
                 _ => return expansion,
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use prizecut_model::VertexId;
+    use prizecut_model::internal::sketch;
+
+    use crate::normalise::normalise;
+
+    #[test]
+    fn heirs_follow_merging_and_renumbering() {
+        let graph = &mut normalise(&sketch("0-1:1 1-2:1 2-3:1 3-4:1 1! 2! 4!")).unwrap().0;
+        let (v, start, untouched) = (VertexId::new, graph.moment(), graph.copy());
+        graph.delete_vertex(v(0));
+        graph.contract(graph.edge_between(v(1), v(2)).unwrap());
+        graph.compact();
+        let middle = graph.moment();
+        let merged = graph.contract(graph.edge_between(v(1), v(2)).unwrap());
+        assert_eq!(graph.heirs(start).unwrap(), [None, Some(v(0)), Some(v(0)), merged, merged]);
+        assert_eq!(graph.heirs(middle).unwrap(), [Some(v(0)), merged, merged]);
+        assert!(untouched.heirs(middle).is_none());
     }
 }

@@ -15,7 +15,7 @@ mod storage;
 mod stored;
 mod witness;
 
-pub use history::{Expansion, Position};
+pub use history::{Expansion, Moment, Position};
 pub use journal::{Edit, Snapshot};
 pub use scribe::Scribe;
 pub use stored::StoredGraph;

@@ -35,6 +35,9 @@ pub struct Dual {
     pub more: bool,
     /// What [`bequeath`](Self::bequeath) leaves.
     pub memory: Option<Memory>,
+    /// The size of that in bytes, if it may be more than some thirty for each edge. The pool of open
+    /// nodes goes by it.
+    pub memory_bytes: usize,
     /// Whether that is [by id](super::Legacy::ById).
     pub freeze: bool,
 }
@@ -53,6 +56,7 @@ impl Dual {
             multipliers: None,
             more: false,
             memory: None,
+            memory_bytes: 0,
             freeze: false,
         }
     }
