@@ -18,12 +18,12 @@ pub use prizecut_checks::{audit, certificate, conformance};
 pub use prizecut_engine::Contest as Proof;
 pub use prizecut_engine::checkpoint::CheckpointError;
 pub use prizecut_engine::{
-    Backend, BranchRecord, Contest, Context, Decision, KnownTree, Options, Phase, Probe, Progress,
-    Reduced, Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Tactic,
-    checkpoint, component, pipeline, reduce, register, solve,
+    Account, ActivityKind, Backend, BranchRecord, Contest, Context, Decision, KnownTree, Options,
+    Phase, Probe, Progress, Reduced, Scratch, SearchStatistics, Solution, SolveError, Standing,
+    Statistics, Tactic, checkpoint, component, pipeline, reduce, register, solve,
 };
 pub use prizecut_graph::{
-    Branch, Cost, Graph, Link, Tree, algorithms, relaxation, spanning_forest,
+    Branch, Cost, Graph, Link, Moment, Tree, algorithms, relaxation, spanning_forest,
 };
 pub use prizecut_model::{
     ArcId, AtomicFile, Control, Decimal, EdgeId, Input, Instance, InstanceError, Interrupt,

@@ -14,7 +14,8 @@ mod stage;
 mod standard;
 
 pub use run::{
-    BranchRecord, Decision, KnownTree, Options, Phase, Progress, SearchStatistics, Statistics,
+    Account, ActivityKind, BranchRecord, Decision, KnownTree, Options, Phase, Progress,
+    SearchStatistics, Statistics,
 };
 pub use search::{Contest, NodeSelection, NodeSummary, Standing, Strategy};
 pub use solve::{Reduced, Solution, SolveError, reduce, solve};

@@ -61,6 +61,7 @@ pub struct Profile {
     pub can_keep_all_optima: bool,
     pub has_independent_attempts: bool,
     pub role: Role,
+    pub deals_intensive_work: bool,
 }
 
 impl Profile {
@@ -70,5 +71,6 @@ impl Profile {
         can_keep_all_optima: false,
         has_independent_attempts: false,
         role: Role::Construct,
+        deals_intensive_work: false,
     };
 }

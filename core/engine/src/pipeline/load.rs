@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::settings::ALIASES;
+use super::settings::{ALIASES, Search};
 use super::{FORMAT_VERSION, Pipeline, PipelineError, validate};
 use crate::declare::{Domain, Registry};
 
@@ -152,6 +152,10 @@ impl Pipeline {
         let section = &mut self.sections[section];
         section.values[index] =
             validate::value(&self.registry, key, &section.parameters[index].domain, given)?;
+        let is_adaptive = |own: &Self| own.settings::<Search>("search").strategy == "adaptive";
+        if ALIASES.iter().any(|alias| alias.0 == key) && is_adaptive(self) {
+            self.set("search.strategy=race")?;
+        }
         Ok(())
     }
 

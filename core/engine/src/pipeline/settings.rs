@@ -63,6 +63,9 @@ component! {
         /// Whether a frozen graph gets only the last bound. The others return when the root is thawed,
         /// and not when a node is.
         pub last_bound_only: bool = false, in [false, true];
+        /// Whether the bounds that build on themselves are rivals. Of those that a tactic has, only
+        /// the last then runs.
+        pub rival_bounds: bool = false, in [false, true];
         /// The work of the search before the first turn of the persevering heuristics. From then on
         /// they get a turn whenever it has doubled. In a race they get one in every round.
         pub persevere_after: usize = 20_000_000, in 1..=1_000_000_000_000;
@@ -138,7 +141,8 @@ component! {
     }
 }
 
-/// Other names for keys. Pipelines of every release may use them.
+/// Other names for keys. Pipelines of every release may use them. They ask for a race, so they also
+/// put that strategy in the place of `adaptive`.
 pub(super) const ALIASES: [(&str, &str); 3] = [
     ("search.race_work", "components.race.work"),
     ("search.race_share", "components.race.share"),

@@ -1,5 +1,6 @@
 //! What all workers of one solve have in common.
 
+mod account;
 mod cut_pool;
 mod decision;
 mod effort;
@@ -18,6 +19,7 @@ mod workshop;
 
 use std::sync::Arc;
 
+pub use account::{Account, ActivityKind};
 pub use decision::Decision;
 pub use knowledge::{BranchRecord, Knowledge};
 pub use observer::{Activity, Bookmark, Call, Needs, Observer, Reception, Token};
@@ -31,7 +33,7 @@ pub use tree_pool::KnownTree;
 pub(crate) use cut_pool::PooledCut;
 pub(crate) use forecast::Forecast;
 pub(crate) use knowledge::Finding;
-pub(crate) use plan::{PlannedBound, StagePlan};
+pub(crate) use plan::{PlannedBound, StagePlan, Task};
 pub(crate) use setup::Past;
 pub(crate) use trace::Tracer;
 pub(crate) use tree_pool::Bits;
@@ -96,6 +98,12 @@ impl<'a> Run<'a> {
 
     pub(crate) fn threads(&self) -> usize {
         self.team.count()
+    }
+
+    /// How many runs a persevering heuristic makes side by side. In a deterministic run that must
+    /// not depend on the threads.
+    pub(crate) fn persevering_runs(&self) -> usize {
+        if self.options.deterministic { 2 } else { self.threads() }
     }
 
     /// Asks for the memory of so many copies of a graph. If there is not so much, the run stops.

@@ -69,6 +69,28 @@ pub(crate) struct PlannedBound {
     pub is_reserve: bool,
 }
 
+/// Something to do at the root, in a turn of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Task {
+    Test(PlannedTest),
+    Bound(PlannedBound),
+    Heuristic(usize, Role),
+    Exact(usize),
+    Decomposition(usize),
+}
+
+impl Task {
+    pub fn slot(self) -> usize {
+        match self {
+            Self::Test(PlannedTest { slot, .. })
+            | Self::Bound(PlannedBound { slot, .. })
+            | Self::Heuristic(slot, _)
+            | Self::Exact(slot)
+            | Self::Decomposition(slot) => slot,
+        }
+    }
+}
+
 pub(crate) struct StagePlan {
     pub settings: Stage,
     pub tests: Vec<PlannedTest>,
@@ -178,6 +200,33 @@ impl Plan {
 
     pub fn stage(&self, kind: StageKind) -> &StagePlan {
         &self.stages[kind as usize]
+    }
+
+    /// The bounds of the `search` stage in their order. Then whatever else that or `presolve` lists,
+    /// but for what follows other components anyway.
+    pub fn tasks(&self) -> Vec<Task> {
+        let bounds = &self.stage(StageKind::Search).bounds;
+        let mut tasks: Vec<Task> = bounds.iter().copied().map(Task::Bound).collect();
+        for stage in [StageKind::Presolve, StageKind::Search].map(|kind| self.stage(kind)) {
+            let tests = stage
+                .tests
+                .iter()
+                .filter(|test| matches!(test.timing, Timing::Round | Timing::Stalled));
+            let heuristics = stage
+                .heuristics
+                .iter()
+                .filter(|own| matches!(own.1, Role::Intensify | Role::Persevere));
+            let own = (tests.copied().map(Task::Test))
+                .chain(stage.exact_methods.iter().copied().map(Task::Exact))
+                .chain(stage.decompositions.iter().copied().map(Task::Decomposition))
+                .chain(heuristics.map(|&(slot, role)| Task::Heuristic(slot, role)));
+            for task in own {
+                if tasks.iter().all(|known| known.slot() != task.slot()) {
+                    tasks.push(task);
+                }
+            }
+        }
+        tasks
     }
 }
 

@@ -1,5 +1,7 @@
 //! The accounts of each component, and of the search.
 
+use super::Account;
+
 /// The engine's account of one component, summed over all workers.
 ///
 /// Calls, time and work include subproblems and probes; the effects do not. Time and work leave
@@ -78,6 +80,8 @@ pub struct SearchStatistics {
     pub turns: u64,
     /// The work of all components, that of the runs behind the checkpoint included.
     pub total_work: u64,
+    /// The accounts of the activities that the strategy has given turns one by one.
+    pub accounts: Vec<Account>,
 }
 
 impl SearchStatistics {

@@ -79,6 +79,7 @@ impl Search<'_> {
 
     /// In the unit of `max_pool`.
     fn weight(&self, node: &Node) -> usize {
-        self.root_edges.div_ceil(if node.state.has_memory() { 1 } else { PLAIN_RATIO })
+        let usual = self.root_edges.div_ceil(if node.state.has_memory() { 1 } else { PLAIN_RATIO });
+        usual.max(node.state.memory_bytes / BYTES_PER_EDGE as usize)
     }
 }

@@ -6,6 +6,7 @@ use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::{Stop, Switchboard, lock};
 
+use super::accounts::Books;
 use super::persevere::Turns;
 use super::{Frontier, Keeper, OpenNodes, Search, Setting, Strategy};
 use crate::run::{Activity, Knowledge, Run, StageKind};
@@ -19,18 +20,19 @@ const WORTH_SAVING: f64 = 0.9;
 /// The two are separate proofs, which share the best tree and nothing else. The run is over as soon
 /// as either is complete.
 pub struct Contest<'a> {
-    run: &'a Run<'a>,
-    knowledge: &'a Knowledge,
+    pub(super) run: &'a Run<'a>,
+    pub(super) knowledge: &'a Knowledge,
     keeper: &'a dyn Keeper,
-    root: &'a mut Graph,
-    state: NodeState,
-    root_work: u64,
-    search: Option<Search<'a>>,
+    pub(super) root: &'a mut Graph,
+    pub(super) state: NodeState,
+    pub(super) root_work: u64,
+    pub(super) search: Option<Search<'a>>,
     /// The work of the searches that were given up.
     spent: u64,
     turns: Turns,
     /// Whether the search goes on during the root's turns.
     is_side_by_side: bool,
+    pub(super) books: Books,
 }
 
 /// How far the root or the search has come.
@@ -43,6 +45,10 @@ pub struct Standing {
     pub work: u64,
     /// The edges and free vertices of the root; for the search, when it began.
     pub size: usize,
+    /// The nodes that the search has worked on, and those that wait. The root has none.
+    pub nodes: u64,
+    /// See `nodes`.
+    pub open_nodes: u64,
     /// What runs there.
     pub tactic: Tactic,
     /// Whether this is a search that the strategy has [settled](Contest::commit) on.
@@ -59,6 +65,7 @@ impl<'a> Contest<'a> {
     ) -> Self {
         let turns = Turns::new(run);
         Self {
+            books: Books::new(run, state.lower),
             run,
             knowledge,
             keeper,
@@ -86,6 +93,7 @@ impl<'a> Contest<'a> {
         if let Some(slot) = self.run.plan.strategy.filter(|_| !self.is_over()) {
             let run = self.run;
             run.guard(slot, || run.pipeline.create::<Box<dyn Strategy>>(slot).conduct(self));
+            self.books.publish(run);
         }
     }
 
@@ -94,7 +102,8 @@ impl<'a> Contest<'a> {
         if self.search.is_none() && !self.is_over() {
             // Nothing needs the root any more, so it is not copied.
             let state = NodeState { tactic: Tactic::default(), ..self.state.clone() };
-            self.search = Search::start((self.run, self.knowledge, self.keeper), self.root, state);
+            self.search =
+                Search::start((self.run, self.knowledge, self.keeper), self.root, state, false);
         }
         if !self.is_over() {
             self.commit();
@@ -162,6 +171,8 @@ impl<'a> Contest<'a> {
             bound: self.state.lower.min(self.best()),
             work: self.root_work,
             size: self.root.size(),
+            nodes: 0,
+            open_nodes: 0,
             tactic: self.state.tactic,
             is_committed: false,
         }
@@ -173,6 +184,8 @@ impl<'a> Contest<'a> {
             bound: search.bound().unwrap_or(Cost::LIMIT).min(self.best()),
             work: search.work.load(Relaxed),
             size: search.root.ancestor().size(),
+            nodes: self.run.effort.nodes.load(Relaxed) - search.earlier_nodes,
+            open_nodes: search.pool.status().open as u64,
             tactic: search.root_state.tactic,
             is_committed: search.is_committed,
         })
@@ -184,6 +197,10 @@ impl<'a> Contest<'a> {
 
     /// Branches on a copy of the root, and gives up any earlier search for that one.
     pub fn start_search(&mut self, tactic: Tactic) {
+        self.branch(tactic, false);
+    }
+
+    pub(super) fn branch(&mut self, tactic: Tactic, is_tightened: bool) {
         if self.is_over() || !self.run.grants_copies(1, self.root) {
             return;
         }
@@ -193,7 +210,8 @@ impl<'a> Contest<'a> {
         let (mut copy, state) = (self.root.copy(), NodeState { tactic, ..self.state.clone() });
         let bookmark = self.run.observers.leave(self.run, self.root, None);
         self.run.observers.resume(&mut copy, bookmark, false);
-        match Search::start((self.run, self.knowledge, self.keeper), &mut copy, state) {
+        match Search::start((self.run, self.knowledge, self.keeper), &mut copy, state, is_tightened)
+        {
             Some(search) => {
                 self.spent += self.search().map_or(0, |old| old.work);
                 (self.search, self.turns.searched) = (Some(search), 0);
@@ -249,6 +267,16 @@ impl<'a> Contest<'a> {
 
     /// Works on the root for about so much more, and returns whether it stalled before that.
     pub fn tighten_root(&mut self, tactic: Tactic, work: u64) -> bool {
+        self.on_root(tactic, work, |root, context| context.subsolver().tighten(root))
+    }
+
+    /// The same for any action.
+    pub(super) fn on_root(
+        &mut self,
+        tactic: Tactic,
+        work: u64,
+        action: impl FnOnce(&mut Graph, &mut Context<'_>) + Send,
+    ) -> bool {
         if self.is_over() || !self.run.allows_node(self.run.effort.nodes.load(Relaxed)) {
             return true;
         }
@@ -259,7 +287,7 @@ impl<'a> Contest<'a> {
         let beside = search.as_ref().filter(|_| can_share);
         let threads = if beside.is_some() { run.threads() / 2 } else { usize::MAX };
         let mut stalled = true;
-        let mut take_turn = || {
+        let take_turn = || {
             let _span = run.observers.begin(Activity::Phase("root"));
             run.with_toolbox(|toolbox| {
                 run.forget_history(toolbox);
@@ -270,8 +298,8 @@ impl<'a> Contest<'a> {
                 (context.work, context.work_limit) = (before, before.saturating_add(work));
                 context.max_threads = threads;
                 match threads {
-                    1 => context.subsolver().tighten(root),
-                    _ => run.team.host(usize::MAX, || context.subsolver().tighten(root)),
+                    1 => action(root, &mut context),
+                    _ => run.team.host(usize::MAX, || action(root, &mut context)),
                 }
                 if root.is_closed() {
                     run.control.stop(Stop::Done);

@@ -3,6 +3,7 @@
 //! One thread reduces and bounds the root, with the others helping inside the components. From
 //! then on each worker takes a node from the pool and dives from it, leaving the siblings behind.
 
+mod accounts;
 mod backlog;
 mod contest;
 mod dive;
@@ -64,18 +65,23 @@ struct Search<'a> {
     load: AtomicUsize,
     stripping: Mutex<()>,
     fixings: Fixings,
-    /// The work of all nodes so far.
+    /// The work of its root, and that of all other nodes so far.
+    root_work: u64,
     work: AtomicU64,
+    /// The run's nodes before the first below its root.
+    earlier_nodes: u64,
     /// The least bound of any node when the pool last reported, in ticks.
     least: AtomicI64,
 }
 
 impl<'a> Search<'a> {
-    /// Processes the root node. `None` if that settles the problem or the run stops.
+    /// Processes the root node. `None` if that settles the problem or the run stops. A graph that
+    /// `is_tightened` needs only a bound to branch by.
     fn start(
         setting @ (run, knowledge, _): Setting<'a>,
         graph: &mut Graph,
         state: NodeState,
+        is_tightened: bool,
     ) -> Option<Self> {
         let _span = run.observers.begin(Activity::Phase("root"));
         run.enter(Phase::Root);
@@ -95,7 +101,10 @@ impl<'a> Search<'a> {
             let steps: Vec<Step> = if parts.len() > 1 {
                 parts.into_iter().map(Step::Confine).collect()
             } else {
-                run.team.host(graph.edge_count(), || context.subsolver().tighten(graph));
+                run.team.host(graph.edge_count(), || match is_tightened {
+                    true => Stage::new(&mut context).glance(graph),
+                    false => context.subsolver().tighten(graph),
+                });
                 if context.should_stop() || !run.grants_copies(ROOT_COPIES, graph) {
                     return None;
                 }
@@ -109,7 +118,8 @@ impl<'a> Search<'a> {
                 .late_dual
                 .then(|| Stage::new(&mut context).lasting_dual(graph))
                 .flatten();
-            let search = Self::new(setting, graph, context.state.clone(), dual);
+            let mut search = Self::new(setting, graph, context.state.clone(), dual);
+            search.root_work = context.work;
             *lock(&run.effort.forecast) = Forecast::default();
             for step in steps {
                 let node =
@@ -171,6 +181,8 @@ impl<'a> Search<'a> {
             load: 0.into(),
             stripping: Mutex::default(),
             fixings,
+            earlier_nodes: run.effort.nodes.load(Relaxed),
+            root_work: 0,
             work: 0.into(),
         }
     }

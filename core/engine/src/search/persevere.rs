@@ -9,8 +9,6 @@ use crate::declare::Role;
 use crate::run::{Activity, Run, StageKind};
 use crate::stage::{Context, NodeState, Stage};
 
-/// The runs in one turn if their number must not depend on the threads.
-const DETERMINISTIC_RUNS: usize = 2;
 /// The most work between two turns and in one run, for each thread. Checkpoints wait that long.
 const MAX_WORK: u64 = 4_000_000_000;
 
@@ -47,7 +45,7 @@ impl Search<'_> {
         }
         loop {
             let first = self.run.plan.search.persevere_after as u64;
-            let step = first.max(turns.searched.min(MAX_WORK * self.runs() as u64));
+            let step = first.max(turns.searched.min(MAX_WORK * self.run.persevering_runs() as u64));
             let due = turns.searched + step;
             if self.explore(due.min(budget)) || self.run.control.should_stop() || budget < due {
                 return;
@@ -63,7 +61,8 @@ impl Search<'_> {
         turns.searched = self.work.load(Relaxed);
         for (slot, share) in &mut turns.shares {
             let _span = run.observers.begin(Activity::Persevere);
-            let work = ((proof_work as f64 * *share) as u64 / self.runs() as u64).min(MAX_WORK);
+            let work = ((proof_work as f64 * *share) as u64 / self.run.persevering_runs() as u64)
+                .min(MAX_WORK);
             turns.count += 1;
             let better = run.with_toolbox(|toolbox| {
                 let seed = Rng::new(!run.options.seed ^ turns.count).bits();
@@ -74,7 +73,7 @@ impl Search<'_> {
                 Stage::new(&mut context).persevere(
                     graph.get_or_insert_with(|| self.root.restore()),
                     *slot,
-                    self.runs(),
+                    self.run.persevering_runs(),
                     work,
                 )
             });
@@ -82,9 +81,5 @@ impl Search<'_> {
             *share = share.min(settings.max_persevere_share).max(settings.min_persevere_share);
             run.check_limits();
         }
-    }
-
-    fn runs(&self) -> usize {
-        if self.run.options.deterministic { DETERMINISTIC_RUNS } else { self.run.threads() }
     }
 }

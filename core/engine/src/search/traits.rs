@@ -9,7 +9,7 @@ use crate::declare::kind::registers;
 
 registers! {
     add_selection: NodeSelection as Selection;
-    add_strategy: Strategy as Strategy;
+    add_strategy: Strategy as Strategy { deals_intensive_work };
 }
 
 /// Orders the open nodes. Any order is right.
@@ -46,4 +46,10 @@ pub trait Strategy: Send {
     /// Gives turns for as long as it likes. The engine then takes the search to its end, or starts
     /// one with the default [`Tactic`](crate::Tactic) if there is none.
     fn conduct(&mut self, contest: &mut Contest<'_>);
+
+    /// Whether presolve leaves its costliest heuristics and tests to the strategy's
+    /// [turns](Contest::give_turn), in a run that has a search.
+    fn deals_intensive_work(&self) -> bool {
+        false
+    }
 }

@@ -112,7 +112,7 @@ pub(super) fn conclude(
         components: statistics(run),
         search: SearchStatistics {
             total_work: run.effort.work.load(Relaxed),
-            ..*lock(&run.effort.search)
+            ..lock(&run.effort.search).clone()
         },
         part,
     };

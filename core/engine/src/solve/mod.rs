@@ -21,7 +21,7 @@ use crate::pipeline::Pipeline;
 use crate::run::Observer;
 use crate::run::{Activity, Knowledge, KnownTree, Options, Run, Setup, StageKind, Tracer, Units};
 use crate::search::{Contest, Frontier, OpenNodes};
-use crate::stage::{Context, NodeState};
+use crate::stage::{Context, NodeState, Tactic};
 
 /// Solves an instance with a pipeline.
 pub fn solve(
@@ -96,7 +96,11 @@ fn pursue(
     open: Option<OpenNodes>,
 ) -> Result<(), CheckpointError> {
     let is_resumed = open.is_some();
-    let start = if is_resumed { Some(Default::default()) } else { presolve(run, knowledge, graph) };
+    let strategy = run.plan.strategy.filter(|_| run.plan.search.enabled && saver.part().is_none());
+    let is_dealt = strategy.is_some_and(|slot| run.pipeline.profile(slot).deals_intensive_work);
+    let tactic = Tactic { intensive: !is_dealt, ..Tactic::default() };
+    let start =
+        if is_resumed { Some(Default::default()) } else { presolve(run, knowledge, graph, tactic) };
     // The graph may be half edited.
     let Some((state, work)) = start else { return Ok(()) };
     let mut contest = Contest::new((run, knowledge, saver), graph, state, work);
@@ -125,12 +129,18 @@ fn record(saver: &Saver<'_>, frontier: Frontier<'_>) -> Result<(), CheckpointErr
 
 /// Runs the presolve stage, and returns its state and work. `None` if a component panicked, which
 /// leaves the graph unusable.
-fn presolve(run: &Run<'_>, knowledge: &Knowledge, graph: &mut Graph) -> Option<(NodeState, u64)> {
+fn presolve(
+    run: &Run<'_>,
+    knowledge: &Knowledge,
+    graph: &mut Graph,
+    tactic: Tactic,
+) -> Option<(NodeState, u64)> {
     let _span = run.observers.begin(Activity::Phase("presolve"));
     let state = run.with_toolbox(|toolbox| {
         let seed = run.options.seed;
         let mut context =
             Context::new(run, toolbox, knowledge, StageKind::Presolve, seed).at_root();
+        context.state.tactic = tactic;
         run.team.run(graph.edge_count(), || context.subsolver().tighten(graph));
         if !graph.is_closed() && !graph.is_frozen() && !context.should_stop() {
             graph.compact();

@@ -11,6 +11,7 @@ use prizecut_model::{Decimal, Instance, InstanceError, VertexId};
 use super::{Solution, SolveError, answer, presolve};
 use crate::pipeline::Pipeline;
 use crate::run::{Options, Past, Run, Setup, Units};
+use crate::stage::Tactic;
 
 /// What presolve leaves of an instance.
 ///
@@ -64,7 +65,7 @@ fn presolved(
     let (units, past) = (Units::new(scale, instance), Past::default());
     let run = Run::new(Setup { pipeline, options, units, team, start, observer: None, past });
     let knowledge = run.new_knowledge();
-    if presolve(&run, &knowledge, &mut graph).is_some() && graph.is_closed() {
+    if presolve(&run, &knowledge, &mut graph, Tactic::default()).is_some() && graph.is_closed() {
         run.raise_bound(Cost::INFINITE);
     }
     let (solution, scale) =

@@ -21,6 +21,11 @@ impl<'a> Stage<'_, 'a> {
         let regular = all.clone().filter(|bound| !bound.is_reserve).take(tactic.bounds);
         let chosen = regular.chain(all.filter(move |bound| bound.is_reserve && tactic.reserve));
         let (search, state) = (&self.context.run.plan.search, &self.context.state);
+        let last =
+            chosen.clone().filter(|bound| !bound.is_independent).last().map(|bound| bound.slot);
+        let has_rivals = search.rival_bounds;
+        let chosen =
+            chosen.filter(move |own| !has_rivals || own.is_independent || Some(own.slot) == last);
         let is_kept = state.depth > 0 && state.has_memory();
         let last_only = search.last_bound_only && (graph.is_frozen() || is_kept);
         let skipped = if last_only { chosen.clone().count().saturating_sub(1) } else { 0 };
@@ -187,6 +192,18 @@ impl<'a> Stage<'_, 'a> {
         }
     }
 
+    /// Calls the last bound once, for the branching rule to go by.
+    pub(crate) fn glance(&mut self, graph: &mut Graph) {
+        self.context.synchronise(graph);
+        if let Some(PlannedBound { slot, .. }) = self.bounds(graph).last()
+            && let Some(dual) = self.bound(graph, slot, BoundRequest::default())
+        {
+            let call = self.context.call_of(slot);
+            call.run.observers.all().for_each(|own| own.on_adopted(call, graph, &dual));
+            self.note_dual(graph, slot, &dual);
+        }
+    }
+
     fn use_dual(&mut self, graph: &mut Graph, slot: usize, dual: Arc<Dual>, shape: u32) {
         self.note_dual(graph, slot, &dual);
         if dual.has_reduced_costs() {
@@ -199,6 +216,7 @@ impl<'a> Stage<'_, 'a> {
     pub fn note_dual(&mut self, graph: &mut Graph, slot: usize, dual: &Dual) {
         let (context, was_closed) = (&mut *self.context, graph.is_closed());
         context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
+        self.reached = self.reached.max(Some(dual.lower.min(Cost::INFINITE)));
         context.synchronise(graph);
         if !context.is_nested() {
             context.toolbox.statistics[slot].closed += u64::from(!was_closed && graph.is_closed());
@@ -208,7 +226,9 @@ impl<'a> Stage<'_, 'a> {
             context.state.note_freezing(graph);
         }
         if let Some(memory) = &dual.memory {
-            context.state.remember(slot, Arc::clone(memory));
+            context.state.remember(slot, Arc::clone(memory), dual.freeze);
+            // The root's is shared by all nodes.
+            context.state.memory_bytes = if context.depth() > 0 { dual.memory_bytes } else { 0 };
         }
     }
 

@@ -19,6 +19,7 @@ mod reductions;
 mod single;
 mod tactic;
 mod traits;
+mod turn;
 
 pub use context::{Backend, Context, Hints, LpServices, Probe, Scratch, Subsolver, Tasks};
 pub use tactic::Tactic;
@@ -29,8 +30,8 @@ pub use traits::{
 
 pub(crate) use node_state::NodeState;
 
-use prizecut_graph::Graph;
 use prizecut_graph::internal::Bookkeeping;
+use prizecut_graph::{Cost, Graph};
 
 use crate::declare::Timing;
 use crate::run::{StageKind, StagePlan};
@@ -43,6 +44,8 @@ pub struct Stage<'s, 'a> {
     next_intensification: u64,
     /// Whether the next round begins with the first bound.
     bound_leads: bool,
+    /// The best that a bound has given.
+    reached: Option<Cost>,
 }
 
 /// How a graph stood when a round began.
@@ -69,7 +72,13 @@ impl<'s, 'a> Stage<'s, 'a> {
     /// For the context's stage of the pipeline.
     pub fn new(context: &'s mut Context<'a>) -> Self {
         let plan = context.plan();
-        Self { context, plan, next_intensification: 0, bound_leads: plan.settings.bound_first }
+        Self {
+            context,
+            plan,
+            next_intensification: 0,
+            bound_leads: plan.settings.bound_first,
+            reached: None,
+        }
     }
 
     /// Runs rounds until the graph is closed or nothing makes progress.
@@ -82,6 +91,10 @@ impl<'s, 'a> Stage<'s, 'a> {
                 break;
             }
         }
+        self.close_if_decided(graph);
+    }
+
+    fn close_if_decided(&mut self, graph: &mut Graph) {
         if !graph.is_closed() && graph.fixed_count() == graph.vertex_count() {
             self.close_by_spanning(graph);
         }

@@ -43,8 +43,10 @@ pub(crate) struct NodeState {
     pub intensive_work: u64,
     /// What runs here.
     pub tactic: Tactic,
-    /// By bound.
-    pub memories: Vec<(usize, Memory)>,
+    /// By bound, and whether each refers to ids.
+    pub memories: Vec<(usize, Memory, bool)>,
+    /// The size of the last, as far as its bound has said.
+    pub memory_bytes: usize,
     pub turns: Vec<Turn>,
     /// By slot.
     pub back_offs: Vec<BackOff>,
@@ -63,10 +65,10 @@ impl NodeState {
         self
     }
 
-    /// What other bounds remember is about the graph before it was frozen, and they could not tell.
+    /// What other bounds remember by id is about the graph before it was frozen, and they could not tell.
     pub fn note_freezing(&mut self, graph: &Graph) {
         self.frozen_at = (graph.size(), graph.is_rooted());
-        self.memories.clear();
+        self.memories.retain(|entry| !entry.2);
     }
 
     pub fn memory(&self, slot: usize) -> Option<Memory> {
@@ -77,9 +79,9 @@ impl NodeState {
         !self.memories.is_empty()
     }
 
-    pub fn remember(&mut self, slot: usize, memory: Memory) {
+    pub fn remember(&mut self, slot: usize, memory: Memory, is_by_id: bool) {
         self.memories.retain(|entry| entry.0 != slot);
-        self.memories.push((slot, memory));
+        self.memories.push((slot, memory, is_by_id));
     }
 
     pub fn last_turn(&self, slot: usize) -> Option<Turn> {

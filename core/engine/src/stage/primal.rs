@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use prizecut_graph::{Graph, Tree};
+use prizecut_model::EdgeId;
 
 use super::{BoundRequest, PrimalHeuristic, Stage};
-use crate::declare::Role;
+use crate::declare::{Role, Timing};
 
 /// A tree, and the heuristic that made it what it is.
 pub(super) type Found = (Tree, usize);
@@ -23,9 +24,7 @@ impl Stage<'_, '_> {
         for slot in self.plan.heuristics(Role::Intensify) {
             if !self.is_over(graph) && self.context.state.tactic.intensive && self.takes_turn(slot)
             {
-                let found =
-                    self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
-                let better = self.accept(graph, found);
+                let better = self.try_heuristic(graph, slot);
                 self.judge(slot, better);
             }
         }
@@ -38,10 +37,31 @@ impl Stage<'_, '_> {
         graph.cutoff() < cutoff
     }
 
+    /// Improves and offers what one heuristic finds, and returns whether that is the best so far.
+    pub(super) fn try_heuristic(&mut self, graph: &mut Graph, slot: usize) -> bool {
+        let found = self.find(slot, graph, None).map(|tree| self.improve(graph, (tree, slot)));
+        self.accept(graph, found)
+    }
+
     /// The best of the constructed trees, improved. `bound` is the slot of the one just called.
     pub(super) fn construct(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
         let found = self.build(graph, bound)?;
-        Some(self.improve(graph, found))
+        Some(if self.can_wait(graph, &found.0) { found } else { self.improve(graph, found) })
+    }
+
+    /// Whether a new best tree lets the reduced costs delete so much that another round follows.
+    /// Local search is then cheaper there.
+    fn can_wait(&self, graph: &Graph, tree: &Tree) -> bool {
+        let has_test = self.plan.tests.iter().any(|test| test.timing == Timing::Dual);
+        let is_new = has_test && tree.cost() < graph.cutoff() && self.plan.settings.max_rounds > 1;
+        self.context.dual(graph).filter(|_| is_new).is_some_and(|dual| {
+            let gap = tree.cost() - dual.lower;
+            let is_lost = |edge: &EdgeId| edge.arcs().iter().all(|&arc| dual.arcs[arc] >= gap);
+            let lost = graph.edges().filter(is_lost).count();
+            lost as f64
+                > self.plan.settings.restart_progress
+                    * (graph.edge_count() + graph.vertex_count()) as f64
+        })
     }
 
     /// The same, not improved.

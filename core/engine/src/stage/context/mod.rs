@@ -78,6 +78,8 @@ pub struct Context<'a> {
     pub(crate) charged: (u64, Duration),
     /// The work at which a stage leaves off.
     pub(crate) work_limit: u64,
+    /// Whether a strategy has set that for one component.
+    pub(crate) is_dealt: bool,
     pub(crate) last_visit: u32,
 }
 
@@ -106,6 +108,7 @@ impl<'a> Context<'a> {
             work: 0,
             charged: (0, Duration::ZERO),
             work_limit: u64::MAX,
+            is_dealt: false,
             last_visit: 0,
         }
     }
@@ -156,6 +159,13 @@ impl<'a> Context<'a> {
     /// How much work this graph's turn has left.
     pub fn work_left(&self) -> u64 {
         self.work_limit.saturating_sub(self.work)
+    }
+
+    /// The same, if a strategy has [given](crate::Contest::give_turn) the turn to this component
+    /// alone. It then takes the place of any budget of the component's own. One that needs more to
+    /// be of any use should return at once, and will be offered more.
+    pub fn allowance(&self) -> Option<u64> {
+        self.is_dealt.then(|| self.work_left())
     }
 
     /// The number of branchings above this graph.

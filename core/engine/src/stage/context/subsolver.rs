@@ -8,6 +8,9 @@ use super::{Context, Scope};
 use crate::run::{Decision, StageKind};
 use crate::stage::{NodeState, Stage};
 
+/// The work for each edge of making a subgraph, and of taking its tree back.
+const COPY_WORK: usize = 30;
+
 /// What follows from a decision. Between them, its two sides keep an optimal tree.
 #[derive(Clone, Debug)]
 pub struct Probe {
@@ -92,6 +95,7 @@ impl Subsolver<'_, '_> {
     ) -> Option<Tree> {
         let (mut part, vertices) = graph.subgraph(edges);
         part.lower_cutoff(cutoff);
+        self.0.add_work(graph.vertex_count() + COPY_WORK * edges.len());
         let best = self.0.nest(part, StageKind::Subproblem, solve)?;
         Tree::spanning(graph, best.vertices.iter().map(|v| vertices[v]))
     }

@@ -1,5 +1,6 @@
 //! The strategies.
 
+mod adaptive;
 mod race;
 
 use crate::component;
@@ -8,7 +9,10 @@ use crate::search::{Contest, Strategy};
 use crate::stage::Tactic;
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_strategy::<race::Race>().add_strategy::<RootFirst>();
+    registry
+        .add_strategy::<race::Race>()
+        .add_strategy::<RootFirst>()
+        .add_strategy::<adaptive::Adaptive>();
 }
 
 component! {

@@ -1,0 +1,124 @@
+//! One activity's claim to the run's work.
+//!
+//! Claims *earn* work at the rate of their weights, and the first that has earned its *price* gets
+//! a turn. A turn that does not pay doubles the price. What a turn leaves unspent is saved for the
+//! next, so a method that needs a large budget gets one in the end.
+
+/// The share of its merit that an activity keeps through a turn.
+const MEMORY: f64 = 0.3;
+/// Progress of so many halvings makes an activity's failures count half as much.
+const REVIVAL: f64 = 0.6;
+/// The most work in one turn. Checkpoints wait that long.
+const MAX_TURN: f64 = 8e9;
+
+#[derive(Clone, Debug)]
+pub(super) struct Claim {
+    first_hope: f64,
+    price: f64,
+    /// The work of its last turn.
+    cost: f64,
+    earned: f64,
+    savings: f64,
+    /// That of its turns, the last counting most.
+    pub merit: f64,
+    /// The budgets that it has spent in vain since it last paid.
+    misses: f64,
+    /// The progress of the run since its last turn.
+    news: f64,
+    /// Whether its last turn did.
+    pub pays: bool,
+}
+
+/// How a turn went.
+pub(super) struct Outcome {
+    pub work: f64,
+    pub merit: f64,
+    pub pays: bool,
+    /// Whether what it left unspent is kept.
+    pub saves: bool,
+}
+
+impl Claim {
+    pub fn new(first_hope: f64, price: f64) -> Self {
+        let (earned, savings, merit, misses, news) = Default::default();
+        Self { first_hope, price, cost: price, earned, savings, merit, misses, news, pays: true }
+    }
+
+    /// How far what it has found still holds, from 1 down.
+    fn freshness(&self) -> f64 {
+        REVIVAL / (REVIVAL + self.news)
+    }
+
+    /// What its failures have left of the first.
+    pub fn hope(&self, decay: f64) -> f64 {
+        self.first_hope / (1.0 + self.misses * self.freshness()).powf(decay)
+    }
+
+    /// What it must earn before its next turn. News brings the price down to the last cost.
+    pub fn lack(&self) -> f64 {
+        self.cost + (self.price - self.cost) * self.freshness().powi(3) - self.earned
+    }
+
+    pub fn earn(&mut self, work: f64) {
+        self.earned += work;
+    }
+
+    pub fn hear(&mut self, progress: f64) {
+        self.news += progress;
+    }
+
+    pub fn budget(&self) -> f64 {
+        (self.earned + self.savings).min(MAX_TURN.max(self.savings)).max(self.cost)
+    }
+
+    /// Enters a turn. No price is below `least`.
+    pub fn settle(&mut self, Outcome { work, merit, pays, saves }: Outcome, least: f64) {
+        let (budget, price) = (self.budget(), self.lack() + self.earned);
+        let balance = self.earned + self.savings - work;
+        (self.savings, self.earned) =
+            (if saves { balance.max(0.0) } else { 0.0 }, balance.min(0.0));
+        self.merit = MEMORY * self.merit + (1.0 - MEMORY) * merit;
+        self.misses =
+            if pays { 0.0 } else { self.misses * self.freshness() + (work / budget).min(1.0) };
+        self.price = if pays { work } else { (2.0 * price).max(work) }.max(least).min(MAX_TURN);
+        (self.cost, self.news, self.pays) = (work.max(least).min(self.price), 0.0, pays);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Earns its price, and spends a share of its budget in vain.
+    fn fail(claim: &mut Claim, share: f64) -> f64 {
+        claim.earn(claim.lack());
+        let budget = claim.budget();
+        claim.settle(Outcome { work: share * budget, merit: 0.0, pays: false, saves: true }, 1.0);
+        budget
+    }
+
+    #[test]
+    fn failures_double_the_budget_and_wear_down_the_hope() {
+        let mut claim = Claim::new(1.0, 100.0);
+        assert_eq!([(); 3].map(|()| fail(&mut claim, 1.0)), [100.0, 200.0, 400.0]);
+        assert_eq!(claim.hope(2.0), 1.0 / 16.0);
+    }
+
+    #[test]
+    fn declining_keeps_both_the_work_and_the_hope() {
+        let mut claim = Claim::new(1.0, 100.0);
+        assert_eq!([(); 3].map(|()| fail(&mut claim, 0.0)), [100.0, 300.0, 700.0]);
+        assert_eq!(claim.hope(2.0), 1.0);
+    }
+
+    #[test]
+    fn the_progress_of_others_revives_a_claim() {
+        let mut claim = Claim::new(1.0, 100.0);
+        for _ in 0..3 {
+            fail(&mut claim, 1.0);
+        }
+        let (lack, hope) = (claim.lack(), claim.hope(2.0));
+        claim.hear(5.0);
+        assert!(claim.lack() < 0.6 * lack && claim.hope(2.0) > 5.0 * hope);
+    }
+}

@@ -1,0 +1,216 @@
+//! Deals out work to the activities by what each has bought with it.
+//!
+//! What is left to do is measured by the size of the root and by its gap, in halvings. An
+//! activity's *yield* is what it would gain, at the rate of its last turn, from as much work again
+//! as the run has had. Its *merit* rises with that from 0 to 1. Its weight is its merit plus some
+//! *hope*, which fades while it fails and returns as the others make progress.
+//!
+//! The search is judged otherwise, since its bound hardly moves until the end: see [`course`].
+
+mod claim;
+mod course;
+
+use prizecut_graph::Cost;
+
+use crate::component;
+use crate::run::{Account, ActivityKind};
+use crate::search::{Contest, Standing, Strategy};
+use claim::{Claim, Outcome};
+use course::Course;
+
+component! {
+    /// Gives each test, bound, heuristic and exact method, and the search, work by what it has bought.
+    pub(super) struct Adaptive("adaptive") {
+        /// A halving of the gap is worth so many of the graph.
+        gap_worth: f64 = 1.5, in 0.0..=1000.0;
+        /// The yield that has half of the greatest merit, which is 1.
+        par: f64 = 4.0, in 1e-6..=1000.0;
+        /// The weight of an untried bound. A test has more, and a heuristic less.
+        hope: f64 = 0.04, in 1e-6..=1000.0;
+        /// After n failures, the hope is divided by n + 1 to this power.
+        decay: f64 = 1.9, in 0.0..=100.0;
+        /// The search's hope once it has no rival. It never fades.
+        search_hope: f64 = 0.2, in 1e-6..=1000.0;
+        /// The least weight of the heuristics together, for each unit of the search's.
+        tree_share: f64 = 0.2, in 0.0..=1000.0;
+        /// In a deep search, a bound may take twice the work if it leaves a gap so many halvings smaller.
+        node_worth: f64 = 0.17, in 0.0..=1000.0;
+        /// The reserve bounds get turns once the last of the others has closed this share of presolve's gap.
+        reserve_after: f64 = 0.95, in 0.0..=1.0;
+    }
+}
+
+/// No turn is worth beginning with less work than this for each edge and vertex of the root, or
+/// than this share of the run's so far.
+const LEAST_WORK: f64 = 30.0;
+const LEAST_SHARE: f64 = 0.05;
+/// A smaller gain is noise.
+const LEAST_GAIN: f64 = 0.01;
+/// A bound that has been offered so much for each edge and vertex, in vain, is not waited for.
+const FAIR_OFFER: f64 = 5000.0;
+
+/// The state of one run.
+struct Dealer<'d, 'a> {
+    settings: &'d Adaptive,
+    contest: &'d mut Contest<'a>,
+    /// By account.
+    claims: Vec<Claim>,
+    course: Course,
+    /// The root as presolve left it.
+    start: Standing,
+}
+
+impl Strategy for Adaptive {
+    fn deals_intensive_work(&self) -> bool {
+        true
+    }
+
+    fn conduct(&mut self, contest: &mut Contest<'_>) {
+        if contest.search().is_some_and(|search| search.is_committed) {
+            return;
+        }
+        let (start, course) = (contest.root(), Course::new(self));
+        let mut dealer = Dealer { settings: self, contest, claims: Vec::new(), course, start };
+        let claim = |account: &Account| {
+            let (hope, wait) = prospects(account.kind);
+            Claim::new(hope * self.hope, wait * dealer.least_price())
+        };
+        dealer.claims = dealer.contest.accounts().iter().map(claim).collect();
+        while !dealer.contest.is_over() {
+            let activity = dealer.next();
+            dealer.give_turn(activity);
+        }
+    }
+}
+
+/// The factors on the hope of an activity and on its first price. What a test removes is gone for all
+/// the others, and a bound finds trees by the way.
+fn prospects(kind: ActivityKind) -> (f64, f64) {
+    match kind {
+        ActivityKind::Test | ActivityKind::Exact => (1.5, 1.0),
+        ActivityKind::Heuristic => (0.6, 2.0),
+        _ => (1.0, 2.0),
+    }
+}
+
+/// Rises from 0 to 1, and is a half at `par`.
+fn merit(value: f64, par: f64) -> f64 {
+    value * value / (value * value + par * par)
+}
+
+/// How far a bound lies below the best tree, in ticks.
+fn gap(contest: &Contest<'_>, bound: Cost) -> f64 {
+    (contest.best().min(Cost::LIMIT) - bound).as_f64().max(1.0)
+}
+
+impl Dealer<'_, '_> {
+    fn total_work(&self) -> f64 {
+        (self.start.work + self.contest.accounts().iter().map(|own| own.work).sum::<u64>()) as f64
+    }
+
+    fn least_price(&self) -> f64 {
+        (LEAST_WORK * self.contest.root().size.max(1) as f64).max(LEAST_SHARE * self.total_work())
+    }
+
+    /// Whether the search has a bound that has beaten the first, or none is left that might.
+    fn is_decided(&self) -> bool {
+        let offer = FAIR_OFFER * self.contest.root().size as f64;
+        let is_tried = |(account, claim): (&Account, &Claim)| {
+            let had_its_chance = account.bound.is_some() || claim.budget() > offer;
+            account.kind != ActivityKind::Bound || (!claim.pays && had_its_chance)
+        };
+        self.course.has_turned() || self.contest.accounts().iter().zip(&self.claims).all(is_tried)
+    }
+
+    fn weights(&self) -> Vec<f64> {
+        let Adaptive { decay, search_hope, tree_share, reserve_after, .. } = *self.settings;
+        let accounts = self.contest.accounts();
+        // A reserve bound starts from the cuts of the last regular one.
+        let last = accounts.iter().rfind(|account| account.kind == ActivityKind::Bound);
+        let reached = last.map_or(Cost::LIMIT, |own| own.bound.unwrap_or(self.start.bound));
+        let open = gap(self.contest, reached) / gap(self.contest, self.start.bound);
+        let weight = |(account, claim): (&Account, &Claim)| match account.kind {
+            ActivityKind::ReserveBound if open > 1.0 - reserve_after => 0.0,
+            ActivityKind::Search if self.is_decided() => claim.merit + search_hope,
+            _ => claim.merit + claim.hope(decay),
+        };
+        let mut weights: Vec<f64> = accounts.iter().zip(&self.claims).map(weight).collect();
+        let heuristics =
+            || (0..accounts.len()).filter(|&i| accounts[i].kind == ActivityKind::Heuristic);
+        let wanted = tree_share * weights[weights.len() - 1];
+        let factor = (wanted / heuristics().map(|i| weights[i]).sum::<f64>()).max(1.0);
+        heuristics().for_each(|i| weights[i] *= factor);
+        weights
+    }
+
+    /// Lets all claims earn until one has its price.
+    fn next(&mut self) -> usize {
+        let weights = self.weights();
+        let waits = self.claims.iter().zip(&weights).map(|(claim, weight)| claim.lack() / weight);
+        let waits = waits.enumerate().filter(|wait| wait.1.is_finite());
+        let (first, wait) =
+            waits.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((weights.len() - 1, 0.0));
+        self.claims
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(claim, weight)| claim.earn(weight * wait.max(0.0)));
+        first
+    }
+
+    fn give_turn(&mut self, activity: usize) {
+        let before = self.contest.accounts()[activity].clone();
+        let (budget, size) = (self.claims[activity].budget(), self.contest.root().size);
+        self.prepare(before.kind);
+        self.contest.set_side_by_side(before.kind == ActivityKind::Bound && activity > 0);
+        self.contest.give_turn(activity, budget as u64);
+        self.course.review(self.contest, activity, &before);
+
+        let after = &self.contest.accounts()[activity];
+        let work = (after.work - before.work) as f64 + size as f64;
+        let is_search = after.kind == ActivityKind::Search;
+        let (progress, gain) = self.gains(&before, after);
+        // A bound that leaves work unspent has stalled.
+        let saves = is_search || after.bound.is_none();
+        let charge = if saves { work } else { work.max(budget) };
+        let r#yield = if gain > LEAST_GAIN { gain * self.total_work() / charge } else { 0.0 };
+        let merit = if is_search {
+            course::search_merit(self.contest)
+        } else {
+            merit(r#yield, self.settings.par)
+        };
+
+        let least_price = self.least_price();
+        self.claims.iter_mut().for_each(|claim| claim.hear(progress));
+        self.claims[activity]
+            .settle(Outcome { work, merit, pays: r#yield >= 1.0, saves }, least_price);
+    }
+
+    /// Readies the root or the search for a turn.
+    fn prepare(&mut self, kind: ActivityKind) {
+        let leader = self.course.leader(self.contest);
+        if kind == ActivityKind::Search {
+            let is_ready = !self.claims[leader].pays || self.contest.accounts()[leader].has_stalled;
+            let work = self.course.steer(self.contest, is_ready.then_some(leader));
+            if self.is_decided() && 3.0 * work as f64 > self.total_work() {
+                self.contest.commit();
+            }
+        } else if leader > 0 && kind != ActivityKind::Bound {
+            self.contest.favour(leader);
+        }
+    }
+
+    /// What a turn has brought the root, and what it counts for its activity. A bound also gets
+    /// credit for catching up, the more the nearer it has come.
+    fn gains(&self, before: &Account, after: &Account) -> (f64, f64) {
+        let (gap, worth) = (|bound| gap(self.contest, bound), self.settings.gap_worth);
+        let is_search = after.kind == ActivityKind::Search;
+        let shared =
+            after.graph_gain - before.graph_gain + worth * (after.tree_gain - before.tree_gain);
+        let raised = if is_search { 0.0 } else { after.bound_gain - before.bound_gain };
+        let own =
+            before.bound.zip(after.bound).map_or(raised, |(old, new)| (gap(old) / gap(new)).log2());
+        let nearness =
+            after.bound.map_or(1.0, |own| gap(self.contest.root().bound) / gap(own)).min(1.0);
+        (shared + worth * raised, shared + worth * own * nearness.powi(3))
+    }
+}
