@@ -103,7 +103,7 @@ impl ReductionTest for WideEnclaves {
         let (mut ways, start) = (self.first_ways, context.work());
         let granted = if context.depth() == 0 { self.first_work as u64 } else { 0 };
         let (budget, mut expected) = (
-            granted + (start as f64 * self.share) as u64,
+            context.allowance().unwrap_or(granted + (start as f64 * self.share) as u64),
             (FIRST_WORK * ways * graph.vertex_count()) as u64,
         );
         while ways <= self.max_ways && context.work() - start + expected <= budget {

@@ -35,7 +35,7 @@ impl ReductionTest for Degree {
                 break;
             }
             if graph.has_vertex(v) {
-                context.add_work(1 + graph.degree(v));
+                context.add_work(16 + graph.degree(v));
                 self.test(graph, v);
             }
         }

@@ -35,7 +35,7 @@ impl ReductionTest for NearestVertex {
                 && let Some((link, second)) = graph.cheapest_links(t)
                 && link.cost <= graph.prize(t)
             {
-                context.add_work(graph.degree(t));
+                context.add_work(4 + graph.degree(t));
                 let mut end = t;
                 let profit = |v, balance: Cost| {
                     end = v;

@@ -21,7 +21,7 @@ impl ReductionTest for TerminalLinks {
         let mut edges: Vec<EdgeId> =
             graph.edges().filter(|&e| graph.cost(e) <= costliest).collect();
         edges.sort_by_key(|&edge| (graph.cost(edge), !joins_fixed(graph, edge)));
-        context.add_work(2 * graph.edge_count());
+        context.add_work(2 * graph.edge_count() + 16 * edges.len());
 
         let mut parts = UnionFind::new(graph.vertex_slots());
         edges.retain(|&edge| {

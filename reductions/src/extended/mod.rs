@@ -28,6 +28,10 @@ use stem::{Stem, bits};
 const RUN: usize = 128;
 /// The fewest vertices in a batch.
 const MIN_BATCH: usize = 4;
+/// With less work than this for each vertex, most would go into finding the distances.
+const LEAST_WORK: usize = 300;
+/// What the parameters count as one unit of work takes as long as so many of another component's.
+const STEP_WORK: usize = 2;
 /// The size of the balls that show what kind of graph this is.
 const BALL: usize = 100;
 
@@ -88,6 +92,12 @@ impl ReductionTest for Extended {
         {
             return;
         }
+        if context
+            .allowance()
+            .is_some_and(|dealt| dealt < (STEP_WORK * LEAST_WORK * candidates.len()) as u64)
+        {
+            return;
+        }
         let mut runs: Vec<_> = candidates.chunks(RUN).collect();
         context.rng().shuffle(&mut runs);
         let mut agenda = Agenda::new(graph, self.depth.div_ceil(self.step).max(1));
@@ -101,15 +111,18 @@ impl ReductionTest for Extended {
         let mut prices = has_prices.then(|| Prices::new(graph, context)).flatten().map(Arc::new);
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
         let earned = (start as f64 * self.max_share) as usize;
-        let most = if self.max_share > 0.0 && is_free {
+        let mut most = if self.max_share > 0.0 && is_free {
             allowance.saturating_add(earned)
         } else {
             usize::MAX
         };
+        if let Some(dealt) = context.allowance() {
+            (allowance, most) = (usize::MAX, dealt as usize / STEP_WORK);
+        }
         context.add_work(distances.take_search_work());
         let (start, mut tested, mut stems) = (context.work(), 0, Scratch::default());
         while graph.edge_count() >= goal && !context.should_stop() {
-            let work = (context.work() - start) as usize;
+            let work = (context.work() - start) as usize / STEP_WORK;
             let Some(left @ 1..) = allowance.min(most).checked_sub(work) else { break };
             let mean = work.checked_div(tested).unwrap_or(self.max_work).max(1);
             let size = (left / mean).max(MIN_BATCH).min(self.batch);
@@ -125,7 +138,7 @@ impl ReductionTest for Extended {
                 let proposals = self.test(graph, batch[i], depth, stem);
                 (proposals, std::mem::take(&mut stem.distances.work))
             });
-            context.add_work(found.iter().map(|task| task.1).sum());
+            context.add_work(STEP_WORK * found.iter().map(|task| task.1).sum::<usize>());
 
             let (mut snapshot, mut witness) = (Snapshot::of(graph), None);
             for (&v, (proposals, _)) in batch.iter().zip(found) {
