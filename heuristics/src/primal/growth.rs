@@ -23,7 +23,7 @@ pub(super) fn grow(
     paths.reset(graph);
     for &v in seeds {
         inside[v] = true;
-        paths.add_source(v, Cost::ZERO);
+        paths.add_seed(v);
     }
     let mut watch = control.watch();
     while let Some((v, distance)) = paths.settle() {
@@ -34,7 +34,7 @@ pub(super) fn grow(
             let known = vertices.len();
             let heads = paths.path_to(graph, v).map(|arc| graph.head(arc));
             vertices.extend(heads.take_while(|&head| !std::mem::replace(&mut inside[head], true)));
-            vertices[known..].iter().for_each(|&new| paths.add_source(new, Cost::ZERO));
+            vertices[known..].iter().for_each(|&new| paths.add_seed(new));
         } else {
             let credit = if inside[v] { Cost::ZERO } else { graph.prize(v).min(Cost::LIMIT) };
             paths.scan(graph, v, limit, |link| match length(link) {
@@ -89,6 +89,25 @@ pub(super) fn rejoined_best(
     let seed = starts(graph, 1, context);
     let wanted = |v, _| wanted[v] || graph.is_fixed(v);
     grow(graph, paths, &seed, Cost::LIMIT, context.control(), |link| link.cost, wanted)
+}
+
+/// Makes a tree the best one that so many search nodes find on its own edges and some others.
+pub(super) fn improve_within(
+    graph: &Graph,
+    tree: &mut Tree,
+    mut edges: Vec<EdgeId>,
+    max_nodes: usize,
+    context: &mut Context<'_>,
+) {
+    edges.extend(tree.edges());
+    edges.sort_unstable();
+    edges.dedup();
+    let found = context.subsolver().explore_below(graph, &edges, tree.cost(), |part, inner| {
+        inner.subsolver().dive(part, max_nodes)
+    });
+    if let Some(better) = found.filter(|new| new.cost() < tree.cost()) {
+        *tree = better;
+    }
 }
 
 #[cfg(test)]

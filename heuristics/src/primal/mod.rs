@@ -9,6 +9,7 @@ mod key_vertex;
 mod left_rooted;
 mod living_tree;
 mod lp_guided;
+mod multistart;
 mod passes;
 mod recombination;
 mod rewiring;
@@ -31,6 +32,7 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<ascend_and_prune::AscendAndPrune>()
         .add_heuristic::<recombination::Recombination>()
         .add_heuristic::<annealing::Annealing>()
+        .add_heuristic::<multistart::Multistart>()
         .add_heuristic::<support::Support>()
         .add_heuristic::<window::Window>();
 }

@@ -21,7 +21,7 @@ impl LocalSearch for VertexInsertion {
         for _ in 0..self.max_passes {
             let tree = best.as_ref().unwrap_or(start);
             let candidates = profitable(graph, tree);
-            context.add_work(2 * graph.edge_count());
+            context.add_work(2 * graph.edge_count() + 20 * tree.vertices().len());
             // Each gain assumes that no other vertex is added. If they clash, fewer are tried.
             let counts = std::iter::successors(Some(candidates.len()), |count| Some(count / 4));
             let better = counts.take_while(|&count| count > 0).chain([1]).find_map(|count| {

@@ -8,7 +8,7 @@ use prizecut_core::algorithms::{Ball, Dijkstra};
 use prizecut_core::prelude::*;
 use prizecut_core::spanning_forest;
 
-use super::growth::rejoined_best;
+use super::growth::{improve_within, rejoined_best};
 
 component! {
     /// Solves one small part of the graph after another, with the rest of the best tree kept.
@@ -33,6 +33,9 @@ impl PrimalHeuristic for Window {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
+        context.add_work(
+            10 * self.size.min(graph.vertex_count()) * (1 + graph.mean_degree() as usize),
+        );
         if Ball::typical_boundary(graph, self.size, context.rng()) > self.max_boundary {
             return None;
         }
@@ -45,7 +48,7 @@ impl PrimalHeuristic for Window {
             .flat_map(|known| spanning_forest(graph, known.vertices_in(graph)));
         let edges =
             forests.filter(|branch| branch.arc != ArcId::NONE).map(|branch| branch.arc.edge());
-        self.improve(graph, &mut tree, edges.collect(), context);
+        improve_within(graph, &mut tree, edges.collect(), self.max_nodes, context);
 
         let mut size = self.size;
         while 2 * size < graph.vertex_count() {
@@ -60,33 +63,11 @@ impl PrimalHeuristic for Window {
                     vertices[..vertices.len().div_ceil(2)]
                         .iter()
                         .for_each(|&v| is_covered[v] = true);
-                    self.improve(graph, &mut tree, edges, context);
+                    improve_within(graph, &mut tree, edges, self.max_nodes, context);
                 }
             }
             size = (size as f64 * self.growth) as usize + 1;
         }
         Some(tree)
-    }
-}
-
-impl Window {
-    /// Makes the tree the best one found on its own edges and some others.
-    fn improve(
-        &self,
-        graph: &Graph,
-        tree: &mut Tree,
-        mut edges: Vec<EdgeId>,
-        context: &mut Context<'_>,
-    ) {
-        edges.extend(tree.edges());
-        edges.sort_unstable();
-        edges.dedup();
-        context.add_work(graph.vertex_count() + 20 * edges.len());
-        let found = context.subsolver().explore_below(graph, &edges, tree.cost(), |part, inner| {
-            inner.subsolver().dive(part, self.max_nodes)
-        });
-        if let Some(better) = found.filter(|new| new.cost() < tree.cost()) {
-            *tree = better;
-        }
     }
 }
