@@ -11,6 +11,9 @@ pub(crate) const NO_COLUMN: u32 = u32::MAX;
 /// A typical edge costs at most this in the float program, where tolerances are absolute.
 const TYPICAL_COST: f64 = 1e3;
 
+/// A cost of more than so many typical ones is an outlier.
+pub(crate) const OUTLIER: f64 = 30.0;
+
 pub(crate) struct Formulation {
     pub arborescence: Arborescence,
     /// By column.
@@ -235,4 +238,16 @@ impl Formulation {
         }
         point
     }
+}
+
+/// The mean cost of the cheapest edge at a vertex, where outliers count as less.
+pub(crate) fn typical_cost(graph: &Graph) -> Cost {
+    let cheapest = graph.vertices().filter_map(|v| Some(graph.cheapest_links(v)?.0.cost));
+    let mut costs: Vec<Cost> = cheapest.filter(|&cost| cost > Cost::ZERO).collect();
+    costs.push(graph.unit());
+    let middle = costs.len() / 2;
+    let median = costs.select_nth_unstable(middle).1.scaled(OUTLIER);
+    let most = median.min(graph.cutoff() - graph.offset());
+    let sum: Cost = costs.into_iter().map(|cost| cost.min(most)).sum();
+    sum.scaled(1.0 / graph.vertex_count() as f64).max(graph.unit())
 }

@@ -5,7 +5,9 @@ mod article_tests;
 mod backends;
 mod cutting_planes;
 mod first_order;
+mod flows;
 mod formulation;
+mod lanes;
 mod max_flow;
 mod program;
 mod safe_bound;
@@ -19,6 +21,7 @@ pub use max_flow::{FlowNetwork, MaxFlow};
 pub fn register(registry: &mut Registry) {
     registry.add_bound::<cutting_planes::CuttingPlanes>();
     registry.add_bound::<first_order::FirstOrder>();
+    registry.add_bound::<flows::Flows>();
     backends::register(registry);
     separators::register(registry);
 }

@@ -25,20 +25,23 @@ use kernel::Kernel;
 use pricing::{Prices, Selection};
 use state::State;
 
+/// The cuts of another bound make an iteration take about so much work for each edge.
+const CUT_WORK: usize = 30;
+
 component! {
     /// Bounds the optimum by the directed cut relaxation, solved roughly by a first-order method.
     pub struct FirstOrder("first-order") {
         /// Iterations in one round.
-        iterations: usize = 40, in 1..=1_000_000;
+        iterations: usize = 15, in 1..=1_000_000;
         /// A round has so many more for each unit of the square root of the edges in play, since a
         /// larger graph takes longer to settle.
-        size_iterations: f64 = 0.0, in 0.0..=1000.0;
+        size_iterations: f64 = 1.4, in 0.0..=1000.0;
         /// At the root, each round has so many more than the last; at most one on a sparse graph.
         growth: usize = 3, in 0..=1000;
         /// Rounds between two turns of the heuristics and reduced-cost tests.
         rounds: usize = 10, in 1..=1_000_000;
         /// The factor on the dual step sizes and, inverted, on the primal ones.
-        weight: f64 = 0.4, in 1e-6..=1e6;
+        weight: f64 = 0.3, in 1e-6..=1e6;
         /// At the root, the threads share an iteration of at least this much work, which is about half
         /// the edges in play. In a smaller one they lose more by passing its vectors between their caches.
         shared_size: usize = 100_000, in 1..=1_000_000_000_000;
@@ -48,19 +51,19 @@ component! {
         /// The most arcs into one vertex that come into play in one round.
         max_arcs: usize = 5, in 1..=1_000_000;
         /// No cut is added while the weak cuts have more terms than this for each edge in play.
-        density: f64 = 1.5, in 0.0..=1e6;
+        density: f64 = 2.0, in 0.0..=1e6;
         /// A directed cut is weak if its multiplier is less than this share of a typical edge for each term.
         weak: f64 = 3e-4, in 0.0..=1e6;
         /// Whether cuts that earn a multiplier go to the pool, and nodes look there.
-        pool: bool = true, in [false, true];
+        pool: bool = false, in [false, true];
         /// A cut with more vertices stays out of the pool.
         max_pooled: usize = 30, in 0..=1_000_000;
         /// A cut must be violated by this much.
         min_violation: f64 = 0.01, in 1e-9..=1.0;
         /// A cut is dropped after more than so many separations without a multiplier.
-        max_age: usize = 2, in 0..=254;
+        max_age: usize = 1, in 0..=254;
         /// Below the root, separation gets about this much work for each unit of the iterations'.
-        separation_share: f64 = 0.15, in 0.0..=1e6;
+        separation_share: f64 = 0.5, in 0.0..=1e6;
         /// The same at the root of a sparse graph.
         sparse_share: f64 = 1.0, in 0.0..=1e6;
         /// The density there.
@@ -68,7 +71,7 @@ component! {
         /// A graph is sparse if its vertices have at most so many edges on average. Its root then
         /// begins with the cuts of the bound listed before this one, since separation takes very
         /// many rounds to find cuts as good.
-        sparse_degree: f64 = 0.0, in 0.0..=1e6;
+        sparse_degree: f64 = 4.5, in 0.0..=1e6;
         /// It asks that bound again after so many stalled rounds in a row.
         recall_after: usize = 5, in 0..=1_000_000;
         /// It does so only while the gap exceeds so many typical edges. New rows delay the last digits.
@@ -94,9 +97,17 @@ impl BoundHeuristic for FirstOrder {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
+        let is_sparse_root = context.depth() == 0 && graph.mean_degree() <= self.sparse_degree;
+        let by_edge = match is_sparse_root {
+            true => CUT_WORK * self.iterations_for(graph.edge_count()),
+            false => self.iterations_for(graph.vertex_count()),
+        };
+        let least = (by_edge * graph.edge_count()) as u64;
+        if request.memory.is_none() && context.allowance().is_some_and(|work| work < least) {
+            return None;
+        }
         let mut state = self.resume(graph, request, context);
         let ranges = state.formulation.ranges(graph);
-        let is_sparse_root = context.depth() == 0 && graph.mean_degree() <= self.sparse_degree;
         let gap = graph.slack(state.bound).as_f64() / state.scale;
         let is_stuck =
             request.attempt > 0 && state.stalled >= self.recall_after && gap > self.recall_gap;
@@ -121,8 +132,7 @@ impl BoundHeuristic for FirstOrder {
             if graph.slack(lower) < Cost::ZERO {
                 break;
             }
-            let for_size = self.size_iterations * (state.active.len() as f64).sqrt();
-            let iterations = self.iterations + for_size as usize + growth * state.grown;
+            let iterations = self.iterations_for(state.active.len()) + growth * state.grown;
             state.grown += usize::from(!request.persistent);
             let work = self.iterate(&mut state, &ranges, iterations, context);
             let Some(bound) = self.price(graph, &mut state, &ranges, context) else {
@@ -184,6 +194,11 @@ impl BoundHeuristic for FirstOrder {
 }
 
 impl FirstOrder {
+    /// Those of one round with so many edges in play.
+    fn iterations_for(&self, edges: usize) -> usize {
+        self.iterations + (self.size_iterations * (edges as f64).sqrt()) as usize
+    }
+
     fn resume(&mut self, graph: &Graph, request: &BoundRequest, context: &Context<'_>) -> State {
         match request.start::<State>(graph) {
             Start::Warm(old) => old.restricted(graph),

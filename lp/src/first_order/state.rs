@@ -6,11 +6,8 @@ use std::sync::Arc;
 use prizecut_core::prelude::*;
 use prizecut_core::spanning_forest;
 
-use crate::formulation::{Formulation, NO_COLUMN};
+use crate::formulation::{Formulation, NO_COLUMN, OUTLIER, typical_cost};
 use crate::program::Constraint;
-
-/// A cost of more than so many typical ones is an outlier.
-const OUTLIER: f64 = 30.0;
 
 /// An edge whose arcs are in play, or a root arc. All others are at zero, as are their multipliers.
 #[derive(Clone, Copy)]
@@ -288,18 +285,6 @@ impl State {
         }
         point
     }
-}
-
-/// The mean cost of the cheapest edge at a vertex, where outliers count as less.
-fn typical_cost(graph: &Graph) -> Cost {
-    let cheapest = graph.vertices().filter_map(|v| Some(graph.cheapest_links(v)?.0.cost));
-    let mut costs: Vec<Cost> = cheapest.filter(|&cost| cost > Cost::ZERO).collect();
-    costs.push(graph.unit());
-    let middle = costs.len() / 2;
-    let median = costs.select_nth_unstable(middle).1.scaled(OUTLIER);
-    let most = median.min(graph.cutoff() - graph.offset());
-    let sum: Cost = costs.into_iter().map(|cost| cost.min(most)).sum();
-    sum.scaled(1.0 / graph.vertex_count() as f64).max(graph.unit())
 }
 
 /// The row that says that the root is left, with its multiplier, if that must be far larger than

@@ -1,6 +1,6 @@
 //! The steps of the cuts, which alone are stored as a matrix.
 
-use super::lanes::{Blend, Entry};
+use super::entry::{Blend, Entry};
 
 #[derive(Clone, Copy)]
 pub(super) struct Multiplier {

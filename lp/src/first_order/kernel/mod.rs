@@ -5,7 +5,7 @@
 //! sum is taken in one order. So a large one is shared among threads with the same result.
 
 mod cuts;
-mod lanes;
+mod entry;
 mod stars;
 mod transfer;
 
@@ -13,8 +13,9 @@ use prizecut_core::prelude::*;
 use prizecut_core::relaxation::Row as LinearRow;
 
 use crate::formulation::NO_COLUMN;
+use crate::lanes::LANES;
 use cuts::{Matrix, Multiplier};
-use lanes::{Blend, LANES};
+use entry::Blend;
 use stars::{Block, Columns, Group, Part, Row};
 
 /// A shared iteration is divided into parts of about this size.

@@ -7,7 +7,8 @@
 
 use multiversion::multiversion;
 
-use super::lanes::{Blend, Entry, LANES, Lanes};
+use super::entry::{Blend, Entry};
+use crate::lanes::{LANES, Lanes};
 
 pub(super) type Row = [f32; LANES];
 

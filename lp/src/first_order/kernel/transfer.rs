@@ -3,11 +3,12 @@
 use std::iter::repeat_n;
 
 use super::cuts::Multiplier;
-use super::lanes::{Entry, LANES, Lanes};
+use super::entry::Entry;
 use super::stars::{Block, Group};
 use super::{Kernel, columns, columns_mut};
 use crate::first_order::state::State;
 use crate::formulation::{NO_COLUMN, Range};
+use crate::lanes::{LANES, Lanes};
 
 /// The place of a vertex or an arc that has none.
 const ABSENT: u32 = u32::MAX;

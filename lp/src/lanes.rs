@@ -5,10 +5,10 @@
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Lanes(pub [f32; LANES]);
+pub(crate) struct Lanes(pub [f32; LANES]);
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
@@ -26,6 +26,13 @@ impl Lanes {
     #[inline(always)]
     pub fn with(self, other: Self, operation: impl Fn(f32, f32) -> f32) -> Self {
         Self(from_fn(|i| operation(self.0[i], other.0[i])))
+    }
+
+    /// In one fixed order.
+    #[inline(always)]
+    pub fn sum(self) -> f32 {
+        let halves: [f32; 4] = from_fn(|i| self.0[i] + self.0[i + 4]);
+        (halves[0] + halves[2]) + (halves[1] + halves[3])
     }
 
     // Unlike those of `f32`, these two become one instruction each.
@@ -52,27 +59,3 @@ macro_rules! lane_by_lane {
     )*};
 }
 lane_by_lane!(Add add, Sub sub, Mul mul);
-
-/// Variables or multipliers: floats, or [`Lanes`] of them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Entry<T> {
-    pub value: T,
-    /// The value at the start of the round.
-    pub anchor: T,
-    /// The step size; zero if it may not move.
-    pub step: T,
-}
-
-/// How a new value is made up: of the reflection, of the old value, and of the anchor.
-pub(super) type Blend<T> = [T; 3];
-
-impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Entry<T> {
-    /// Steps against the gradient, and returns the *reflection*: that step, taken twice.
-    #[inline(always)]
-    pub fn advance(&mut self, gradient: T, clamp: impl Fn(T) -> T, blend: Blend<T>) -> T {
-        let moved = clamp(self.value - self.step * gradient);
-        let reflected = moved + moved - self.value;
-        self.value = blend[0] * reflected + blend[1] * self.value + blend[2] * self.anchor;
-        reflected
-    }
-}

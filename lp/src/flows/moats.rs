@@ -1,0 +1,175 @@
+//! Exact potentials, by shortest paths.
+//!
+//! Search backwards from a terminal, with any lengths that the arcs can still afford, until a
+//! source or its penalty is reached. The balls on the way are cuts, and raising them all takes no
+//! more from an arc than its length. So whatever the lengths, the result is a bound.
+
+use prizecut_core::algorithms::{Dijkstra, MinHeap};
+use prizecut_core::prelude::*;
+
+use super::network::Network;
+use super::state::State;
+
+/// In an ascent, a moat grows by this factor before the others get their turn.
+const GROWTH: f64 = 1.6;
+
+#[derive(Default)]
+pub(super) struct Moats {
+    paths: Dijkstra,
+    /// By arc: what is left of its cost.
+    reduced: Vec<Cost>,
+    /// By commodity: the sum of its cuts.
+    raised: Vec<Cost>,
+    /// The vertices within the last search's cuts, and the sum of those.
+    inside: Vec<VertexId>,
+    level: Cost,
+    /// By vertex, and zero between uses.
+    heights: Vec<f32>,
+}
+
+impl Moats {
+    /// A dual ascent, whose potentials the state gets. `None` if the run is stopped.
+    pub fn ascend(
+        &mut self,
+        graph: &Graph,
+        network: &Network,
+        state: &mut State,
+        context: &mut Context<'_>,
+    ) -> Option<Dual> {
+        self.begin(graph, network);
+        let mut queue = MinHeap::default();
+        (0..state.commodities.len()).for_each(|t| queue.push((1, t), ()));
+        while let Some(((size, t), ())) = queue.pop() {
+            let most = (size as f64 * GROWTH) as usize;
+            let left = self.raise(
+                graph,
+                network,
+                (t, state.commodities[t].sink),
+                most,
+                |_, _, _, left| left,
+            );
+            self.add_to(&mut state.commodities[t].potentials, 1.0 / state.scale as f32);
+            left.into_iter().for_each(|size| queue.push((size, t), ()));
+            self.may_go_on(context)?;
+        }
+        Some(self.dual(graph, network, state))
+    }
+
+    /// The exact dual that is nearest the state's potentials, whose rises add up to `loads` by arc.
+    pub fn fit(
+        &mut self,
+        graph: &Graph,
+        network: &Network,
+        state: &mut State,
+        loads: &[f32],
+        context: &mut Context<'_>,
+    ) -> Option<Dual> {
+        self.begin(graph, network);
+        let factor = |(cost, &load): (&Cost, &f32)| {
+            (cost.as_f64() / f64::from(load)).min(state.scale) as f32
+        };
+        let factors: Vec<f32> = network.costs.iter().zip(loads).map(factor).collect();
+        for (t, commodity) in state.commodities.iter_mut().enumerate() {
+            let mut heights = std::mem::take(&mut self.heights);
+            commodity.potentials.iter().for_each(|&(v, height)| heights[v] = height);
+            self.raise(graph, network, (t, commodity.sink), usize::MAX, |tail, arc, head, left| {
+                let share = (heights[head] - heights[tail]) * factors[arc];
+                Cost::new(share as i64).clamp(Cost::ZERO, left)
+            });
+            commodity.potentials.iter().for_each(|&(v, _)| heights[v] = 0.0);
+            self.heights = heights;
+            self.may_go_on(context)?;
+        }
+        for (t, commodity) in state.commodities.iter_mut().enumerate() {
+            self.raise(graph, network, (t, commodity.sink), usize::MAX, |_, _, _, left| left);
+            self.add_to(&mut commodity.potentials, 0.0);
+            self.may_go_on(context)?;
+        }
+        Some(self.dual(graph, network, state))
+    }
+
+    fn begin(&mut self, graph: &Graph, network: &Network) {
+        self.reduced.clone_from(&network.costs);
+        self.raised = vec![Cost::ZERO; network.penalties.len()];
+        self.heights.resize(graph.vertex_slots(), 0.0);
+    }
+
+    fn may_go_on(&mut self, context: &mut Context<'_>) -> Option<()> {
+        context.add_work(self.paths.take_work() * 3 / 2);
+        (!context.should_stop()).then_some(())
+    }
+
+    /// Raises the cuts around a commodity's sink. An arc from a tail to a head has the `length`,
+    /// which must be at most what is left of its cost. Returns the cuts' size if they were left off
+    /// for having more than `most` arcs.
+    #[inline]
+    fn raise(
+        &mut self,
+        graph: &Graph,
+        network: &Network,
+        (t, sink): (usize, VertexId),
+        most: usize,
+        length: impl Fn(VertexId, ArcId, VertexId, Cost) -> Cost,
+    ) -> Option<usize> {
+        let Self { paths, reduced, inside, .. } = self;
+        let (mut level, mut size, mut left) = (network.penalties[t] - self.raised[t], 0, None);
+        inside.clear();
+        paths.reset(graph);
+        paths.add_source(sink, Cost::ZERO);
+        while let Some((v, distance)) = paths.settle().filter(|settled| settled.1 < level) {
+            if network.is_source(v, t) || (size > most && distance > Cost::ZERO) {
+                (level, left) = (distance, (!network.is_source(v, t)).then_some(size));
+                break;
+            }
+            inside.push(v);
+            size += graph.degree(v);
+            paths.scan(graph, v, Cost::LIMIT, |link| {
+                let arc = link.arc.reversed();
+                length(link.head, arc, v, reduced[arc])
+            });
+        }
+        // A fixed vertex that cannot be reached makes the bound infinite.
+        self.raised[t] = self.raised[t].saturating_add(level);
+        inside
+            .truncate(inside.partition_point(|&v| level.is_finite() && paths.distance(v) < level));
+        for &v in &*inside {
+            let near = paths.distance(v);
+            for link in graph.links(v) {
+                let rise = paths.distance(link.head).min(level) - near;
+                reduced[link.arc.reversed()] -= rise.max(Cost::ZERO);
+            }
+        }
+        self.level = level;
+        left
+    }
+
+    /// Adds the last cuts to a potential, times a factor. Even with zero, their vertices get a place
+    /// in it, and so in the terminal's region.
+    fn add_to(&mut self, potentials: &mut Vec<(VertexId, f32)>, factor: f32) {
+        let Self { paths, inside, heights, level, .. } = self;
+        let rise = |v| ((*level - paths.distance(v)).as_f64() as f32 * factor).max(1e-9);
+        inside.iter().for_each(|&v| heights[v] = rise(v));
+        potentials.iter_mut().for_each(|own| own.1 += std::mem::take(&mut heights[own.0]));
+        let new = inside.iter().map(|&v| (v, std::mem::take(&mut heights[v])));
+        potentials.extend(new.filter(|new| new.1 > 0.0));
+    }
+
+    fn dual(&mut self, graph: &Graph, network: &Network, state: &State) -> Dual {
+        let mut dual = Dual::new(
+            self.raised
+                .iter()
+                .copied()
+                .chain([network.offset])
+                .fold(Cost::ZERO, Cost::saturating_add),
+        );
+        if graph.slack(dual.lower) >= Cost::ZERO {
+            (dual.root, dual.arcs) = (Some(network.root), std::mem::take(&mut self.reduced));
+            dual.absences = vec![Cost::ZERO; graph.vertex_slots()];
+            for (t, commodity) in state.commodities.iter().enumerate() {
+                dual.absences[commodity.sink] =
+                    (network.penalties[t] - self.raised[t]).min(Cost::LIMIT);
+            }
+        }
+        dual
+    }
+}
