@@ -24,13 +24,13 @@ pub use prizecut_analysis as analysis;
 pub use prizecut_core::pipeline::{Pipeline, PipelineError};
 pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{
-    ArcId, Backend, Branch, BranchRecord, CheckpointError, Contest, Context, Control, Cost,
-    Decimal, Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt, KnownTree, Link,
-    MAX_EDGES, MAX_VERTICES, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced,
-    Rng, Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic,
-    Tree, TreeError, VertexId, Watch, algorithms, audit, certificate, checkpoint, component,
-    conformance, generate, parallel, prelude, reduce, relaxation, solve, spanning_forest, stp,
-    tables,
+    Account, ActivityKind, ArcId, Backend, Branch, BranchRecord, CheckpointError, Contest, Context,
+    Control, Cost, Decimal, Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt,
+    KnownTree, Link, MAX_EDGES, MAX_VERTICES, Moment, Options, ParseDecimalError, Phase, Probe,
+    Progress, Proof, Reduced, Rng, Scratch, SearchStatistics, Solution, SolveError, Standing,
+    Statistics, Status, Tactic, Tree, TreeError, VertexId, Watch, algorithms, audit, certificate,
+    checkpoint, component, conformance, generate, parallel, prelude, reduce, relaxation, solve,
+    spanning_forest, stp, tables,
 };
 pub use prizecut_formats as formats;
 pub use prizecut_lp::{FlowNetwork, MaxFlow};
@@ -40,7 +40,7 @@ pub use prizecut_verify as verify;
 const DEFAULT: &str = include_str!("../configs/default.toml");
 /// Clarabel is too slow to be the reserve unasked.
 #[cfg(not(feature = "highs"))]
-const DEFAULT: &str = concat!(include_str!("../configs/default.toml"), "cold = false\n");
+const DEFAULT: &str = concat!(include_str!("../configs/default.toml"), "lp.cold = false\n");
 
 /// The standard components and the built-in pipelines.
 pub fn registry() -> component::Registry {

@@ -22,6 +22,7 @@ mod problem;
 mod progress;
 mod reduce;
 mod solve;
+mod statistics;
 mod summary;
 mod sweep;
 mod trace;

@@ -93,7 +93,7 @@ fn report(
     reduced: &Reduced,
     verdict: &str,
 ) -> io::Result<()> {
-    summary::write_components(out, &reduced.solution)?;
+    super::statistics::write(out, &reduced.solution)?;
     let size = |instance: &Instance| summary::size(instance.vertex_count(), instance.edge_count());
     writeln!(out)?;
     network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))?;

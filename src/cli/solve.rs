@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// The format of that file; or, without one, of what is printed
     #[arg(long)]
     format: Option<Format>,
-    /// Also print what each component cost and achieved
+    /// Also print what each component cost and achieved, and the strategy's accounts
     #[arg(long, conflicts_with = "json")]
     statistics: bool,
     /// Put the best tree's objective and the bound over time into the JSON
@@ -171,7 +171,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
             proved.iter().try_for_each(|proof| writeln!(out, "{proof}"))?;
             if arguments.statistics {
                 writeln!(out)?;
-                summary::write_components(out, solution)?;
+                super::statistics::write(out, solution)?;
             }
             Ok(())
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use prizecut_core::text::quoted;
 
 use crate::formats::Network;
-use crate::{Input, Instance, Solution, Statistics, Status, VertexId};
+use crate::{Input, Instance, Solution, Status, VertexId};
 
 /// The most names shown of one group, and the most groups.
 const MAX_SHOWN: usize = 10;
@@ -73,40 +73,4 @@ pub(super) fn shape(instance: &Instance, vertices: usize, edges: usize) -> Strin
 pub(super) fn size(vertices: usize, edges: usize) -> String {
     let vertex_noun = if vertices == 1 { "vertex" } else { "vertices" };
     format!("{vertices} {vertex_noun}, {edges} edge{}", if edges == 1 { "" } else { "s" })
-}
-
-/// One line for each component that was called, the slowest first.
-pub(super) fn write_components(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
-    let mut rows: Vec<(&&str, &Statistics)> =
-        solution.components.iter().filter(|row| row.1.calls > 0).collect();
-    rows.sort_by(|a, b| b.1.seconds.total_cmp(&a.1.seconds));
-    let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0).max("component".len());
-    let mut line = |name: &str, cells: [String; 9]| {
-        write!(out, "{name:width$}")?;
-        cells
-            .iter()
-            .zip([8, 9, 12, 9, 9, 7, 7, 6, 8])
-            .try_for_each(|(cell, w)| write!(out, " {cell:>w$}"))?;
-        writeln!(out)
-    };
-    let header =
-        ["calls", "seconds", "work", "vertices", "edges", "fixed", "closed", "trees", "cuts"];
-    line("component", header.map(String::from))?;
-    for (name, own) in rows {
-        line(
-            name,
-            [
-                own.calls.to_string(),
-                format!("{:.4}", own.seconds),
-                own.work.to_string(),
-                own.vertices_removed.to_string(),
-                own.edges_removed.to_string(),
-                own.vertices_fixed.to_string(),
-                own.closed.to_string(),
-                own.best_trees.to_string(),
-                own.cuts.to_string(),
-            ],
-        )?;
-    }
-    Ok(())
 }

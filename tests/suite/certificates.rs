@@ -187,7 +187,8 @@ fn searches_are_certified_on_any_number_of_threads() {
 
 #[test]
 fn extended_reductions_are_certified_with_and_without_ties() {
-    let settings = ["presolve.bounds=", "components.extended.max_boundary=1"];
+    let settings =
+        ["presolve.bounds=", "components.extended.max_boundary=1", "search.strategy=race"];
     let (pipeline, files) = (
         pipeline("default", &settings, &["enclaves", "wide-enclaves", "exact-methods"]),
         Files::new(),

@@ -2,6 +2,7 @@
 //!
 //! `PRIZECUT_TEST_SCALE=10` runs ten times as many seeded cases.
 
+mod accounts;
 mod analyses;
 mod audits;
 mod certificates;

@@ -194,8 +194,11 @@ fn windows_improve_the_tree_of_a_large_grid() {
         let pipeline = pipeline(
             "default",
             &weak,
-            &[&["extended", "first-order", "enclaves", "wide-enclaves", "exact-methods"], without]
-                .concat(),
+            &[
+                &["extended", "flows", "first-order", "enclaves", "wide-enclaves", "exact-methods"],
+                without,
+            ]
+            .concat(),
         );
         prizecut::solve(&grid, &pipeline, &limited).unwrap()
     };

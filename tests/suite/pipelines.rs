@@ -3,7 +3,7 @@
 use prizecut::{Pipeline, Rng};
 
 use crate::exactness::random_pipeline;
-use crate::helpers::{cases, damaged};
+use crate::helpers::{cases, damaged, pipeline};
 
 fn parse(toml: &str) -> Result<String, String> {
     let pipeline = Pipeline::parse(&prizecut::registry(), toml);
@@ -126,4 +126,7 @@ fn the_races_released_keys_set_its_parameters() {
     let mut old = prizecut::Pipeline::parse(&prizecut::registry(), toml).unwrap();
     old.set("search.race_success=0.75").unwrap();
     assert!(old.to_toml().contains("[components.race]\nwork = 7\nshare = 2.5\nsuccess = 0.75\n"));
+    assert!(old.uses("race") && !old.uses("adaptive"));
+    let other = pipeline("default", &["search.strategy=root-first", "search.race_work=7"], &[]);
+    assert!(other.uses("root-first"));
 }
