@@ -1,5 +1,6 @@
 //! The separators.
 
+mod cover;
 mod directed_cut;
 mod edge_pair;
 mod flow_balance;
@@ -22,5 +23,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_separator::<flow_balance::FlowBalance>()
         .add_separator::<implication::ImplicationCut>()
         .add_separator::<overlap::Overlap>()
+        .add_separator::<cover::Cover>()
         .add_separator::<root_order::RootOrder>();
 }
