@@ -27,6 +27,8 @@ pub(super) struct Claim {
     news: f64,
     /// Whether its last turn did.
     pub pays: bool,
+    /// It gets a turn as soon as the root is smaller than this.
+    pub due_below: usize,
 }
 
 /// How a turn went.
@@ -41,7 +43,18 @@ pub(super) struct Outcome {
 impl Claim {
     pub fn new(first_hope: f64, price: f64) -> Self {
         let (earned, savings, merit, misses, news) = Default::default();
-        Self { first_hope, price, cost: price, earned, savings, merit, misses, news, pays: true }
+        Self {
+            first_hope,
+            price,
+            cost: price,
+            earned,
+            savings,
+            merit,
+            misses,
+            news,
+            pays: true,
+            due_below: 0,
+        }
     }
 
     /// How far what it has found still holds, from 1 down.

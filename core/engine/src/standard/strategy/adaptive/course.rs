@@ -12,6 +12,8 @@ use crate::search::{Contest, Standing};
 
 /// A search with this closing rate has half of the greatest merit, and is not given up while it leads.
 const PAR_RATE: f64 = 0.35;
+/// A search that has hardly begun gets the benefit of the doubt: so many such nodes among two more.
+const DOUBT: f64 = 0.8;
 /// A node takes about so much for each edge and vertex, besides its bound.
 const NODE_WORK: f64 = 30.0;
 /// A bound must be better than the search's by so many halvings to take its place.
@@ -26,10 +28,9 @@ pub(super) struct Course {
     first_rate: f64,
 }
 
-/// By Laplace's rule, so a search that has hardly begun gets the benefit of the doubt.
 fn closing_rate(search: Standing) -> f64 {
     let leaves = (search.nodes + 2).saturating_sub(search.open_nodes) as f64 / 2.0;
-    (leaves + 1.0) / (search.nodes as f64 + 2.0)
+    (leaves + DOUBT) / (search.nodes as f64 + 2.0)
 }
 
 pub(super) fn search_merit(contest: &Contest<'_>) -> f64 {

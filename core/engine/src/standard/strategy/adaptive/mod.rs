@@ -21,6 +21,9 @@ use course::Course;
 component! {
     /// Gives each test, bound, heuristic and exact method, and the search, work by what it has bought.
     pub(super) struct Adaptive("adaptive") {
+        /// Until the run has done so much work, the search has it all. A tiny instance is solved sooner
+        /// than everything is tried.
+        work: usize = 2_000_000, in 0..=1_000_000_000_000;
         /// A halving of the gap is worth so many of the graph.
         gap_worth: f64 = 1.5, in 0.0..=1000.0;
         /// The yield that has half of the greatest merit, which is 1.
@@ -44,6 +47,12 @@ component! {
 /// than this share of the run's so far.
 const LEAST_WORK: f64 = 30.0;
 const LEAST_SHARE: f64 = 0.05;
+/// A test that took less than this for each runs again, unasked, once only this share of the root is
+/// left. Tests feed each other, and as the root shrinks these turns add up to a few times the first.
+const QUICK_WORK: f64 = 1000.0;
+const DUE_SHARE: f64 = 0.88;
+/// A better tree counts for this share of a higher bound, since trees soon stop getting better.
+const TREE_WORTH: f64 = 0.7;
 /// A smaller gain is noise.
 const LEAST_GAIN: f64 = 0.01;
 /// A bound that has been offered so much for each edge and vertex, in vain, is not waited for.
@@ -76,6 +85,11 @@ impl Strategy for Adaptive {
             Claim::new(hope * self.hope, wait * dealer.least_price())
         };
         dealer.claims = dealer.contest.accounts().iter().map(claim).collect();
+        if let Some(left @ 1..) = self.work.checked_sub(start.work as usize) {
+            let search = dealer.claims.len() - 1;
+            dealer.claims[search].earn(left as f64);
+            dealer.give_turn(search);
+        }
         while !dealer.contest.is_over() {
             let activity = dealer.next();
             dealer.give_turn(activity);
@@ -87,7 +101,7 @@ impl Strategy for Adaptive {
 /// the others, and a bound finds trees by the way.
 fn prospects(kind: ActivityKind) -> (f64, f64) {
     match kind {
-        ActivityKind::Test | ActivityKind::Exact => (1.5, 1.0),
+        ActivityKind::Test | ActivityKind::Exact => (2.0, 1.0),
         ActivityKind::Heuristic => (0.6, 2.0),
         _ => (1.0, 2.0),
     }
@@ -143,8 +157,12 @@ impl Dealer<'_, '_> {
         weights
     }
 
-    /// Lets all claims earn until one has its price.
+    /// A quick test that is due, or else the first claim that earns its price.
     fn next(&mut self) -> usize {
+        let size = self.contest.root().size;
+        if let Some(due) = self.claims.iter().position(|claim| size < claim.due_below) {
+            return due;
+        }
         let weights = self.weights();
         let waits = self.claims.iter().zip(&weights).map(|(claim, weight)| claim.lack() / weight);
         let waits = waits.enumerate().filter(|wait| wait.1.is_finite());
@@ -179,6 +197,9 @@ impl Dealer<'_, '_> {
             merit(r#yield, self.settings.par)
         };
 
+        let is_quick = after.kind == ActivityKind::Test && work < QUICK_WORK * size as f64;
+        let due_below = if is_quick { DUE_SHARE * self.contest.root().size as f64 } else { 0.0 };
+        self.claims[activity].due_below = due_below as usize;
         let least_price = self.least_price();
         self.claims.iter_mut().for_each(|claim| claim.hear(progress));
         self.claims[activity]
@@ -204,8 +225,8 @@ impl Dealer<'_, '_> {
     fn gains(&self, before: &Account, after: &Account) -> (f64, f64) {
         let (gap, worth) = (|bound| gap(self.contest, bound), self.settings.gap_worth);
         let is_search = after.kind == ActivityKind::Search;
-        let shared =
-            after.graph_gain - before.graph_gain + worth * (after.tree_gain - before.tree_gain);
+        let shared = after.graph_gain - before.graph_gain
+            + TREE_WORTH * worth * (after.tree_gain - before.tree_gain);
         let raised = if is_search { 0.0 } else { after.bound_gain - before.bound_gain };
         let own =
             before.bound.zip(after.bound).map_or(raised, |(old, new)| (gap(old) / gap(new)).log2());
