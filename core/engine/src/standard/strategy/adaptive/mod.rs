@@ -36,6 +36,8 @@ component! {
         search_hope: f64 = 0.2, in 1e-6..=1000.0;
         /// The least weight of the heuristics together, for each unit of the search's.
         tree_share: f64 = 0.2, in 0.0..=1000.0;
+        /// The same for the later bounds, for as long as the search has the first.
+        bound_share: f64 = 0.12, in 0.0..=1000.0;
         /// In a deep search, a bound may take twice the work if it leaves a gap so many halvings smaller.
         node_worth: f64 = 0.17, in 0.0..=1000.0;
         /// The reserve bounds get turns once the last of the others has closed this share of presolve's gap.
@@ -137,7 +139,8 @@ impl Dealer<'_, '_> {
     }
 
     fn weights(&self) -> Vec<f64> {
-        let Adaptive { decay, search_hope, tree_share, reserve_after, .. } = *self.settings;
+        let Adaptive { decay, search_hope, tree_share, bound_share, reserve_after, .. } =
+            *self.settings;
         let accounts = self.contest.accounts();
         // A reserve bound starts from the cuts of the last regular one.
         let last = accounts.iter().rfind(|account| account.kind == ActivityKind::Bound);
@@ -149,11 +152,17 @@ impl Dealer<'_, '_> {
             _ => claim.merit + claim.hope(decay),
         };
         let mut weights: Vec<f64> = accounts.iter().zip(&self.claims).map(weight).collect();
-        let heuristics =
-            || (0..accounts.len()).filter(|&i| accounts[i].kind == ActivityKind::Heuristic);
-        let wanted = tree_share * weights[weights.len() - 1];
-        let factor = (wanted / heuristics().map(|i| weights[i]).sum::<f64>()).max(1.0);
-        heuristics().for_each(|i| weights[i] *= factor);
+        let mut secure = |kind: ActivityKind, share: f64| {
+            let places = || {
+                (0..accounts.len())
+                    .filter(|&i| accounts[i].kind == kind && (i > 0 || kind != ActivityKind::Bound))
+            };
+            let wanted = share * weights[weights.len() - 1];
+            let factor = (wanted / places().map(|i| weights[i]).sum::<f64>()).max(1.0);
+            places().for_each(|i| weights[i] *= factor);
+        };
+        secure(ActivityKind::Heuristic, tree_share);
+        secure(ActivityKind::Bound, if self.course.has_turned() { 0.0 } else { bound_share });
         weights
     }
 
