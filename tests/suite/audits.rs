@@ -159,6 +159,7 @@ fn a_fault_within_a_probe_is_not_laid_on_the_prober() {
         "subproblem.reductions=overflow",
         "subproblem.bound_first=false",
         "presolve.heuristics=",
+        "components.adaptive.work=0",
     ];
     let (mut suspect, reference, options) =
         (planted(&settings), pipeline("default", &[], &[]), options(1, 0));

@@ -279,7 +279,7 @@ fn a_reduced_instance_has_the_same_optimum() {
 #[test]
 fn the_first_order_bound_ends_however_slowly_it_creeps() {
     let mut creeping =
-        pipeline("default", &["components.first-order.weight=1e-6"], &["dual-ascent"]);
+        pipeline("default", &["components.first-order.weight=1e-6"], &["dual-ascent", "flows"]);
     for key in ["root_gain", "node_gain"] {
         assert!(creeping.set(&format!("components.first-order.{key}=0")).is_err());
         creeping.set(&format!("components.first-order.{key}=0.001")).unwrap();

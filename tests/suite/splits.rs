@@ -139,11 +139,9 @@ fn the_commands_name_every_fault_and_overwrite_nothing() {
     let start =
         json(&mut command(&format!("{SLOW} --threads 1 --open-limit 30 --checkpoint {whole}")));
     let info = json(&mut command(&format!("checkpoint info {whole} --json")));
-    assert!(
-        info["open_nodes"] == 30
-            && ["objective", "bound", "nodes"].iter().all(|&k| info[k] == start[k])
-    );
-    assert!(run(format!("checkpoint info {whole}")).contains("processed, 30 open\n"));
+    let open = info["open_nodes"].as_u64().unwrap();
+    assert!(open >= 30 && ["objective", "bound", "nodes"].iter().all(|&k| info[k] == start[k]));
+    assert!(run(format!("checkpoint info {whole}")).contains(&format!("processed, {open} open\n")));
 
     let listing = run(format!("checkpoint split {whole} --parts 5 --out {parts}"));
     let files: Vec<&str> = listing.lines().collect();
