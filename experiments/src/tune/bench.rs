@@ -27,8 +27,8 @@ pub(super) struct Outcome {
     pub work: Option<f64>,
     /// Whether it was stopped before the study's limit.
     is_capped: bool,
-    /// By component that was called.
-    pub component_seconds: BTreeMap<String, f64>,
+    /// By component that was called: its work if that is the measure, and else its seconds.
+    pub efforts: BTreeMap<String, f64>,
 }
 
 pub(super) struct Bench<'a, 'r> {
@@ -167,13 +167,14 @@ impl<'a, 'r> Bench<'a, 'r> {
         let score =
             stopped.or(self.measure.score(record, &self.study)).filter(|_| !record.has_failed());
         let called = record.answer.components.iter().filter(|own| own.1.get("calls") > Some(&0.0));
+        let effort = if self.measure == Measure::Work { "work" } else { "seconds" };
         Outcome {
             score: score.unwrap_or(f64::MAX.ln()),
             seconds: record.seconds,
             work: record.work().filter(|_| record.is_solved()),
             is_capped,
-            component_seconds: called
-                .map(|(name, own)| (name.clone(), own.get("seconds").copied().unwrap_or(0.0)))
+            efforts: called
+                .map(|(name, own)| (name.clone(), own.get(effort).copied().unwrap_or(0.0)))
                 .collect(),
         }
     }

@@ -157,14 +157,14 @@ impl Race<'_, '_, '_> {
         (is_early || spent[0] + needed[0] <= most[0]) && spent[1] + needed[1] <= most[1]
     }
 
-    /// The share of the best configuration's time that each component takes.
+    /// The share of the best configuration's effort that each component takes.
     fn shares(&self) -> BTreeMap<String, f64> {
         let (outcomes, mut shares) = (self.bench.outcomes(&self.best), BTreeMap::new());
         let count = outcomes.clone().count() as f64;
         for own in outcomes {
-            let total = own.component_seconds.values().sum::<f64>().max(f64::MIN_POSITIVE);
-            for (name, seconds) in &own.component_seconds {
-                *shares.entry(name.clone()).or_default() += seconds / total / count;
+            let total = own.efforts.values().sum::<f64>().max(f64::MIN_POSITIVE);
+            for (name, effort) in &own.efforts {
+                *shares.entry(name.clone()).or_default() += effort / total / count;
             }
         }
         shares
