@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::settings::{ALIASES, Search};
+use super::settings::{Search, alias};
 use super::{FORMAT_VERSION, Pipeline, PipelineError, validate};
 use crate::declare::{Domain, Registry};
 
@@ -152,16 +152,17 @@ impl Pipeline {
         let section = &mut self.sections[section];
         section.values[index] =
             validate::value(&self.registry, key, &section.parameters[index].domain, given)?;
-        let is_adaptive = |own: &Self| own.settings::<Search>("search").strategy == "adaptive";
-        if ALIASES.iter().any(|alias| alias.0 == key) && is_adaptive(self) {
-            self.set("search.strategy=race")?;
+        if let Some([old, new]) = alias(key).map(|alias| alias.switches)
+            && self.settings::<Search>("search").strategy == old
+        {
+            self.set(&format!("search.strategy={new}"))?;
         }
         Ok(())
     }
 
     /// The section of a dotted key, and the key's position in it.
     fn find(&self, key: &str) -> Option<(usize, usize)> {
-        let key = ALIASES.iter().find(|alias| alias.0 == key).map_or(key, |alias| alias.1);
+        let key = alias(key).map_or(key, |alias| alias.key);
         let (section, name) = key.rsplit_once('.')?;
         let section = self.sections.iter().position(|candidate| candidate.name == section)?;
         Some((section, self.sections[section].parameters.iter().position(|p| p.name == name)?))

@@ -141,13 +141,25 @@ component! {
     }
 }
 
-/// Other names for keys. Pipelines of every release may use them. They ask for a race, so they also
-/// put that strategy in the place of `adaptive`.
-pub(super) const ALIASES: [(&str, &str); 3] = [
-    ("search.race_work", "components.race.work"),
-    ("search.race_share", "components.race.share"),
-    ("search.race_success", "components.race.success"),
+/// Another name for a key, which pipelines of every release may use.
+pub(super) struct Alias {
+    pub name: &'static str,
+    pub key: &'static str,
+    /// The strategy that would ignore it, and the one that it then asks for.
+    pub switches: [&'static str; 2],
+}
+
+const RACE: [&str; 2] = ["adaptive", "race"];
+
+const ALIASES: [Alias; 3] = [
+    Alias { name: "search.race_work", key: "components.race.work", switches: RACE },
+    Alias { name: "search.race_share", key: "components.race.share", switches: RACE },
+    Alias { name: "search.race_success", key: "components.race.success", switches: RACE },
 ];
+
+pub(super) fn alias(name: &str) -> Option<&'static Alias> {
+    ALIASES.iter().find(|alias| alias.name == name)
+}
 
 pub(super) fn sections() -> Vec<Section> {
     vec![
