@@ -77,10 +77,7 @@ impl<'a> Stage<'_, 'a> {
                     self.context.work_limit = allowed.unwrap_or(turn);
                     let dual = self.bound(graph, slot, request(0));
                     self.context.work_limit = turn;
-                    if let Some(dual) = &dual {
-                        let call = self.context.call_of(slot);
-                        call.run.observers.all().for_each(|own| own.on_adopted(call, graph, dual));
-                    }
+                    dual.iter().for_each(|dual| self.announce(graph, slot, dual));
                     if allowed.is_some_and(|limit| limit <= self.context.work) {
                         return false;
                     }
@@ -198,10 +195,15 @@ impl<'a> Stage<'_, 'a> {
         if let Some(PlannedBound { slot, .. }) = self.bounds(graph).last()
             && let Some(dual) = self.bound(graph, slot, BoundRequest::default())
         {
-            let call = self.context.call_of(slot);
-            call.run.observers.all().for_each(|own| own.on_adopted(call, graph, &dual));
+            self.announce(graph, slot, &dual);
             self.note_dual(graph, slot, &dual);
         }
+    }
+
+    /// Tells the observers that the graph's edits will rest on a dual.
+    fn announce(&self, graph: &mut Graph, slot: usize, dual: &Arc<Dual>) {
+        let call = self.context.call_of(slot);
+        call.run.observers.all().for_each(|own| own.on_adopted(call, graph, dual));
     }
 
     fn use_dual(&mut self, graph: &mut Graph, slot: usize, dual: Arc<Dual>, shape: u32) {

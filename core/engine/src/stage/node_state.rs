@@ -28,6 +28,14 @@ pub(crate) struct Turn {
     pub paid_until: u64,
 }
 
+/// What a bound has left to its next call.
+#[derive(Clone, Debug)]
+pub(crate) struct Kept {
+    slot: usize,
+    memory: Memory,
+    is_by_id: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct NodeState {
     /// At most the optimum, if this node holds an optimal tree that beats the incumbent.
@@ -43,8 +51,7 @@ pub(crate) struct NodeState {
     pub intensive_work: u64,
     /// What runs here.
     pub tactic: Tactic,
-    /// By bound, and whether each refers to ids.
-    pub memories: Vec<(usize, Memory, bool)>,
+    pub memories: Vec<Kept>,
     /// The size of the last, as far as its bound has said.
     pub memory_bytes: usize,
     pub turns: Vec<Turn>,
@@ -68,20 +75,24 @@ impl NodeState {
     /// What other bounds remember by id is about the graph before it was frozen, and they could not tell.
     pub fn note_freezing(&mut self, graph: &Graph) {
         self.frozen_at = (graph.size(), graph.is_rooted());
-        self.memories.retain(|entry| !entry.2);
+        self.memories.retain(|kept| !kept.is_by_id);
     }
 
     pub fn memory(&self, slot: usize) -> Option<Memory> {
-        self.memories.iter().find(|entry| entry.0 == slot).map(|entry| Arc::clone(&entry.1))
+        self.memories.iter().find(|kept| kept.slot == slot).map(|kept| Arc::clone(&kept.memory))
     }
 
     pub fn has_memory(&self) -> bool {
         !self.memories.is_empty()
     }
 
+    pub fn has_memory_by_id(&self, slot: usize) -> bool {
+        self.memories.iter().any(|kept| kept.slot == slot && kept.is_by_id)
+    }
+
     pub fn remember(&mut self, slot: usize, memory: Memory, is_by_id: bool) {
-        self.memories.retain(|entry| entry.0 != slot);
-        self.memories.push((slot, memory, is_by_id));
+        self.memories.retain(|kept| kept.slot != slot);
+        self.memories.push(Kept { slot, memory, is_by_id });
     }
 
     pub fn last_turn(&self, slot: usize) -> Option<Turn> {
