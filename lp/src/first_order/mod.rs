@@ -98,14 +98,6 @@ impl BoundHeuristic for FirstOrder {
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         let is_sparse_root = context.depth() == 0 && graph.mean_degree() <= self.sparse_degree;
-        let by_edge = match is_sparse_root {
-            true => CUT_WORK * self.iterations_for(graph.edge_count()),
-            false => self.iterations_for(graph.vertex_count()),
-        };
-        let least = (by_edge * graph.edge_count()) as u64;
-        if request.memory.is_none() && context.allowance().is_some_and(|work| work < least) {
-            return None;
-        }
         let mut state = self.resume(graph, request, context);
         let ranges = state.formulation.ranges(graph);
         let gap = graph.slack(state.bound).as_f64() / state.scale;
@@ -177,6 +169,16 @@ impl BoundHeuristic for FirstOrder {
             dual.bequeath(Legacy::ById(Arc::new(state)));
         }
         Some(dual)
+    }
+
+    /// Once it has begun, it can make use of a single round.
+    fn quote(&self, graph: &Graph, request: &BoundRequest) -> Option<u64> {
+        let by_edge = match graph.mean_degree() <= self.sparse_degree {
+            _ if request.memory.is_some() => 0,
+            true => CUT_WORK * self.iterations_for(graph.edge_count()),
+            false => self.iterations_for(graph.vertex_count()),
+        };
+        Some((by_edge * graph.edge_count()) as u64)
     }
 
     /// Those that have a multiplier at the point that it has reached.

@@ -40,7 +40,8 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// Chooses the bundles and their regions. `None` if they would take more than so many bytes.
+    /// Chooses the bundles and their regions, and returns how many arcs these have. `None` if they
+    /// would take more than so many bytes.
     pub fn arrange(
         &mut self,
         graph: &Graph,
@@ -48,7 +49,7 @@ impl Layout {
         margin: f64,
         bytes: usize,
         context: &mut Context<'_>,
-    ) -> Option<()> {
+    ) -> Option<usize> {
         let mut marks = vec![usize::MAX; graph.vertex_slots()];
         let support = |(t, own): (usize, &Commodity)| -> Vec<VertexId> {
             let used =
@@ -82,7 +83,7 @@ impl Layout {
             self.bundles.push(Bundle { members, region, edges: Vec::new() });
         }
         context.add_work(10 * arcs + 8 * supports.iter().map(Vec::len).sum::<usize>());
-        Some(())
+        Some(arcs)
     }
 
     /// Gives the kernel the state's point.

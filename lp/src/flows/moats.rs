@@ -28,12 +28,14 @@ pub(super) struct Moats {
 }
 
 impl Moats {
-    /// A dual ascent, whose potentials the state gets. `None` if the run is stopped.
+    /// A dual ascent, whose potentials the state gets. `None` if the run is stopped, or its work
+    /// reaches `limit`.
     pub fn ascend(
         &mut self,
         graph: &Graph,
         network: &Network,
         state: &mut State,
+        limit: u64,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         self.begin(graph, network);
@@ -50,7 +52,7 @@ impl Moats {
             );
             self.add_to(&mut state.commodities[t].potentials, 1.0 / state.scale as f32);
             left.into_iter().for_each(|size| queue.push((size, t), ()));
-            self.may_go_on(context)?;
+            self.may_go_on(context).filter(|()| context.work() < limit)?;
         }
         Some(self.dual(graph, network, state))
     }

@@ -37,11 +37,11 @@ component! {
     /// Bounds the optimum of a rooted graph by a flow to each terminal, with a first-order method.
     pub struct Flows("flows") {
         /// Iterations in one call.
-        iterations: usize = 200, in 1..=1_000_000;
+        iterations: usize = 240, in 1..=1_000_000;
         /// The same below the root.
         node_iterations: usize = 60, in 1..=1_000_000;
         /// The factor on the flows' step sizes and, inverted, on the potentials'.
-        weight: f64 = 0.22, in 1e-6..=1e6;
+        weight: f64 = 0.16, in 1e-6..=1e6;
         /// An edge without flow takes steps as if it had this much.
         idle_flow: f64 = 0.02, in 1e-6..=1.0;
         /// A terminal's region exceeds the part that is in use by this share.
@@ -64,23 +64,10 @@ const ITERATION_WORK: f64 = 3.0;
 /// The root starts anew once less than this share of the terminals is left. Where they have merged,
 /// the old flows take longer to mend than new ones to find.
 const INTACT: f64 = 0.9;
-/// A call that is expected to overrun its allowance by more than this factor is not begun.
-const OVERRUN: f64 = 1.4;
+/// A first call is given up if its steps would take more than so many times its allowance.
+const OVERRUN: u64 = 3;
 
 impl Flows {
-    /// The work of the next call, for each edge.
-    fn expected_work(&self, graph: &Graph, start: &Start<State>) -> f64 {
-        match start {
-            Start::Warm(old) | Start::Stale(old) => old.work_by_edge,
-            Start::Cold => {
-                // The denser a graph, the more regions overlap.
-                let bundles = (graph.proper_terminals().len() / LANES) as f64;
-                let overlap = 1.0 + bundles.min(graph.mean_degree() / 2.0);
-                ITERATION_WORK * self.iterations as f64 * overlap
-            }
-        }
-    }
-
     /// Takes the steps, and makes their result exact.
     fn iterate(
         &mut self,
@@ -95,8 +82,6 @@ impl Flows {
         let (weight, idle_flow) = ((self.weight / distance.sqrt()) as f32, self.idle_flow as f32);
         let count = if context.depth() == 0 { self.iterations } else { self.node_iterations };
 
-        let room = context.memory_for(self.megabytes);
-        self.layout.arrange(graph, state, self.margin, room, context)?;
         self.layout.load(graph, network, state, &mut self.kernel);
         self.kernel.run(count, Steps { weight, idle_flow }, context);
         let loads = self.layout.store(graph, &self.kernel, state);
@@ -112,12 +97,9 @@ impl BoundHeuristic for Flows {
         context: &mut Context<'_>,
     ) -> Option<Dual> {
         let (from, start) = (request.start::<State>(graph), context.work());
-        if let Some(work) = context.allowance().filter(|_| request.attempt == 0)
-            && OVERRUN * (work as f64)
-                < self.expected_work(graph, &from) * graph.edge_count() as f64
-        {
-            return None;
-        }
+        // A first call may turn out far dearer than its quote, and is then given up.
+        let is_cold = matches!(from, Start::Cold);
+        let allowance = context.allowance().filter(|_| is_cold).unwrap_or(u64::MAX);
         let mut state = match from {
             Start::Warm(old) | Start::Stale(old) => old.restated(graph, context)?,
             Start::Cold => State::new(graph)?,
@@ -130,11 +112,19 @@ impl BoundHeuristic for Flows {
         let network = Network::new(graph, &state);
         context.add_work(4 * graph.edge_count());
         if state.calls == 0 {
-            let dual = self.moats.ascend(graph, &network, &mut state, context)?;
+            let limit = start.saturating_add(allowance);
+            let dual = self.moats.ascend(graph, &network, &mut state, limit, context)?;
             if graph.slack(dual.lower) < Cost::ZERO {
                 return Some(dual);
             }
             state.bound = dual.lower;
+        }
+        let room = context.memory_for(self.megabytes);
+        let arcs = self.layout.arrange(graph, &state, self.margin, room, context)?;
+        // Only now does it show how far the regions overlap.
+        let needed = (ITERATION_WORK / 2.0 * (self.iterations * arcs) as f64) as u64;
+        if state.calls == 0 && needed / OVERRUN > allowance {
+            return None;
         }
         if state.depth != context.depth() {
             (state.depth, state.bound, state.stalled) = (context.depth(), context.lower_bound(), 0);
@@ -156,6 +146,19 @@ impl BoundHeuristic for Flows {
             dual.bequeath(Legacy::Portable(Arc::new(state)));
         }
         Some(dual)
+    }
+
+    fn quote(&self, graph: &Graph, request: &BoundRequest) -> Option<u64> {
+        let by_edge = match request.start::<State>(graph) {
+            Start::Warm(old) | Start::Stale(old) => old.work_by_edge,
+            Start::Cold => {
+                // The denser a graph, the more regions overlap.
+                let bundles = (graph.proper_terminals().len() / LANES) as f64;
+                let overlap = 1.0 + bundles.min(graph.mean_degree() / 2.0);
+                ITERATION_WORK * self.iterations as f64 * overlap
+            }
+        };
+        graph.is_rooted().then(|| (by_edge * graph.edge_count() as f64) as u64)
     }
 
     /// Its cuts are too many and too large to be of use as rows.

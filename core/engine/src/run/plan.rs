@@ -38,8 +38,9 @@ pub(crate) struct Shortcuts {
     pub confinement: bool,
     /// A waiting node may give up its parent's graph, and start again from the root's.
     pub stripping: bool,
-    /// The root gets one more dual after it has branched, for the fixings.
-    pub late_dual: bool,
+    /// A graph may have duals besides the one that its tests follow: for the fixings, to measure a
+    /// bound's work, or from an earlier turn.
+    pub side_duals: bool,
 }
 
 /// Which of the pipeline's stages runs.
@@ -185,7 +186,7 @@ impl Plan {
                 propagation: free,
                 confinement: free,
                 stripping: free,
-                late_dual: free,
+                side_duals: free,
             },
             left_out,
         };

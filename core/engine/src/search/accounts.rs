@@ -7,9 +7,10 @@ use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::relaxation::Dual;
 use prizecut_model::internal::lock;
 
+use super::contest::gap;
 use super::{Contest, Standing};
-use crate::run::{Account, ActivityKind, Run, Task};
-use crate::stage::{Stage, Tactic};
+use crate::run::{Account, ActivityKind, PlannedBound, Run, Task};
+use crate::stage::{BoundHeuristic, BoundRequest, Stage, Tactic};
 
 pub(super) struct Books {
     /// The search has the last account, and no task.
@@ -78,7 +79,7 @@ impl Contest<'_> {
             dual = context.dual.take();
         });
         // A proof follows one dual at a time, and the search has its own.
-        self.books.dual = dual.filter(|_| self.run.plan.shortcuts.late_dual);
+        self.books.dual = dual.filter(|_| self.run.plan.shortcuts.side_duals);
 
         let after = self.root();
         self.book(activity, best, [before, after]);
@@ -89,6 +90,23 @@ impl Contest<'_> {
         if let Some((before, after)) = searched.zip(self.search()) {
             self.book_progress(self.books.tasks.len(), [before, after]);
         }
+    }
+
+    /// Roughly the least work that the activity at a place among the accounts can use. `None` if it
+    /// has nothing to offer for the root as it is.
+    pub fn quote(&self, activity: usize) -> Option<u64> {
+        let Some(&Task::Bound(PlannedBound { slot, .. })) = self.books.tasks.get(activity) else {
+            return Some(0);
+        };
+        let request = BoundRequest { memory: self.state.memory(slot), ..BoundRequest::default() };
+        self.run.with_toolbox(|toolbox| {
+            let bound = toolbox.take::<Box<dyn BoundHeuristic>>(self.run.pipeline, slot);
+            let caller = toolbox.running.replace(slot);
+            let work = bound.quote(self.root, &request);
+            toolbox.running = caller;
+            toolbox.put_back(slot, bound);
+            work
+        })?
     }
 
     /// Branches on a copy of the root, with the bound at a place among the accounts. Any earlier
@@ -116,7 +134,7 @@ impl Contest<'_> {
     pub fn appraise(&mut self, bound: usize) {
         let Some(&Task::Bound(own)) = self.books.tasks.get(bound) else { return };
         let mut work = 0;
-        if self.run.plan.shortcuts.late_dual {
+        if self.run.plan.shortcuts.side_duals {
             self.on_root(Tactic::default(), u64::MAX, |root, context| {
                 work = Stage::new(context).appraise(root, own.slot);
             });
@@ -129,7 +147,7 @@ impl Contest<'_> {
     /// among the accounts.
     pub fn favour(&mut self, bound: usize) {
         let slot = self.books.tasks.get(bound).map(|task| task.slot());
-        let is_its_own = self.state.memories.iter().any(|own| Some(own.0) == slot && own.2);
+        let is_its_own = slot.is_some_and(|slot| self.state.has_memory_by_id(slot));
         if !is_its_own && self.root.is_frozen() {
             self.root.set_frozen(false);
         }
@@ -147,14 +165,14 @@ impl Contest<'_> {
     fn book(&mut self, activity: usize, best: Cost, standings: [Standing; 2]) {
         self.book_progress(activity, standings);
         let bound = self.search().map_or(Cost::ZERO, |search| search.bound).max(self.root().bound);
-        let gaps = [best, self.best()].map(|best| (best.min(Cost::LIMIT) - bound).as_f64());
+        let gaps = [best, self.best()].map(|best| gap(best, bound));
         let account = &mut self.books.accounts[activity];
         account.turns += 1;
         account.tree_gain += halvings(gaps[0], gaps[1], self.root.unit().as_f64());
     }
 
     fn book_progress(&mut self, activity: usize, [before, after]: [Standing; 2]) {
-        let gaps = [before, after].map(|own| (self.best().min(Cost::LIMIT) - own.bound).as_f64());
+        let gaps = [before, after].map(|own| self.gap(own.bound));
         let account = &mut self.books.accounts[activity];
         account.work += after.work - before.work;
         account.bound_gain += halvings(gaps[0], gaps[1], self.root.unit().as_f64());

@@ -21,11 +21,11 @@ const WORTH_SAVING: f64 = 0.9;
 /// as either is complete.
 pub struct Contest<'a> {
     pub(super) run: &'a Run<'a>,
-    pub(super) knowledge: &'a Knowledge,
+    knowledge: &'a Knowledge,
     keeper: &'a dyn Keeper,
     pub(super) root: &'a mut Graph,
     pub(super) state: NodeState,
-    pub(super) root_work: u64,
+    root_work: u64,
     pub(super) search: Option<Search<'a>>,
     /// The work of the searches that were given up.
     spent: u64,
@@ -53,6 +53,11 @@ pub struct Standing {
     pub tactic: Tactic,
     /// Whether this is a search that the strategy has [settled](Contest::commit) on.
     pub is_committed: bool,
+}
+
+/// See [`Contest::gap`].
+pub(super) fn gap(best: Cost, bound: Cost) -> f64 {
+    (best.min(Cost::LIMIT) - bound).as_f64().max(1.0)
 }
 
 impl<'a> Contest<'a> {
@@ -142,6 +147,11 @@ impl<'a> Contest<'a> {
     /// The cost of the best tree.
     pub fn best(&self) -> Cost {
         self.knowledge.incumbent.best_cost()
+    }
+
+    /// How far a bound lies below the best tree, in ticks; at least one.
+    pub fn gap(&self, bound: Cost) -> f64 {
+        gap(self.best(), bound)
     }
 
     /// The least cost that a tree can have, given a lower bound.

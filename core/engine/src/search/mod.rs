@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
             let dual = run
                 .plan
                 .shortcuts
-                .late_dual
+                .side_duals
                 .then(|| Stage::new(&mut context).lasting_dual(graph))
                 .flatten();
             let mut search = Self::new(setting, graph, context.state.clone(), dual);

@@ -68,6 +68,12 @@ pub trait BoundHeuristic: Send {
         context: &mut Context<'_>,
     ) -> Option<Dual>;
 
+    /// Roughly the work of its next call at the root, or `None` if it would have no bound to give.
+    /// A strategy does not offer it less, and tries a cheap bound sooner than a costly one.
+    fn quote(&self, _graph: &Graph, _request: &BoundRequest) -> Option<u64> {
+        Some(0)
+    }
+
     /// The cuts behind its bound, for a later bound to start from. By default it computes the bound
     /// anew, with [`wants_cuts`](BoundRequest::wants_cuts).
     fn cuts(

@@ -8,6 +8,9 @@ use crate::declare::Registry;
 use crate::search::{Contest, Strategy};
 use crate::stage::Tactic;
 
+/// The most work in one turn. Checkpoints wait that long.
+const MAX_TURN: u64 = 8_000_000_000;
+
 pub(crate) fn register(registry: &mut Registry) {
     registry
         .add_strategy::<race::Race>()

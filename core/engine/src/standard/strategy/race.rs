@@ -10,6 +10,7 @@
 
 use prizecut_graph::Cost;
 
+use super::MAX_TURN;
 use crate::component;
 use crate::search::{Contest, Standing, Strategy};
 use crate::stage::Tactic;
@@ -39,8 +40,6 @@ component! {
     }
 }
 
-/// The most work in one turn. Checkpoints and the persevering heuristics wait that long.
-const MAX_TURN: u64 = 8_000_000_000;
 /// The root's bounds get no more turns once their share of the work is below this.
 const MIN_LEAD: f64 = 0.3;
 

@@ -8,8 +8,7 @@
 const MEMORY: f64 = 0.3;
 /// Progress of so many halvings makes an activity's failures count half as much.
 const REVIVAL: f64 = 0.6;
-/// The most work in one turn. Checkpoints wait that long.
-const MAX_TURN: f64 = 8e9;
+const MAX_TURN: f64 = super::super::MAX_TURN as f64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Claim {
@@ -27,6 +26,8 @@ pub(super) struct Claim {
     news: f64,
     /// Whether its last turn did.
     pub pays: bool,
+    /// The least budget that is of use to it.
+    pub quote: f64,
     /// It gets a turn as soon as the root is smaller than this.
     pub due_below: usize,
 }
@@ -53,6 +54,7 @@ impl Claim {
             misses,
             news,
             pays: true,
+            quote: 0.0,
             due_below: 0,
         }
     }
@@ -69,7 +71,8 @@ impl Claim {
 
     /// What it must earn before its next turn. News brings the price down to the last cost.
     pub fn lack(&self) -> f64 {
-        self.cost + (self.price - self.cost) * self.freshness().powi(3) - self.earned
+        let price = self.cost + (self.price - self.cost) * self.freshness().powi(3);
+        price.max(self.quote - self.savings) - self.earned
     }
 
     pub fn earn(&mut self, work: f64) {
@@ -122,6 +125,15 @@ mod tests {
         let mut claim = Claim::new(1.0, 100.0);
         assert_eq!([(); 3].map(|()| fail(&mut claim, 0.0)), [100.0, 300.0, 700.0]);
         assert_eq!(claim.hope(2.0), 1.0);
+    }
+
+    #[test]
+    fn no_turn_comes_before_the_quote_is_earned() {
+        let mut claim = Claim::new(1.0, 100.0);
+        claim.quote = 500.0;
+        assert_eq!(fail(&mut claim, 0.2), 500.0);
+        claim.quote = 2000.0;
+        assert_eq!(fail(&mut claim, 1.0), 2000.0);
     }
 
     #[test]

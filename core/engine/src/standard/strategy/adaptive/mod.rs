@@ -3,7 +3,8 @@
 //! What is left to do is measured by the size of the root and by its gap, in halvings. An
 //! activity's *yield* is what it would gain, at the rate of its last turn, from as much work again
 //! as the run has had. Its *merit* rises with that from 0 to 1. Its weight is its merit plus some
-//! *hope*, which fades while it fails and returns as the others make progress.
+//! *hope*, which fades while it fails and returns as the others make progress. Until a later bound
+//! has been tried, each has the merit that it would get from a promised gain at its quoted work.
 //!
 //! The search is judged otherwise, since its bound hardly moves until the end: see [`course`].
 
@@ -30,6 +31,8 @@ component! {
         par: f64 = 4.0, in 1e-6..=1000.0;
         /// The weight of an untried bound. A test has more, and a heuristic less.
         hope: f64 = 0.04, in 1e-6..=1000.0;
+        /// The gain that a later bound is expected to bring, until one has been tried.
+        promise: f64 = 3.0, in 0.0..=1000.0;
         /// After n failures, the hope is divided by n + 1 to this power.
         decay: f64 = 1.9, in 0.0..=100.0;
         /// The search's hope once it has no rival. It never fades.
@@ -45,10 +48,12 @@ component! {
     }
 }
 
+/// The place among the accounts of the bound that the search begins with.
+const FIRST_BOUND: usize = 0;
 /// No turn is worth beginning with less work than this for each edge and vertex of the root, or
 /// than this share of the run's so far.
 const LEAST_WORK: f64 = 30.0;
-const LEAST_SHARE: f64 = 0.05;
+const LEAST_SHARE: f64 = 0.08;
 /// A test that took less than this for each runs again, unasked, once only this share of the root is
 /// left. Tests feed each other, and as the root shrinks these turns add up to a few times the first.
 const QUICK_WORK: f64 = 1000.0;
@@ -103,8 +108,8 @@ impl Strategy for Adaptive {
 /// the others, and a bound finds trees by the way.
 fn prospects(kind: ActivityKind) -> (f64, f64) {
     match kind {
-        ActivityKind::Test | ActivityKind::Exact => (2.0, 1.0),
-        ActivityKind::Heuristic => (0.6, 2.0),
+        ActivityKind::Test | ActivityKind::Exact => (3.5, 1.0),
+        ActivityKind::Heuristic => (0.4, 2.0),
         _ => (1.0, 2.0),
     }
 }
@@ -114,9 +119,9 @@ fn merit(value: f64, par: f64) -> f64 {
     value * value / (value * value + par * par)
 }
 
-/// How far a bound lies below the best tree, in ticks.
-fn gap(contest: &Contest<'_>, bound: Cost) -> f64 {
-    (contest.best().min(Cost::LIMIT) - bound).as_f64().max(1.0)
+/// Whether it is a regular bound, and not the first.
+fn is_later_bound(place: usize, account: &Account) -> bool {
+    account.kind == ActivityKind::Bound && place != FIRST_BOUND
 }
 
 impl Dealer<'_, '_> {
@@ -132,37 +137,48 @@ impl Dealer<'_, '_> {
     fn is_decided(&self) -> bool {
         let offer = FAIR_OFFER * self.contest.root().size as f64;
         let is_tried = |(account, claim): (&Account, &Claim)| {
-            let had_its_chance = account.bound.is_some() || claim.budget() > offer;
-            account.kind != ActivityKind::Bound || (!claim.pays && had_its_chance)
+            let had_its_chance =
+                account.bound.is_some() || claim.budget() > offer || claim.quote.is_infinite();
+            let may_rise = claim.pays && account.turns > 0;
+            account.kind != ActivityKind::Bound || (had_its_chance && !may_rise)
         };
         self.course.has_turned() || self.contest.accounts().iter().zip(&self.claims).all(is_tried)
     }
 
+    /// Whether the reserve bounds get turns. They start from the cuts of the last regular one.
+    fn needs_reserve(&self) -> bool {
+        let last = self.contest.accounts().iter().rfind(|own| own.kind == ActivityKind::Bound);
+        let reached = last.map_or(Cost::LIMIT, |own| own.bound.unwrap_or(self.start.bound));
+        let open = self.contest.gap(reached) / self.contest.gap(self.start.bound);
+        open <= 1.0 - self.settings.reserve_after
+    }
+
     fn weights(&self) -> Vec<f64> {
-        let Adaptive { decay, search_hope, tree_share, bound_share, reserve_after, .. } =
+        let Adaptive { par, promise, decay, search_hope, tree_share, bound_share, .. } =
             *self.settings;
         let accounts = self.contest.accounts();
-        // A reserve bound starts from the cuts of the last regular one.
-        let last = accounts.iter().rfind(|account| account.kind == ActivityKind::Bound);
-        let reached = last.map_or(Cost::LIMIT, |own| own.bound.unwrap_or(self.start.bound));
-        let open = gap(self.contest, reached) / gap(self.contest, self.start.bound);
+        let places = |wanted: fn(usize, &Account) -> bool| {
+            (0..accounts.len()).filter(move |&place| wanted(place, &accounts[place]))
+        };
         let weight = |(account, claim): (&Account, &Claim)| match account.kind {
-            ActivityKind::ReserveBound if open > 1.0 - reserve_after => 0.0,
+            ActivityKind::ReserveBound if !self.needs_reserve() => 0.0,
             ActivityKind::Search if self.is_decided() => claim.merit + search_hope,
             _ => claim.merit + claim.hope(decay),
         };
         let mut weights: Vec<f64> = accounts.iter().zip(&self.claims).map(weight).collect();
-        let mut secure = |kind: ActivityKind, share: f64| {
-            let places = || {
-                (0..accounts.len())
-                    .filter(|&i| accounts[i].kind == kind && (i > 0 || kind != ActivityKind::Bound))
-            };
-            let wanted = share * weights[weights.len() - 1];
-            let factor = (wanted / places().map(|i| weights[i]).sum::<f64>()).max(1.0);
-            places().for_each(|i| weights[i] *= factor);
+        if places(is_later_bound).all(|place| accounts[place].bound.is_none()) {
+            for place in places(is_later_bound).filter(|&place| accounts[place].turns == 0) {
+                let work = self.claims[place].quote.max(self.claims[place].lack()).max(1.0);
+                weights[place] += merit(promise * self.total_work() / work, par);
+            }
+        }
+        let mut secure = |wanted, share: f64| {
+            let least = share * weights[weights.len() - 1];
+            let factor = (least / places(wanted).map(|i| weights[i]).sum::<f64>()).max(1.0);
+            places(wanted).for_each(|i| weights[i] *= factor);
         };
-        secure(ActivityKind::Heuristic, tree_share);
-        secure(ActivityKind::Bound, if self.course.has_turned() { 0.0 } else { bound_share });
+        secure(|_, account| account.kind == ActivityKind::Heuristic, tree_share);
+        secure(is_later_bound, if self.course.has_turned() { 0.0 } else { bound_share });
         weights
     }
 
@@ -171,6 +187,9 @@ impl Dealer<'_, '_> {
         let size = self.contest.root().size;
         if let Some(due) = self.claims.iter().position(|claim| size < claim.due_below) {
             return due;
+        }
+        for (activity, claim) in self.claims.iter_mut().enumerate() {
+            claim.quote = self.contest.quote(activity).map_or(f64::INFINITY, |work| work as f64);
         }
         let weights = self.weights();
         let waits = self.claims.iter().zip(&weights).map(|(claim, weight)| claim.lack() / weight);
@@ -186,16 +205,20 @@ impl Dealer<'_, '_> {
 
     fn give_turn(&mut self, activity: usize) {
         let before = self.contest.accounts()[activity].clone();
-        let (budget, size) = (self.claims[activity].budget(), self.contest.root().size);
+        let size = self.contest.root().size;
         self.prepare(before.kind);
-        self.contest.set_side_by_side(before.kind == ActivityKind::Bound && activity > 0);
-        self.contest.give_turn(activity, budget as u64);
+        self.contest.set_side_by_side(is_later_bound(activity, &before));
+        self.contest.give_turn(activity, self.claims[activity].budget() as u64);
         self.course.review(self.contest, activity, &before);
+        self.settle(activity, &before, size);
+    }
 
-        let after = &self.contest.accounts()[activity];
+    /// Enters a turn that began with this account, on a root of this size.
+    fn settle(&mut self, activity: usize, before: &Account, size: usize) {
+        let (after, budget) = (&self.contest.accounts()[activity], self.claims[activity].budget());
         let work = (after.work - before.work) as f64 + size as f64;
         let is_search = after.kind == ActivityKind::Search;
-        let (progress, gain) = self.gains(&before, after);
+        let (progress, gain) = self.gains(before, after);
         // A bound that leaves work unspent has stalled.
         let saves = is_search || after.bound.is_none();
         let charge = if saves { work } else { work.max(budget) };
@@ -217,22 +240,26 @@ impl Dealer<'_, '_> {
 
     /// Readies the root or the search for a turn.
     fn prepare(&mut self, kind: ActivityKind) {
-        let leader = self.course.leader(self.contest);
         if kind == ActivityKind::Search {
-            let is_ready = !self.claims[leader].pays || self.contest.accounts()[leader].has_stalled;
-            let work = self.course.steer(self.contest, is_ready.then_some(leader));
+            let leader = self.course.choice(self.contest, |contest, bound| {
+                !self.claims[bound].pays || contest.accounts()[bound].has_stalled
+            });
+            let work = self.course.steer(self.contest, leader);
             if self.is_decided() && 3.0 * work as f64 > self.total_work() {
                 self.contest.commit();
             }
-        } else if leader > 0 && kind != ActivityKind::Bound {
-            self.contest.favour(leader);
+        } else if kind != ActivityKind::Bound {
+            let leader = self.course.leader(self.contest);
+            if leader != FIRST_BOUND {
+                self.contest.favour(leader);
+            }
         }
     }
 
     /// What a turn has brought the root, and what it counts for its activity. A bound also gets
     /// credit for catching up, the more the nearer it has come.
     fn gains(&self, before: &Account, after: &Account) -> (f64, f64) {
-        let (gap, worth) = (|bound| gap(self.contest, bound), self.settings.gap_worth);
+        let (gap, worth) = (|bound| self.contest.gap(bound), self.settings.gap_worth);
         let is_search = after.kind == ActivityKind::Search;
         let shared = after.graph_gain - before.graph_gain
             + TREE_WORTH * worth * (after.tree_gain - before.tree_gain);
