@@ -15,6 +15,9 @@ use crate::lanes::Lanes;
 
 /// The step sizes are set anew after so many iterations.
 const PERIOD: usize = 20;
+/// A run ends at the mean of its last periods, one in so many. The point circles the optimum, and
+/// the potentials would overload many arcs wherever it stood.
+const AVERAGED: usize = 4;
 /// Each step is taken so many times. Two is the limit of convergence.
 const RELAXATION: f32 = 1.9;
 const TOLERANCE: f32 = 0.05;
@@ -91,6 +94,8 @@ pub(super) struct Kernel {
     pub ports: Vec<Port>,
     /// For a batch: its flows before they are cut off.
     wishes: Vec<Lanes>,
+    /// Of the last periods' potentials and flows.
+    mean: Vec<Lanes>,
     /// By slot: what its junction has.
     slot_steps: Vec<f32>,
     unrest: Vec<f32>,
@@ -104,7 +109,9 @@ impl Kernel {
         self.unrest.resize(self.slots.len(), 0.0);
         self.set_steps(steps);
         dispatch!(level, simd => self.step(simd, 0.0));
-        for _ in 0..iterations.div_ceil(PERIOD) {
+        let periods = iterations.div_ceil(PERIOD);
+        let averaged = periods.div_ceil(AVERAGED);
+        for period in 0..periods {
             if context.should_stop() {
                 return;
             }
@@ -114,6 +121,22 @@ impl Kernel {
                 let relaxation = if left == 0 { 1.0 } else { RELAXATION };
                 let busy = dispatch!(level, simd => self.step(simd, relaxation));
                 context.add_work(self.flows.len() + self.roads.len() + 2 * busy);
+            }
+            if let Some(count) = (period + averaged).checked_sub(periods) {
+                self.average(count, period + 1 == periods);
+            }
+        }
+    }
+
+    /// Adds the point to the mean of `count` earlier ones, and moves there if it `is_last`.
+    fn average(&mut self, count: usize, is_last: bool) {
+        self.mean.resize(self.slots.len() + self.flows.len(), Lanes::ZERO);
+        let share = Lanes::all(1.0 / (count + 1) as f32);
+        let potentials = self.slots.iter_mut().map(|slot| &mut slot.potentials);
+        for (mean, own) in self.mean.iter_mut().zip(potentials.chain(&mut self.flows)) {
+            *mean = if count == 0 { *own } else { *mean + (*own - *mean) * share };
+            if is_last {
+                *own = *mean;
             }
         }
     }
