@@ -95,6 +95,10 @@ impl Searcher {
         let (links, prize) = (graph.links(v), graph.prize(v));
         let total = links.iter().map(|link| link.cost).sum::<Cost>() - prize;
         let mut distances = [[Cost::INFINITE; MAX_DEGREE]; MAX_DEGREE];
+        let is_undercut = |distances: &Distances, subset: usize| {
+            let members = (0..links.len()).filter(|i| subset >> i & 1 == 1);
+            spanning_cost(distances, subset) <= members.map(|i| links[i].cost).sum::<Cost>() - prize
+        };
         self.evidence.clear();
         for (i, from) in links.iter().enumerate() {
             let mut limits = WalkLimits::new(total, max_arcs);
@@ -115,15 +119,15 @@ impl Searcher {
             if distances[i].iter().all(|distance| !distance.is_finite()) {
                 return None;
             }
+            // Most vertices fail here, before half of the searches.
+            if i == 1 && !(2..links.len()).all(|k| is_undercut(&distances, 0b11 | 1 << k)) {
+                return None;
+            }
             self.evidence.extend(best.iter().flatten().flat_map(|walk| self.search.edges(walk)));
         }
-        let is_undercut = |subset: usize| {
-            let members = (0..links.len()).filter(|i| subset >> i & 1 == 1);
-            spanning_cost(&distances, subset)
-                <= members.map(|i| links[i].cost).sum::<Cost>() - prize
-        };
         let subsets = (0..1usize << links.len()).filter(|subset| subset.count_ones() >= 3);
-        let evidence = subsets.rev().all(is_undercut).then(|| self.evidence.clone())?;
+        let evidence =
+            subsets.rev().all(|set| is_undercut(&distances, set)).then(|| self.evidence.clone())?;
         Some(Proposal { vertex: v, links: links.to_vec(), distances, evidence })
     }
 }
