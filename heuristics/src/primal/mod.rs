@@ -12,7 +12,9 @@ mod lp_guided;
 mod multistart;
 mod passes;
 mod recombination;
+mod reroute;
 mod rewiring;
+mod rough;
 mod shortest_path;
 mod support;
 mod vertex_insertion;
@@ -33,6 +35,7 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<recombination::Recombination>()
         .add_heuristic::<annealing::Annealing>()
         .add_heuristic::<multistart::Multistart>()
+        .add_heuristic::<reroute::Reroute>()
         .add_heuristic::<support::Support>()
         .add_heuristic::<window::Window>();
 }

@@ -1,13 +1,10 @@
-//! Builds many rough trees, and solves their union with the best one.
-//!
-//! On a wide mesh a tree is a few long paths, and local search is slow to move them. Rough trees on
-//! randomly changed costs take other ways, and where those cross, the tree can fork. Their union is
-//! sparse, so the reductions make short work of it.
+//! Unites the best tree with [rough ones](super::rough), again and again.
 
 use prizecut_core::algorithms::Dijkstra;
 use prizecut_core::prelude::*;
 
-use super::growth::{grow, improve_within, rejoined_best, starts};
+use super::growth::rejoined_best;
+use super::rough::Union;
 
 component! {
     /// Searches the union of the best tree and some that are grown on randomly changed costs.
@@ -33,41 +30,12 @@ impl PrimalHeuristic for Multistart {
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
         let (mut best, mut misses) = (rejoined_best(graph, &mut self.paths, context)?, 0);
+        let Self { trees, noise, keep, max_nodes, .. } = *self;
+        let union = Union { trees, noise, keep, max_nodes };
         while misses < self.patience && !context.is_out_of_work() && !context.should_stop() {
-            let (forks, cost) = (forks(graph, &best), best.cost());
-            let rough: Vec<Tree> =
-                (0..self.trees).filter_map(|_| self.rough_tree(graph, &forks, context)).collect();
-            let edges = rough.iter().flat_map(Tree::edges).copied().collect();
-            improve_within(graph, &mut best, edges, self.max_nodes, context);
-            misses = if best.cost() < cost { 0 } else { misses + 1 };
+            let is_better = union.improve(graph, &mut best, &mut self.paths, context);
+            misses = if is_better { 0 } else { misses + 1 };
         }
         Some(best)
     }
-}
-
-impl Multistart {
-    fn rough_tree(
-        &mut self,
-        graph: &Graph,
-        forks: &[VertexId],
-        context: &mut Context<'_>,
-    ) -> Option<Tree> {
-        let (seed, control, rng) = (starts(graph, 1, context), context.control(), context.rng());
-        let factors: Vec<f64> =
-            (0..graph.vertex_slots()).map(|_| 1.0 + self.noise * rng.fraction()).collect();
-        let mut is_kept = vec![false; graph.vertex_slots()];
-        forks.iter().for_each(|&v| is_kept[v] = rng.chance(self.keep));
-        let length = |link: &Link| link.cost.scaled(factors[link.head]).min(Cost::LIMIT);
-        let wanted = |v, _| is_kept[v] || graph.is_proper(v);
-        let tree = grow(graph, &mut self.paths, &seed, Cost::LIMIT, control, length, wanted);
-        context.add_work(self.paths.take_work() + 2 * graph.vertex_slots());
-        tree
-    }
-}
-
-/// The vertices at which a tree has three edges or more.
-fn forks(graph: &Graph, tree: &Tree) -> Vec<VertexId> {
-    let mut ends: Vec<VertexId> = tree.edges().iter().flat_map(|&edge| graph.ends(edge)).collect();
-    ends.sort_unstable();
-    ends.chunk_by(|a, b| a == b).filter(|own| own.len() > 2).map(|own| own[0]).collect()
 }

@@ -13,10 +13,6 @@ const OUT: u32 = u32::MAX;
 /// In the tree, and in its largest piece if it is split.
 const MAIN: u32 = 0;
 
-/// A piece may always have so many vertices for each edge that is removed. Where paths are long, as
-/// on a fine grid, pieces are large.
-const PIECE_BY_EDGE: usize = 8;
-
 /// A tree that can be changed in place.
 #[derive(Default)]
 pub(super) struct Rewiring {
@@ -118,11 +114,7 @@ impl Rewiring {
         dropped.iter().for_each(|&v| self.pieces[v] = OUT);
 
         let mut added = Vec::new();
-        let is_split = self.split(
-            &stubs,
-            max_piece.max(PIECE_BY_EDGE * self.changes.len()),
-            graph.hub_degree(),
-        );
+        let is_split = self.split(&stubs, max_piece, graph.hub_degree());
         self.work += 20 + 8 * self.members.iter().map(Vec::len).sum::<usize>();
         let joined = is_split && self.join(graph, saving, &mut added);
         self.members

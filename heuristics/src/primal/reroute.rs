@@ -1,0 +1,50 @@
+//! Local search for a tree of long paths, by unions with [rough trees](super::rough).
+//!
+//! A union costs as much as several constructions, so only a new best tree gets any.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::component::LocalSearch;
+use prizecut_core::prelude::*;
+
+use super::rough::Union;
+
+component! {
+    /// Searches the union of a new best tree of long paths and some that are grown on randomly changed costs.
+    pub struct Reroute("reroute") {
+        /// The new trees in one union.
+        trees: usize = 5, in 1..=1000;
+        /// A cost rises by up to this share.
+        noise: f64 = 0.5, in 0.0..=1000.0;
+        /// The chance that a new tree has to visit a vertex at which the old one forks.
+        keep: f64 = 0.5, in 0.0..=1.0;
+        /// The most search nodes for one union.
+        max_nodes: usize = 1, in 1..=1_000_000;
+        /// A tree needs so many edges for each of its terminals. Exchanges do better on shorter paths.
+        min_length: f64 = 3.0, in 0.0..=1e6;
+        /// A union pays if it closes this share of the gap.
+        min_gain: f64 = 0.01, in 0.0..=1.0;
+        /// It ends after so many unions in a row that do not.
+        patience: usize = 1, in 1..=1_000_000;
+    }
+    scratch { paths: Dijkstra }
+}
+
+impl LocalSearch for Reroute {
+    fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
+        let terminals = start.vertices().iter().filter(|&&v| graph.is_terminal(v)).count();
+        let is_best = start.cost() < graph.cutoff();
+        if !is_best || (start.edges().len() as f64) < self.min_length * terminals as f64 {
+            return None;
+        }
+        let Self { trees, noise, keep, max_nodes, .. } = *self;
+        let (union, mut tree) = (Union { trees, noise, keep, max_nodes }, start.clone());
+        let mut misses = 0;
+        while misses < self.patience && !context.should_stop() {
+            let goal = tree.cost() - (tree.cost() - context.lower_bound()).scaled(self.min_gain);
+            let pays =
+                union.improve(graph, &mut tree, &mut self.paths, context) && tree.cost() <= goal;
+            misses = if pays { 0 } else { misses + 1 };
+        }
+        Some(tree)
+    }
+}

@@ -1,0 +1,64 @@
+//! Rough trees, and the union of a few with a good one.
+//!
+//! On a wide mesh a tree is a few long paths, and exchanges are slow to move them. Rough trees on
+//! randomly changed costs take other ways, and where those cross, the tree can fork. Their union is
+//! sparse, so the reductions make short work of it.
+
+use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::prelude::*;
+
+use super::growth::{grow, improve_within, starts};
+
+/// The parameters of the same names.
+#[derive(Clone, Copy)]
+pub(super) struct Union {
+    pub trees: usize,
+    pub noise: f64,
+    pub keep: f64,
+    pub max_nodes: usize,
+}
+
+impl Union {
+    /// Makes a tree the best one found in one union. Returns whether that is better.
+    pub fn improve(
+        self,
+        graph: &Graph,
+        tree: &mut Tree,
+        paths: &mut Dijkstra,
+        context: &mut Context<'_>,
+    ) -> bool {
+        let (forks, cost) = (forks(graph, tree), tree.cost());
+        let rough: Vec<Tree> = (0..self.trees)
+            .filter_map(|_| self.rough_tree(graph, &forks, paths, context))
+            .collect();
+        let edges = rough.iter().flat_map(Tree::edges).copied().collect();
+        improve_within(graph, tree, edges, self.max_nodes, context);
+        tree.cost() < cost
+    }
+
+    fn rough_tree(
+        self,
+        graph: &Graph,
+        forks: &[VertexId],
+        paths: &mut Dijkstra,
+        context: &mut Context<'_>,
+    ) -> Option<Tree> {
+        let (seed, control, rng) = (starts(graph, 1, context), context.control(), context.rng());
+        let factors: Vec<f64> =
+            (0..graph.vertex_slots()).map(|_| 1.0 + self.noise * rng.fraction()).collect();
+        let mut is_kept = vec![false; graph.vertex_slots()];
+        forks.iter().for_each(|&v| is_kept[v] = rng.chance(self.keep));
+        let length = |link: &Link| link.cost.scaled(factors[link.head]).min(Cost::LIMIT);
+        let wanted = |v, _| is_kept[v] || graph.is_proper(v);
+        let tree = grow(graph, paths, &seed, Cost::LIMIT, control, length, wanted);
+        context.add_work(paths.take_work() + 2 * graph.vertex_slots());
+        tree
+    }
+}
+
+/// The vertices at which a tree has three edges or more.
+fn forks(graph: &Graph, tree: &Tree) -> Vec<VertexId> {
+    let mut ends: Vec<VertexId> = tree.edges().iter().flat_map(|&edge| graph.ends(edge)).collect();
+    ends.sort_unstable();
+    ends.chunk_by(|a, b| a == b).filter(|own| own.len() > 2).map(|own| own[0]).collect()
+}
