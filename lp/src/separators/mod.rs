@@ -9,6 +9,7 @@ mod network;
 mod overlap;
 mod root_order;
 mod subtour;
+mod zero_half;
 
 use prizecut_core::component::Registry;
 
@@ -24,5 +25,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_separator::<implication::ImplicationCut>()
         .add_separator::<overlap::Overlap>()
         .add_separator::<cover::Cover>()
+        .add_separator::<zero_half::ZeroHalf>()
         .add_separator::<root_order::RootOrder>();
 }
