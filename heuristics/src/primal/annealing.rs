@@ -27,8 +27,30 @@ component! {
         replant: usize = 4, in 1..=1_000_000;
         /// The most sweeps in one run, for each vertex.
         max_sweeps: usize = 200, in 1..=1_000_000_000;
+        /// The chance that a run keeps to the terminals, the best tree and the vertices that the last
+        /// fractional solution uses. They are often a tenth of all.
+        focus: f64 = 0.75, in 0.0..=1.0;
+        /// A vertex needs this value for that.
+        min_value: f64 = 0.08, in 0.0..=1.0;
     }
     scratch { tree: LivingTree, paths: Dijkstra }
+}
+
+impl Annealing {
+    /// The vertices that one run takes in and out.
+    fn movable(&self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Vec<VertexId> {
+        let mut free: Vec<VertexId> = graph.vertices().filter(|&v| !graph.is_fixed(v)).collect();
+        if let Some(dual) = context.hints().dual()
+            && let Some(point) = &dual.point
+            && context.rng().chance(self.focus)
+        {
+            let mut is_used: Vec<bool> =
+                point.vertices.iter().map(|&value| value >= self.min_value).collect();
+            start.vertices().iter().for_each(|&v| is_used[v] = true);
+            free.retain(|&v| is_used[v] || graph.is_terminal(v));
+        }
+        free
+    }
 }
 
 impl PrimalHeuristic for Annealing {
@@ -40,7 +62,7 @@ impl PrimalHeuristic for Annealing {
         let start = rejoined_best(graph, &mut self.paths, context)?;
         let edges: Cost = start.edges().iter().map(|&edge| graph.cost(edge)).sum();
         let typical = edges.scaled(1.0 / start.edges().len().max(1) as f64).max(graph.unit());
-        let mut free: Vec<VertexId> = graph.vertices().filter(|&v| !graph.is_fixed(v)).collect();
+        let mut free = self.movable(graph, &start, context);
         let allowances: Vec<f32> =
             (0..QUANTILES).map(|i| -((i as f32 + 0.5) / QUANTILES as f32).ln()).collect();
         let (budget, control) = (context.work_left() as f64, context.control());
