@@ -1,6 +1,4 @@
 //! Local search for a tree of long paths, by unions with [rough trees](super::rough).
-//!
-//! A union costs as much as several constructions, so only a new best tree gets any.
 
 use prizecut_core::algorithms::Dijkstra;
 use prizecut_core::component::LocalSearch;
@@ -9,7 +7,7 @@ use prizecut_core::prelude::*;
 use super::rough::Union;
 
 component! {
-    /// Searches the union of a new best tree of long paths and some that are grown on randomly changed costs.
+    /// Searches the union of a tree and some that are grown on randomly changed costs.
     pub struct Reroute("reroute") {
         /// The new trees in one union.
         trees: usize = 5, in 1..=1000;
@@ -20,7 +18,9 @@ component! {
         /// The most search nodes for one union.
         max_nodes: usize = 1, in 1..=1_000_000;
         /// A tree needs so many edges for each of its terminals. Exchanges do better on shorter paths.
-        min_length: f64 = 3.0, in 0.0..=1e6;
+        min_length: f64 = 0.0, in 0.0..=1e6;
+        /// Whether it must be the best so far. A union costs as much as several constructions.
+        best_only: bool = false, in [false, true];
         /// A union pays if it closes this share of the gap.
         min_gain: f64 = 0.01, in 0.0..=1.0;
         /// It ends after so many unions in a row that do not.
@@ -32,8 +32,8 @@ component! {
 impl LocalSearch for Reroute {
     fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let terminals = start.vertices().iter().filter(|&&v| graph.is_terminal(v)).count();
-        let is_best = start.cost() < graph.cutoff();
-        if !is_best || (start.edges().len() as f64) < self.min_length * terminals as f64 {
+        let is_worthy = !self.best_only || start.cost() < graph.cutoff();
+        if !is_worthy || (start.edges().len() as f64) < self.min_length * terminals as f64 {
             return None;
         }
         let Self { trees, noise, keep, max_nodes, .. } = *self;

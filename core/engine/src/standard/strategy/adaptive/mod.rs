@@ -3,8 +3,9 @@
 //! What is left to do is measured by the size of the root and by its gap, in halvings. An
 //! activity's *yield* is what it would gain, at the rate of its last turn, from as much work again
 //! as the run has had. Its *merit* rises with that from 0 to 1. Its weight is its merit plus some
-//! *hope*, which fades while it fails and returns as the others make progress. Until a later bound
-//! has been tried, each has the merit that it would get from a promised gain at its quoted work.
+//! *hope*, which fades while it fails and returns as the others make progress. Once no test pays,
+//! and until a later bound has been tried, each of those has the merit that it would get from a
+//! promised gain at its quoted work.
 //!
 //! The search is judged otherwise, since its bound hardly moves until the end: see [`course`].
 
@@ -38,7 +39,7 @@ component! {
         /// The search's hope once it has no rival. It never fades.
         search_hope: f64 = 0.2, in 1e-6..=1000.0;
         /// The least weight of the heuristics together, for each unit of the search's.
-        tree_share: f64 = 0.2, in 0.0..=1000.0;
+        tree_share: f64 = 0.3, in 0.0..=1000.0;
         /// The same for the later bounds, for as long as the search has the first.
         bound_share: f64 = 0.12, in 0.0..=1000.0;
         /// In a deep search, a bound may take twice the work if it leaves a gap so many halvings smaller.
@@ -166,7 +167,9 @@ impl Dealer<'_, '_> {
             _ => claim.merit + claim.hope(decay),
         };
         let mut weights: Vec<f64> = accounts.iter().zip(&self.claims).map(weight).collect();
-        if places(is_later_bound).all(|place| accounts[place].bound.is_none()) {
+        // While a test pays, the bounds only get cheaper.
+        let can_wait = places(|_, own| own.kind == ActivityKind::Test).any(|i| self.claims[i].pays);
+        if !can_wait && places(is_later_bound).all(|place| accounts[place].bound.is_none()) {
             for place in places(is_later_bound).filter(|&place| accounts[place].turns == 0) {
                 let work = self.claims[place].quote.max(self.claims[place].lack()).max(1.0);
                 weights[place] += merit(promise * self.total_work() / work, par);
