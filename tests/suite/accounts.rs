@@ -98,11 +98,56 @@ fn multistart_improves_the_tree_of_a_mesh() {
         ["presolve.heuristics=shortest-path", "search.heuristics=multistart", "search.bounds="];
     let mut limited = options(1, 0);
     limited.node_limit = Some(300);
-    let without = ["exact-methods", "extended", "wide-enclaves"];
+    let without = ["exact-methods", "extended", "wide-enclaves", "lp"];
     let solution =
         prizecut::solve(&mesh(0), &pipeline("default", &cheap, &without), &limited).unwrap();
     assert!(solution.components["multistart"].best_trees > 0);
     assert!(account(&solution, "multistart").unwrap().tree_gain > 0.0);
+}
+
+#[test]
+fn reroute_improves_the_first_tree_of_a_mesh() {
+    let objective = |heuristics| {
+        let settings = [heuristics, "presolve.max_rounds=1", "search.enabled=false"];
+        let first = pipeline("default", &settings, &["exact-methods", "enclaves", "wide-enclaves"]);
+        prizecut::solve(&mesh(0), &first, &options(1, 0)).unwrap().objective.unwrap()
+    };
+    let alone = objective("presolve.heuristics=shortest-path");
+    assert!(objective("presolve.heuristics=shortest-path,reroute") < alone);
+}
+
+component! {
+    /// Gives no bound, and fails if it is offered less than it has asked for.
+    struct Dear("dear") {
+        /// Its quote. With zero it has none.
+        work: usize = 0, in 0..=1_000_000_000_000;
+    }
+}
+
+impl BoundHeuristic for Dear {
+    fn bound(&mut self, _: &Graph, _: &BoundRequest, context: &mut Context<'_>) -> Option<Dual> {
+        // The reductions that begin a turn may have taken a little.
+        assert!(context.allowance().is_none_or(|work| work >= self.work as u64 * 9 / 10));
+        None
+    }
+
+    fn quote(&self, _: &Graph, _: &BoundRequest) -> Option<u64> {
+        (self.work > 0).then_some(self.work as u64)
+    }
+}
+
+#[test]
+fn a_bound_gets_no_turn_before_it_has_earned_its_quote() {
+    let mut registry = prizecut::registry();
+    registry.add_bound::<Dear>();
+    let has_turn = |work: u64| {
+        let mut own = Pipeline::load(&registry, "default").unwrap();
+        own.set("search.bounds=dual-ascent,dear").unwrap();
+        own.set(&format!("components.dear.work={work}")).unwrap();
+        let solution = prove(&generate(Shape::Incidence(190), 1).unwrap(), &own, &options(1, 0));
+        account(&solution, "dear").is_some()
+    };
+    assert_eq!([0, 2_000_000, 1_000_000_000_000].map(has_turn), [false, true, false]);
 }
 
 component! {

@@ -169,8 +169,9 @@ fn halved(graph: &Graph, values: &[f64], terminals: impl Iterator<Item = VertexI
 #[cfg(test)]
 mod tests {
     use prizecut_core::Instance;
+    use prizecut_core::algorithms::bits;
     use prizecut_core::component::Component;
-    use prizecut_core::conformance::inspect;
+    use prizecut_core::conformance::{inspect, sketch};
     use prizecut_core::pipeline::Pipeline;
 
     use super::*;
@@ -196,6 +197,27 @@ mod tests {
             found = cuts.iter().map(|cut| cut.violation(graph, &point)).collect();
         });
         found
+    }
+
+    #[test]
+    fn any_halved_sum_holds_wherever_each_vertex_has_a_neighbour() {
+        let instance = sketch("0-1:1 1-2:1 2-3:1 3-4:1 4-0:1 0-5:1 2-5:1 0=9 1=9 2=9 3=9 4=9");
+        inspect(&instance, &Pipeline::empty(&Registry::default()), |graph, _| {
+            let members = |set: u64| bits(set).map(VertexId::new);
+            let point = |set: u64| {
+                let mut point = Point::zero(graph);
+                members(set).for_each(|v| point.vertices[v] = 1.0);
+                point
+            };
+            let is_served = |set: &u64| {
+                members(*set).all(|v| graph.links(v).iter().any(|l| set >> l.head.index() & 1 == 1))
+            };
+            let trees: Vec<Point> = (1..64).filter(is_served).map(point).collect();
+            for (rows, high) in (1..32).flat_map(|rows| (0..64).map(move |high| (rows, high))) {
+                let cut = halved(graph, &point(high).vertices, members(rows));
+                assert!(trees.iter().all(|tree| cut.violation(graph, tree) <= 0.0), "{cut:?}");
+            }
+        });
     }
 
     #[test]
