@@ -116,6 +116,18 @@ fn reroute_improves_the_first_tree_of_a_mesh() {
     assert!(objective("presolve.heuristics=shortest-path,reroute") < alone);
 }
 
+#[test]
+fn reroute_in_subproblems_does_not_call_itself_without_end() {
+    let everywhere = [
+        "presolve.heuristics=shortest-path,reroute",
+        "subproblem.heuristics=shortest-path,reroute",
+    ];
+    let objective = |settings: &[&str]| {
+        prove(&branching_instance(0), &pipeline("paper", settings, &[]), &options(1, 0)).objective
+    };
+    assert_eq!(objective(&everywhere), objective(&[]));
+}
+
 component! {
     /// Gives no bound, and fails if it is offered less than it has asked for.
     struct Dear("dear") {

@@ -33,6 +33,8 @@ impl LocalSearch for Reroute {
     fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let terminals = start.vertices().iter().filter(|&&v| graph.is_terminal(v)).count();
         let is_worthy = !self.best_only || start.cost() < graph.cutoff();
+        // A union is a subproblem, whose own trees would be rerouted without end.
+        let is_worthy = is_worthy && !context.is_nested();
         if !is_worthy || (start.edges().len() as f64) < self.min_length * terminals as f64 {
             return None;
         }
