@@ -63,15 +63,14 @@ fn build(folder: &Folder, setting: &str) -> String {
 
 #[test]
 fn a_build_fails_if_it_is_slower_than_the_other_and_only_then() {
-    // With this setting, every round makes all its attempts.
-    let steady = "'presolve.restart_progress=1'";
-    let attempts = |count: u32| format!("components.dual-ascent.attempts={count}");
+    // Nearly all the work on these instances is at the nodes.
+    let attempts = |count: u32| format!("components.dual-ascent.node_attempts={count}");
     for (new, old, tolerance, fails) in
         [(40, 2, "5%", true), (2, 40, "5%", false), (2, 2, "0%", false), (3, 2, "90%", false)]
     {
         let folder = Folder::new();
         let study = format!(
-            "base = 'dual-ascent'\nset = [{steady}, '{}']\n{}config = 'dual-ascent'\nset = [{steady}]",
+            "base = 'dual-ascent'\nset = ['{}']\n{}config = 'dual-ascent'",
             attempts(new),
             build(&folder, &attempts(old))
         );
