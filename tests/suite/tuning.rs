@@ -9,9 +9,9 @@ use crate::cli::{Folder, command, json, output, refusal};
 use crate::studies::await_until;
 
 /// Work does not depend on the clock. The base makes far too many ascents.
-const STUDY: &str = "base = 'dual-ascent'\nset = ['presolve.restart_progress=1', 'components.dual-ascent.attempts=40']
+const STUDY: &str = "base = 'dual-ascent'\nset = ['components.dual-ascent.node_attempts=40']
     [[instances]]\ngenerate = 'hypercube'\nsizes = [6]\ncount = 16\n[tune]\nobjective = 'work'\nruns = 150\n";
-const ATTEMPTS: &str = "ranges.components.dual-ascent.attempts = [1, 40]\nvary = ['sharing']";
+const ATTEMPTS: &str = "ranges.components.dual-ascent.node_attempts = [1, 40]\nvary = ['sharing']";
 
 fn experiment(task: &str, folder: &Folder, study: &str) -> Command {
     let (file, out) = (folder.write("study.toml", study), folder.path("out"));
@@ -51,7 +51,7 @@ fn it_mends_what_matters_within_its_budget_and_goes_on_after_a_kill() {
         "{printed}"
     );
     let changes: Vec<_> = printed.lines().filter(|line| line.starts_with("change")).collect();
-    assert!(changes.len() == 1 && changes[0].contains("dual-ascent.attempts="), "{printed}");
+    assert!(changes.len() == 1 && changes[0].contains("dual-ascent.node_attempts="), "{printed}");
     assert!(read(&folder, "out/report/table-changes.csv").contains("helps"));
 
     let count = result_count(&folder);
@@ -60,7 +60,7 @@ fn it_mends_what_matters_within_its_budget_and_goes_on_after_a_kill() {
     assert_eq!(result_count(&folder), count);
 
     let tuned = format!("--config {}", folder.path("out/tuned.toml"));
-    let base = "--config dual-ascent --set presolve.restart_progress=1 --set components.dual-ascent.attempts=40";
+    let base = "--config dual-ascent --set components.dual-ascent.node_attempts=40";
     assert!(work(&tuned, "examples/hypercube.stp") < work(base, "examples/hypercube.stp"));
 }
 
@@ -106,7 +106,7 @@ fn an_export_has_the_declared_space_and_disjoint_halves_and_its_trials_run() {
 
     // As irace calls it.
     let cost = |attempts: &str| -> f64 {
-        let value = format!("components.dual-ascent.attempts={attempts}");
+        let value = format!("components.dual-ascent.node_attempts={attempts}");
         output(Command::new(folder.path("out/target-runner")).args(["1", "1", "7", "0/0", &value]))
             .trim()
             .parse()
