@@ -154,35 +154,49 @@ impl Dealer<'_, '_> {
         open <= 1.0 - self.settings.reserve_after
     }
 
-    fn weights(&self) -> Vec<f64> {
-        let Adaptive { par, promise, decay, search_hope, tree_share, bound_share, .. } =
-            *self.settings;
+    /// The places of some of the accounts.
+    fn places(&self, wanted: fn(usize, &Account) -> bool) -> impl Iterator<Item = usize> {
         let accounts = self.contest.accounts();
-        let places = |wanted: fn(usize, &Account) -> bool| {
-            (0..accounts.len()).filter(move |&place| wanted(place, &accounts[place]))
-        };
+        (0..accounts.len()).filter(move |&place| wanted(place, &accounts[place]))
+    }
+
+    fn weights(&self) -> Vec<f64> {
+        let Adaptive { decay, search_hope, tree_share, bound_share, .. } = *self.settings;
         let weight = |(account, claim): (&Account, &Claim)| match account.kind {
             ActivityKind::ReserveBound if !self.needs_reserve() => 0.0,
             ActivityKind::Search if self.is_decided() => claim.merit + search_hope,
             _ => claim.merit + claim.hope(decay),
         };
-        let mut weights: Vec<f64> = accounts.iter().zip(&self.claims).map(weight).collect();
-        // While a test pays, the bounds only get cheaper.
-        let can_wait = places(|_, own| own.kind == ActivityKind::Test).any(|i| self.claims[i].pays);
-        if !can_wait && places(is_later_bound).all(|place| accounts[place].bound.is_none()) {
-            for place in places(is_later_bound).filter(|&place| accounts[place].turns == 0) {
-                let work = self.claims[place].quote.max(self.claims[place].lack()).max(1.0);
-                weights[place] += merit(promise * self.total_work() / work, par);
-            }
+        let mut weights: Vec<f64> =
+            self.contest.accounts().iter().zip(&self.claims).map(weight).collect();
+        self.add_promises(&mut weights);
+        self.secure(&mut weights, |_, own| own.kind == ActivityKind::Heuristic, tree_share);
+        if !self.course.has_turned() {
+            self.secure(&mut weights, is_later_bound, bound_share);
         }
-        let mut secure = |wanted, share: f64| {
-            let least = share * weights[weights.len() - 1];
-            let factor = (least / places(wanted).map(|i| weights[i]).sum::<f64>()).max(1.0);
-            places(wanted).for_each(|i| weights[i] *= factor);
-        };
-        secure(|_, account| account.kind == ActivityKind::Heuristic, tree_share);
-        secure(is_later_bound, if self.course.has_turned() { 0.0 } else { bound_share });
         weights
+    }
+
+    /// Gives each later bound the merit of the promised gain, until one of them has been tried.
+    fn add_promises(&self, weights: &mut [f64]) {
+        let (&Adaptive { par, promise, .. }, accounts) = (self.settings, self.contest.accounts());
+        // While a test pays, the bounds only get cheaper.
+        if self.places(|_, own| own.kind == ActivityKind::Test).any(|i| self.claims[i].pays)
+            || self.places(is_later_bound).any(|place| accounts[place].bound.is_some())
+        {
+            return;
+        }
+        for place in self.places(is_later_bound).filter(|&place| accounts[place].turns == 0) {
+            let work = self.claims[place].quote.max(self.claims[place].lack()).max(1.0);
+            weights[place] += merit(promise * self.total_work() / work, par);
+        }
+    }
+
+    /// Raises some weights, if need be, until together they are a share of the search's.
+    fn secure(&self, weights: &mut [f64], wanted: fn(usize, &Account) -> bool, share: f64) {
+        let least = share * weights[weights.len() - 1];
+        let factor = (least / self.places(wanted).map(|i| weights[i]).sum::<f64>()).max(1.0);
+        self.places(wanted).for_each(|i| weights[i] *= factor);
     }
 
     /// A quick test that is due, or else the first claim that earns its price.
