@@ -116,16 +116,39 @@ fn reroute_improves_the_first_tree_of_a_mesh() {
     assert!(objective("presolve.heuristics=shortest-path,reroute") < alone);
 }
 
+component! {
+    /// Probes a vertex and solves a copy of the graph, wherever it is called.
+    struct Restless("restless") {}
+}
+
+impl ReductionTest for Restless {
+    fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
+        assert!(!context.is_nested(), "it is called within its own work");
+        let free = graph.vertices().find(|&v| !graph.is_fixed(v));
+        let decisions: Vec<_> = free.map(|v| Decision::new(v, true)).into_iter().collect();
+        context.subsolver().probe(graph, &decisions);
+        let edges: Vec<_> = graph.edges().collect();
+        context.subsolver().explore(graph, &edges, |part, inner| inner.subsolver().tighten(part));
+    }
+}
+
 #[test]
-fn reroute_in_subproblems_does_not_call_itself_without_end() {
-    let everywhere = [
-        "presolve.heuristics=shortest-path,reroute",
-        "subproblem.heuristics=shortest-path,reroute",
-    ];
-    let objective = |settings: &[&str]| {
-        prove(&branching_instance(0), &pipeline("paper", settings, &[]), &options(1, 0)).objective
-    };
-    assert_eq!(objective(&everywhere), objective(&[]));
+fn no_component_is_called_within_its_own_work() {
+    let (instance, mut registry) = (branching_instance(0), prizecut::registry());
+    let optimum = prove(&instance, &pipeline("paper", &[], &[]), &options(1, 0)).objective;
+    let reroute =
+        ["presolve", "subproblem"].map(|own| format!("{own}.heuristics=shortest-path,reroute"));
+    let rerouting = pipeline("paper", &[&reroute[0], &reroute[1]], &[]);
+    assert_eq!(prove(&instance, &rerouting, &options(1, 0)).objective, optimum);
+
+    registry.add_reduction::<Restless>();
+    let mut restless = Pipeline::load(&registry, "dual-ascent").unwrap();
+    for stage in ["presolve", "search", "subproblem"] {
+        restless.set(&format!("{stage}.heuristics=shortest-path")).unwrap();
+        let own = if stage == "search" { "" } else { ",restless" };
+        restless.set(&format!("{stage}.reductions=degree,reduced-cost{own}")).unwrap();
+    }
+    assert_eq!(prove(&instance, &restless, &options(2, 0)).objective, optimum);
 }
 
 component! {

@@ -99,14 +99,8 @@ impl Contest<'_> {
             return Some(0);
         };
         let request = BoundRequest { memory: self.state.memory(slot), ..BoundRequest::default() };
-        self.run.with_toolbox(|toolbox| {
-            let bound = toolbox.take::<Box<dyn BoundHeuristic>>(self.run.pipeline, slot);
-            let caller = toolbox.running.replace(slot);
-            let work = bound.quote(self.root, &request);
-            toolbox.running = caller;
-            toolbox.put_back(slot, bound);
-            work
-        })?
+        let quote = |bound: &(dyn BoundHeuristic + 'static)| bound.quote(self.root, &request);
+        self.run.with_toolbox(|toolbox| toolbox.ask(self.run.pipeline, slot, quote))?
     }
 
     /// Branches on a copy of the root, with the bound at a place among the accounts. Any earlier

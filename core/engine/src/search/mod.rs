@@ -295,7 +295,7 @@ impl<'a> Search<'a> {
     ) -> Option<R> {
         let mut context = Context::new(self.run, toolbox, self.knowledge, StageKind::Search, 0);
         let slot = self.run.plan.selection?;
-        Some(context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection)))
+        context.call::<dyn NodeSelection, _>(slot, |selection, _| ask(selection))
     }
 }
 

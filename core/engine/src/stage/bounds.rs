@@ -153,7 +153,7 @@ impl<'a> Stage<'_, 'a> {
         context.run.grants_copies(BOUND_COPIES, graph).then_some(())?;
         let dual = context
             .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.bound(graph, &request, own));
-        let mut dual = dual?;
+        let mut dual = dual??;
         let call = context.call_of(slot);
         match call.run.observers.all().map(|own| own.on_bound(call, graph, &mut dual)).max() {
             Some(Reception::Refused) => return None,

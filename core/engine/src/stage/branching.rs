@@ -50,7 +50,7 @@ impl Stage<'_, '_> {
         }
         let is_free = |v| graph.has_vertex(v) && !graph.is_fixed(v);
         let chosen = self.context.run.plan.branching.and_then(|slot| {
-            self.context.call::<dyn BranchingRule, _>(slot, |rule, own| rule.branch(graph, own))
+            self.context.call::<dyn BranchingRule, _>(slot, |rule, own| rule.branch(graph, own))?
         });
         let decision = chosen
             .filter(|chosen| chosen.vertex.index() < graph.vertex_slots() && is_free(chosen.vertex))

@@ -63,7 +63,7 @@ impl Stage<'_, '_> {
             let estimate = self.with_budget::<dyn ExactMethod, _>(slot, budget, |method, own| {
                 method.estimate(graph, own)
             });
-            if let Some(work) = estimate.filter(|&work| work <= budget) {
+            if let Some(work) = estimate.flatten().filter(|&work| work <= budget) {
                 methods.push((work, slot, budget));
             } else {
                 // It has not spent its budget, which goes on growing.
@@ -92,7 +92,7 @@ impl Stage<'_, '_> {
         slot: usize,
         budget: u64,
         action: impl FnOnce(&mut K, &mut Context<'_>) -> R,
-    ) -> R {
+    ) -> Option<R> {
         let limit = self.context.work.saturating_add(budget);
         let turn = std::mem::replace(&mut self.context.work_limit, limit);
         let result = self.context.call(slot, action);

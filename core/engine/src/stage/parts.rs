@@ -93,7 +93,7 @@ impl Stage<'_, '_> {
     pub fn split(&mut self, graph: &mut Graph, slot: usize, budget: u64) -> bool {
         let sets =
             self.with_budget::<dyn Decomposition, _>(slot, budget, |own, c| own.parts(graph, c));
-        let parts = Part::all(graph, sets);
+        let parts = Part::all(graph, sets.unwrap_or_default());
         let cases = |(i, part): (usize, &Part)| part.cases(graph).into_iter().map(move |c| (i, c));
         let tasks: Vec<(usize, Case)> = parts.iter().enumerate().flat_map(cases).collect();
         let edges: usize = tasks.iter().map(|task| parts[task.0].edges.len()).sum();

@@ -119,7 +119,7 @@ impl Stage<'_, '_> {
     pub fn find(&mut self, slot: usize, graph: &Graph, start: Option<&Tree>) -> Option<Tree> {
         self.context.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
             heuristic.find(graph, start, own)
-        })
+        })?
     }
 
     /// Offers a heuristic's tree, and returns whether it is the best so far.

@@ -69,7 +69,8 @@ pub trait BoundHeuristic: Send {
     ) -> Option<Dual>;
 
     /// Roughly the work of its next call at the root, or `None` if it would have no bound to give.
-    /// A strategy does not offer it less, and tries a cheap bound sooner than a costly one.
+    /// The strategy `adaptive` waits until it can offer that much, and tries a cheap bound sooner than
+    /// a costly one. Other strategies may offer less.
     fn quote(&self, _graph: &Graph, _request: &BoundRequest) -> Option<u64> {
         Some(0)
     }

@@ -35,7 +35,7 @@ impl Stage<'_, '_> {
                 let estimate = self
                     .context
                     .call::<dyn ExactMethod, _>(slot, |method, own| method.estimate(graph, own));
-                if estimate.is_some_and(|work| work <= budget) {
+                if estimate.flatten().is_some_and(|work| work <= budget) {
                     self.solve_exactly(graph, slot, budget);
                 }
             }

@@ -116,9 +116,10 @@ impl LpServices<'_, '_> {
     ) -> Vec<Cut> {
         let memory = self.0.state.memory(slot);
         let request = BoundRequest { root, wants_cuts: true, memory, ..Default::default() };
-        self.0.call::<dyn BoundHeuristic, _>(slot, |bound, context| {
-            bound.cuts(graph, &request, context)
-        })
+        let cuts = self
+            .0
+            .call::<dyn BoundHeuristic, _>(slot, |bound, own| bound.cuts(graph, &request, own));
+        cuts.unwrap_or_default()
     }
 
     /// Puts the directed cuts in the pool. Others may rest on this node's edits, and stay out.

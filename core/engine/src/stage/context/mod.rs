@@ -81,6 +81,8 @@ pub struct Context<'a> {
     /// Whether a strategy has set that for one component.
     pub(crate) is_dealt: bool,
     pub(crate) last_visit: u32,
+    /// The slots of the components that are being called, here and in the contexts around this one.
+    callers: Vec<usize>,
 }
 
 impl<'a> Context<'a> {
@@ -110,6 +112,7 @@ impl<'a> Context<'a> {
             work_limit: u64::MAX,
             is_dealt: false,
             last_visit: 0,
+            callers: Vec::new(),
         }
     }
 
@@ -291,16 +294,22 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Calls the component in a slot, which must be a `K`, and keeps its account.
+    /// Calls the component in a slot, which must be a `K`, and keeps its account. `None` if this
+    /// call is part of that component's own work, which would never end.
     pub(crate) fn call<K: ?Sized + Send + 'static, R>(
         &mut self,
         slot: usize,
         action: impl FnOnce(&mut K, &mut Self) -> R,
-    ) -> R {
+    ) -> Option<R> {
+        if self.callers.contains(&slot) {
+            return None;
+        }
+        self.callers.push(slot);
         let mut instance = self.toolbox.take::<Box<K>>(self.run.pipeline, slot);
         let result = self.account(slot, |context| action(&mut **instance, context));
         self.toolbox.put_back(slot, instance);
-        result
+        self.callers.pop();
+        Some(result)
     }
 
     pub(crate) fn account<R>(&mut self, slot: usize, action: impl FnOnce(&mut Self) -> R) -> R {

@@ -22,6 +22,7 @@ impl Context<'_> {
         let seed = self.rng.bits();
         let mut inner = Context::new(self.run, self.toolbox, &knowledge, stage, seed);
         (inner.scope, inner.max_threads) = (Scope::Subproblem, self.max_threads);
+        inner.callers.clone_from(&self.callers);
         inner.synchronise(&mut problem);
         solve(&mut problem, &mut inner);
         inner.synchronise(&mut problem);
@@ -44,12 +45,13 @@ impl Context<'_> {
         // Tasks within tasks cannot be held to a part of the threads.
         let max_threads = if self.max_threads == usize::MAX { usize::MAX } else { 1 };
         let Self { run, knowledge, stage, scope, worker, ref state, ref dual, .. } = *self;
+        let callers = self.callers.clone();
         let attempt = |toolbox: &mut _, i: usize| {
             let mut inner = Context::new(run, toolbox, knowledge, stage, seeds[i]);
             inner.scope = scope.max_nesting(Scope::Node);
             (inner.state, inner.dual) = (state.clone(), dual.clone());
             (inner.worker, inner.outbox) = (worker, Some(Vec::new()));
-            inner.max_threads = max_threads;
+            (inner.max_threads, inner.callers) = (max_threads, callers.clone());
             (task(&mut inner, i), inner.outbox.unwrap_or_default(), inner.work, inner.charged.0)
         };
         let start = std::time::Instant::now();
