@@ -29,13 +29,9 @@ impl PrimalHeuristic for Multistart {
     }
 
     fn find(&mut self, graph: &Graph, _: Option<&Tree>, context: &mut Context<'_>) -> Option<Tree> {
-        let (mut best, mut misses) = (rejoined_best(graph, &mut self.paths, context)?, 0);
-        let Self { trees, noise, keep, max_nodes, .. } = *self;
-        let union = Union { trees, noise, keep, max_nodes };
-        while misses < self.patience && !context.is_out_of_work() && !context.should_stop() {
-            let is_better = union.improve(graph, &mut best, &mut self.paths, context);
-            misses = if is_better { 0 } else { misses + 1 };
-        }
-        Some(best)
+        let start = rejoined_best(graph, &mut self.paths, context)?;
+        let Self { trees, noise, keep, max_nodes, patience, .. } = *self;
+        let union = Union { trees, noise, keep, max_nodes, min_gain: 0.0, patience };
+        Some(union.improve(graph, start, &mut self.paths, context))
     }
 }

@@ -33,20 +33,11 @@ impl LocalSearch for Reroute {
     fn improve(&mut self, graph: &Graph, start: &Tree, context: &mut Context<'_>) -> Option<Tree> {
         let terminals = start.vertices().iter().filter(|&&v| graph.is_terminal(v)).count();
         let is_worthy = !self.best_only || start.cost() < graph.cutoff();
-        // A union is a subproblem, whose own trees would be rerouted without end.
-        let is_worthy = is_worthy && !context.is_nested();
         if !is_worthy || (start.edges().len() as f64) < self.min_length * terminals as f64 {
             return None;
         }
-        let Self { trees, noise, keep, max_nodes, .. } = *self;
-        let (union, mut tree) = (Union { trees, noise, keep, max_nodes }, start.clone());
-        let mut misses = 0;
-        while misses < self.patience && !context.should_stop() {
-            let goal = tree.cost() - (tree.cost() - context.lower_bound()).scaled(self.min_gain);
-            let pays =
-                union.improve(graph, &mut tree, &mut self.paths, context) && tree.cost() <= goal;
-            misses = if pays { 0 } else { misses + 1 };
-        }
-        Some(tree)
+        let Self { trees, noise, keep, max_nodes, min_gain, patience, .. } = *self;
+        let union = Union { trees, noise, keep, max_nodes, min_gain, patience };
+        Some(union.improve(graph, start.clone(), &mut self.paths, context))
     }
 }

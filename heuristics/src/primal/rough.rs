@@ -16,24 +16,31 @@ pub(super) struct Union {
     pub noise: f64,
     pub keep: f64,
     pub max_nodes: usize,
+    pub min_gain: f64,
+    pub patience: usize,
 }
 
 impl Union {
-    /// Makes a tree the best one found in one union. Returns whether that is better.
+    /// The best tree found by one union after another, until they no longer pay or the work is spent.
     pub fn improve(
         self,
         graph: &Graph,
-        tree: &mut Tree,
+        mut tree: Tree,
         paths: &mut Dijkstra,
         context: &mut Context<'_>,
-    ) -> bool {
-        let (forks, cost) = (forks(graph, tree), tree.cost());
-        let rough: Vec<Tree> = (0..self.trees)
-            .filter_map(|_| self.rough_tree(graph, &forks, paths, context))
-            .collect();
-        let edges = rough.iter().flat_map(Tree::edges).copied().collect();
-        improve_within(graph, tree, edges, self.max_nodes, context);
-        tree.cost() < cost
+    ) -> Tree {
+        let mut misses = 0;
+        while misses < self.patience && !context.is_out_of_work() && !context.should_stop() {
+            let (forks, cost) = (forks(graph, &tree), tree.cost());
+            let goal = cost - (cost - context.lower_bound()).scaled(self.min_gain);
+            let rough: Vec<Tree> = (0..self.trees)
+                .filter_map(|_| self.rough_tree(graph, &forks, paths, context))
+                .collect();
+            let edges = rough.iter().flat_map(Tree::edges).copied().collect();
+            improve_within(graph, &mut tree, edges, self.max_nodes, context);
+            misses = if tree.cost() < cost && tree.cost() <= goal { 0 } else { misses + 1 };
+        }
+        tree
     }
 
     fn rough_tree(
