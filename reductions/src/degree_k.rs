@@ -119,7 +119,8 @@ impl Searcher {
             if distances[i].iter().all(|distance| !distance.is_finite()) {
                 return None;
             }
-            // Most vertices fail here, before half of the searches.
+            // Most vertices fail here, before half of the searches. A later search might have found a
+            // shorter walk, so this can miss a replacement.
             if i == 1 && !(2..links.len()).all(|k| is_undercut(&distances, 0b11 | 1 << k)) {
                 return None;
             }

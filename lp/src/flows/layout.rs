@@ -20,6 +20,8 @@ const CHEAP: f32 = 0.2;
 const CROWDING: f32 = 0.7;
 /// Stands for no limit on a potential.
 const HUGE: f32 = 1e20;
+/// What the kernel holds for each arc of a region: flows, potentials, and the means of both.
+const ARC_BYTES: usize = 80;
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -78,7 +80,7 @@ impl Layout {
                 size += volume(&region[ring.clone()]);
             }
             arcs += size;
-            (arcs * size_of::<Slot>() <= bytes).then_some(())?;
+            (arcs * ARC_BYTES <= bytes).then_some(())?;
             let region = region.into_iter().map(|v| (v, 0)).collect();
             self.bundles.push(Bundle { members, region, edges: Vec::new() });
         }
