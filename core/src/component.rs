@@ -15,6 +15,6 @@ pub use prizecut_engine::declare::{
 };
 pub use prizecut_engine::{
     BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, Hints, LocalSearch,
-    LpBackend, LpServices, NodeSelection, NodeSummary, PrimalHeuristic, ReductionTest, Separator,
-    Start, Strategy, Subsolver, Tasks,
+    LpBackend, LpServices, Member, NodeSelection, NodeSummary, PrimalHeuristic, ReductionTest,
+    Separator, Start, Strategy, Subsolver, Tasks,
 };

@@ -47,11 +47,11 @@ impl Tree {
     /// The trace's last search. Its nodes share the time between them, and take `stretch` times as long.
     pub fn of(trace: &Trace, stretch: f64) -> Result<Self, Box<dyn Error>> {
         let (mut nodes, mut places) = (vec![Node::default()], HashMap::new());
-        let slices = trace.run.inner.iter().flat_map(|phase| &phase.inner);
+        let slices = trace.slices.iter().flat_map(|phase| &phase.inner);
         for slice in slices.filter(|slice| slice.kind == "node") {
             let field = |name| slice.field(name).ok_or("a node lacks a field");
             if field("depth")? == "1" && (nodes.len() == 1 || nodes[0].children.len() == 2) {
-                nodes = vec![Node { seconds: slice.start as f64 / 1e9, ..Node::default() }];
+                nodes = vec![Node { seconds: slice.used as f64 / 1e9, ..Node::default() }];
                 places.clear();
             }
             let (parent, place) = (places.get(field("parent")?).copied().unwrap_or(0), nodes.len());
@@ -61,7 +61,7 @@ impl Tree {
             nodes.push(Node { seconds, bound, ..Node::default() });
         }
         let in_nodes: f64 = nodes[1..].iter().map(|node| node.seconds).sum();
-        let factor = stretch * (trace.run.length as f64 / 1e9 - nodes[0].seconds) / in_nodes;
+        let factor = stretch * (trace.processor as f64 / 1e9 - nodes[0].seconds) / in_nodes;
         nodes[1..].iter_mut().for_each(|node| node.seconds *= factor);
         Ok(Self::new(nodes))
     }

@@ -1,36 +1,42 @@
-//! Projects a recorded run onto more workers than the machine has.
+//! Estimates from recorded runs what a larger machine would do.
 //!
 //! ```sh
-//! prizecut solve FILE --threads 1 --trace run.json
-//! cargo run --release --example replay -- run.json
-//! cargo run --release --example replay -- run.json 1000    # on so many Slurm jobs
+//! prizecut solve FILE --threads 1 --trace one.json
+//! prizecut solve FILE --threads 32 --trace many.json
+//! cargo run --release --example replay -- one.json many.json    # on 32 cores
+//! cargo run --release --example replay -- one.json 1000         # on so many Slurm jobs
 //! ```
 //!
-//! The root's tasks and the search's nodes are scheduled as the solver would, with their recorded
-//! durations. Whatever else the trace covers, reading included, counts as serial. The work is taken
-//! as fixed, and nothing slows down for sharing caches or memory.
+//! The run with many threads may have had few cores. Its tasks, nodes and errands are scheduled as if
+//! each thread had one, with the processor time that each took. So its extra work counts. Nothing
+//! slows down for sharing caches or memory, and an errand is taken not to compete for helpers.
 
 mod cluster;
 mod root;
 mod search;
 mod trace;
 
-use std::collections::BTreeMap;
 use std::error::Error;
 
 use trace::Trace;
 
-const WORKERS: [usize; 6] = [2, 8, 16, 32, 64, 128];
 /// A recorded search is short for a cluster, so it is also tried with nodes so many times slower.
 const STRETCHES: [f64; 3] = [1.0, 100.0, 1000.0];
 /// The mean seconds that a job waits in the queue.
 const DELAYS: [f64; 3] = [5.0, 60.0, 600.0];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let trace = Trace::read(&std::env::args().nth(1).ok_or("usage: replay TRACE.json [JOBS]")?)?;
-    match std::env::args().nth(2) {
-        Some(jobs) => on_jobs(&trace, jobs.parse::<std::num::NonZeroUsize>()?.get()),
-        None => on_threads(&trace),
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let [one, other] = &arguments[..] else {
+        return Err("usage: replay ONE.json MANY.json|JOBS".into());
+    };
+    let trace = Trace::read(one)?;
+    if trace.threads > 1 {
+        return Err(format!("{one} has several threads: record it with --threads 1").into());
+    }
+    match other.parse::<std::num::NonZeroUsize>() {
+        Ok(jobs) => on_jobs(&trace, jobs.get()),
+        Err(_) => Trace::read(other).map(|many| on_threads(&trace, &many)),
     }
 }
 
@@ -50,30 +56,19 @@ fn on_jobs(trace: &Trace, jobs: usize) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn on_threads(trace: &Trace) -> Result<(), Box<dyn Error>> {
-    let searches = search::Searches::of(trace)?;
-    let time = |workers| {
-        let mut shares = BTreeMap::new();
-        root::project(&trace.run, workers, "(engine)", &mut shares);
-        shares.insert("(nodes)", searches.time(workers));
-        shares
-    };
-    let total = |workers| time(workers).values().sum::<u64>() as f64;
-    let alone = total(1);
+fn on_threads(one: &Trace, many: &Trace) {
+    let course = root::Replay::of(many).run();
+    let [alone, all, time] =
+        [one.processor, many.processor, course.clock].map(|own| own as f64 / 1e9);
+    let (threads, speed_up) = (many.threads, alone / time);
+    println!("{alone:.2} s on one core, and {time:.2} s on {threads}");
     println!(
-        "{:.2} s, of which {:.0}% in {} nodes",
-        alone / 1e9,
-        100.0 * time(1)["(nodes)"] as f64 / alone,
-        searches.nodes()
+        "speed-up {speed_up:.1}, efficiency {:.0}%, {:.2} times the processor time",
+        100.0 * speed_up / threads as f64,
+        all / alone
     );
-    println!("workers  speed-up  efficiency");
-    for workers in WORKERS {
-        let speed_up = alone / total(workers);
-        println!("{workers:7}  {speed_up:8.1}  {:9.0}%", 100.0 * speed_up / workers as f64);
-    }
-    let mut shares = Vec::from_iter(time(32));
+    let mut shares = Vec::from_iter(course.shares);
     shares.sort_by_key(|share| std::cmp::Reverse(share.1));
     let show = |(name, time): &(&str, u64)| format!("{name} {:.0} ms", *time as f64 / 1e6);
-    println!("longest on 32: {}", Vec::from_iter(shares.iter().take(10).map(show)).join(", "));
-    Ok(())
+    println!("longest: {}", Vec::from_iter(shares.iter().take(12).map(show)).join(", "));
 }

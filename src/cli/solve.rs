@@ -180,8 +180,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     if solution.status != Status::Optimal && printed.is_some_and(|format| format != Format::Json) {
         let _ = summary::write(&mut std::io::stderr(), &network, solution, elapsed);
     }
-    let traced =
-        trace.map_or(Ok(()), |(file, timeline)| file.write(|out| timeline.write(out, solution)));
+    let traced = trace.map_or(Ok(()), |(file, timeline)| {
+        file.write(|out| timeline.write(out, solution, options.thread_count()))
+    });
     result?;
     saved.and(traced).and(unproved)
 }

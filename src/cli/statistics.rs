@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use crate::{Account, Solution, Statistics};
 
-/// What each component did, the slowest first, and then the strategy's accounts if it kept any.
+/// What each component did, the slowest first, then the strategy's accounts if it kept any, and
+/// what the threads waited for if there were several.
 pub(super) fn write(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
     let mut called: Vec<_> = solution.components.iter().filter(|row| row.1.calls > 0).collect();
     called.sort_by(|a, b| b.1.seconds.total_cmp(&a.1.seconds));
@@ -15,11 +16,21 @@ pub(super) fn write(out: &mut dyn Write, solution: &Solution) -> io::Result<()> 
     accounts.sort_by_key(|account| std::cmp::Reverse(account.work));
     let total = accounts.iter().map(|account| account.work).sum();
     let rows = accounts.iter().map(|account| (account.name, account_cells(account, total)));
-    if accounts.is_empty() {
-        return Ok(());
+    if !accounts.is_empty() {
+        writeln!(out)?;
+        write_table(out, "activity", &ACCOUNT_COLUMNS, rows.collect())?;
     }
-    writeln!(out)?;
-    write_table(out, "activity", &ACCOUNT_COLUMNS, rows.collect())
+
+    let mut waits: Vec<_> = solution.search.waits.iter().collect();
+    waits.sort_by(|a, b| b.1.total_cmp(a.1));
+    let total: f64 = solution.search.waits.values().sum();
+    let cells = |idle: f64| [format!("{idle:.4}"), format!("{:.0}%", 100.0 * idle / total)];
+    let rows = waits.iter().map(|&(&name, &idle)| (name, cells(idle)));
+    if !waits.is_empty() {
+        writeln!(out)?;
+        write_table(out, "waiting for", &WAIT_COLUMNS, rows.collect())?;
+    }
+    Ok(())
 }
 
 /// Headings and widths.
@@ -36,6 +47,7 @@ const COMPONENT_COLUMNS: [(&str, usize); 9] = [
 ];
 const ACCOUNT_COLUMNS: [(&str, usize); 6] =
     [("turns", 8), ("work", 12), ("share", 7), ("graph", 7), ("bound", 7), ("tree", 7)];
+const WAIT_COLUMNS: [(&str, usize); 2] = [("idle seconds", 13), ("share", 7)];
 
 fn component_cells(own: &Statistics) -> [String; 9] {
     [

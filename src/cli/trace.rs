@@ -30,6 +30,8 @@ struct OpenSpan {
     kind: &'static str,
     fields: Map<String, Value>,
     start: Duration,
+    /// The processor time of its thread when it began.
+    used: Duration,
 }
 
 type SharedLane = Arc<Mutex<Lane>>;
@@ -54,10 +56,17 @@ impl Timeline {
         timeline
     }
 
-    pub fn write(&self, out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        solution: &Solution,
+        threads: usize,
+    ) -> io::Result<()> {
         let dropped = self.slices.load(Relaxed).saturating_sub(MAX_SLICES);
-        let about =
-            json!({"format_version": 1, "dropped_slices": dropped, "search": solution.search});
+        let about = json!({
+            "format_version": 1, "dropped_slices": dropped, "search": solution.search,
+            "threads": threads, "processor_seconds": processor_time(Of::Process).as_secs_f64(),
+        });
         let process =
             json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": "prizecut"}});
         write!(out, "{{\"otherData\":{about},\"traceEvents\":[\n{process}")?;
@@ -72,7 +81,7 @@ impl Timeline {
         writeln!(out, "\n]}}")
     }
 
-    /// Workers are started anew after each pause of the search, and go on in their old lanes.
+    /// Reading, solving and proving each start their own workers, which go on in the same lanes.
     fn lane_of_this_thread(&self) -> (usize, SharedLane) {
         let name: String = std::thread::current().name().unwrap_or("thread").into();
         let mut lanes = self.lanes.lock().unwrap_or_else(PoisonError::into_inner);
@@ -83,6 +92,24 @@ impl Timeline {
         }
         (place + 1, Arc::clone(&lanes[place]))
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Of {
+    Thread,
+    Process,
+}
+
+#[cfg(unix)]
+fn processor_time(of: Of) -> Duration {
+    use rustix::time::{ClockId, clock_gettime};
+    let clock = if of == Of::Thread { ClockId::ThreadCPUTime } else { ClockId::ProcessCPUTime };
+    clock_gettime(clock).try_into().unwrap_or_default()
+}
+
+#[cfg(not(unix))]
+fn processor_time(_: Of) -> Duration {
+    Duration::ZERO
 }
 
 impl Visit for OpenSpan {
@@ -106,9 +133,10 @@ impl Subscriber for Timeline {
             kind: attributes.metadata().name(),
             fields: Map::new(),
             start: Duration::ZERO,
+            used: Duration::ZERO,
         };
         attributes.record(&mut span);
-        span.start = self.start.elapsed();
+        (span.start, span.used) = (self.start.elapsed(), processor_time(Of::Thread));
         STACK.with_borrow_mut(|stack| {
             stack.push(span);
             Id::from_u64(stack.len() as u64)
@@ -116,19 +144,21 @@ impl Subscriber for Timeline {
     }
 
     fn try_close(&self, _: Id) -> bool {
-        let Some(OpenSpan { kind, mut fields, start }) = STACK.with_borrow_mut(Vec::pop) else {
+        let Some(OpenSpan { kind, mut fields, start, used }) = STACK.with_borrow_mut(Vec::pop)
+        else {
             return true;
         };
-        let length = self.start.elapsed() - start;
+        let (own, length) = (processor_time(Of::Thread) - used, self.start.elapsed() - start);
         let is_detail = length < MIN_COMPONENT || self.slices.load(Relaxed) >= MAX_DETAILED;
         if (kind == "component" && is_detail) || self.slices.fetch_add(1, Relaxed) >= MAX_SLICES {
             return true;
         }
         let name = fields.remove("name").unwrap_or_else(|| kind.into());
-        let [ts, dur] = [start, length].map(|time| time.as_nanos() as f64 / 1e3);
+        let [ts, dur, tts, tdur] =
+            [start, length, used, own].map(|time| time.as_nanos() as f64 / 1e3);
         LANE.with_borrow_mut(|lane| {
             let (tid, lane) = lane.get_or_insert_with(|| self.lane_of_this_thread());
-            let slice = json!({"ph": "X", "pid": 1, "tid": tid, "cat": kind, "name": name, "ts": ts, "dur": dur, "args": fields});
+            let slice = json!({"ph": "X", "pid": 1, "tid": tid, "cat": kind, "name": name, "ts": ts, "dur": dur, "tts": tts, "tdur": tdur, "args": fields});
             let _ = write!(lane.lock().unwrap_or_else(PoisonError::into_inner).slices, ",\n{slice}");
         });
         true

@@ -5,7 +5,7 @@
 mod pool;
 
 mod sync {
-    pub use loom::sync::{Condvar, Mutex, MutexGuard};
+    pub use loom::sync::{Mutex, MutexGuard};
 }
 
 use std::sync::Arc;
@@ -17,22 +17,21 @@ use pool::{Pool, Request};
 const NODES: u32 = 6;
 const ALL: u32 = (1 << NODES) - 2;
 
-/// Marks each node in `finished` just before the pool learns of it. With `abort_at`, gives that
-/// node back and aborts. Returns how it ended.
-fn work(
-    pool: &Pool<u32, u32>,
-    worker: usize,
-    finished: &AtomicU32,
-    abort_at: Option<u32>,
-) -> Request<u32> {
-    let mut wait = false;
+/// What ends a worker besides the pool.
+#[derive(Clone, Copy)]
+enum Upset {
+    Nothing,
+    /// Whoever has this node gives it back and aborts.
+    Abort(u32),
+    /// A helper that has this node gives it back and leaves.
+    Leave(u32),
+}
+
+/// Marks each node in `finished` just before the pool learns of it. Returns how it ended.
+fn work(pool: &Pool<u32, u32>, worker: usize, finished: &AtomicU32, upset: Upset) -> Request<u32> {
     loop {
-        let mut next = match pool.request(worker, wait) {
+        let mut next = match pool.request(worker) {
             Request::Work(node) => Some(node),
-            Request::Starved => {
-                wait = true;
-                continue;
-            }
             end => return end,
         };
         while let Some(node) = next {
@@ -40,10 +39,17 @@ fn work(
                 pool.status().bound.is_some_and(|bound| bound <= node),
                 "a held node is not in the bound"
             );
-            if abort_at == Some(node) {
-                pool.advance(worker, [(0, node, node)], None);
-                pool.abort();
-                return Request::Aborted;
+            match upset {
+                Upset::Abort(own) if own == node => {
+                    pool.advance(worker, [(0, node, node)], None);
+                    pool.abort();
+                    return Request::Aborted;
+                }
+                Upset::Leave(own) if own == node && worker > 0 => {
+                    pool.advance(worker, [(0, node, node)], None);
+                    return Request::Starved;
+                }
+                _ => {}
             }
             assert_eq!(
                 finished.fetch_or(1 << node, SeqCst) >> node & 1,
@@ -57,7 +63,7 @@ fn work(
     }
 }
 
-fn model(workers: usize, abort_at: Option<u32>, check: fn(&Pool<u32, u32>, u32)) {
+fn model(workers: usize, upset: Upset, check: fn(&Pool<u32, u32>, u32)) {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(if workers > 2 { 2 } else { 4 });
     model.check(move || {
@@ -66,31 +72,36 @@ fn model(workers: usize, abort_at: Option<u32>, check: fn(&Pool<u32, u32>, u32))
         let run = |worker| {
             let (pool, finished) = (Arc::clone(&pool), Arc::clone(&finished));
             move || {
-                let end = work(&pool, worker, &finished, abort_at);
-                assert_eq!(end == Request::Done, abort_at.is_none());
-                assert!(end != Request::Done || finished.load(SeqCst) == ALL, "done too early");
+                let is_done = work(&pool, worker, &finished, upset) == Request::Done;
+                assert!(!is_done || finished.load(SeqCst) == ALL, "done too early");
             }
         };
         let others: Vec<_> = (1..workers).map(|worker| loom::thread::spawn(run(worker))).collect();
         run(0)();
         others.into_iter().for_each(|thread| thread.join().unwrap());
+        // No node is held now, so the owner goes on alone with whatever a helper has left.
+        if let Upset::Leave(_) = upset {
+            assert_eq!(work(&pool, 0, &finished, upset), Request::Done);
+        }
         check(&pool, finished.load(SeqCst));
     });
 }
 
 #[test]
-fn every_node_is_processed_once_and_every_worker_ends() {
-    for workers in [2, 3] {
-        model(workers, None, |pool, _| {
-            assert_eq!((pool.status().bound, pool.status().open), (None, 0))
+fn every_node_is_processed_once_though_starved_workers_leave() {
+    for (workers, upset) in
+        [(2, Upset::Nothing), (3, Upset::Nothing), (2, Upset::Leave(3)), (3, Upset::Leave(2))]
+    {
+        model(workers, upset, |pool, finished| {
+            assert_eq!((pool.status().bound, pool.status().open, finished), (None, 0, ALL))
         });
     }
 }
 
 #[test]
-fn an_abort_wakes_everyone_and_loses_no_node() {
+fn an_abort_loses_no_node() {
     for (workers, abort_at) in [(2, 2), (2, 3), (3, 4)] {
-        model(workers, Some(abort_at), |pool, finished| {
+        model(workers, Upset::Abort(abort_at), |pool, finished| {
             let has = |node: u32| finished >> node & 1 == 1;
             let frontier: Vec<u32> =
                 (2..NODES).filter(|&node| has(node / 2) && !has(node)).collect();
@@ -100,7 +111,7 @@ fn an_abort_wakes_everyone_and_loses_no_node() {
             assert_eq!(pool.status().bound, frontier.first().copied());
             assert!(pool.status().aborted && pool.status().max_open >= left.len());
             pool.reopen();
-            assert!(matches!(pool.request(0, false), Request::Work(node) if left.contains(&node)));
+            assert!(matches!(pool.request(0), Request::Work(node) if left.contains(&node)));
         });
     }
 }
@@ -112,7 +123,7 @@ fn editing_the_last_nodes_keeps_every_node_in_its_turn() {
         [3, 1, 6, 2, 5, 4].into_iter().for_each(|n: u32| pool.push(n.into(), n, n));
         assert_eq!(pool.edit_last(0.5, |&n| n != 6, |n| *n += 10).len(), 3);
         for expected in [1, 2, 13, 14, 15, 6] {
-            assert_eq!(pool.request(0, false), Request::Work(expected));
+            assert_eq!(pool.request(0), Request::Work(expected));
             pool.advance(0, None, None);
         }
     });

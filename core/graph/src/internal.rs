@@ -37,6 +37,7 @@ backstage! {
         fn position(self: &Self) -> Position;
         fn expand(self: &Self, vertices: &[VertexId], edges: &[EdgeId]) -> Expansion;
         fn footprint(self: &Self, then: Position) -> Expansion;
+        fn successors(self: &Self, then: Position, flags: Expansion) -> Expansion;
         fn take_candidate(self: &mut Self) -> Option<(Cost, Expansion)>;
 
         fn repeat(self: &mut Self, edit: &Edit);

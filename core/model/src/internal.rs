@@ -8,7 +8,12 @@ use std::time::{Duration, Instant};
 pub use crate::control::Stop;
 pub use crate::decimal::{Exact, gcd};
 pub use crate::instance::{Objectives, sketch};
+pub use crossbeam::utils::CachePadded;
+
+pub use crate::parallel::crew::Crew;
+pub use crate::parallel::errands::Courier;
 pub use crate::parallel::sharing::{beside, lock, width};
+pub use crate::parallel::team::Member;
 pub use crate::parallel::threads::{Threads, at_most, thread_count};
 pub use crate::text::rows::{CellType, is_comment, rows_by};
 pub use crate::text::source::{beginning, decode, most_expanded};

@@ -84,7 +84,7 @@ component! {
         /// Once the open nodes that hold an LP, times the root's edges, exceed this, those furthest
         /// from their turn give it up. An LP takes up to about 30 bytes an edge.
         pub max_pool: usize = 100_000_000, in 1..=1_000_000_000_000_000;
-        /// How many times in a row an idle worker looks for a better tree in vain before it sleeps.
+        /// How many times in a row the idle workers of a search look for a better tree in vain.
         pub idle_attempts: usize = 20, in 0..=1_000_000;
         /// The number of dives between two exchanges of a deterministic run, which bounds the
         /// number of threads that it can use.

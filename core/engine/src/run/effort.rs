@@ -5,19 +5,20 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::Instant;
 
 use prizecut_model::Status;
-use prizecut_model::internal::{Stop, Switchboard};
+use prizecut_model::internal::{CachePadded, Stop, Switchboard};
 
 use super::{Forecast, Past, Run, SearchStatistics};
 
+/// What changes at every node lies on cache lines of its own.
 pub(crate) struct Effort {
     pub start: Instant,
     /// The nodes processed and the work so far, those of earlier runs included.
-    pub nodes: AtomicU64,
-    pub work: AtomicU64,
-    pub open_nodes: AtomicUsize,
+    pub nodes: CachePadded<AtomicU64>,
+    pub work: CachePadded<AtomicU64>,
+    pub open_nodes: CachePadded<AtomicUsize>,
     /// How the nodes of the present search have fared. It outlasts the search, for a merge to use.
-    pub forecast: Mutex<Forecast>,
-    pub search: Mutex<SearchStatistics>,
+    pub forecast: CachePadded<Mutex<Forecast>>,
+    pub search: CachePadded<Mutex<SearchStatistics>>,
     nodes_before: u64,
     seconds_before: f64,
 }
@@ -26,11 +27,11 @@ impl Effort {
     pub(super) fn new(start: Instant, past: Past) -> Self {
         Self {
             start,
-            nodes: past.nodes.into(),
-            work: past.work.into(),
-            open_nodes: 0.into(),
-            forecast: past.forecast.into(),
-            search: Mutex::default(),
+            nodes: CachePadded::new(past.nodes.into()),
+            work: CachePadded::new(past.work.into()),
+            open_nodes: CachePadded::default(),
+            forecast: CachePadded::new(past.forecast.into()),
+            search: CachePadded::default(),
             nodes_before: past.nodes,
             seconds_before: past.seconds,
         }

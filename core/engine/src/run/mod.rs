@@ -15,9 +15,10 @@ mod statistics;
 mod toolbox;
 mod trace;
 mod tree_pool;
+pub(crate) mod waits;
 mod workshop;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 pub use account::{Account, ActivityKind};
 pub use decision::Decision;
@@ -37,11 +38,13 @@ pub(crate) use plan::{PlannedBound, StagePlan, Task};
 pub(crate) use setup::Past;
 pub(crate) use trace::Tracer;
 pub(crate) use tree_pool::Bits;
+pub(crate) use workshop::Borrower;
 
 use effort::Effort;
 use observer::Observers;
 use plan::Plan;
 use score::Score;
+use waits::Waits;
 use workshop::Workshop;
 
 use prizecut_graph::Graph;
@@ -50,6 +53,9 @@ use prizecut_model::Control;
 use prizecut_model::internal::Threads;
 
 use crate::pipeline::Pipeline;
+
+/// A persevering heuristic achieves little in runs of less work than this.
+const LEAST_RUN: u64 = 30_000_000;
 
 /// One solve. It is complete when it is made, and from then on only shared.
 pub struct Run<'a> {
@@ -65,6 +71,7 @@ pub struct Run<'a> {
     /// Its stop signal.
     pub control: Control,
     score: Score,
+    waits: Mutex<Waits>,
     workshop: Workshop,
 }
 
@@ -80,6 +87,7 @@ impl<'a> Run<'a> {
             score: Score::new(past.ceiling),
             effort: Effort::new(start, past),
             units,
+            waits: Mutex::new(Waits::since(team.idle_time())),
             team,
             control: options.control_since(start),
             workshop: Workshop::default(),
@@ -100,10 +108,11 @@ impl<'a> Run<'a> {
         self.team.count()
     }
 
-    /// How many runs a persevering heuristic makes side by side. In a deterministic run that must
-    /// not depend on the threads.
-    pub(crate) fn persevering_runs(&self) -> usize {
-        if self.options.deterministic { 2 } else { self.threads() }
+    /// Among how many runs, side by side, a persevering heuristic divides this much work. In a
+    /// deterministic run that must not depend on the threads.
+    pub(crate) fn persevering_runs(&self, work: u64) -> usize {
+        let most = if self.options.deterministic { 2 } else { self.threads() };
+        (work / LEAST_RUN).clamp(1, most as u64) as usize
     }
 
     /// Asks for the memory of so many copies of a graph. If there is not so much, the run stops.

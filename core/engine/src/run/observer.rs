@@ -34,11 +34,15 @@ pub enum Activity {
     Persevere,
     Checkpoint,
     Component(&'static str),
-    /// Tasks that are worth sharing; one of them; and one of a forest.
-    Tasks,
-    Task,
-    TaskBelow {
-        id: usize,
+    /// Work that the root has sent to another thread, and the root's wait for such work.
+    Errand,
+    Wait,
+    /// Tasks that are shared, under a number that is theirs alone.
+    Tasks(usize),
+    /// One of them. In a forest, it has an `id` and perhaps the `parent` that waits for it.
+    Task {
+        of: usize,
+        id: Option<usize>,
         parent: Option<usize>,
     },
 }

@@ -41,6 +41,8 @@ pub(crate) struct Shortcuts {
     /// A graph may have duals besides the one that its tests follow: for the fixings, to measure a
     /// bound's work, or from an earlier turn.
     pub side_duals: bool,
+    /// Copies of the root may be worked on beside it.
+    pub errands: bool,
 }
 
 /// Which of the pipeline's stages runs.
@@ -187,6 +189,7 @@ impl Plan {
                 confinement: free,
                 stripping: free,
                 side_duals: free,
+                errands: free,
             },
             left_out,
         };

@@ -1,5 +1,7 @@
 //! The accounts of each component, and of the search.
 
+use std::collections::BTreeMap;
+
 use super::Account;
 
 /// The engine's account of one component, summed over all workers.
@@ -66,7 +68,7 @@ pub struct SearchStatistics {
     pub incumbents_received: u64,
     /// Best trees found by workers that had no node.
     pub trees_from_idle_workers: u64,
-    /// The time that workers slept for want of a node.
+    /// The time that threads had nothing to do while the run waited for its nodes.
     pub idle_seconds: f64,
     /// The time that workers spent in the node pool's lock, or waiting for it.
     pub pool_seconds: f64,
@@ -82,6 +84,9 @@ pub struct SearchStatistics {
     pub total_work: u64,
     /// The accounts of the activities that the strategy has given turns one by one.
     pub accounts: Vec<Account>,
+    /// The seconds that threads had nothing to do, by what the run was waiting for: a component at
+    /// the root, `(nodes)`, `(errands)` or `(engine)`.
+    pub waits: BTreeMap<&'static str, f64>,
 }
 
 impl SearchStatistics {
@@ -90,7 +95,6 @@ impl SearchStatistics {
         self.fixings_applied += worker.fixings_applied;
         self.incumbents_received += worker.incumbents_received;
         self.trees_from_idle_workers += worker.trees_from_idle_workers;
-        self.idle_seconds += worker.idle_seconds;
         self.pool_seconds += worker.pool_seconds;
     }
 }

@@ -19,9 +19,12 @@ impl Observer for Tracer {
             Activity::Idle => debug_span!(target: TARGET, "idle"),
             Activity::Persevere => debug_span!(target: TARGET, "persevere"),
             Activity::Component(name) => trace_span!(target: TARGET, "component", name),
-            Activity::Tasks => trace_span!(target: TARGET, "tasks"),
-            Activity::Task => trace_span!(target: TARGET, "task"),
-            Activity::TaskBelow { id, parent } => trace_span!(target: TARGET, "task", id, parent),
+            Activity::Tasks(id) => trace_span!(target: TARGET, "tasks", id),
+            Activity::Task { of, id, parent } => {
+                trace_span!(target: TARGET, "task", of, id, parent)
+            }
+            Activity::Wait => debug_span!(target: TARGET, "wait"),
+            Activity::Errand => debug_span!(target: TARGET, "errand"),
         };
         if span.is_disabled() { None } else { Some(Box::new(span.entered())) }
     }

@@ -11,22 +11,52 @@ use super::{Run, StageKind, Statistics, Toolbox};
 
 #[derive(Default)]
 pub(super) struct Workshop {
-    /// Those that are not lent out.
-    toolboxes: Mutex<Vec<Toolbox>>,
+    /// Those that are not lent out, each with whoever had it.
+    toolboxes: Mutex<Vec<(Borrower, Toolbox)>>,
     panic: OnceLock<Stop>,
+}
+
+/// Each gets back the toolbox that it had.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Borrower {
+    /// The work on the whole problem.
+    Root,
+    /// The errands for the component in a slot.
+    Errand(usize),
+    /// The nodes and tasks on one thread, whose socket then has their memory.
+    Thread(Option<usize>),
 }
 
 impl Run<'_> {
     /// Lends a toolbox to `work`. If a component panics, the run stops and there is no result.
     pub fn with_toolbox<R>(&self, work: impl FnOnce(&mut Toolbox) -> R) -> Option<R> {
-        let spare = lock(&self.workshop.toolboxes).pop();
+        self.lend_toolbox(Borrower::Root, work)
+    }
+
+    /// The same for a node or a task.
+    pub(crate) fn with_own_toolbox<R>(&self, work: impl FnOnce(&mut Toolbox) -> R) -> Option<R> {
+        let is_alone = self.threads() == 1;
+        self.lend_toolbox(
+            if is_alone { Borrower::Root } else { Borrower::Thread(self.team.place()) },
+            work,
+        )
+    }
+
+    pub(crate) fn lend_toolbox<R>(
+        &self,
+        borrower: Borrower,
+        work: impl FnOnce(&mut Toolbox) -> R,
+    ) -> Option<R> {
+        let mut all = lock(&self.workshop.toolboxes);
+        let spare = all.iter().rposition(|own| own.0 == borrower).map(|place| all.remove(place).1);
+        drop(all);
         let mut toolbox = spare.unwrap_or_else(|| Toolbox::new(self.pipeline));
         let result = catch_unwind(AssertUnwindSafe(|| work(&mut toolbox)));
         if let Err(payload) = &result {
             self.fail(toolbox.running.take(), &**payload);
         }
         self.count_work(&mut toolbox);
-        lock(&self.workshop.toolboxes).push(toolbox);
+        lock(&self.workshop.toolboxes).push((borrower, toolbox));
         result.ok()
     }
 
@@ -74,7 +104,7 @@ impl Run<'_> {
     /// The accounts of all toolboxes that are not lent out, by slot.
     pub(crate) fn statistics(&self) -> Vec<Statistics> {
         let mut totals = vec![Statistics::default(); self.pipeline.entries().len()];
-        for toolbox in lock(&self.workshop.toolboxes).iter() {
+        for (_, toolbox) in lock(&self.workshop.toolboxes).iter() {
             totals.iter_mut().zip(&toolbox.statistics).for_each(|(total, own)| total.absorb(own));
         }
         totals
@@ -82,6 +112,6 @@ impl Run<'_> {
 
     /// The components, with all their memory. Their accounts stay.
     pub(crate) fn take_scratch(&self) -> Vec<Box<dyn Any + Send>> {
-        lock(&self.workshop.toolboxes).iter_mut().flat_map(Toolbox::take_all).collect()
+        lock(&self.workshop.toolboxes).iter_mut().flat_map(|own| own.1.take_all()).collect()
     }
 }

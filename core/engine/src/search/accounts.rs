@@ -1,23 +1,27 @@
 //! Turns for one activity at a time, and the accounts of what they buy.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use prizecut_graph::Cost;
 use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::relaxation::Dual;
+use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::lock;
 
+use super::aside::Departure;
 use super::contest::gap;
 use super::{Contest, Standing};
 use crate::run::{Account, ActivityKind, PlannedBound, Run, Task};
-use crate::stage::{BoundHeuristic, BoundRequest, Stage, Tactic};
+use crate::stage::{BoundHeuristic, BoundRequest, Context, Stage, Tactic};
 
 pub(super) struct Books {
     /// The search has the last account, and no task.
-    tasks: Vec<Task>,
+    pub tasks: Vec<Task>,
     accounts: Vec<Account>,
+    /// By account: the turn that is started and not finished.
+    pub departures: Vec<Option<Departure>>,
     /// The root's last dual, and the shape that it holds for.
-    dual: Option<(Arc<Dual>, u32)>,
+    pub dual: Option<(Arc<Dual>, u32)>,
 }
 
 impl Books {
@@ -36,7 +40,11 @@ impl Books {
         let mut accounts: Vec<_> =
             accounts.chain([Account::new("search", ActivityKind::Search)]).collect();
         accounts[0].bound = (accounts[0].kind == ActivityKind::Bound).then_some(bound);
-        Self { tasks, accounts, dual: None }
+        Self { tasks, departures: vec![None; accounts.len()], accounts, dual: None }
+    }
+
+    pub fn note_bound(&mut self, activity: usize, reached: Option<Cost>) {
+        self.accounts[activity].bound = self.accounts[activity].bound.max(reached);
     }
 
     pub fn publish(&self, run: &Run<'_>) {
@@ -66,30 +74,40 @@ impl Contest<'_> {
             if self.search.is_none() {
                 self.search_on(0);
             }
-            return self.give_search_turn(work);
+            let (before, best) = (self.search(), self.best());
+            self.explore(work);
+            return before.into_iter().for_each(|before| self.book_search(best, before));
         };
         let (before, best) = (self.root(), self.best());
-        let (round, searched) = (self.books.accounts[activity].turns as usize, self.search());
-        let persistent = self.books.accounts[activity].has_stalled;
-        let (mut dual, mut reached) = (self.books.dual.take(), None);
+        let round = self.books.accounts[activity].turns as usize + 1;
+        let (mut reached, mut found) = (None, Cost::INFINITE);
+        self.count_turn();
+        let has_stalled = self.deal(activity, work, |root, context| {
+            reached = Stage::new(context).take_turn(root, task, round);
+            found = context.found;
+        });
+        self.book_turn(activity, [best, found], before, (reached, has_stalled));
+    }
+
+    /// Does something on the root in the name of an activity, and returns whether that left work
+    /// unspent.
+    pub(super) fn deal(
+        &mut self,
+        activity: usize,
+        work: u64,
+        action: impl FnOnce(&mut Graph, &mut Context<'_>),
+    ) -> bool {
+        let (mut dual, persistent) =
+            (self.books.dual.take(), self.books.accounts[activity].has_stalled);
         let tactic = Tactic { intensive: false, persistent, ..Tactic::default() };
         let has_stalled = self.on_root(tactic, work, |root, context| {
             (context.dual, context.is_dealt) = (dual.take(), true);
-            reached = Stage::new(context).take_turn(root, task, round + 1);
+            action(root, context);
             dual = context.dual.take();
         });
         // A proof follows one dual at a time, and the search has its own.
         self.books.dual = dual.filter(|_| self.run.plan.shortcuts.side_duals);
-
-        let after = self.root();
-        self.book(activity, best, [before, after]);
-        let account = &mut self.books.accounts[activity];
-        account.graph_gain += halvings(before.size as f64, after.size as f64, 1.0);
-        (account.bound, account.has_stalled) = (account.bound.max(reached), has_stalled);
-        // The search may have gone on beside it.
-        if let Some((before, after)) = searched.zip(self.search()) {
-            self.book_progress(self.books.tasks.len(), [before, after]);
-        }
+        has_stalled
     }
 
     /// Roughly the least work that the activity at a place among the accounts can use. `None` if it
@@ -129,6 +147,7 @@ impl Contest<'_> {
         let Some(&Task::Bound(own)) = self.books.tasks.get(bound) else { return };
         let mut work = 0;
         if self.run.plan.shortcuts.side_duals {
+            self.count_turn();
             self.on_root(Tactic::default(), u64::MAX, |root, context| {
                 work = Stage::new(context).appraise(root, own.slot);
             });
@@ -147,31 +166,41 @@ impl Contest<'_> {
         }
     }
 
-    fn give_search_turn(&mut self, work: u64) {
-        let (before, best) = (self.search(), self.best());
-        self.explore(work);
-        if let Some((before, after)) = before.zip(self.search()) {
-            self.book(self.books.tasks.len(), best, [before, after]);
+    /// Enters a turn of the search, before which the best tree had this cost.
+    pub(super) fn book_search(&mut self, best: Cost, before: Standing) {
+        if let Some((after, search)) = self.search().zip(self.search.as_ref()) {
+            let (activity, found) = (self.books.tasks.len(), Cost::new(search.found.load(Relaxed)));
+            self.book(activity, [best, found], [before, after]);
+            self.books.accounts[activity].bound = Some(after.bound);
         }
     }
 
-    /// Enters a turn, before which the best tree had this cost.
-    fn book(&mut self, activity: usize, best: Cost, standings: [Standing; 2]) {
-        self.book_progress(activity, standings);
+    /// Enters a turn at the root, with the best bound that it has reached and whether it stalled.
+    pub(super) fn book_turn(
+        &mut self,
+        activity: usize,
+        trees: [Cost; 2],
+        before: Standing,
+        (reached, has_stalled): (Option<Cost>, bool),
+    ) {
+        let after = self.root();
+        self.book(activity, trees, [before, after]);
+        self.books.note_bound(activity, reached);
+        let account = &mut self.books.accounts[activity];
+        account.graph_gain += halvings(before.size as f64, after.size as f64, 1.0);
+        account.has_stalled = has_stalled;
+    }
+
+    /// `best` is the cost of the best tree before the turn, and `found` that of the turn's own.
+    fn book(&mut self, activity: usize, [best, found]: [Cost; 2], [before, after]: [Standing; 2]) {
         let bound = self.search().map_or(Cost::ZERO, |search| search.bound).max(self.root().bound);
-        let gaps = [best, self.best()].map(|best| gap(best, bound));
+        let halvings = |gaps: [f64; 2]| halvings(gaps[0], gaps[1], self.root.unit().as_f64());
+        let tree_gain = halvings([best, best.min(found)].map(|best| gap(best, bound)));
+        let bound_gain = halvings([before, after].map(|own| self.gap(own.bound)));
         let account = &mut self.books.accounts[activity];
         account.turns += 1;
-        account.tree_gain += halvings(gaps[0], gaps[1], self.root.unit().as_f64());
-    }
-
-    fn book_progress(&mut self, activity: usize, [before, after]: [Standing; 2]) {
-        let gaps = [before, after].map(|own| self.gap(own.bound));
-        let account = &mut self.books.accounts[activity];
-        account.work += after.work - before.work;
-        account.bound_gain += halvings(gaps[0], gaps[1], self.root.unit().as_f64());
-        if account.kind == ActivityKind::Search {
-            account.bound = Some(after.bound);
-        }
+        account.work += after.work.saturating_sub(before.work);
+        account.tree_gain += tree_gain;
+        account.bound_gain += bound_gain;
     }
 }

@@ -8,9 +8,9 @@ use prizecut_model::internal::{Stop, Switchboard, lock};
 
 use super::accounts::Books;
 use super::persevere::Turns;
-use super::{Frontier, Keeper, OpenNodes, Search, Setting, Strategy};
+use super::{Frontier, Helpers, Keeper, OpenNodes, Search, Setting, Strategy};
 use crate::run::{Activity, Knowledge, Run, StageKind};
-use crate::stage::{Context, NodeState, Tactic};
+use crate::stage::{Context, Errands, NodeState, Tactic};
 
 /// A root that has less than this share of an uncommitted search's first graph is saved in its place.
 const WORTH_SAVING: f64 = 0.9;
@@ -23,6 +23,7 @@ pub struct Contest<'a> {
     pub(super) run: &'a Run<'a>,
     knowledge: &'a Knowledge,
     keeper: &'a dyn Keeper,
+    pub(super) helpers: Helpers<'a>,
     pub(super) root: &'a mut Graph,
     pub(super) state: NodeState,
     root_work: u64,
@@ -64,9 +65,9 @@ impl<'a> Contest<'a> {
     /// `state` and `work` are those that presolve has left.
     pub(crate) fn new(
         (run, knowledge, keeper): Setting<'a>,
+        helpers: Helpers<'a>,
         root: &'a mut Graph,
-        state: NodeState,
-        root_work: u64,
+        (state, root_work): (NodeState, u64),
     ) -> Self {
         let turns = Turns::new(run);
         Self {
@@ -74,6 +75,7 @@ impl<'a> Contest<'a> {
             run,
             knowledge,
             keeper,
+            helpers,
             root,
             state,
             root_work,
@@ -98,8 +100,12 @@ impl<'a> Contest<'a> {
         if let Some(slot) = self.run.plan.strategy.filter(|_| !self.is_over()) {
             let run = self.run;
             run.guard(slot, || run.pipeline.create::<Box<dyn Strategy>>(slot).conduct(self));
-            self.books.publish(run);
         }
+        if self.is_complete() {
+            self.run.control.stop(Stop::Done);
+        }
+        self.finish_all_turns();
+        self.books.publish(self.run);
     }
 
     /// Searches until the proof is complete or the run stops.
@@ -136,6 +142,7 @@ impl<'a> Contest<'a> {
 
     pub(crate) fn is_complete(&self) -> bool {
         (self.root.is_closed() && !self.run.has_panicked())
+            || self.helpers.errands.is_some_and(Errands::have_proof)
             || self.search.as_ref().is_some_and(|search| search.bound().is_none())
     }
 
@@ -201,7 +208,7 @@ impl<'a> Contest<'a> {
         })
     }
 
-    fn count_turn(&self) {
+    pub(super) fn count_turn(&self) {
         lock(&self.run.effort.search).turns += 1;
     }
 
@@ -215,6 +222,7 @@ impl<'a> Contest<'a> {
             return;
         }
         self.count_turn();
+        self.search.iter().for_each(Search::recall);
         // A node has no end to its turn.
         let tactic = Tactic { persistent: false, ..tactic };
         let (mut copy, state) = (self.root.copy(), NodeState { tactic, ..self.state.clone() });
@@ -234,13 +242,13 @@ impl<'a> Contest<'a> {
     /// [`Strategy::conduct`] does. From then on a checkpoint keeps its nodes whatever the root
     /// achieves, and [`Options::open_limit`](crate::Options::open_limit) may stop the run to split it.
     pub fn commit(&mut self) {
-        self.search.iter_mut().for_each(|search| search.is_committed = true);
+        self.search.iter_mut().for_each(|search| search.edit(|nodes| nodes.is_committed = true));
     }
 
     /// Changes what runs at the search's nodes from now on.
     pub fn set_search_tactic(&mut self, tactic: Tactic) {
         if let Some(search) = &mut self.search {
-            search.root_state.tactic = Tactic { persistent: false, ..tactic };
+            search.edit(|nodes| nodes.root_state.tactic = Tactic { persistent: false, ..tactic });
         }
     }
 
@@ -269,15 +277,19 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// Sets whether the search keeps half of the threads during the root's turns, as it does at
-    /// first. Otherwise the root has them all.
+    /// Sets whether the search goes on during [`Self::tighten_root`], as it does at first. It then
+    /// has one thread, and whichever others the root leaves idle.
     pub fn set_side_by_side(&mut self, is_side_by_side: bool) {
         self.is_side_by_side = is_side_by_side;
     }
 
     /// Works on the root for about so much more, and returns whether it stalled before that.
     pub fn tighten_root(&mut self, tactic: Tactic, work: u64) -> bool {
-        self.on_root(tactic, work, |root, context| context.subsolver().tighten(root))
+        self.count_turn();
+        let is_beside = self.is_side_by_side && !self.is_over() && self.send_search(u64::MAX);
+        let stalled = self.on_root(tactic, work, |root, context| context.subsolver().tighten(root));
+        self.search.iter().filter(|_| is_beside).for_each(Search::recall);
+        stalled
     }
 
     /// The same for any action.
@@ -285,44 +297,30 @@ impl<'a> Contest<'a> {
         &mut self,
         tactic: Tactic,
         work: u64,
-        action: impl FnOnce(&mut Graph, &mut Context<'_>) + Send,
+        action: impl FnOnce(&mut Graph, &mut Context<'_>),
     ) -> bool {
         if self.is_over() || !self.run.allows_node(self.run.effort.nodes.load(Relaxed)) {
             return true;
         }
-        self.count_turn();
         let before = self.root_work + self.spent + self.search().map_or(0, |search| search.work);
-        let Self { run, knowledge, root, state, root_work, search, is_side_by_side, .. } = self;
-        let can_share = *is_side_by_side && run.threads() > 1 && !run.options.deterministic;
-        let beside = search.as_ref().filter(|_| can_share);
-        let threads = if beside.is_some() { run.threads() / 2 } else { usize::MAX };
-        let mut stalled = true;
-        let take_turn = || {
-            let _span = run.observers.begin(Activity::Phase("root"));
-            run.with_toolbox(|toolbox| {
-                run.forget_history(toolbox);
-                let seed = run.options.seed ^ *root_work;
-                let mut context =
-                    Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
-                context.state = NodeState { tactic, ..state.clone() };
-                (context.work, context.work_limit) = (before, before.saturating_add(work));
-                context.max_threads = threads;
-                match threads {
-                    1 => action(root, &mut context),
-                    _ => run.team.host(usize::MAX, || action(root, &mut context)),
-                }
-                if root.is_closed() {
-                    run.control.stop(Stop::Done);
-                }
-                stalled = !context.is_out_of_work();
-                *root_work += context.work - before;
-                *state = context.state;
-            });
+        let Self { run, knowledge, root, state, root_work, .. } = self;
+        let _span = run.observers.begin(Activity::Phase("root"));
+        let turn = |toolbox: &mut _| {
+            run.forget_history(toolbox);
+            let seed = run.options.seed ^ *root_work;
+            let mut context =
+                Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
+            context.state = NodeState { tactic, ..state.clone() };
+            (context.work, context.work_limit) = (before, before.saturating_add(work));
+            action(root, &mut context);
+            if root.is_closed() {
+                run.control.stop(Stop::Done);
+            }
+            let stalled = !context.is_out_of_work();
+            *root_work += context.work - before;
+            *state = context.state;
+            stalled
         };
-        match beside {
-            Some(search) => search.explore_beside(threads, take_turn),
-            None => take_turn(),
-        }
-        stalled
+        run.with_toolbox(turn).unwrap_or(true)
     }
 }

@@ -1,5 +1,7 @@
 //! Processes one node.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::lock;
@@ -64,6 +66,7 @@ impl Search<'_> {
         let seed = node.seed ^ self.run.options.seed;
         let mut context = Context::new(self.run, toolbox, desk.knowledge, StageKind::Search, seed);
         (context.worker, context.outbox) = (desk.worker, desk.outbox.take());
+        context.may_share = self.run.threads() > 1 && !self.run.options.deterministic;
         context.state = NodeState { tactic: self.root_state.tactic, ..node.state.clone() };
 
         match node.steps[..] {
@@ -97,7 +100,10 @@ impl Search<'_> {
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;
-        self.work.fetch_add(context.work, std::sync::atomic::Ordering::Relaxed);
+        self.work.fetch_add(context.work, Relaxed);
+        if context.found.is_finite() {
+            self.found.fetch_min(context.found.ticks(), Relaxed);
+        }
         desk.seen = desk.seen.min(graph.cutoff());
         if desk.outbox.is_some() {
             desk.cutoff = graph.cutoff();

@@ -7,12 +7,12 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use prizecut_model::internal::lock;
-use rayon::prelude::*;
 
 use super::dive::{Desk, Outcome};
 use super::pool::Request;
 use super::{Node, Search};
 use crate::run::{Finding, Toolbox};
+use crate::stage::Scratch;
 
 /// What a dive leaves behind.
 struct Harvest {
@@ -41,7 +41,7 @@ impl Search<'_> {
         let width = run.plan.search.batch.min(allowance.try_into().unwrap_or(usize::MAX));
         let mut starts = Vec::new();
         while starts.len() < width
-            && let Request::Work(waiting) = self.pool.request(starts.len(), false)
+            && let Request::Work(waiting) = self.pool.request(starts.len())
         {
             match self.unshelve(waiting, self.knowledge.incumbent.best_cost()) {
                 None => drop(self.pool.advance(starts.len(), None, None)),
@@ -51,13 +51,9 @@ impl Search<'_> {
         let allowance = allowance / starts.len().max(1) as u64;
         // While the pool is too small to fill an epoch, a long dive would keep the others waiting.
         let allowance = if starts.len() < width { 1 } else { allowance };
-        let dive = |node: &Node| run.with_toolbox(|own| self.bounded_dive(own, node, allowance));
-        let harvests: Vec<_> = match run.team.pool() {
-            Some(threads) => {
-                threads.install(|| starts.par_iter().with_max_len(1).map(dive).collect())
-            }
-            None => starts.iter().map(dive).collect(),
-        };
+        let harvests = run.tasks().map(starts.len(), usize::MAX, &Scratch::default(), |(), i| {
+            run.with_own_toolbox(|own| self.bounded_dive(own, &starts[i], allowance))
+        });
 
         // The node of a dive that panicked stays held, and so stays in the bound.
         for (place, harvest) in harvests.into_iter().enumerate() {

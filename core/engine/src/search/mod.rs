@@ -1,9 +1,11 @@
 //! Branch-and-cut over a pool of open nodes.
 //!
-//! One thread reduces and bounds the root, with the others helping inside the components. From
-//! then on each worker takes a node from the pool and dives from it, leaving the siblings behind.
+//! One thread leads the work on the root, with the others helping inside the components or running
+//! errands. Below it, each worker takes a node from the pool and dives from it, leaving the siblings
+//! behind.
 
 mod accounts;
+mod aside;
 mod backlog;
 mod contest;
 mod dive;
@@ -17,12 +19,13 @@ mod traits;
 mod workers;
 
 mod sync {
-    pub(super) use std::sync::{Condvar, Mutex, MutexGuard};
+    pub(super) use std::sync::{Mutex, MutexGuard};
 }
 
 use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+pub(crate) use aside::{Helpers, with_helpers};
 pub use contest::{Contest, Standing};
 pub(crate) use frontier::{Frontier, Keeper, OpenNodes};
 pub(crate) use node::{Path, Step};
@@ -32,15 +35,16 @@ use prizecut_graph::algorithms::UnionFind;
 use prizecut_graph::internal::{Bookkeeping, Snapshot};
 use prizecut_graph::relaxation::Dual;
 use prizecut_graph::{Cost, Graph};
-use prizecut_model::internal::{Stop, Switchboard, lock};
+use prizecut_model::internal::{CachePadded, Stop, Switchboard, lock};
 use prizecut_model::{Status, VertexId};
 
-use crate::run::{Activity, Forecast, Knowledge, Phase, Run, StageKind, Toolbox};
+use crate::run::{Activity, Forecast, Knowledge, Phase, Run, StageKind, Toolbox, waits};
 use crate::stage::{Context, NodeState, Stage};
 use backlog::Waiting;
 use fixings::Fixings;
 use node::Node;
 use pool::Pool;
+use workers::Idling;
 
 const MANY_NODES: usize = 10_000;
 /// A search keeps one copy of its root for the nodes, and two for the fixings.
@@ -54,24 +58,41 @@ struct Search<'a> {
     run: &'a Run<'a>,
     knowledge: &'a Knowledge,
     keeper: &'a dyn Keeper,
+    /// Another thread has it too while the search runs beside the root.
+    nodes: Arc<Nodes>,
+}
+
+impl std::ops::Deref for Search<'_> {
+    type Target = Nodes;
+
+    fn deref(&self) -> &Nodes {
+        &self.nodes
+    }
+}
+
+/// All that is a search's own. What changes at every node lies on cache lines of its own.
+struct Nodes {
     /// The graph that the paths of all nodes start from.
     root: Snapshot,
     root_state: NodeState,
     root_edges: usize,
     /// See [`Contest::commit`].
     is_committed: bool,
-    pool: Pool<Cost, Waiting>,
+    pool: CachePadded<Pool<Cost, Waiting>>,
     /// The weight of the whole nodes in the pool, and a lock that is held while some are stripped.
-    load: AtomicUsize,
+    load: CachePadded<AtomicUsize>,
     stripping: Mutex<()>,
     fixings: Fixings,
     /// The work of its root, and that of all other nodes so far.
     root_work: u64,
-    work: AtomicU64,
+    work: CachePadded<AtomicU64>,
     /// The run's nodes before the first below its root.
     earlier_nodes: u64,
     /// The least bound of any node when the pool last reported, in ticks.
-    least: AtomicI64,
+    least: CachePadded<AtomicI64>,
+    /// The cost of the best tree that its nodes have offered, in ticks.
+    found: AtomicI64,
+    idling: Idling,
 }
 
 impl<'a> Search<'a> {
@@ -101,10 +122,10 @@ impl<'a> Search<'a> {
             let steps: Vec<Step> = if parts.len() > 1 {
                 parts.into_iter().map(Step::Confine).collect()
             } else {
-                run.team.host(graph.edge_count(), || match is_tightened {
+                match is_tightened {
                     true => Stage::new(&mut context).glance(graph),
                     false => context.subsolver().tighten(graph),
-                });
+                }
                 if context.should_stop() || !run.grants_copies(ROOT_COPIES, graph) {
                     return None;
                 }
@@ -119,7 +140,7 @@ impl<'a> Search<'a> {
                 .then(|| Stage::new(&mut context).lasting_dual(graph))
                 .flatten();
             let mut search = Self::new(setting, graph, context.state.clone(), dual);
-            search.root_work = context.work;
+            search.edit(|nodes| nodes.root_work = context.work);
             *lock(&run.effort.forecast) = Forecast::default();
             for step in steps {
                 let node =
@@ -144,12 +165,12 @@ impl<'a> Search<'a> {
             context.state.tactic = open.tactic;
             context.synchronise(graph);
             if open.is_committed && run.nodes_left(run.effort.nodes.load(Relaxed)) > 0 {
-                run.team.host(graph.edge_count(), || Stage::new(&mut context).warm_up(graph));
+                Stage::new(&mut context).warm_up(graph);
             }
             let (dual, state) =
                 (Stage::new(&mut context).lasting_dual(graph), context.state.clone());
             let mut search = Self::new(setting, graph, state, dual);
-            search.is_committed = open.is_committed;
+            search.edit(|nodes| nodes.is_committed = open.is_committed);
             for (path, bound) in open.nodes {
                 let rank = search.rank(toolbox, &path, bound, path.depth());
                 search.pool.push(rank, bound, Waiting::stripped(path, bound));
@@ -168,23 +189,29 @@ impl<'a> Search<'a> {
         let fixings = Fixings::new(graph, dual.filter(|_| run.plan.sharing.fixings));
         let root = Snapshot::new(graph);
         let places = if run.options.deterministic { run.plan.search.batch } else { run.threads() };
-        Self {
-            run,
-            knowledge,
-            keeper,
+        let nodes = Nodes {
             root,
-            least: root_state.lower.ticks().into(),
+            least: AtomicI64::new(root_state.lower.ticks()).into(),
             root_state,
             root_edges: graph.edge_count(),
             is_committed: false,
-            pool: Pool::new(places),
-            load: 0.into(),
+            pool: Pool::new(places).into(),
+            load: Default::default(),
             stripping: Mutex::default(),
             fixings,
             earlier_nodes: run.effort.nodes.load(Relaxed),
             root_work: 0,
-            work: 0.into(),
-        }
+            work: Default::default(),
+            found: Cost::INFINITE.ticks().into(),
+            idling: Idling::default(),
+        };
+        Self { run, knowledge, keeper, nodes: Arc::new(nodes) }
+    }
+
+    /// Changes it, once it no longer runs beside the root.
+    fn edit(&mut self, edit: impl FnOnce(&mut Nodes)) {
+        self.recall();
+        Arc::get_mut(&mut self.nodes).map(edit);
     }
 
     fn root_node(&self) -> Node {
@@ -194,26 +221,27 @@ impl<'a> Search<'a> {
     /// Searches until the pool is empty, the run stops or the work of all nodes reaches `budget`.
     /// Returns whether the pool is empty.
     fn explore(&self, budget: u64) -> bool {
+        self.recall();
+        let _wait = self.run.blame(waits::NODES);
+        self.pool.reopen();
+        self.search_until(budget)
+    }
+
+    /// The same on any thread, unless the pool has been aborted.
+    fn search_until(&self, budget: u64) -> bool {
         if self.bound().is_none() {
             return true;
         }
-        self.pool.reopen();
         let _span = self.run.observers.begin(Activity::Phase("search"));
         self.run.enter(Phase::Search);
         if self.run.options.deterministic {
             self.run_epochs(budget);
         } else {
-            self.run_workers(budget, 1, None::<fn()>);
+            self.run_workers(budget);
         }
         self.report_pool(self.pool.status());
         lock(&self.run.effort.search).max_open_nodes = self.pool.status().max_open as u64;
         self.bound().is_none()
-    }
-
-    /// Searches for as long as `job` takes, on the threads that it leaves.
-    fn explore_beside(&self, job_threads: usize, job: impl FnOnce()) {
-        self.pool.reopen();
-        self.run_workers(u64::MAX, job_threads, Some(job));
     }
 
     /// The least bound of any node; `None` if there is none.
@@ -299,11 +327,11 @@ impl<'a> Search<'a> {
     }
 }
 
-impl Drop for Search<'_> {
+impl Drop for Nodes {
     /// Freeing millions of open nodes takes seconds, which no result should wait for.
     fn drop(&mut self) {
         if self.pool.status().open > MANY_NODES {
-            let pool = std::mem::replace(&mut self.pool, Pool::new(0));
+            let pool = std::mem::replace(&mut *self.pool, Pool::new(0));
             let _ = std::thread::Builder::new().name("discard".into()).spawn(move || drop(pool));
         }
     }

@@ -45,7 +45,8 @@ impl Search<'_> {
         }
         loop {
             let first = self.run.plan.search.persevere_after as u64;
-            let step = first.max(turns.searched.min(MAX_WORK * self.run.persevering_runs() as u64));
+            let most = MAX_WORK * self.run.persevering_runs(u64::MAX) as u64;
+            let step = first.max(turns.searched.min(most));
             let due = turns.searched + step;
             if self.explore(due.min(budget)) || self.run.control.should_stop() || budget < due {
                 return;
@@ -61,21 +62,18 @@ impl Search<'_> {
         turns.searched = self.work.load(Relaxed);
         for (slot, share) in &mut turns.shares {
             let _span = run.observers.begin(Activity::Persevere);
-            let work = ((proof_work as f64 * *share) as u64 / self.run.persevering_runs() as u64)
-                .min(MAX_WORK);
+            let work = (proof_work as f64 * *share) as u64;
+            let runs = run.persevering_runs(work);
             turns.count += 1;
             let better = run.with_toolbox(|toolbox| {
                 let seed = Rng::new(!run.options.seed ^ turns.count).bits();
                 let mut context =
                     Context::new(run, toolbox, self.knowledge, StageKind::Search, seed);
                 context.state = NodeState::with_bound(self.root_state.lower, 0);
-                context.max_threads = usize::MAX;
-                Stage::new(&mut context).persevere(
-                    graph.get_or_insert_with(|| self.root.restore()),
-                    *slot,
-                    self.run.persevering_runs(),
-                    work,
-                )
+                context.may_share = true;
+                let graph = graph.get_or_insert_with(|| self.root.restore());
+                let work = (work / runs as u64).min(MAX_WORK);
+                Stage::new(&mut context).persevere(graph, *slot, runs, work)
             });
             *share *= if better == Some(true) { 2.0 } else { 0.5 };
             *share = share.min(settings.max_persevere_share).max(settings.min_persevere_share);

@@ -3,13 +3,15 @@
 //! A node is always either open or held by one worker, and goes from one to the other under the
 //! lock. So the bound covers the nodes being worked on, and an abort loses none.
 //!
+//! No worker waits here. One that finds nothing open leaves, and whoever opens a node calls for help.
+//!
 //! This file depends on nothing but `sync`, so that a model checker can be put in its place.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::PoisonError;
 
-use super::sync::{Condvar, Mutex, MutexGuard};
+use super::sync::{Mutex, MutexGuard};
 
 /// The answer to a worker that asks for a node.
 #[derive(Debug, PartialEq, Eq)]
@@ -72,14 +74,12 @@ struct State<B, N> {
     bounds: BTreeMap<B, usize>,
     pushed: u64,
     max_open: usize,
-    sleepers: usize,
     aborted: bool,
 }
 
 /// Nodes `N` with bounds `B`.
 pub struct Pool<B, N> {
     state: Mutex<State<B, N>>,
-    change: Condvar,
 }
 
 impl<B: Ord + Copy, N: Clone> State<B, N> {
@@ -104,9 +104,8 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     /// An empty pool for workers `0..workers`.
     pub fn new(workers: usize) -> Self {
         let (open, held, bounds) = (BinaryHeap::new(), vec![None; workers], BTreeMap::new());
-        let state =
-            State { open, held, bounds, pushed: 0, max_open: 0, sleepers: 0, aborted: false };
-        Self { state: Mutex::new(state), change: Condvar::new() }
+        let state = State { open, held, bounds, pushed: 0, max_open: 0, aborted: false };
+        Self { state: Mutex::new(state) }
     }
 
     fn lock(&self) -> MutexGuard<'_, State<B, N>> {
@@ -118,24 +117,17 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
         self.lock().push(rank, bound, node);
     }
 
-    /// Hands a worker that holds nothing the best open node. If `wait`, it is never starved.
-    pub fn request(&self, worker: usize, wait: bool) -> Request<N> {
+    /// Hands a worker that holds nothing the best open node.
+    pub fn request(&self, worker: usize) -> Request<N> {
         let mut state = self.lock();
-        loop {
-            if state.bounds.is_empty() {
-                return Request::Done;
-            } else if state.aborted {
-                return Request::Aborted;
-            } else if let Some(Entry { bound, node, .. }) = state.open.pop() {
-                state.held[worker] = Some((bound, node.clone()));
-                return Request::Work(node);
-            } else if !wait {
-                return Request::Starved;
-            }
-            state.sleepers += 1;
-            state = self.change.wait(state).unwrap_or_else(PoisonError::into_inner);
-            state.sleepers -= 1;
+        if state.bounds.is_empty() {
+            return Request::Done;
+        } else if state.aborted {
+            return Request::Aborted;
         }
+        let Some(Entry { bound, node, .. }) = state.open.pop() else { return Request::Starved };
+        state.held[worker] = Some((bound, node.clone()));
+        Request::Work(node)
     }
 
     /// Replaces the node that a worker holds by its children: those that it `opens`, with their
@@ -149,9 +141,6 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
         let mut state = self.lock();
         for (rank, bound, node) in opens {
             state.push(rank, bound, node);
-            if state.sleepers > 0 {
-                self.change.notify_one();
-            }
         }
         if let Some((bound, _)) = &keeps {
             *state.bounds.entry(*bound).or_default() += 1;
@@ -162,9 +151,6 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
                 Some(count @ 2..) => *count -= 1,
                 _ => drop(state.bounds.remove(bound)),
             }
-        }
-        if state.bounds.is_empty() {
-            self.change.notify_all();
         }
         let status = state.status();
         // The parent's memory is freed outside the lock.
@@ -194,7 +180,6 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     /// Ends the search. Every node stays where it is.
     pub fn abort(&self) {
         self.lock().aborted = true;
-        self.change.notify_all();
     }
 
     /// Undoes an abort, once all workers have ended.

@@ -1,11 +1,12 @@
 //! The free-running search: each worker dives as fast as it can and shares at once.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
 
 use prizecut_graph::Graph;
 use prizecut_model::Rng;
-use prizecut_model::internal::{Stop, Switchboard, lock};
+use prizecut_model::internal::{Crew, Stop, Switchboard, lock};
 
 use super::backlog::Waiting;
 use super::dive::{Desk, Outcome};
@@ -16,65 +17,60 @@ use crate::stage::{Context, NodeState, Stage};
 
 /// The observer hears of every so many nodes, besides every new tree and bound.
 const REPORT_EVERY: u64 = 16;
-/// A request that takes longer than this has slept, rather than worked the pool.
-const SLEEP: Duration = Duration::from_micros(50);
 
 /// A node, and its snapshot's graph if the worker still has that.
 type Visit = (Node, Option<Graph>);
 
 impl Search<'_> {
-    /// Starts the workers from `first` on. This thread is worker zero; or it does a `job`, and the
-    /// search pauses when that ends.
-    pub(super) fn run_workers(&self, budget: u64, first: usize, job: Option<impl FnOnce()>) {
-        let work = |worker: usize| {
-            self.run.with_toolbox(|toolbox| self.work(toolbox, worker, budget));
-            // Whatever ended this worker ends the others, once they have finished their nodes.
-            self.pool.abort();
+    /// Works on nodes, with whichever threads are idle, until none is left or the pool is aborted.
+    pub(super) fn run_workers(&self, budget: u64) {
+        let views: Vec<_> = (0..self.run.threads()).map(|_| OnceLock::new()).collect();
+        let work = |crew: &Crew<'_>| {
+            let worker = self.run.team.place().unwrap_or(0);
+            let view = || self.knowledge.for_worker(&self.run.plan.sharing);
+            let mut desk = Desk::new(worker, views[worker].get_or_init(view));
+            self.run.with_own_toolbox(|toolbox| self.work(toolbox, &mut desk, crew, budget));
+            lock(&self.run.effort.search).absorb(&desk.tally);
         };
-        let finished = crossbeam::scope(|scope| {
-            for worker in first..self.run.threads() {
-                // The search is right with however many threads the system grants.
-                let builder = scope.builder().name(format!("worker-{worker}"));
-                let _ = builder.spawn(move |_| work(worker));
-            }
-            match job {
-                Some(job) => {
-                    job();
-                    self.pool.abort();
-                }
-                None => work(0),
-            }
-        });
-        finished.expect("workers catch their panics");
+        // The last helpers may have been called away from open nodes.
+        while !self.run.control.should_stop() && !self.pool.status().aborted {
+            self.run.team.share(&work);
+        }
         // Names the node limit as the reason, if it was.
         self.run.allows_node(self.run.effort.nodes.load(Relaxed));
     }
 
-    fn work(&self, toolbox: &mut Toolbox, worker: usize, budget: u64) {
-        let knowledge = self.knowledge.for_worker(&self.run.plan.sharing);
-        let mut desk = Desk::new(worker, &knowledge);
-        let mut idler = Idler { graph: None, rounds: 0, misses: 0 };
-        while !self.run.control.should_stop() {
+    fn work(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, crew: &Crew<'_>, budget: u64) {
+        let mut graph = None;
+        while !self.run.control.should_stop() && !crew.must_leave() {
             let start = Instant::now();
-            let wait = idler.misses >= self.run.plan.search.idle_attempts;
-            let request = self.pool.request(worker, wait);
-            let waited = start.elapsed();
-            *if waited > SLEEP {
-                &mut desk.tally.idle_seconds
-            } else {
-                &mut desk.tally.pool_seconds
-            } += waited.as_secs_f64();
+            let request = self.pool.request(desk.worker);
+            desk.tally.pool_seconds += start.elapsed().as_secs_f64();
             match request {
-                Request::Work(node) => self.dive(toolbox, &mut desk, node, budget),
-                Request::Starved => self.improve_incumbent(toolbox, &mut desk, &mut idler),
+                Request::Work(node) => {
+                    self.call_for_help(crew, self.pool.status().open);
+                    self.dive(toolbox, desk, crew, node, budget);
+                }
+                Request::Starved if self.improve_incumbent(toolbox, desk, &mut graph) => {}
                 Request::Done => self.run.control.stop(Stop::Done),
-                Request::Aborted => break,
+                Request::Starved | Request::Aborted => break,
             }
         }
-        lock(&self.run.effort.search).absorb(&desk.tally);
     }
 
-    fn dive(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, start: Waiting, budget: u64) {
+    fn call_for_help(&self, crew: &Crew<'_>, open: usize) {
+        let misses = self.idling.misses.load(Relaxed);
+        crew.recruit(open + self.run.plan.search.idle_attempts.saturating_sub(misses));
+    }
+
+    fn dive(
+        &self,
+        toolbox: &mut Toolbox,
+        desk: &mut Desk<'_>,
+        crew: &Crew<'_>,
+        start: Waiting,
+        budget: u64,
+    ) {
         let best = |desk: &Desk<'_>| desk.knowledge.incumbent.best_cost();
         let (mut next, mut paused) = (self.unshelve(start, best(desk)).map(|n| (n, None)), false);
         loop {
@@ -84,6 +80,7 @@ impl Search<'_> {
                 let may_work = !paused && self.work.load(Relaxed) < budget;
                 (opens, next) = self.visit(toolbox, desk, visit, may_work);
             }
+            opens.extend(next.take_if(|_| crew.must_leave()).map(|visit| visit.0));
             let opens: Vec<_> = opens.into_iter().map(|node| self.shelve(toolbox, node)).collect();
             let keeps = next.as_ref().map(|(node, _)| {
                 (node.state.lower, Waiting::stripped(node.path.clone(), node.state.lower))
@@ -92,6 +89,9 @@ impl Search<'_> {
             let status = self.pool.advance(desk.worker, opens, keeps);
             desk.tally.pool_seconds += start.elapsed().as_secs_f64();
             paused = status.aborted;
+            if next.is_some() && !paused {
+                self.call_for_help(crew, status.open);
+            }
             self.report_pool(status);
             self.run.count_work(toolbox);
             self.offer_frontier();
@@ -140,26 +140,39 @@ impl Search<'_> {
         count.is_ok()
     }
 
-    fn improve_incumbent(&self, toolbox: &mut Toolbox, desk: &mut Desk<'_>, idler: &mut Idler) {
-        let _span = self.run.observers.begin(Activity::Idle);
-        let graph = idler.graph.get_or_insert_with(|| self.root.restore());
-        idler.rounds += 1;
-        let seed =
-            Rng::new(self.run.options.seed ^ (desk.worker << 32 | idler.rounds) as u64).bits();
+    /// Makes one attempt at a better tree, on a copy of the root's graph. Returns false if too many
+    /// have failed.
+    fn improve_incumbent(
+        &self,
+        toolbox: &mut Toolbox,
+        desk: &mut Desk<'_>,
+        graph: &mut Option<Graph>,
+    ) -> bool {
+        let Idling { rounds, misses } = &self.idling;
+        let is_allowed = |count| (count < self.run.plan.search.idle_attempts).then_some(count + 1);
+        if misses.fetch_update(Relaxed, Relaxed, is_allowed).is_err() {
+            return false;
+        }
+        let (_span, round) =
+            (self.run.observers.begin(Activity::Idle), rounds.fetch_add(1, Relaxed) + 1);
+        let seed = Rng::new(self.run.options.seed ^ round as u64).bits();
         let mut context =
             Context::new(self.run, toolbox, desk.knowledge, StageKind::Presolve, seed);
         context.state = NodeState::with_bound(self.root_state.lower, 0);
-        let better = Stage::new(&mut context)
-            .seek_tree(graph, idler.rounds * self.run.threads() + desk.worker);
-        idler.misses = if better { 0 } else { idler.misses + 1 };
-        desk.tally.trees_from_idle_workers += u64::from(better);
+        let graph = graph.get_or_insert_with(|| self.root.restore());
+        if Stage::new(&mut context).seek_tree(graph, round) {
+            misses.store(0, Relaxed);
+            desk.tally.trees_from_idle_workers += 1;
+        }
+        self.found.fetch_min(context.found.ticks(), Relaxed);
+        true
     }
 }
 
-/// A worker's attempts at a better tree while it has no node.
-struct Idler {
-    graph: Option<Graph>,
-    rounds: usize,
-    /// Attempts since the last success.
-    misses: usize,
+/// The attempts at a better tree of the workers that have no node.
+#[derive(Default)]
+pub(super) struct Idling {
+    rounds: AtomicUsize,
+    /// Those begun since the last success.
+    misses: AtomicUsize,
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use prizecut_graph::Cost;
 use prizecut_graph::algorithms::UnionFind;
-use prizecut_model::internal::{Exact, Losses, Stop, lock};
+use prizecut_model::internal::{Exact, Losses, Stop};
 use prizecut_model::{Decimal, EdgeId, Instance, Status, TreeError, VertexId};
 
 use super::{Solution, SolveError};
@@ -110,10 +110,7 @@ pub(super) fn conclude(
         nodes: run.effort.nodes.load(Relaxed),
         elapsed: run.effort.start.elapsed(),
         components: statistics(run),
-        search: SearchStatistics {
-            total_work: run.effort.work.load(Relaxed),
-            ..lock(&run.effort.search).clone()
-        },
+        search: run.search_statistics(),
         part,
     };
     panic_in(run, &solution).map_or(Ok(solution), Err)

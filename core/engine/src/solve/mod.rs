@@ -20,11 +20,24 @@ use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};
 use crate::pipeline::Pipeline;
 use crate::run::Observer;
 use crate::run::{Activity, Knowledge, KnownTree, Options, Run, Setup, StageKind, Tracer, Units};
-use crate::search::{Contest, Frontier, OpenNodes};
-use crate::stage::{Context, NodeState, Tactic};
+use crate::search::{Contest, Frontier, Helpers, OpenNodes, with_helpers};
+use crate::stage::{Context, Errands, NodeState, Tactic};
+
+/// The presolve of a graph with fewer edges is too short to send errands.
+const MIN_SHARED: usize = 1 << 12;
 
 /// Solves an instance with a pipeline.
 pub fn solve(
+    instance: &Instance,
+    pipeline: &Pipeline,
+    options: &Options,
+) -> Result<Solution, SolveError> {
+    solve_on(Threads::new(options.threads), instance, pipeline, options)
+}
+
+/// The same with threads that other solves may be using too.
+pub fn solve_on(
+    team: Arc<Threads>,
     instance: &Instance,
     pipeline: &Pipeline,
     options: &Options,
@@ -35,7 +48,7 @@ pub fn solve(
         original.evaluate(vertices, edges).map_err(SolveError::BadStart)?;
     }
     let (destination, resumed) = Destination::open(options, instance)?;
-    let (team, size) = (Threads::new(options.threads), instance.edge_count());
+    let size = instance.edge_count();
     let fresh = || {
         let _span = Tracer.begin(Activity::Phase("normalise"));
         let (graph, scale) = team.run(size, || normalise(instance))?;
@@ -95,15 +108,44 @@ fn pursue(
     graph: &mut Graph,
     open: Option<OpenNodes>,
 ) -> Result<(), CheckpointError> {
-    let is_resumed = open.is_some();
     let strategy = run.plan.strategy.filter(|_| run.plan.search.enabled && saver.part().is_none());
     let is_dealt = strategy.is_some_and(|slot| run.pipeline.profile(slot).deals_intensive_work);
     let tactic = Tactic { intensive: !is_dealt, ..Tactic::default() };
-    let start =
-        if is_resumed { Some(Default::default()) } else { presolve(run, knowledge, graph, tactic) };
+    let is_resumed = open.is_some();
+    let begin = |graph: &mut Graph, errands: Option<&Errands<'_>>| match is_resumed {
+        true => Some(Default::default()),
+        false => presolve(run, knowledge, graph, tactic, errands),
+    };
+    // Presolve leaves nothing running unless a strategy follows, and a small one needs no threads.
+    let is_followed = is_dealt && run.options.node_limit != Some(0);
+    if is_followed && graph.edge_count() >= MIN_SHARED {
+        return with_helpers((run, knowledge, saver), |helpers| {
+            let start = begin(graph, helpers.errands);
+            contend(saver, knowledge, helpers, graph, start, open)
+        });
+    }
+    let start = begin(graph, None);
+    match graph.is_closed() || !(is_resumed || run.plan.search.enabled) {
+        true => contend(saver, knowledge, Helpers::default(), graph, start, open),
+        false => with_helpers((run, knowledge, saver), |helpers| {
+            contend(saver, knowledge, helpers, graph, start, open)
+        }),
+    }
+}
+
+/// Goes on from the state and work that presolve has left.
+fn contend(
+    saver @ Saver(_, run): &Saver<'_>,
+    knowledge: &Knowledge,
+    helpers: Helpers<'_>,
+    graph: &mut Graph,
+    start: Option<(NodeState, u64)>,
+    open: Option<OpenNodes>,
+) -> Result<(), CheckpointError> {
     // The graph may be half edited.
-    let Some((state, work)) = start else { return Ok(()) };
-    let mut contest = Contest::new((run, knowledge, saver), graph, state, work);
+    let Some(start) = start else { return Ok(()) };
+    let is_resumed = open.is_some();
+    let mut contest = Contest::new((run, knowledge, saver), helpers, graph, start);
     open.into_iter().for_each(|open| contest.resume(open));
     if is_resumed || run.plan.search.enabled {
         // A strategy also works on the root, and so on the nodes of the other parts.
@@ -134,13 +176,14 @@ fn presolve(
     knowledge: &Knowledge,
     graph: &mut Graph,
     tactic: Tactic,
+    errands: Option<&Errands<'_>>,
 ) -> Option<(NodeState, u64)> {
     let _span = run.observers.begin(Activity::Phase("presolve"));
     let state = run.with_toolbox(|toolbox| {
         let seed = run.options.seed;
         let mut context =
             Context::new(run, toolbox, knowledge, StageKind::Presolve, seed).at_root();
-        context.state.tactic = tactic;
+        (context.state.tactic, context.errands) = (tactic, errands);
         run.team.run(graph.edge_count(), || context.subsolver().tighten(graph));
         if !graph.is_closed() && !graph.is_frozen() && !context.should_stop() {
             graph.compact();

@@ -65,7 +65,9 @@ fn presolved(
     let (units, past) = (Units::new(scale, instance), Past::default());
     let run = Run::new(Setup { pipeline, options, units, team, start, observer: None, past });
     let knowledge = run.new_knowledge();
-    if presolve(&run, &knowledge, &mut graph, Tactic::default()).is_some() && graph.is_closed() {
+    if presolve(&run, &knowledge, &mut graph, Tactic::default(), None).is_some()
+        && graph.is_closed()
+    {
         run.raise_bound(Cost::INFINITE);
     }
     let (solution, scale) =

@@ -6,6 +6,7 @@ use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::relaxation::{Dual, Outlook};
 use prizecut_graph::{Cost, Graph};
 
+use super::context::Scope;
 use super::primal::Found;
 use super::{BoundHeuristic, BoundRequest, Mark, Stage};
 use crate::declare::Timing;
@@ -63,7 +64,7 @@ impl<'a> Stage<'_, 'a> {
             // The very first attempt often settles the graph, and should not wait for others.
             let side_by_side = is_independent
                 && !self.context.run.options.deterministic
-                && !self.context.is_nested()
+                && self.context.scope == Scope::Whole
                 && attempt + round > 0;
             let threads = || self.context.tasks().threads_for(16 * graph.edge_count());
             let width =
@@ -83,9 +84,7 @@ impl<'a> Stage<'_, 'a> {
                     }
                     vec![self.follow(graph, slot, &request(0), dual)]
                 }
-                _ => self.context.fork(width, usize::MAX, |own, i| {
-                    Stage::new(own).attempt(graph, slot, request(i))
-                }),
+                _ => self.attempt_side_by_side(graph, slot, (0..width).map(request).collect()),
             };
             attempt += width;
 
@@ -115,6 +114,34 @@ impl<'a> Stage<'_, 'a> {
         true
     }
 
+    /// Several calls of a bound. Only the best of the trees that they lead to is improved.
+    fn attempt_side_by_side(
+        &mut self,
+        graph: &Graph,
+        slot: usize,
+        requests: Vec<BoundRequest>,
+    ) -> Vec<(Option<Arc<Dual>>, Option<Found>)> {
+        let mut results = self.context.fork(requests.len(), usize::MAX, |own, i| {
+            let mut own = Stage::new(own);
+            let dual = own.bound(graph, slot, requests[i].clone());
+            let is_hopeful = dual.as_ref().is_some_and(|dual| own.is_hopeful(graph, dual));
+            (dual, is_hopeful.then(|| own.build(graph, Some(slot))).flatten())
+        });
+        let cost =
+            |found: &Option<Found>| found.as_ref().map_or(Cost::INFINITE, |own| own.0.cost());
+        if let Some((dual, found)) = results.iter_mut().min_by_key(|own| cost(&own.1)) {
+            self.context.dual =
+                dual.clone().filter(|own| own.has_reduced_costs()).zip(Some(graph.shape()));
+            *found = found.take().map(|found| self.finish(graph, found));
+        }
+        results
+    }
+
+    /// Whether a better tree may be left for the heuristics to find.
+    fn is_hopeful(&self, graph: &Graph, dual: &Dual) -> bool {
+        graph.slack(dual.lower) >= Cost::ZERO && !self.context.should_stop()
+    }
+
     /// One call of a bound, and the tree that it leads to.
     pub(super) fn attempt(
         &mut self,
@@ -135,8 +162,7 @@ impl<'a> Stage<'_, 'a> {
     ) -> (Option<Arc<Dual>>, Option<Found>) {
         let wanted = self.context.depth() == 0 || (request.attempt == 0 && request.round == 0);
         let Some(dual) = dual else { return (None, None) };
-        let hopeful = graph.slack(dual.lower) >= Cost::ZERO && !self.context.should_stop();
-        let found = ((wanted || dual.point.is_some()) && hopeful)
+        let found = ((wanted || dual.point.is_some()) && self.is_hopeful(graph, &dual))
             .then(|| self.construct(graph, Some(slot)));
         (Some(dual), found.flatten())
     }

@@ -11,6 +11,7 @@
 mod bounds;
 mod branching;
 mod context;
+mod errands;
 mod exact;
 mod node_state;
 mod parts;
@@ -21,20 +22,22 @@ mod tactic;
 mod traits;
 mod turn;
 
-pub use context::{Backend, Context, Hints, LpServices, Probe, Scratch, Subsolver, Tasks};
+pub use context::{Backend, Context, Hints, LpServices, Member, Probe, Scratch, Subsolver, Tasks};
 pub use tactic::Tactic;
 pub use traits::{
     BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, LocalSearch,
     LpBackend, PrimalHeuristic, ReductionTest, Separator, Start,
 };
 
+pub(crate) use errands::{Errands, Job, Report};
 pub(crate) use node_state::NodeState;
 
 use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Cost, Graph};
 
 use crate::declare::Timing;
-use crate::run::{StageKind, StagePlan};
+use crate::run::{StageKind, StagePlan, Task};
+use errands::Errand;
 
 /// The engine at work on one graph. It calls the components, which see only its [`Context`].
 pub struct Stage<'s, 'a> {
@@ -102,6 +105,7 @@ impl<'s, 'a> Stage<'s, 'a> {
 
     /// Returns whether another round is worthwhile.
     fn round(&mut self, graph: &mut Graph, round: usize) -> bool {
+        self.absorb_reports(graph);
         let (settings, mark) = (&self.plan.settings, Mark::of(graph));
         let progressed = |graph: &Graph| mark.is_passed(graph, settings.min_progress);
         self.thaw(graph);
@@ -131,7 +135,12 @@ impl<'s, 'a> Stage<'s, 'a> {
             if (can_wait && progressed(graph)) || (!bound.is_independent && self.settle(graph)) {
                 return true;
             }
-            self.run_bound(graph, bound, round, None);
+            // It has not paid as the lead, so the tests need not wait for it.
+            let is_away = self.context.errands.is_some_and(|own| own.is_away(Some(bound.slot)));
+            let errand = || Errand::Turn(Task::Bound(bound), round);
+            if !is_away && !self.send(graph, bound.slot, errand) {
+                self.run_bound(graph, bound, round, None);
+            }
         }
         if progressed(graph) || self.settle(graph) {
             return true;

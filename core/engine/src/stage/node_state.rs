@@ -36,6 +36,12 @@ pub(crate) struct Kept {
     is_by_id: bool,
 }
 
+impl Kept {
+    pub fn is_by_id(&self) -> bool {
+        self.is_by_id
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct NodeState {
     /// At most the optimum, if this node holds an optimal tree that beats the incumbent.
@@ -79,7 +85,7 @@ impl NodeState {
     }
 
     pub fn memory(&self, slot: usize) -> Option<Memory> {
-        self.memories.iter().find(|kept| kept.slot == slot).map(|kept| Arc::clone(&kept.memory))
+        self.kept(slot).map(|kept| kept.memory)
     }
 
     pub fn has_memory(&self) -> bool {
@@ -91,8 +97,16 @@ impl NodeState {
     }
 
     pub fn remember(&mut self, slot: usize, memory: Memory, is_by_id: bool) {
-        self.memories.retain(|kept| kept.slot != slot);
-        self.memories.push(Kept { slot, memory, is_by_id });
+        self.keep(Kept { slot, memory, is_by_id });
+    }
+
+    pub fn kept(&self, slot: usize) -> Option<Kept> {
+        self.memories.iter().find(|kept| kept.slot == slot).cloned()
+    }
+
+    pub fn keep(&mut self, kept: Kept) {
+        self.memories.retain(|old| old.slot != kept.slot);
+        self.memories.push(kept);
     }
 
     pub fn last_turn(&self, slot: usize) -> Option<Turn> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use prizecut_graph::{Graph, Tree};
 use prizecut_model::EdgeId;
 
-use super::{BoundRequest, PrimalHeuristic, Stage};
+use super::{BoundRequest, Errand, PrimalHeuristic, Stage};
 use crate::declare::{Role, Timing};
 
 /// A tree, and the heuristic that made it what it is.
@@ -46,7 +46,12 @@ impl Stage<'_, '_> {
     /// The best of the constructed trees, improved. `bound` is the slot of the one just called.
     pub(super) fn construct(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
         let found = self.build(graph, bound)?;
-        Some(if self.can_wait(graph, &found.0) { found } else { self.improve(graph, found) })
+        Some(self.finish(graph, found))
+    }
+
+    /// Improves a constructed tree, unless that can wait.
+    pub(super) fn finish(&mut self, graph: &Graph, found: Found) -> Found {
+        if self.can_wait(graph, &found.0) { found } else { self.improve(graph, found) }
     }
 
     /// Whether a new best tree lets the reduced costs delete so much that another round follows.
@@ -89,7 +94,7 @@ impl Stage<'_, '_> {
     }
 
     /// Takes a promising tree to a local optimum of the improving heuristics.
-    fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
+    pub(super) fn improve(&mut self, graph: &Graph, mut found: Found) -> Found {
         let gap = (graph.cutoff() - self.context.state.lower).as_f64();
         let excess = (found.0.cost() - graph.cutoff()).as_f64();
         let lower = self.context.state.lower;
@@ -99,6 +104,12 @@ impl Stage<'_, '_> {
         }
         let slots: Vec<usize> = self.plan.heuristics(Role::Improve).collect();
         let slots: Vec<usize> = slots.into_iter().filter(|&slot| self.takes_turn(slot)).collect();
+        if slots
+            .first()
+            .is_some_and(|&slot| self.send(graph, slot, || Errand::Improve(found.clone())))
+        {
+            return found;
+        }
         let mut untried = slots.len();
         for &slot in slots.iter().cycle() {
             if untried == 0 || is_proved(&found.0) || self.context.should_stop() {

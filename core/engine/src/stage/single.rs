@@ -8,7 +8,7 @@ use super::{Context, NodeState, ReductionTest, Separator, Stage};
 use crate::run::{Decision, Knowledge, Run, StageKind, Toolbox};
 
 impl<'a> Run<'a> {
-    /// A context for the `search` stage, with at most so many threads.
+    /// A context for the `search` stage, which may share its tasks if it has more than one thread.
     pub fn context(
         &'a self,
         toolbox: &'a mut Toolbox,
@@ -16,7 +16,7 @@ impl<'a> Run<'a> {
         (seed, threads): (u64, usize),
     ) -> Context<'a> {
         let mut context = Context::new(self, toolbox, knowledge, StageKind::Search, seed);
-        context.max_threads = threads;
+        context.may_share = threads > 1;
         context
     }
 }

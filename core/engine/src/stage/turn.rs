@@ -3,7 +3,7 @@
 use prizecut_graph::{Cost, Graph};
 
 use super::{BoundHeuristic, BoundRequest, ExactMethod, Stage};
-use crate::declare::{Role, Timing};
+use crate::declare::Role;
 use crate::run::Task;
 
 impl Stage<'_, '_> {
@@ -14,7 +14,7 @@ impl Stage<'_, '_> {
         task: Task,
         round: usize,
     ) -> Option<Cost> {
-        let (cutoff, budget) = (graph.cutoff(), self.context.work_left());
+        let cutoff = graph.cutoff();
         self.context.synchronise(graph);
         self.thaw(graph);
         self.tidy(graph);
@@ -22,12 +22,20 @@ impl Stage<'_, '_> {
         if self.is_over(graph) || !self.context.run.grants_copies(1, graph) {
             return None;
         }
+        self.perform(graph, task, round);
+        self.follow_up(graph, cutoff);
+        self.reached
+    }
+
+    /// The task itself.
+    pub(super) fn perform(&mut self, graph: &mut Graph, task: Task, round: usize) {
+        let budget = self.context.work_left();
         match task {
             Task::Test(test) if test.steiner_only && !graph.is_plain_steiner() => {}
             Task::Test(test) => drop(self.run_test(graph, test.slot)),
             Task::Bound(bound) => drop(self.run_bound(graph, bound, round, None)),
             Task::Heuristic(slot, Role::Persevere) => {
-                let runs = self.context.run.persevering_runs();
+                let runs = self.context.run.persevering_runs(budget);
                 self.persevere(graph, slot, runs, budget / runs as u64);
             }
             Task::Heuristic(slot, _) => drop(self.try_heuristic(graph, slot)),
@@ -41,12 +49,6 @@ impl Stage<'_, '_> {
             }
             Task::Decomposition(slot) => drop(self.split(graph, slot, budget)),
         }
-        if graph.cutoff() < cutoff && self.context.dual(graph).is_some() {
-            self.run_tests(graph, Timing::Dual);
-        }
-        self.run_tests(graph, Timing::Eager);
-        self.close_if_decided(graph);
-        self.reached
     }
 
     /// The work that a bound takes when it is called as at a node. Its result is dropped.

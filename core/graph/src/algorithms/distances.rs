@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use prizecut_model::internal::CachePadded;
 use prizecut_model::{Control, EdgeId, VertexId};
 
 use super::{Relays, WalkLimits, WalkSearch};
@@ -56,8 +57,8 @@ struct Common {
     relays: Relays,
     /// By vertex, once they are needed: its surroundings, as a hash table with linear probing.
     surroundings: Vec<OnceLock<Box<[Reach]>>>,
-    reaches: AtomicUsize,
-    work: AtomicUsize,
+    reaches: CachePadded<AtomicUsize>,
+    work: CachePadded<AtomicUsize>,
 }
 
 #[derive(Debug, Default)]
@@ -75,8 +76,8 @@ impl Distances {
             max_arcs,
             relays: Relays::new(graph, Cost::LIMIT, control)?,
             surroundings: (0..graph.vertex_slots()).map(|_| OnceLock::new()).collect(),
-            reaches: 0.into(),
-            work: Relays::work(graph).into(),
+            reaches: CachePadded::default(),
+            work: CachePadded::new(Relays::work(graph).into()),
         })))
     }
 

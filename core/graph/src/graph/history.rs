@@ -110,6 +110,18 @@ impl Expansion {
         }
     }
 
+    fn redo(&mut self, step: &Step) {
+        match *step {
+            Step::Contract { kept, removed, edge } => {
+                self.vertices[kept] |= self.vertices[removed] | self.edges[edge];
+            }
+            Step::Replace { vertex, edge, parts: [a, b] } => {
+                self.edges[edge] = self.vertices[vertex] | self.edges[a] | self.edges[b];
+            }
+            Step::Escort { .. } => {}
+        }
+    }
+
     fn before(&self, segment: &Segment) -> Self {
         let mut old = Self::empty(segment.vertex_slots, segment.edge_slots);
         for (&v, &inside) in segment.vertices.iter().zip(&self.vertices) {
@@ -150,6 +162,28 @@ impl Graph {
             segment.vertices.iter().zip(later).for_each(|(&v, heir)| heirs[v] = heir);
             history = &segment.before;
         }
+    }
+
+    /// The vertices and edges that stand for at least one of some at an earlier moment.
+    pub(crate) fn successors(&self, then: Position, mut flags: Expansion) -> Expansion {
+        let (mut stretches, mut history) = (vec![(&self.history, None)], &self.history);
+        while let Some(segment) = &history.earlier
+            && history.renumberings > then.renumberings
+        {
+            history = &segment.before;
+            stretches.push((history, Some(segment)));
+        }
+        let mut first = then.steps;
+        for (history, end) in stretches.into_iter().rev() {
+            flags.edges.resize(end.map_or(self.edge_slots(), |end| end.edge_slots), false);
+            history.steps[std::mem::take(&mut first)..].iter().for_each(|step| flags.redo(step));
+            if let Some(end) = end {
+                let vertices = end.vertices.iter().map(|&v| flags.vertices[v]).collect();
+                let edges = end.edges.iter().map(|&edge| flags.edges[edge]).collect();
+                flags = Expansion { vertices, edges };
+            }
+        }
+        flags
     }
 
     pub(crate) fn position(&self) -> Position {
@@ -230,5 +264,22 @@ mod tests {
         assert_eq!(graph.heirs(start).unwrap(), [None, Some(v(0)), Some(v(0)), merged, merged]);
         assert_eq!(graph.heirs(middle).unwrap(), [Some(v(0)), merged, merged]);
         assert!(untouched.heirs(middle).is_none());
+    }
+
+    #[test]
+    fn successors_follow_replacing_renumbering_and_merging() {
+        let graph =
+            &mut normalise(&sketch("0-1:1 1-2:1 2-3:1 3-4:1 4-5:1 0! 2! 3! 4! 5!")).unwrap().0;
+        let (v, start) = (VertexId::new, graph.position());
+        let mut flags = super::Expansion::empty(graph.vertex_slots(), graph.edge_slots());
+        for ends in [[0, 1], [3, 4]] {
+            flags.edges[graph.edge_between(v(ends[0]), v(ends[1])).unwrap()] = true;
+        }
+        graph.replace_vertex(v(1), |_, _| true);
+        graph.compact();
+        let merged = graph.contract(graph.edge_between(v(2), v(3)).unwrap()).unwrap();
+        let later = graph.successors(start, flags);
+        assert!(graph.vertices().filter(|&v| later.vertices[v]).eq([merged]));
+        assert!(graph.edges().filter(|&edge| later.edges[edge]).eq(graph.edge_between(v(0), v(1))));
     }
 }

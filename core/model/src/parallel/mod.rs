@@ -3,9 +3,19 @@
 //! They use the threads that [`with_threads`] has lent to the calling one. Without any, as on the
 //! workers of a search, and for small sizes, they are ordinary loops. The results are the same.
 
+mod barrier;
+pub(crate) mod crew;
+pub(crate) mod errands;
 mod placement;
+mod seats;
 pub(crate) mod sharing;
+pub(crate) mod team;
 pub(crate) mod threads;
+
+mod sync {
+    pub(super) use std::sync::atomic::AtomicUsize;
+    pub(super) use std::thread::yield_now;
+}
 
 use std::ops::Range;
 

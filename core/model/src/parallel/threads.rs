@@ -1,13 +1,19 @@
-//! The threads of a run, and how a job borrows them.
+//! The threads of a run: one pool for all of its work, and how a job borrows it.
+//!
+//! rayon does the stealing and the sleeping. On top of it, work is [shared](Threads::share) with
+//! whoever is idle, sent off as an [errand](Threads::with_courier), or done by a
+//! [team](Threads::team).
 
 use std::cell::RefCell;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
 
 use super::MIN_SIZE;
 use super::placement::Placement;
+use super::seats::{Post, Rank, Seats};
 
 /// A job on fewer edges than this may be over before it needs a second thread.
 const MIN_HOSTED: usize = 1 << 11;
@@ -16,17 +22,35 @@ thread_local! {
     static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
 }
 
-/// The threads for data-parallel work, counted and started when first needed.
+/// The threads of a run, counted and started when first needed.
 pub struct Threads {
     wanted: Option<NonZeroUsize>,
     count: OnceLock<usize>,
-    pool: OnceLock<Option<(ThreadPool, Placement)>>,
+    pool: OnceLock<Option<Pool>>,
+    pub(super) no_team_until: Mutex<Option<Instant>>,
+}
+
+pub(super) struct Pool {
+    pub threads: ThreadPool,
+    pub seats: Seats,
+    placement: Placement,
+}
+
+impl Pool {
+    /// Calls `work` with this thread's post. One that has none takes the lead.
+    pub fn seated<R>(&self, work: impl FnOnce(Post) -> R) -> R {
+        match self.seats.post() {
+            Some(post) => work(post),
+            None => self.seats.insist().occupy(Rank { is_urgent: true, depth: 0 }, true, work),
+        }
+    }
 }
 
 impl Threads {
     /// With `None`, as many as the process may use.
     pub fn new(wanted: Option<NonZeroUsize>) -> Arc<Self> {
-        Arc::new(Self { wanted, count: OnceLock::new(), pool: OnceLock::new() })
+        let (count, pool, no_team_until) = Default::default();
+        Arc::new(Self { wanted, count, pool, no_team_until })
     }
 
     /// How many there are.
@@ -35,18 +59,29 @@ impl Threads {
     }
 
     /// `None` if there is one thread, or the system grants no more.
-    pub fn pool(&self) -> Option<&ThreadPool> {
-        self.started().map(|started| &started.0)
-    }
-
-    fn started(&self) -> Option<&(ThreadPool, Placement)> {
+    pub(super) fn started(&self) -> Option<&Pool> {
         let start = || {
-            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("root-{i}"));
-            let pool = builder.num_threads(self.count()).build().ok()?;
-            let placement = Placement::of(&pool);
-            Some((pool, placement))
+            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("worker-{i}"));
+            let threads = builder.num_threads(self.count()).build().ok()?;
+            let (seats, placement) = (Seats::new(self.count()), Placement::of(&threads));
+            Some(Pool { threads, seats, placement })
         };
         self.pool.get_or_init(|| (self.count() > 1).then(start)?).as_ref()
+    }
+
+    /// The same, but `None` until something has needed them.
+    pub(super) fn running(&self) -> Option<&Pool> {
+        self.pool.get()?.as_ref()
+    }
+
+    /// The number of this thread among them, if it is one.
+    pub fn place(&self) -> Option<usize> {
+        self.running()?.threads.current_thread_index()
+    }
+
+    /// For how long they have had nothing to do since they were started, all together.
+    pub fn idle_time(&self) -> Duration {
+        self.running().map_or(Duration::ZERO, |pool| pool.seats.idle_time())
     }
 
     /// Lets the loops in a job on a graph of this size use these threads.
@@ -57,23 +92,13 @@ impl Threads {
     /// Moves a job to one of these threads, if it is large or they are there anyway. Each of its
     /// loops then has one thread fewer to wake, and waits for the others without falling asleep.
     pub fn host<R: Send>(&self, size: usize, work: impl FnOnce() -> R + Send) -> R {
-        match (size >= MIN_HOSTED || self.pool.get().is_some()).then(|| self.started()).flatten() {
-            Some((pool, placement)) => pool.install(|| {
-                placement.clear_this_core();
-                let result = work();
-                placement.release();
+        let pool = if size >= MIN_HOSTED { self.started() } else { self.running() };
+        match pool.filter(|pool| pool.seats.post().is_none()) {
+            Some(pool) => pool.threads.install(|| {
+                pool.placement.clear_this_core();
+                let result = pool.seated(|_| work());
+                pool.placement.release();
                 result
-            }),
-            None => work(),
-        }
-    }
-
-    /// Calls `work` on so many threads at once, this one among them.
-    pub fn each_of(&self, count: usize, work: impl Fn() + Sync) {
-        match (count > 1).then(|| self.pool()).flatten() {
-            Some(pool) => pool.in_place_scope(|scope| {
-                (1..count).for_each(|_| scope.spawn(|_| work()));
-                work();
             }),
             None => work(),
         }
@@ -85,8 +110,9 @@ impl Threads {
         impl Drop for Loan {
             fn drop(&mut self) {
                 let lent = LENT.replace(self.0.take());
-                if let Some(Some((_, placement))) = lent.as_ref().and_then(|lent| lent.pool.get()) {
-                    placement.release();
+                let pool = lent.as_ref().and_then(|lent| lent.running());
+                if let Some(pool) = pool.filter(|pool| pool.seats.post().is_none()) {
+                    pool.placement.release();
                 }
             }
         }
@@ -115,8 +141,10 @@ pub fn at_most<R>(most: usize, work: impl FnOnce() -> R) -> R {
 /// Calls `work` with the pool, if a job of this size is to use one.
 pub(super) fn with_pool<R>(size: usize, work: impl FnOnce(Option<&ThreadPool>) -> R) -> R {
     let threads = if size >= MIN_SIZE { LENT.with_borrow(Clone::clone) } else { None };
-    work(threads.as_deref().and_then(Threads::started).map(|(pool, placement)| {
-        placement.clear_this_core();
-        pool
+    work(threads.as_deref().and_then(Threads::started).map(|pool| {
+        if pool.seats.post().is_none_or(|post| post.is_lead) {
+            pool.placement.clear_this_core();
+        }
+        &pool.threads
     }))
 }

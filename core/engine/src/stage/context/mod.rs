@@ -10,7 +10,7 @@ mod tasks;
 pub use hints::Hints;
 pub use lp::{Backend, LpServices};
 pub use subsolver::{Probe, Subsolver};
-pub use tasks::{Scratch, Tasks};
+pub use tasks::{Member, Scratch, Tasks};
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ use prizecut_model::internal::lock;
 use prizecut_model::parallel::in_parts;
 use prizecut_model::{Control, Rng, VertexId};
 
-use super::NodeState;
+use super::{Errands, NodeState};
 use crate::run::{
     Activity, Call, Finding, Knowledge, KnownTree, Run, StageKind, StagePlan, Toolbox,
 };
@@ -67,8 +67,12 @@ pub struct Context<'a> {
     pub(crate) outbox: Option<Vec<Finding>>,
     pub(crate) state: NodeState,
     pub(crate) worker: usize,
-    /// The most threads that this may keep busy.
-    pub(crate) max_threads: usize,
+    /// Whether idle threads may help.
+    pub(crate) may_share: bool,
+    /// Where the whole problem's side work goes, if it has threads for that.
+    pub(crate) errands: Option<&'a Errands<'a>>,
+    /// The cost of the best tree that was offered here.
+    pub(crate) found: Cost,
     pub(crate) keep_all_optima: bool,
     /// The last dual, and the shape of the graph that it holds for.
     pub(crate) dual: Option<(Arc<Dual>, u32)>,
@@ -103,7 +107,9 @@ impl<'a> Context<'a> {
             outbox: None,
             state: NodeState::default(),
             worker: NO_WORKER,
-            max_threads: 1,
+            may_share: false,
+            errands: None,
+            found: Cost::INFINITE,
             keep_all_optima: false,
             dual: None,
             rng: Rng::new(seed),
@@ -118,7 +124,7 @@ impl<'a> Context<'a> {
 
     /// Makes this the context of the whole problem, with all threads at its disposal.
     pub(crate) fn at_root(self) -> Self {
-        Self { scope: Scope::Whole, max_threads: usize::MAX, ..self }
+        Self { scope: Scope::Whole, may_share: true, ..self }
     }
 
     /// Counts effort, in arcs scanned or the like.
@@ -228,7 +234,7 @@ impl<'a> Context<'a> {
 
     /// The threads.
     pub fn tasks(&self) -> Tasks<'a> {
-        Tasks { run: self.run, max_threads: self.max_threads }
+        Tasks { run: self.run, may_share: self.may_share }
     }
 
     /// What the run has learnt so far.
@@ -266,6 +272,7 @@ impl<'a> Context<'a> {
             && self.scope != Scope::Subproblem
         {
             self.run.record_tree(tree);
+            self.found = self.found.min(tree.cost);
             lock(&self.run.effort.search).trees_pooled += 1;
         }
         match &mut self.outbox {
@@ -315,6 +322,7 @@ impl<'a> Context<'a> {
     pub(crate) fn account<R>(&mut self, slot: usize, action: impl FnOnce(&mut Self) -> R) -> R {
         let name = self.run.pipeline.entries()[slot].name;
         let _span = self.run.observers.begin(Activity::Component(name));
+        let _wait = (self.scope == Scope::Whole).then(|| self.run.blame(name));
         let caller = self.toolbox.running.replace(slot);
         let (start, work, charged) = (Instant::now(), self.work, self.charged);
         let result = action(self);

@@ -21,7 +21,7 @@ impl Context<'_> {
         let knowledge = Knowledge::new(SUBPROBLEM_TREES, 0);
         let seed = self.rng.bits();
         let mut inner = Context::new(self.run, self.toolbox, &knowledge, stage, seed);
-        (inner.scope, inner.max_threads) = (Scope::Subproblem, self.max_threads);
+        (inner.scope, inner.may_share) = (Scope::Subproblem, self.may_share);
         inner.callers.clone_from(&self.callers);
         inner.synchronise(&mut problem);
         solve(&mut problem, &mut inner);
@@ -42,22 +42,21 @@ impl Context<'_> {
         task: impl Fn(&mut Context<'_>, usize) -> R + Sync,
     ) -> Vec<R> {
         let seeds: Vec<u64> = (0..count).map(|_| self.rng.bits()).collect();
-        // Tasks within tasks cannot be held to a part of the threads.
-        let max_threads = if self.max_threads == usize::MAX { usize::MAX } else { 1 };
-        let Self { run, knowledge, stage, scope, worker, ref state, ref dual, .. } = *self;
+        let Self { run, knowledge, stage, scope, worker, may_share, ref state, ref dual, .. } =
+            *self;
         let callers = self.callers.clone();
         let attempt = |toolbox: &mut _, i: usize| {
             let mut inner = Context::new(run, toolbox, knowledge, stage, seeds[i]);
             inner.scope = scope.max_nesting(Scope::Node);
             (inner.state, inner.dual) = (state.clone(), dual.clone());
             (inner.worker, inner.outbox) = (worker, Some(Vec::new()));
-            (inner.max_threads, inner.callers) = (max_threads, callers.clone());
+            (inner.may_share, inner.callers) = (may_share, callers.clone());
             (task(&mut inner, i), inner.outbox.unwrap_or_default(), inner.work, inner.charged.0)
         };
         let start = std::time::Instant::now();
         let outcomes: Vec<_> = if self.tasks().would_share(count, work) {
             self.tasks().map(count, work, &Scratch::default(), |(), i| {
-                run.with_toolbox(|own| attempt(own, i))
+                run.with_own_toolbox(|own| attempt(own, i))
             })
         } else {
             (0..count).map(|i| Some(attempt(self.toolbox, i))).collect()

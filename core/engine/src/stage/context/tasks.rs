@@ -1,42 +1,53 @@
-//! How a component shares its work among the root's threads.
+//! How a component shares its work with the threads that are idle.
 //!
-//! The tasks and their results are the same on any number of threads. Those that are worth sharing
-//! are traced even on one thread, so that a run can be replayed on more.
+//! The tasks and their results are the same on any number of threads.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
+use std::sync::atomic::{AtomicUsize, Ordering::AcqRel, Ordering::Relaxed};
 
+pub use prizecut_model::internal::Member;
 use prizecut_model::internal::lock;
 
-use crate::run::{Activity, Run};
+use crate::run::{Activity, Run, Token};
 
 /// Less work than this is not worth waking other threads for.
 const PARALLEL_WORK: usize = 40_000;
 
 /// Scratch memory for [`Tasks::map`]: one `S` for each thread at work.
 #[derive(Debug, Default)]
-pub struct Scratch<S>(Mutex<Vec<S>>);
+pub struct Scratch<S>(Mutex<Vec<(Option<usize>, S)>>);
 
 impl<S: Default> Scratch<S> {
+    /// A thread gets back what it had if it can, since that lies in its cache and its socket's memory.
     fn lend<R>(&self, work: impl FnOnce(&mut S) -> R) -> R {
-        let mut scratch = lock(&self.0).pop().unwrap_or_default();
+        let (thread, mut all) = (rayon::current_thread_index(), lock(&self.0));
+        let place = all.iter().rposition(|own| own.0 == thread).or(all.len().checked_sub(1));
+        let spare = place.map(|place| all.swap_remove(place).1);
+        drop(all);
+        let mut scratch = spare.unwrap_or_default();
         let result = work(&mut scratch);
-        lock(&self.0).push(scratch);
+        lock(&self.0).push((thread, scratch));
         result
     }
 }
 
-/// Shares a component's work among the threads that it may use. From [`Context::tasks`](super::Context::tasks).
+/// Shares a component's work among the threads that are idle. From [`Context::tasks`](super::Context::tasks).
 #[derive(Clone, Copy)]
 pub struct Tasks<'a> {
     pub(super) run: &'a Run<'a>,
-    pub(super) max_threads: usize,
+    pub(super) may_share: bool,
+}
+
+impl<'a> Run<'a> {
+    /// For the engine's own tasks.
+    pub(crate) fn tasks(&'a self) -> Tasks<'a> {
+        Tasks { run: self, may_share: true }
+    }
 }
 
 impl Tasks<'_> {
-    /// Runs `task` for `0..count` and returns the results in order. At the root the tasks are
-    /// spread over the threads, if their total `work` (an estimate) makes that worthwhile. Each
-    /// thread takes its tasks in ascending order.
+    /// Runs `task` for `0..count` and returns the results in order. Idle threads help, if the total
+    /// `work` (an estimate) makes that worthwhile. Each `S` sees its tasks in ascending order.
     pub fn map<S: Default + Send, R: Send>(
         &self,
         count: usize,
@@ -44,20 +55,15 @@ impl Tasks<'_> {
         scratch: &Scratch<S>,
         task: impl Fn(&mut S, usize) -> R + Sync,
     ) -> Vec<R> {
-        if !self.would_share(count, work) {
+        if !self.is_shared(count, work) {
             return scratch.lend(|own| (0..count).map(|i| task(own, i)).collect());
         }
-        let mut results: Vec<Option<R>> = (0..count).map(|_| None).collect();
-        let open = Mutex::new(results.iter_mut().enumerate());
-        self.on_threads(count, work, || {
-            scratch.lend(|own| {
-                for (i, result) in std::iter::from_fn(|| lock(&open).next()) {
-                    let _span = self.run.observers.begin(Activity::Task);
-                    *result = Some(task(own, i));
-                }
-            });
+        let results: Vec<Mutex<Option<R>>> = (0..count).map(|_| Mutex::new(None)).collect();
+        self.deal(count, scratch, |own, i, of| {
+            let _span = self.trace(of, None, None);
+            *lock(&results[i]) = Some(task(own, i));
         });
-        results.into_iter().flatten().collect()
+        results.into_iter().filter_map(|result| result.into_inner().ok()?).collect()
     }
 
     /// As [`Self::map`], for tasks that each own an item, such as a part of a vector to be written.
@@ -68,20 +74,21 @@ impl Tasks<'_> {
         work: usize,
         task: impl Fn(T) + Sync,
     ) {
-        if !self.would_share(items.len(), work) {
+        if !self.is_shared(items.len(), work) {
             return items.for_each(task);
         }
         let items: Vec<_> = items.map(|item| Mutex::new(Some(item))).collect();
-        let (count, threads) = (items.len(), self.threads_for(work));
-        self.on_threads(count, work, || {
-            // Each goes through its own stretch, and then backwards through the others.
-            let own = rayon::current_thread_index().unwrap_or(0) % threads;
+        let (count, threads) = (items.len(), self.run.threads());
+        // Each goes through its own stretch, and then backwards through the others.
+        let places = || {
+            let own = self.run.team.place().unwrap_or(0);
             let [start, end] = [own, own + 1].map(|thread| thread * count / threads);
-            let places = (start..end).chain((end..start + count).rev());
-            for item in places.filter_map(|place| lock(&items[place % count]).take()) {
-                let _span = self.run.observers.begin(Activity::Task);
-                task(item);
-            }
+            (start..end).chain((end..start + count).rev())
+        };
+        self.deal(count, &Scratch::default(), |left: &mut Option<_>, _, of| {
+            let _span = self.trace(of, None, None);
+            let item = left.get_or_insert_with(places).find_map(|i| lock(&items[i % count]).take());
+            item.map(&task);
         });
     }
 
@@ -103,41 +110,82 @@ impl Tasks<'_> {
             children[i].iter().filter_map(|&child| lock(&results[child]).take()).collect()
         };
         let waiting: Vec<AtomicUsize> = children.iter().map(|own| own.len().into()).collect();
-        let leaves = Mutex::new((0..count).filter(|&i| children[i].is_empty()));
-        let is_traced = self.would_share(count, work);
-        self.on_threads(count, work, || {
-            scratch.lend(|own| {
-                // Whoever finishes the last child goes on with the parent.
-                let mut next = None;
-                while let Some(id) = next.or_else(|| lock(&leaves).next()) {
-                    let parent = parents[id];
-                    let _span = is_traced
-                        .then(|| self.run.observers.begin(Activity::TaskBelow { id, parent }));
-                    let result = task(own, id, gather(id));
-                    *lock(&results[id]) = Some(result);
-                    next = parent.filter(|&parent| waiting[parent].fetch_sub(1, AcqRel) == 1);
-                }
-            });
-        });
+        let leaves: Vec<usize> = (0..count).filter(|&i| children[i].is_empty()).collect();
+        let is_shared = self.is_shared(count, work);
+        // Whoever finishes the last child goes on with the parent.
+        let climb = |own: &mut S, leaf: usize, of: usize| {
+            let mut next = Some(leaves[leaf]);
+            while let Some(id) = next {
+                let _span = is_shared.then(|| self.trace(of, Some(id), parents[id]));
+                let result = task(own, id, gather(id));
+                *lock(&results[id]) = Some(result);
+                next = parents[id].filter(|&parent| waiting[parent].fetch_sub(1, AcqRel) == 1);
+            }
+        };
+        match is_shared {
+            true => self.deal(leaves.len(), scratch, climb),
+            false => scratch.lend(|own| (0..leaves.len()).for_each(|leaf| climb(own, leaf, 0))),
+        }
         gather(count)
     }
 
-    /// How many threads [`Tasks::map`] has for a job with this much work.
+    /// Calls `work` on up to `most` threads at once, as many as are idle, and returns the results by
+    /// [place](Member::place). This is for steps too short to be tasks, between which the members
+    /// [meet](Member::meet). The outcome must not depend on how many they are.
+    pub fn team<R: Send>(&self, most: usize, work: impl Fn(&mut Member<'_>) -> R + Sync) -> Vec<R> {
+        let most = most.min(self.threads_for(usize::MAX));
+        let of = (most > 1).then(new_number);
+        let _span = of.map(|of| self.run.observers.begin(Activity::Tasks(of)));
+        self.run.team.team(most, &|member| {
+            let _span = of.map(|of| self.trace(of, None, None));
+            work(member)
+        })
+    }
+
+    /// How many threads [`Tasks::map`] would have at present, for a job with this much work.
     pub fn threads_for(&self, work: usize) -> usize {
-        if self.would_share(2, work) { self.max_threads.min(self.run.threads()) } else { 1 }
+        if self.is_shared(2, work) { 1 + self.run.team.room() } else { 1 }
     }
 
     /// Whether so many tasks are shared, given more than one thread.
     pub(super) fn would_share(&self, tasks: usize, work: usize) -> bool {
-        self.max_threads > 1 && tasks > 1 && work >= PARALLEL_WORK
+        self.may_share && tasks > 1 && work >= PARALLEL_WORK
     }
 
-    /// Calls `drain` on each of the threads that so many tasks get, this one among them.
-    fn on_threads(&self, tasks: usize, work: usize, drain: impl Fn() + Sync) {
-        let _span =
-            self.would_share(tasks, work).then(|| self.run.observers.begin(Activity::Tasks));
-        self.run.team.each_of(self.threads_for(work).min(tasks), drain);
+    fn is_shared(&self, tasks: usize, work: usize) -> bool {
+        self.would_share(tasks, work) && self.run.threads() > 1
     }
+
+    fn trace(&self, of: usize, id: Option<usize>, parent: Option<usize>) -> [Token; 2] {
+        self.run.observers.begin(Activity::Task { of, id, parent })
+    }
+
+    /// Hands out `0..count` in order, to this thread and to those that are idle or become so. A task
+    /// is also told the number under which they are traced.
+    fn deal<S: Default + Send>(
+        &self,
+        count: usize,
+        scratch: &Scratch<S>,
+        task: impl Fn(&mut S, usize, usize) + Sync,
+    ) {
+        let (of, next) = (new_number(), AtomicUsize::new(0));
+        let _span = self.run.observers.begin(Activity::Tasks(of));
+        self.run.team.share(&|crew| {
+            let take = || {
+                let i = (!crew.must_leave()).then(|| next.fetch_add(1, Relaxed))?;
+                crew.recruit(count.checked_sub(i + 1)?);
+                Some(i)
+            };
+            // The scratch comes first, or it might have seen a later task meanwhile.
+            scratch.lend(|own| std::iter::from_fn(take).for_each(|i| task(own, i, of)));
+        });
+    }
+}
+
+/// One that no other set of tasks has.
+fn new_number() -> usize {
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    NEXT.fetch_add(1, Relaxed)
 }
 
 #[cfg(test)]
@@ -167,7 +215,7 @@ mod tests {
             let instance = sketch("0-1:1");
             let units = Units::new(normalise(&instance).unwrap().1, &instance);
             let run = Run::new(Setup::new(&pipeline, &options, units));
-            let tasks = Tasks { run: &run, max_threads: threads };
+            let tasks = run.tasks();
             let list = |_: &mut (), i, below: Vec<Vec<usize>>| [below.concat(), vec![i]].concat();
             let roots = tasks.fold_forest(&parents, usize::MAX, &Scratch::default(), list);
             assert_eq!(roots.concat(), subtrees[500]);
@@ -175,6 +223,10 @@ mod tests {
             tasks.for_each(squares.iter_mut().enumerate(), usize::MAX, |(i, own)| *own = i * i);
             assert_eq!(squares, tasks.map(100, usize::MAX, &Scratch::default(), |(), i| i * i));
             assert_eq!(squares[99], 99 * 99);
+            for _ in 0..200 {
+                let ascends = |last: &mut usize, i| std::mem::replace(last, i) <= i;
+                assert!(!tasks.map(30, usize::MAX, &Scratch::default(), ascends).contains(&false));
+            }
         }
     }
 }

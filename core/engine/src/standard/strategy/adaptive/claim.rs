@@ -8,6 +8,8 @@
 const MEMORY: f64 = 0.3;
 /// Progress of so many halvings makes an activity's failures count half as much.
 const REVIVAL: f64 = 0.6;
+/// A turn on another thread is waited for once its claim has earned so many times its budget again.
+const PATIENCE: f64 = 2.0;
 const MAX_TURN: f64 = super::super::MAX_TURN as f64;
 
 #[derive(Clone, Debug)]
@@ -30,6 +32,8 @@ pub(super) struct Claim {
     pub quote: f64,
     /// It gets a turn as soon as the root is smaller than this.
     pub due_below: usize,
+    /// While another thread takes its turn: what it has earned since that began, and the news.
+    away: Option<(f64, f64)>,
 }
 
 /// How a turn went.
@@ -56,6 +60,7 @@ impl Claim {
             pays: true,
             quote: 0.0,
             due_below: 0,
+            away: None,
         }
     }
 
@@ -71,16 +76,24 @@ impl Claim {
 
     /// What it must earn before its next turn. News brings the price down to the last cost.
     pub fn lack(&self) -> f64 {
+        if let Some((earned, _)) = self.away {
+            return PATIENCE * self.budget() - earned;
+        }
         let price = self.cost + (self.price - self.cost) * self.freshness().powi(3);
         price.max(self.quote - self.savings) - self.earned
     }
 
     pub fn earn(&mut self, work: f64) {
-        self.earned += work;
+        *self.away.as_mut().map_or(&mut self.earned, |away| &mut away.0) += work;
     }
 
     pub fn hear(&mut self, progress: f64) {
-        self.news += progress;
+        *self.away.as_mut().map_or(&mut self.news, |away| &mut away.1) += progress;
+    }
+
+    /// Its turn begins on another thread.
+    pub fn depart(&mut self) {
+        self.away = Some((0.0, 0.0));
     }
 
     pub fn budget(&self) -> f64 {
@@ -89,15 +102,16 @@ impl Claim {
 
     /// Enters a turn. No price is below `least`.
     pub fn settle(&mut self, Outcome { work, merit, pays, saves }: Outcome, least: f64) {
+        let (earned, news) = self.away.take().unwrap_or_default();
         let (budget, price) = (self.budget(), self.lack() + self.earned);
         let balance = self.earned + self.savings - work;
         (self.savings, self.earned) =
-            (if saves { balance.max(0.0) } else { 0.0 }, balance.min(0.0));
+            (if saves { balance.max(0.0) } else { 0.0 }, balance.min(0.0) + earned);
         self.merit = MEMORY * self.merit + (1.0 - MEMORY) * merit;
         self.misses =
             if pays { 0.0 } else { self.misses * self.freshness() + (work / budget).min(1.0) };
         self.price = if pays { work } else { (2.0 * price).max(work) }.max(least).min(MAX_TURN);
-        (self.cost, self.news, self.pays) = (work.max(least).min(self.price), 0.0, pays);
+        (self.cost, self.news, self.pays) = (work.max(least).min(self.price), news, pays);
     }
 }
 
@@ -134,6 +148,17 @@ mod tests {
         assert_eq!(fail(&mut claim, 0.2), 500.0);
         claim.quote = 2000.0;
         assert_eq!(fail(&mut claim, 1.0), 2000.0);
+    }
+
+    #[test]
+    fn a_turn_elsewhere_is_waited_for_in_time_and_loses_no_earnings() {
+        let mut claim = Claim::new(1.0, 100.0);
+        claim.earn(100.0);
+        claim.depart();
+        claim.earn(50.0);
+        assert_eq!((claim.budget(), claim.lack()), (100.0, 150.0));
+        claim.settle(Outcome { work: 100.0, merit: 0.0, pays: false, saves: true }, 1.0);
+        assert_eq!(claim.lack(), 150.0);
     }
 
     #[test]

@@ -8,6 +8,10 @@
 //! promised gain at its quoted work.
 //!
 //! The search is judged otherwise, since its bound hardly moves until the end: see [`course`].
+//!
+//! With several threads the turns are dealt in the same way, but only those of the tests and the
+//! favourites are waited for. The others are started on other threads. So more threads do about the
+//! same work, and whichever are idle help the side that is winning.
 
 mod claim;
 mod course;
@@ -46,6 +50,8 @@ component! {
         node_worth: f64 = 0.17, in 0.0..=1000.0;
         /// The reserve bounds get turns once the last of the others has closed this share of presolve's gap.
         reserve_after: f64 = 0.95, in 0.0..=1.0;
+        /// An activity with less than this share of the greatest weight takes its turn on another thread.
+        aside: f64 = 0.5, in 0.0..=2.0;
     }
 }
 
@@ -72,6 +78,8 @@ struct Dealer<'d, 'a> {
     contest: &'d mut Contest<'a>,
     /// By account.
     claims: Vec<Claim>,
+    /// By account, while another thread takes its turn: the account before that, and the root's size.
+    away: Vec<Option<(Account, usize)>>,
     course: Course,
     /// The root as presolve left it.
     start: Standing,
@@ -87,7 +95,9 @@ impl Strategy for Adaptive {
             return;
         }
         let (start, course) = (contest.root(), Course::new(self));
-        let mut dealer = Dealer { settings: self, contest, claims: Vec::new(), course, start };
+        let away = vec![None; contest.accounts().len()];
+        let mut dealer =
+            Dealer { settings: self, contest, claims: Vec::new(), away, course, start };
         let claim = |account: &Account| {
             let (hope, wait) = prospects(account.kind);
             Claim::new(hope * self.hope, wait * dealer.least_price())
@@ -96,11 +106,19 @@ impl Strategy for Adaptive {
         if let Some(left @ 1..) = self.work.checked_sub(start.work as usize) {
             let search = dealer.claims.len() - 1;
             dealer.claims[search].earn(left as f64);
-            dealer.give_turn(search);
+            dealer.give_turn(search, true);
         }
         while !dealer.contest.is_over() {
-            let activity = dealer.next();
-            dealer.give_turn(activity);
+            let (activity, is_favourite) = dealer.next();
+            match dealer.away[activity] {
+                Some(_) => dealer.contest.await_turn(activity),
+                None => dealer.give_turn(activity, is_favourite),
+            }
+            while let Some(activity) = dealer.contest.finish_turn() {
+                if let Some((before, size)) = dealer.away[activity].take() {
+                    dealer.settle(activity, &before, size);
+                }
+            }
         }
     }
 }
@@ -199,11 +217,12 @@ impl Dealer<'_, '_> {
         self.places(wanted).for_each(|i| weights[i] *= factor);
     }
 
-    /// A quick test that is due, or else the first claim that earns its price.
-    fn next(&mut self) -> usize {
+    /// A quick test that is due, or else the first claim that earns its price; and whether its weight
+    /// is among the greatest.
+    fn next(&mut self) -> (usize, bool) {
         let size = self.contest.root().size;
         if let Some(due) = self.claims.iter().position(|claim| size < claim.due_below) {
-            return due;
+            return (due, true);
         }
         for (activity, claim) in self.claims.iter_mut().enumerate() {
             claim.quote = self.contest.quote(activity).map_or(f64::INFINITY, |work| work as f64);
@@ -213,25 +232,32 @@ impl Dealer<'_, '_> {
         let waits = waits.enumerate().filter(|wait| wait.1.is_finite());
         let (first, wait) =
             waits.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((weights.len() - 1, 0.0));
+        let is_favourite =
+            weights.iter().all(|&other| weights[first] >= self.settings.aside * other);
         self.claims
             .iter_mut()
             .zip(weights)
             .for_each(|(claim, weight)| claim.earn(weight * wait.max(0.0)));
-        first
+        (first, is_favourite)
     }
 
-    fn give_turn(&mut self, activity: usize) {
+    fn give_turn(&mut self, activity: usize, is_favourite: bool) {
         let before = self.contest.accounts()[activity].clone();
         let size = self.contest.root().size;
         self.prepare(before.kind);
-        self.contest.set_side_by_side(is_later_bound(activity, &before));
-        self.contest.give_turn(activity, self.claims[activity].budget() as u64);
-        self.course.review(self.contest, activity, &before);
-        self.settle(activity, &before, size);
+        let budget = self.claims[activity].budget() as u64;
+        if !is_favourite && self.contest.start_turn(activity, budget) {
+            self.claims[activity].depart();
+            self.away[activity] = Some((before, size));
+        } else {
+            self.contest.give_turn(activity, budget);
+            self.settle(activity, &before, size);
+        }
     }
 
     /// Enters a turn that began with this account, on a root of this size.
     fn settle(&mut self, activity: usize, before: &Account, size: usize) {
+        self.course.review(self.contest, activity, before);
         let (after, budget) = (&self.contest.accounts()[activity], self.claims[activity].budget());
         let work = (after.work - before.work) as f64 + size as f64;
         let is_search = after.kind == ActivityKind::Search;
