@@ -1,18 +1,17 @@
 //! Carries out a plan's solves side by side.
 //!
-//! The free threads are shared among the solves that the plan can name, so one alone gets them all.
+//! All solves share one pool of threads, so those that are idle help whichever solves are running.
 //! Under a time limit a solve gets a slice of it, lest one hard solve leave the rest undone. If
 //! time remains at the end, those that were cut short run again with longer slices.
 
-use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, mpsc};
-use std::thread::Scope;
 use std::time::{Duration, Instant};
 
 use num_traits::{Signed, Zero};
-use prizecut_core::pipeline::Pipeline;
-use prizecut_core::{Instance, InstanceError, Interrupt, Options, Solution, Status, solve};
+use prizecut_core::{Instance, InstanceError, Interrupt, Options, Solution, Status};
+use prizecut_engine::internal::solve_on;
+use prizecut_model::internal::Threads;
 
 use crate::exact::{Ratio, is_negligible, ratio, ten_to};
 use crate::priced::{Priced, Pricer};
@@ -94,7 +93,6 @@ impl Outcome {
 /// A solve that has ended.
 struct Report<T> {
     ticket: T,
-    threads: usize,
     is_first: bool,
     result: std::thread::Result<Result<Solution, Error>>,
 }
@@ -139,10 +137,17 @@ impl Analyst<'_> {
                 called: Default::default(),
             },
         };
+        let threads = Threads::new(self.options.threads);
+        // This thread only watches the clock, so even one solve at a time needs another.
         std::thread::scope(|scope| {
-            let result = runner.run(scope);
-            runner.stop.raise();
-            result
+            threads.with_courier(|courier| {
+                let result = runner.run(&threads, &|work| match courier {
+                    Some(courier) => Ok(courier.send(true, work)),
+                    None => std::thread::Builder::new().spawn_scoped(scope, work).map(drop),
+                });
+                runner.stop.raise();
+                result
+            })
         })?;
         Ok(Account { elapsed: runner.start.elapsed(), ..runner.account })
     }
@@ -156,7 +161,11 @@ impl Account {
 }
 
 impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
-    fn run<'s>(&mut self, scope: &'s Scope<'s, '_>) -> Result<(), Error>
+    fn run<'s>(
+        &mut self,
+        threads: &'s Arc<Threads>,
+        start: &dyn Fn(Box<dyn FnOnce() + Send + 's>) -> std::io::Result<()>,
+    ) -> Result<(), Error>
     where
         'a: 's,
         'p: 's,
@@ -171,25 +180,27 @@ impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
                 // There is always a tree to report.
                 true => usize::from(self.started == 0),
                 // Solves that overlap would end in any order.
-                false if options.deterministic => free.min(1),
+                false if options.deterministic => usize::from(free == all),
                 false => free,
             };
             let jobs: Vec<_> = std::iter::from_fn(|| self.plan.next()).take(room).collect();
-            let count = jobs.len();
-            for (place, (ticket, job)) in jobs.into_iter().enumerate() {
-                let (threads, is_first) = (free / (count - place), self.started == 0);
-                let (options, sender) = (self.options_of(&job, threads), sender.clone());
-                (free, self.started) = (free - threads, self.started + 1);
-                let work = move || {
-                    let result = catch_unwind(AssertUnwindSafe(|| work(job, pipeline, options)));
-                    // Nobody listens any more if the answer is complete.
-                    let _ = sender.send(Report { ticket, threads, is_first, result });
+            for (ticket, job) in jobs {
+                let (options, sender, is_first) =
+                    (self.options_of(&job), sender.clone(), self.started == 0);
+                (free, self.started) = (free - 1, self.started + 1);
+                let solve = move || {
+                    Ok(solve_on(Arc::clone(threads), &(job.variant)()?, pipeline, &options)?)
                 };
-                std::thread::Builder::new().spawn_scoped(scope, work).map_err(Error::Thread)?;
+                let work = move || {
+                    let result = catch_unwind(AssertUnwindSafe(solve));
+                    // Nobody listens any more if the answer is complete.
+                    let _ = sender.send(Report { ticket, is_first, result });
+                };
+                start(Box::new(work)).map_err(Error::Thread)?;
             }
             if free < all {
                 if let Ok(report) = reports.recv_timeout(POLL) {
-                    free += report.threads;
+                    free += 1;
                     self.take(report)?;
                 }
             } else if std::mem::take(&mut self.has_cut_short) && !self.stop.is_raised() {
@@ -223,11 +234,10 @@ impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
         }
     }
 
-    fn options_of(&self, job: &Job<'_>, threads: usize) -> Options {
+    fn options_of(&self, job: &Job<'_>) -> Options {
         let mut options = self.analyst.options.clone();
         let known = job.start.as_ref().map(|tree| (tree.vertices.clone(), tree.edges.clone()));
         options.start = known.or(options.start.filter(|_| self.started == 0));
-        options.threads = NonZeroUsize::new(threads);
         options.gap_limit = options.gap_limit.max(job.gap_limit);
         options.time_limit = self.time_left().map(|left| match job.is_essential {
             true => left.min(self.slice.max(left / 2)),
@@ -263,10 +273,6 @@ impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
         }
         Ok(())
     }
-}
-
-fn work(job: Job<'_>, pipeline: &Pipeline, options: Options) -> Result<Solution, Error> {
-    Ok(solve(&(job.variant)()?, pipeline, &options)?)
 }
 
 fn outcome(pricer: &Pricer<'_>, solution: Solution) -> Option<Outcome> {
