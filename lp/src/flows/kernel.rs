@@ -9,7 +9,6 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x4, f32x8};
-use prizecut_core::prelude::*;
 
 use crate::lanes::Lanes;
 
@@ -46,6 +45,8 @@ pub(super) struct Road {
     pub tolerance: f32,
     /// Whether its values and flows are all zero.
     pub is_idle: bool,
+    /// Whether another part has it too, and answers for it.
+    pub is_borrowed: bool,
 }
 
 /// A bundle at a vertex.
@@ -67,6 +68,7 @@ pub(super) struct Junction {
 }
 
 /// A slot with a sink or a source in it.
+#[derive(Clone, Copy)]
 pub(super) struct Port {
     pub slot: u32,
     pub junction: u32,
@@ -92,40 +94,48 @@ pub(super) struct Kernel {
     pub slots: Vec<Slot>,
     pub junctions: Vec<Junction>,
     pub ports: Vec<Port>,
+    /// So many of the last slots belong to other parts, which set them.
+    pub foreign: usize,
     /// For a batch: its flows before they are cut off.
     wishes: Vec<Lanes>,
     /// Of the last periods' potentials and flows.
     mean: Vec<Lanes>,
     /// By slot: what its junction has.
     slot_steps: Vec<f32>,
-    unrest: Vec<f32>,
+    pub unrest: Vec<f32>,
 }
 
 impl Kernel {
-    /// Iterates from the present point, unless the run is stopped.
-    pub fn run(&mut self, iterations: usize, steps: Steps, context: &mut Context<'_>) {
-        let level = Level::new();
+    /// Iterates from the present point, and returns the work. After each step it calls `pause`, and
+    /// says whether that ends a period. `None` if `pause` returns false.
+    pub fn run(
+        &mut self,
+        iterations: usize,
+        steps: Steps,
+        mut pause: impl FnMut(&mut Self, bool) -> bool,
+    ) -> Option<usize> {
+        let (level, mut busy) = (Level::new(), 0);
         self.unrest.clear();
         self.unrest.resize(self.slots.len(), 0.0);
         self.set_steps(steps);
         dispatch!(level, simd => self.step(simd, 0.0));
+        pause(self, true).then_some(())?;
         let periods = iterations.div_ceil(PERIOD);
         let averaged = periods.div_ceil(AVERAGED);
         for period in 0..periods {
-            if context.should_stop() {
-                return;
-            }
             self.set_steps(steps);
             for left in (0..PERIOD).rev() {
                 // A plain step makes what should be zero exactly so.
                 let relaxation = if left == 0 { 1.0 } else { RELAXATION };
-                let busy = dispatch!(level, simd => self.step(simd, relaxation));
-                context.add_work(self.flows.len() + self.roads.len() + 2 * busy);
+                busy += dispatch!(level, simd => self.step(simd, relaxation));
+                pause(self, left == 0).then_some(())?;
             }
             if let Some(count) = (period + averaged).checked_sub(periods) {
                 self.average(count, period + 1 == periods);
             }
         }
+        let size: usize = self.roads.iter().map(Road::size).sum();
+        Some(periods * PERIOD * size + 2 * busy)
     }
 
     /// Adds the point to the mean of `count` earlier ones, and moves there if it `is_last`.
@@ -187,8 +197,9 @@ impl Kernel {
                 .store_array(&mut slot.lack.0);
         }
         self.slots[0] = Slot::default();
+        let own = self.slots.len() - self.foreign;
         for ((slot, &step), unrest) in
-            self.slots.iter_mut().zip(&self.slot_steps).zip(&mut self.unrest).skip(1)
+            self.slots[..own].iter_mut().zip(&self.slot_steps).zip(&mut self.unrest).skip(1)
         {
             let potentials = load(simd, &slot.potentials);
             let change = (load(simd, &slot.lack) * step).max(-potentials);
@@ -202,9 +213,15 @@ impl Kernel {
 }
 
 impl Road {
+    /// What it adds to the work of a step: once in any case, and twice more unless it is idle.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        usize::from(!self.is_borrowed) * (self.bundles as usize + 1)
+    }
+
     /// The places of its flows, counted from `base`.
     #[inline(always)]
-    fn span(&self, base: usize) -> std::ops::Range<usize> {
+    pub fn span(&self, base: usize) -> std::ops::Range<usize> {
         self.first as usize - base..(self.first + self.bundles) as usize - base
     }
 }
@@ -310,7 +327,7 @@ impl<S: Simd> Batch<'_, S> {
                 road.values[side] += relaxation * (road.levels[side] - road.values[side]);
             }
             road.is_idle = (relaxation == 1.0) & (most + least == 0.0);
-            count += road.bundles as usize + 1;
+            count += road.size();
         }
         count
     }

@@ -4,6 +4,7 @@
 //! has a potential or a flow, and a margin. Flow may enter a region from outside for nothing, which
 //! only weakens the bound until the region has grown.
 
+use prizecut_core::component::Tasks;
 use prizecut_core::prelude::*;
 
 use super::kernel::{BATCH, Junction, Kernel, Port, Road, Slot};
@@ -199,25 +200,20 @@ impl Layout {
     }
 
     /// Gives the state the kernel's point. Returns by arc the sum of the potentials' rises.
-    pub fn store(&self, graph: &Graph, kernel: &Kernel, state: &mut State) -> Vec<f32> {
-        for bundle in &self.bundles {
-            for (lane, &t) in bundle.members.iter().enumerate() {
-                let own = &mut state.commodities[t];
-                let potential = |&(v, slot): &(VertexId, u32)| {
-                    (v, kernel.slots[slot as usize].potentials.0[lane])
-                };
-                own.potentials =
-                    bundle.region.iter().map(potential).filter(|own| own.1 > TRACE).collect();
-                own.flows.clear();
-            }
-            for &(edge, place) in &bundle.edges {
-                let flows = kernel.flows[place as usize].0;
-                for (&t, flow) in bundle.members.iter().zip(flows).filter(|own| own.1.abs() > TRACE)
-                {
-                    state.commodities[t]
-                        .flows
-                        .push((edge.arcs()[usize::from(flow < 0.0)], flow.abs()));
-                }
+    pub fn store(
+        &self,
+        graph: &Graph,
+        kernel: &Kernel,
+        state: &mut State,
+        tasks: Tasks<'_>,
+    ) -> Vec<f32> {
+        let (count, work) = (self.bundles.len(), 4 * LANES * kernel.flows.len());
+        let points =
+            tasks.map(count, work, &Scratch::default(), |(), b| self.bundles[b].unpack(kernel));
+        for (bundle, point) in self.bundles.iter().zip(points) {
+            for (&t, own) in bundle.members.iter().zip(point) {
+                let commodity = &mut state.commodities[t];
+                (commodity.potentials, commodity.flows) = (own.potentials, own.flows);
             }
         }
         let (mut loads, mut ends) = (vec![0.0; graph.arc_slots()], kernel.ends.iter());
@@ -235,6 +231,24 @@ impl Layout {
 }
 
 impl Bundle {
+    /// The potentials and flows of its lanes.
+    fn unpack(&self, kernel: &Kernel) -> [Commodity; LANES] {
+        let mut lanes: [Commodity; LANES] = Default::default();
+        for &(v, slot) in &self.region {
+            let potentials = kernel.slots[slot as usize].potentials.0;
+            for (lane, potential) in lanes.iter_mut().zip(potentials).filter(|own| own.1 > TRACE) {
+                lane.potentials.push((v, potential));
+            }
+        }
+        for &(edge, place) in &self.edges {
+            let flows = kernel.flows[place as usize].0;
+            for (lane, flow) in lanes.iter_mut().zip(flows).filter(|own| own.1.abs() > TRACE) {
+                lane.flows.push((edge.arcs()[usize::from(flow < 0.0)], flow.abs()));
+            }
+        }
+        lanes
+    }
+
     /// `None` if the vertex is no member's sink or source.
     fn port(&self, (v, slot): (VertexId, u32), network: &Network, state: &State) -> Option<Port> {
         let (demands, caps) = (Lanes::ZERO, Lanes::all(HUGE));

@@ -17,6 +17,7 @@ mod layout;
 mod moats;
 mod network;
 mod state;
+mod team;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,7 @@ use layout::Layout;
 use moats::Moats;
 use network::Network;
 use state::State;
+use team::Board;
 
 component! {
     /// Bounds the optimum of a rooted graph by a flow to each terminal, with a first-order method.
@@ -54,8 +56,11 @@ component! {
         node_gain: f64 = 0.3, in 1e-3..=1.0;
         /// The most memory for flows and potentials. A graph that needs more gets no bound.
         megabytes: usize = 1000, in 1..=1_000_000;
+        /// The steps get one idle thread for so many edges and flows. A smaller part would spend more
+        /// time on its border than it saves.
+        part_size: usize = 1000, in 1..=1_000_000_000_000;
     }
-    scratch { kernel: Kernel, layout: Layout, moats: Moats }
+    scratch { kernel: Kernel, layout: Layout, moats: Moats, board: Board }
     supports { witnesses: false }
 }
 
@@ -83,8 +88,9 @@ impl Flows {
         let count = if context.depth() == 0 { self.iterations } else { self.node_iterations };
 
         self.layout.load(graph, network, state, &mut self.kernel);
-        self.kernel.run(count, Steps { weight, idle_flow }, context);
-        let loads = self.layout.store(graph, &self.kernel, state);
+        let steps = (count, Steps { weight, idle_flow });
+        self.kernel.run_shared(graph, steps, (&mut self.board, self.part_size), context);
+        let loads = self.layout.store(graph, &self.kernel, state, context.tasks());
         self.moats.fit(graph, network, state, &loads, context)
     }
 }

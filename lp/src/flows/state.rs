@@ -37,6 +37,14 @@ pub(super) struct State {
     ends: Vec<[VertexId; 2]>,
 }
 
+/// One thread's means of restating flows.
+#[derive(Default)]
+struct Tables {
+    /// By old arc, once it has been looked for: the new one, if there is any.
+    arcs: Vec<Option<Option<ArcId>>>,
+    excess: Vec<f32>,
+}
+
 impl State {
     /// Everything at zero. `None` for a graph without a root.
     pub fn new(graph: &Graph) -> Option<Self> {
@@ -93,37 +101,53 @@ impl State {
             stalled,
             ..Self::blank(graph, root, self.scale)
         };
-        let mut arcs = vec![None; 2 * self.ends.len()];
-        let mut excess = vec![0.0; graph.vertex_slots()];
         let mut is_served = vec![false; graph.vertex_slots()];
         is_served[root] = true;
-        for old in &self.commodities {
-            let is_new =
-                |&v: &VertexId| graph.is_proper(v) && !std::mem::replace(&mut is_served[v], true);
-            let Some(sink) = heirs[old.sink].filter(is_new) else { continue };
+        let mut is_new =
+            |&v: &VertexId| graph.is_proper(v) && !std::mem::replace(&mut is_served[v], true);
+        let kept = self
+            .commodities
+            .iter()
+            .filter_map(|old| Some((old, heirs[old.sink].filter(&mut is_new)?)));
+        let kept: Vec<_> = kept.collect();
+        let work = kept.iter().map(|(old, _)| 2 * (old.potentials.len() + old.flows.len())).sum();
+        let restate = |tables: &mut Tables, i: usize| {
+            let (old, sink) = kept[i];
             let potentials = old.potentials.iter().filter_map(|&(v, at)| Some((heirs[v]?, at)));
             // The cuts around what the root has absorbed are cuts no more.
             let floor =
                 potentials.clone().filter(|own| own.0 == root).fold(0.0, |a, own| own.1.max(a));
             let potentials =
                 potentials.map(|(v, at)| (v, at - floor)).filter(|own| own.1 > 0.0).collect();
-            let (mut flows, mut loose) = (Vec::with_capacity(old.flows.len()), Vec::new());
-            for &(arc, flow) in &old.flows {
-                let ends = || self.ends_of(arc).map(|v| heirs[v]);
-                match *arcs[arc].get_or_insert_with(|| arc_between(graph, ends())) {
-                    Some(own) => flows.push((own, flow)),
-                    None => loose.extend(
-                        ends().into_iter().zip([flow, -flow]).flat_map(|(v, x)| Some((v?, x))),
-                    ),
-                }
-            }
-            bridge(graph, &loose, &mut excess, &mut flows);
-            context.add_work(2 * (old.potentials.len() + old.flows.len()));
-            let is_source = old.is_source && graph.is_fixed(sink);
-            new.commodities.push(Commodity { sink, is_source, potentials, flows });
-        }
+            let flows = self.restate_flows(graph, &heirs, &old.flows, tables);
+            Commodity { sink, is_source: old.is_source && graph.is_fixed(sink), potentials, flows }
+        };
+        new.commodities = context.tasks().map(kept.len(), work, &Scratch::default(), restate);
+        context.add_work(work);
         new.add_missing(graph);
         Some(new)
+    }
+
+    fn restate_flows(
+        &self,
+        graph: &Graph,
+        heirs: &[Option<VertexId>],
+        old: &[(ArcId, f32)],
+        Tables { arcs, excess }: &mut Tables,
+    ) -> Vec<(ArcId, f32)> {
+        arcs.resize(2 * self.ends.len(), None);
+        excess.resize(graph.vertex_slots(), 0.0);
+        let (mut flows, mut loose) = (Vec::with_capacity(old.len()), Vec::new());
+        for &(arc, flow) in old {
+            let ends = || self.ends_of(arc).map(|v| heirs[v]);
+            match *arcs[arc].get_or_insert_with(|| arc_between(graph, ends())) {
+                Some(own) => flows.push((own, flow)),
+                None => loose
+                    .extend(ends().into_iter().zip([flow, -flow]).flat_map(|(v, x)| Some((v?, x)))),
+            }
+        }
+        bridge(graph, &loose, excess, &mut flows);
+        flows
     }
 
     fn ends_of(&self, arc: ArcId) -> [VertexId; 2] {

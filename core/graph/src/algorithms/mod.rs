@@ -1,5 +1,6 @@
 //! Graph algorithms that several components share.
 
+mod atlas;
 mod ball;
 mod bits;
 mod blocks;
@@ -13,6 +14,7 @@ mod relays;
 mod table;
 mod walk;
 
+pub use atlas::Atlas;
 pub use ball::Ball;
 pub use bits::bits;
 pub use blocks::Blocks;
