@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use num_traits::{Signed, Zero};
 use prizecut_core::{Instance, InstanceError, Interrupt, Options, Solution, Status};
-use prizecut_engine::internal::solve_on;
+use prizecut_engine::internal::{Means, solve_on};
 use prizecut_model::internal::Threads;
 
 use crate::exact::{Ratio, is_negligible, ratio, ten_to};
@@ -47,9 +47,11 @@ pub(crate) trait Plan<'a> {
     fn tally(&self) -> [usize; 2];
 }
 
+type Solver<'a> = Box<dyn FnOnce(Means<'_>) -> Result<Solution, Error> + Send + 'a>;
+
 pub(crate) struct Job<'a> {
-    /// Makes a variant of the instance, with the same vertices and edges.
-    pub variant: Box<dyn FnOnce() -> Result<Instance, InstanceError> + Send + 'a>,
+    /// Solves a variant of the instance, which has the same vertices and edges.
+    pub solve: Solver<'a>,
     /// A tree that is feasible for it.
     pub start: Option<Arc<Priced>>,
     pub gap_limit: f64,
@@ -62,7 +64,16 @@ impl<'a> Job<'a> {
         start: Option<Arc<Priced>>,
         variant: impl FnOnce() -> Result<Instance, InstanceError> + Send + 'a,
     ) -> Self {
-        Self { variant: Box::new(variant), start, gap_limit: 0.0, is_essential: false }
+        Self::solved_by(start, |(threads, pipeline, options)| {
+            Ok(solve_on(Arc::clone(threads), &variant()?, pipeline, options)?)
+        })
+    }
+
+    pub fn solved_by(
+        start: Option<Arc<Priced>>,
+        solve: impl FnOnce(Means<'_>) -> Result<Solution, Error> + Send + 'a,
+    ) -> Self {
+        Self { solve: Box::new(solve), start, gap_limit: 0.0, is_essential: false }
     }
 
     /// The solve of the instance as it is.
@@ -79,6 +90,7 @@ pub(crate) struct Outcome {
     pub rounding: Ratio,
     /// Whether the clock or the user ended the solve.
     pub is_cut_short: bool,
+    pub work: u64,
 }
 
 impl Outcome {
@@ -188,9 +200,7 @@ impl<'a, 'p, P: Plan<'p>> Runner<'a, P> {
                 let (options, sender, is_first) =
                     (self.options_of(&job), sender.clone(), self.started == 0);
                 (free, self.started) = (free - 1, self.started + 1);
-                let solve = move || {
-                    Ok(solve_on(Arc::clone(threads), &(job.variant)()?, pipeline, &options)?)
-                };
+                let solve = move || (job.solve)((threads, pipeline, &options));
                 let work = move || {
                     let result = catch_unwind(AssertUnwindSafe(solve));
                     // Nobody listens any more if the answer is complete.
@@ -293,5 +303,6 @@ fn outcome(pricer: &Pricer<'_>, solution: Solution) -> Option<Outcome> {
         slack,
         rounding,
         is_cut_short,
+        work: solution.search.total_work,
     })
 }

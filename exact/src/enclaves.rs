@@ -26,7 +26,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 2000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false }
+    supports { witnesses: false, districts: true }
 }
 
 /// The limits for regions with so many gates and ways.
@@ -85,7 +85,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 20_000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false }
+    supports { witnesses: false, districts: true }
 }
 
 /// A pass takes about so many times the work of the last.
@@ -109,7 +109,9 @@ impl ReductionTest for WideEnclaves {
         while ways <= self.max_ways && context.work() - start + expected <= budget {
             let (gates, before) =
                 ((2 * ways.ilog2() as usize).clamp(4, MAX_GATES + 2) - 2, context.work());
-            let (sizes, least) = ((gates, self.district), (2.0, self.min_share));
+            // Much of a district may lie too near its border, however narrow the rest is.
+            let min_share = if graph.is_district() { 0.0 } else { self.min_share };
+            let (sizes, least) = ((gates, self.district), (2.0, min_share));
             let found = find_enclaves(graph, sizes, least, self.max_arcs, context);
             let Some((order, distances)) = found else { return };
             let work = (budget - (before - start)).try_into().unwrap_or(usize::MAX);

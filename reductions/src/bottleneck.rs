@@ -9,7 +9,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Deletes an edge that costs more than the bottleneck Steiner distance between its ends.
     pub struct Bottleneck("bottleneck") {}
-    supports { witnesses: false }
+    supports { witnesses: false, districts: true }
 }
 
 impl ReductionTest for Bottleneck {

@@ -13,7 +13,7 @@ component! {
     /// Removes vertices with up to two edges, and merges adjacent terminals.
     pub struct Degree("degree") {}
     scratch { queue: VecDeque<VertexId>, queued: Vec<bool> }
-    supports { witnesses: true }
+    supports { witnesses: true, districts: true }
 }
 
 impl ReductionTest for Degree {
@@ -51,7 +51,7 @@ enum Rule {
 #[inline]
 fn rule(graph: &Graph, v: VertexId) -> Option<Rule> {
     let (prize, degree) = (graph.prize(v), graph.degree(v));
-    if degree > 2 && !graph.is_terminal(v) && graph.is_frozen() {
+    if graph.is_border(v) || (degree > 2 && !graph.is_terminal(v) && graph.is_frozen()) {
         return None;
     }
     let Some((cheapest, second)) = graph.cheapest_links(v) else { return Some(Rule::Delete) };

@@ -46,7 +46,7 @@ component! {
         max_arcs: usize = 60, in 1..=100_000_000;
     }
     scratch { searchers: Scratch<Searcher>, searcher: Searcher }
-    supports { witnesses: false }
+    supports { witnesses: false, districts: true }
 }
 
 impl ReductionTest for DegreeK {

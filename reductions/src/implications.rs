@@ -20,7 +20,7 @@ component! {
         max_arcs: usize = 1500, in 1..=100_000_000;
     }
     scratch { search: LeftRooted, searches: Scratch<LeftRooted> }
-    supports { witnesses: true }
+    supports { witnesses: true, districts: true }
 }
 
 impl ReductionTest for Implications {

@@ -17,7 +17,7 @@ component! {
         max_arcs: usize = 200, in 1..=100_000_000;
     }
     scratch { search: LeftRooted }
-    supports { witnesses: true }
+    supports { witnesses: true, districts: true }
 }
 
 impl ReductionTest for NearestVertex {
@@ -31,7 +31,7 @@ impl ReductionTest for NearestVertex {
                 break;
             }
             let mut next = Some(terminal);
-            while let Some(t) = next.take()
+            while let Some(t) = next.take().filter(|&t| !graph.is_border(t))
                 && let Some((link, second)) = graph.cheapest_links(t)
                 && link.cost <= graph.prize(t)
             {

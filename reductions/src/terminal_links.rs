@@ -10,7 +10,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Contracts the edges of a minimum spanning tree that join two fixed vertices.
     pub struct TerminalLinks("terminal-links") {}
-    supports { witnesses: false }
+    supports { witnesses: false, districts: true }
 }
 
 impl ReductionTest for TerminalLinks {
@@ -24,6 +24,9 @@ impl ReductionTest for TerminalLinks {
         context.add_work(2 * graph.edge_count() + 16 * edges.len());
 
         let mut parts = UnionFind::new(graph.vertex_slots());
+        // For all that is known, a district's border is joined for nothing.
+        let border = graph.vertices().filter(|&v| graph.is_border(v));
+        border.clone().zip(border.skip(1)).for_each(|(u, v)| _ = parts.unite(u, v));
         edges.retain(|&edge| {
             let [u, v] = graph.ends(edge);
             parts.unite(u, v) && joins_fixed(graph, edge)

@@ -17,7 +17,7 @@ component! {
         ties: bool = true, in [false, true];
     }
     scratch { searchers: Scratch<Searcher> }
-    supports { witnesses: true }
+    supports { witnesses: true, districts: true }
 }
 
 impl ReductionTest for Walk {

@@ -38,7 +38,8 @@ fn write_json(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     let entry = |entry: &&Entry| {
         let parameters: Vec<_> = entry.parameters.iter().map(parameter).collect();
         let Entry { name, kind, description, .. } = entry;
-        let supports = json!({"witnesses": entry.support.witnesses});
+        let supports =
+            json!({"witnesses": entry.support.witnesses, "districts": entry.support.districts});
         json!({"name": name, "kind": kind.key(), "description": description, "parameters": parameters, "supports": supports})
     };
     serde_json::to_writer_pretty(&mut *out, &entries.iter().map(entry).collect::<Vec<_>>())?;

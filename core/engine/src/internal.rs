@@ -5,7 +5,9 @@ pub use crate::run::{
     Activity, Bookmark, Call, Knowledge, LeftOut, Needs, Observer, Reception, Run, Setup,
     StageKind, Token, Toolbox, Units,
 };
-pub use crate::solve::{acyclic, exhaust, first_tree, panic_in, solve_on};
+pub use crate::solve::{
+    Means, Narrowed, Variants, acyclic, exhaust, first_tree, panic_in, solve_on,
+};
 pub use crate::stage::Stage;
 
 use prizecut_model::backstage;

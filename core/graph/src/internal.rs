@@ -1,7 +1,9 @@
 //! What the engine and the checks need besides. It may change in any release.
 
-pub use crate::graph::{Edit, Expansion, Position, Scribe, Snapshot, StoredGraph};
-pub use crate::normalise::{Scale, Tier, normalise, normalise_linearly, subdivision};
+pub use crate::graph::{District, Edit, Expansion, Position, Scribe, Snapshot, StoredGraph};
+pub use crate::normalise::{
+    Scale, Tier, normalise, normalise_for_variants, normalise_linearly, subdivision,
+};
 pub use crate::relaxation::multipliers::Terms;
 
 use prizecut_model::backstage;
@@ -26,6 +28,7 @@ backstage! {
         fn compact(self: &mut Self);
         fn set_frozen(self: &mut Self, frozen: bool);
         fn lower_cutoff(self: &mut Self, cost: Cost);
+        fn reset_cutoff(self: &mut Self, cutoff: Cost, alone: Option<VertexId>);
         fn conclude(self: &mut Self);
         fn merger(self: &Self, edge: EdgeId) -> [VertexId; 2];
 

@@ -16,7 +16,7 @@ pub(super) struct Districts {
 }
 
 impl Districts {
-    /// One district, without a border.
+    /// One district, with no border but the graph's own.
     pub fn whole(graph: &Graph) -> Self {
         Self::of(graph, 1, |_| Some(0))
     }
@@ -61,7 +61,8 @@ impl Districts {
 
     fn of(graph: &Graph, count: usize, district: impl Fn(VertexId) -> Option<usize>) -> Self {
         let (mut members, mut places) = (vec![Vec::new(); count], vec![NONE; graph.vertex_slots()]);
-        for (v, district) in graph.vertices().filter_map(|v| Some((v, district(v)?))) {
+        let inner = graph.vertices().filter(|&v| !graph.is_border(v));
+        for (v, district) in inner.filter_map(|v| Some((v, district(v)?))) {
             places[v] = members[district].len() as u32;
             members[district].push(v);
         }

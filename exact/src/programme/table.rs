@@ -93,7 +93,7 @@ impl Gate {
     }
 
     pub fn is_inner(self, graph: &Graph) -> bool {
-        self.edges as usize == graph.degree(self.vertex)
+        self.edges as usize == graph.degree(self.vertex) && !graph.is_border(self.vertex)
     }
 }
 

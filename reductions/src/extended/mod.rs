@@ -73,7 +73,7 @@ component! {
         /// Whether it runs below the root too.
         at_nodes: bool = true, in [false, true];
     }
-    supports { witnesses: true }
+    supports { witnesses: true, districts: true }
 }
 
 impl ReductionTest for Extended {

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use prizecut_engine::internal::{Call, Deciding, Observer, Reception, Token};
+use prizecut_engine::internal::{Call, Deciding, Needs, Observer, Reception, Token};
 use prizecut_engine::{Decision, KnownTree};
 use prizecut_graph::internal::{Bookkeeping, Edit};
 use prizecut_graph::relaxation::{Arborescence, Cut, Dual};
@@ -149,6 +149,10 @@ impl<'a> Auditor<'a> {
 }
 
 impl Observer for Auditor<'_> {
+    fn needs(&self) -> Needs {
+        Needs { authors: true, ..Needs::default() }
+    }
+
     fn before_edits(&self, site: Call<'_>, graph: &mut Graph, decision: Option<Decision>) -> Token {
         let call = self.count(site.component);
         if !site.is_nested {

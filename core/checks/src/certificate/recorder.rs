@@ -33,7 +33,7 @@ impl<'a> Recorder<'a> {
 
 impl Observer for Recorder<'_> {
     fn needs(&self) -> Needs {
-        Needs { witnesses: true }
+        Needs { witnesses: true, authors: true }
     }
 
     /// The component answers for its edits that have no witness.

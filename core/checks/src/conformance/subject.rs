@@ -61,10 +61,12 @@ impl Subject {
         let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
         let run = Run::new(Setup::new(&self.pipeline, &options, Units::new(scale, instance)));
         let knowledge = run.new_knowledge();
+        let suits_districts = self.pipeline.entries()[self.slot].support.districts;
         let verdict = run.with_toolbox(|toolbox| {
             let context = run.context(toolbox, &knowledge, (seed, 1));
             let mut trial = Trial::new(instance, &run, graph, context, seed);
             match self.kind {
+                Kind::Reduction if suits_districts && seed % 4 == 3 => trial.districts(self.slot),
                 Kind::Reduction => trial.reduction(self.slot, self.pipeline.profile(self.slot)),
                 Kind::Exact | Kind::Decomposition => trial.budgeted(self.slot, self.kind),
                 Kind::Bound => trial.bound(self.slot),

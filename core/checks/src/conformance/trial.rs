@@ -131,6 +131,25 @@ impl<'a> Trial<'a> {
         self.expect_trees_expand().map(|()| fired)
     }
 
+    /// Runs a test twice in each of two random districts.
+    pub fn districts(&mut self, slot: usize) -> Verdict {
+        let (expected, size) = (self.value(&self.graph.clone()), self.graph.size());
+        if self.graph.is_closed() {
+            return Ok(false);
+        }
+        let share = [0.1, 0.3, 0.5][self.rng.below(3)];
+        let parts: (Vec<_>, Vec<_>) = self.graph.vertices().partition(|_| self.rng.chance(share));
+        let twice = |stage: &mut Stage<'_, '_>, district: &mut Graph| {
+            for _ in 0..2 {
+                _ = district.is_closed() || stage.run_test(district, slot);
+            }
+        };
+        Stage::new(&mut self.context).in_districts(&mut self.graph, &[&parts.0, &parts.1], twice);
+        let value = self.value(&self.graph.clone());
+        self.expect_value(value, expected).map_err(|error| format!("in districts, {error}"))?;
+        self.expect_trees_expand().map(|()| self.graph.size() < size)
+    }
+
     /// An exact method fires if it closes the graph, and a decomposition if it makes it smaller.
     pub fn budgeted(&mut self, slot: usize, kind: Kind) -> Verdict {
         let expected = self.value(&self.graph.clone());

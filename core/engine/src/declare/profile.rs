@@ -8,16 +8,27 @@ pub struct Support {
     /// Whether all its edits, bounds and cuts can be checked in a certificate. If it does not say,
     /// it takes part in one, and what it does without a witness is trusted.
     pub witnesses: Option<bool>,
+    /// Whether a reduction test's edits hold whatever lies beyond the
+    /// [border](prizecut_graph::Graph::is_border) of its graph, and whatever the cutoff. It then also
+    /// runs in districts, which threads reduce side by side and the solves of `explain` share.
+    pub districts: bool,
 }
 
 impl Support {
     /// That of a component which declares nothing.
-    pub const UNDECLARED: Self = Self { witnesses: None };
+    pub const UNDECLARED: Self = Self { witnesses: None, districts: false };
 
     /// Declares [`witnesses`](field@Self::witnesses).
     #[must_use]
     pub const fn witnesses(mut self, gives_them: bool) -> Self {
         self.witnesses = Some(gives_them);
+        self
+    }
+
+    /// Declares [`districts`](field@Self::districts).
+    #[must_use]
+    pub const fn districts(mut self, suits_them: bool) -> Self {
+        self.districts = suits_them;
         self
     }
 }

@@ -34,7 +34,7 @@ pub use tree_pool::KnownTree;
 pub(crate) use cut_pool::PooledCut;
 pub(crate) use forecast::Forecast;
 pub(crate) use knowledge::Finding;
-pub(crate) use plan::{PlannedBound, StagePlan, Task};
+pub(crate) use plan::{PlannedBound, PlannedTest, StagePlan, Task};
 pub(crate) use setup::Past;
 pub(crate) use trace::Tracer;
 pub(crate) use tree_pool::Bits;

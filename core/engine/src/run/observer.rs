@@ -16,6 +16,8 @@ pub type Token = Option<Box<dyn Any>>;
 pub struct Needs {
     /// That every graph of the search follows from its parent's by steps that can be checked.
     pub witnesses: bool,
+    /// That every edit is made in the name of the component that has found it.
+    pub authors: bool,
 }
 
 /// A stretch of one thread's time.

@@ -43,6 +43,8 @@ pub(crate) struct Shortcuts {
     pub side_duals: bool,
     /// Copies of the root may be worked on beside it.
     pub errands: bool,
+    /// A graph may be reduced in districts, whose edits reach it in no component's name.
+    pub districts: bool,
 }
 
 /// Which of the pipeline's stages runs.
@@ -62,6 +64,7 @@ pub(crate) struct PlannedTest {
     pub steiner_only: bool,
     pub can_keep_all_optima: bool,
     pub propagates: bool,
+    pub suits_districts: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -142,7 +145,15 @@ impl Plan {
             slots(names, Kind::Reduction).into_iter().map(move |slot| {
                 let Profile { timing, can_keep_all_optima, propagates, .. } =
                     pipeline.profile(slot);
-                PlannedTest { slot, timing, steiner_only, can_keep_all_optima, propagates }
+                let suits_districts = pipeline.entries()[slot].support.districts;
+                PlannedTest {
+                    slot,
+                    timing,
+                    steiner_only,
+                    can_keep_all_optima,
+                    propagates,
+                    suits_districts,
+                }
             })
         };
         let bound = |slot, is_reserve| {
@@ -190,6 +201,7 @@ impl Plan {
                 stripping: free,
                 side_duals: free,
                 errands: free,
+                districts: !needs.authors,
             },
             left_out,
         };

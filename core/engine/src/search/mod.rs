@@ -337,7 +337,7 @@ impl Drop for Nodes {
     }
 }
 
-fn connected_parts(graph: &Graph) -> UnionFind {
+pub(crate) fn connected_parts(graph: &Graph) -> UnionFind {
     let mut parts = UnionFind::new(graph.vertex_slots());
     for [u, v] in graph.edges().map(|edge| graph.ends(edge)) {
         parts.unite(u, v);

@@ -3,6 +3,7 @@
 mod answer;
 mod reduced;
 mod solution;
+mod variants;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,6 +11,7 @@ use std::time::Instant;
 pub use answer::{acyclic, panic_in};
 pub use reduced::{Reduced, reduce};
 pub use solution::{Solution, SolveError};
+pub use variants::{Means, Narrowed, Variants};
 
 use prizecut_graph::internal::{Bookkeeping, normalise};
 use prizecut_graph::{Cost, Graph, Tree};

@@ -8,8 +8,8 @@ use prizecut_graph::{Cost, Graph};
 
 use super::context::Scope;
 use super::primal::Found;
-use super::{BoundHeuristic, BoundRequest, Mark, Stage};
-use crate::declare::Timing;
+use super::{BoundHeuristic, BoundRequest, Errand, Mark, Stage};
+use crate::declare::{Role, Timing};
 use crate::run::{PlannedBound, Reception};
 
 /// A bound takes about the memory of so many graphs before it first asks whether to stop.
@@ -42,8 +42,10 @@ impl<'a> Stage<'_, 'a> {
         if !is_complete && !self.is_over(graph) {
             // A run that is stopped during the tests should have a fair tree.
             self.context.dual = None;
-            let found = self.build(graph, None);
-            self.accept(graph, found);
+            let first = self.plan.heuristics(Role::Construct).next();
+            if !first.is_some_and(|slot| self.send(graph, slot, || Errand::Build)) {
+                self.build_plainly(graph);
+            }
         }
         is_complete
     }

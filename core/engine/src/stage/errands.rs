@@ -30,6 +30,8 @@ pub(crate) type Job = Box<dyn FnOnce(&Run<'_>, &Knowledge) + Send>;
 pub(super) enum Errand {
     /// A task, after so many rounds.
     Turn(Task, usize),
+    /// The constructions.
+    Build,
     /// Local search from a tree.
     Improve(Found),
 }
@@ -161,6 +163,7 @@ impl Stage<'_, '_> {
         match errand {
             Errand::Turn(Task::Bound(bound), round) => verdict = self.survey(graph, bound, round),
             Errand::Turn(task, round) => self.perform(graph, task, round),
+            Errand::Build => self.build_plainly(graph),
             Errand::Improve(found) => {
                 let found = self.improve(graph, found);
                 self.accept(graph, Some(found));

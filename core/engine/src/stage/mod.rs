@@ -11,6 +11,7 @@
 mod bounds;
 mod branching;
 mod context;
+mod districts;
 mod errands;
 mod exact;
 mod node_state;
@@ -47,6 +48,8 @@ pub struct Stage<'s, 'a> {
     next_intensification: u64,
     /// Whether the next round begins with the first bound.
     bound_leads: bool,
+    /// Whether districts come before the tests of the whole graph.
+    districts_lead: bool,
     /// The best that a bound has given.
     reached: Option<Cost>,
 }
@@ -80,6 +83,7 @@ impl<'s, 'a> Stage<'s, 'a> {
             plan,
             next_intensification: 0,
             bound_leads: plan.settings.bound_first,
+            districts_lead: true,
             reached: None,
         }
     }
@@ -122,6 +126,10 @@ impl<'s, 'a> Stage<'s, 'a> {
                 settings.lead_progress == 0.0 || mark.is_passed(graph, settings.lead_progress);
             self.bound_leads = is_complete && pays;
             bounds.next_if(|_| is_complete);
+        }
+        self.districts_lead = self.districts_lead && self.reduce_by_districts(graph);
+        if self.districts_lead {
+            return true;
         }
         self.run_tests(graph, Timing::Round);
         self.tidy(graph);

@@ -69,7 +69,13 @@ impl Stage<'_, '_> {
         })
     }
 
-    /// The same, not improved.
+    /// Offers the best of the constructed trees as it is.
+    pub(super) fn build_plainly(&mut self, graph: &mut Graph) {
+        let found = self.build(graph, None);
+        self.accept(graph, found);
+    }
+
+    /// The best of the constructed trees.
     pub(super) fn build(&mut self, graph: &Graph, bound: Option<usize>) -> Option<Found> {
         // Without an LP's solution, branching and the next ascent go by the last tree.
         let may_sit_out = self.context.dual(graph).is_some_and(|dual| dual.point.is_some());

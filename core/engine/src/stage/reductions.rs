@@ -21,6 +21,7 @@ impl Stage<'_, '_> {
                 false => self.is_over(graph),
             };
             if is_over
+                || (graph.is_district() && !test.suits_districts)
                 || (test.steiner_only && !graph.is_plain_steiner())
                 || !(regular || self.takes_turn(test.slot))
             {
@@ -94,12 +95,12 @@ impl Stage<'_, '_> {
             self.context.synchronise(graph);
         });
         let after = measure(graph);
-        if !self.context.is_nested() && !self.context.keep_all_optima {
+        if (!self.context.is_nested() || graph.is_district()) && !self.context.keep_all_optima {
             let statistics = &mut self.context.toolbox.statistics[slot];
             statistics.vertices_removed += before[0] - after[0];
             statistics.edges_removed += before[1] - after[1];
             statistics.vertices_fixed += (after[2] - before[2]).max(0);
-            statistics.closed += (after[3] - before[3]) as u64;
+            statistics.closed += u64::from(after[3] > before[3] && !graph.is_district());
         }
         before != after
     }

@@ -34,9 +34,10 @@ impl Graph {
         (graph, vertices)
     }
 
-    /// Whether so many ids are dead that [`Self::compact`] pays.
+    /// Whether so many ids are dead that [`Self::compact`] pays. A district keeps its ids.
     pub(crate) fn is_sparse(&self) -> bool {
-        2 * (self.edge_count + self.vertex_count) < self.edge_slots() + self.vertex_slots()
+        let size = self.edge_count + self.vertex_count;
+        2 * size < self.edge_slots() + self.vertex_slots() && !self.is_district
     }
 
     /// Renumbers vertices and edges from zero, in their present order.
@@ -123,6 +124,7 @@ impl Graph {
             origin: VertexId::new(v),
             changed: 0,
             alive: true,
+            is_border: false,
         };
         let mut records = Vec::new();
         let edges = parallel::refill_beside(&mut records, prizes.len(), record, edges);
@@ -145,6 +147,7 @@ impl Graph {
             cutoff: Cost::INFINITE,
             closed: false,
             frozen: false,
+            is_district: false,
             shape: 0,
             history: History::default(),
             conflicts: Default::default(),

@@ -24,6 +24,7 @@ impl Graph {
     /// Deletes a vertex and forgoes its prize, unless it is gone already. Deleting a fixed vertex
     /// closes the graph.
     pub fn delete_vertex(&mut self, v: VertexId) {
+        assert!(!self.is_border(v), "a vertex on a district's border cannot be deleted");
         if self.is_fixed(v) {
             self.tell_scribe(|scribe, graph| scribe.edit(graph, &Edit::DeleteVertex(v)));
             self.conclude();
@@ -59,7 +60,7 @@ impl Graph {
     ///
     /// Does nothing if the graph is frozen, or if the ends' prizes do not cover the edge's cost.
     pub fn contract(&mut self, edge: EdgeId) -> Option<VertexId> {
-        if self.frozen || self.deficit(edge) > Cost::ZERO {
+        if self.is_rigid(edge) || self.deficit(edge) > Cost::ZERO {
             return None;
         }
         self.note(|| Edit::Contract(edge));
@@ -77,7 +78,7 @@ impl Graph {
         let (last, approach) = path.split_last()?;
         let (edge, payer) = (last.edge(), self.tail(path[0]));
         let deficit = self.deficit(edge);
-        if deficit <= Cost::ZERO || self.frozen {
+        if deficit <= Cost::ZERO || self.is_rigid(edge) {
             return self.contract(edge);
         }
         if self.is_fixed(payer) {
@@ -149,6 +150,10 @@ impl Graph {
         }
     }
 
+    fn is_rigid(&self, edge: EdgeId) -> bool {
+        self.frozen || self.ends(edge).iter().all(|&v| self.is_border(v))
+    }
+
     /// By how much an edge's cost exceeds the prizes of its ends.
     fn deficit(&self, edge: EdgeId) -> Cost {
         let [u, v] = self.ends(edge);
@@ -158,7 +163,8 @@ impl Graph {
     /// The end of an edge that its contraction keeps, and the other.
     pub(crate) fn merger(&self, edge: EdgeId) -> [VertexId; 2] {
         let [u, v] = self.ends(edge);
-        if self.degree(u) >= self.degree(v) { [u, v] } else { [v, u] }
+        let weight = |v| (self.is_border(v), self.degree(v));
+        if weight(u) >= weight(v) { [u, v] } else { [v, u] }
     }
 
     fn merge(&mut self, edge: EdgeId) -> VertexId {

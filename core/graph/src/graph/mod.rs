@@ -7,6 +7,7 @@
 
 mod build;
 mod conflicts;
+mod district;
 mod edit;
 mod history;
 mod journal;
@@ -15,6 +16,7 @@ mod storage;
 mod stored;
 mod witness;
 
+pub use district::District;
 pub use history::{Expansion, Moment, Position};
 pub use journal::{Edit, Snapshot};
 pub use scribe::Scribe;
@@ -69,6 +71,7 @@ struct VertexRecord {
     /// The clock at the last change to this vertex or its edges.
     changed: u32,
     alive: bool,
+    is_border: bool,
 }
 
 /// Laid out like an entry of an edge list, whose memory it can then take over.
@@ -104,6 +107,7 @@ pub struct Graph {
     cutoff: Cost,
     closed: bool,
     frozen: bool,
+    is_district: bool,
     /// Counts the edits that do more than delete or fix, and so invalidate reduced costs.
     shape: u32,
     history: History,
@@ -302,14 +306,16 @@ impl Graph {
     #[inline]
     pub fn is_proper(&self, v: VertexId) -> bool {
         let prize = self.prizes[v];
-        prize > Cost::ZERO
-            && (prize == Cost::INFINITE || self.links(v).iter().any(|link| link.cost < prize))
+        let pays = || prize == Cost::INFINITE || self.links(v).iter().any(|link| link.cost < prize);
+        (prize > Cost::ZERO && pays()) || self.is_border(v)
     }
 
     /// Whether any optimal tree can have the vertex as a leaf: [`Self::is_proper`], or a tie.
     #[inline]
     pub fn can_be_leaf(&self, v: VertexId) -> bool {
-        self.is_fixed(v) || self.links(v).iter().any(|link| link.cost <= self.prizes[v])
+        self.is_fixed(v)
+            || self.is_border(v)
+            || self.links(v).iter().any(|link| link.cost <= self.prizes[v])
     }
 
     /// Whether some vertex is fixed.
@@ -397,6 +403,12 @@ impl Graph {
 
     pub(crate) fn lower_cutoff(&mut self, cost: Cost) {
         self.cutoff = self.cutoff.min(cost);
+    }
+
+    /// Forgets the best tree, which the next edits may rule out, and considers one vertex alone.
+    pub(crate) fn reset_cutoff(&mut self, cutoff: Cost, alone: Option<VertexId>) {
+        (self.cutoff, self.candidate) = (cutoff, None);
+        alone.into_iter().for_each(|v| self.consider_alone(v));
     }
 
     /// Notes that a component looks at the graph, and returns the clock of its last visit.

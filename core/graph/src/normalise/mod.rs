@@ -47,6 +47,28 @@ pub fn normalise_linearly(instance: &Instance) -> Result<(Graph, Scale), Vec<Vec
     in_ticks(instance, false)
 }
 
+/// As [`normalise`], for a graph in which any one vertex may then be fixed or deleted. `None` if the
+/// instance is infeasible, if that would lose digits which [`normalise`] keeps, or if the empty tree
+/// might then be the best.
+pub fn normalise_for_variants(instance: &Instance) -> Option<(Graph, Scale)> {
+    let is_worthwhile = |&v: &VertexId| matches!(instance.stakes(v), [prize, cost] if prize > cost);
+    let is_rooted = instance.vertices().any(|v| instance.is_fixed(v));
+    (is_rooted || instance.vertices().filter(is_worthwhile).count() > 1).then_some(())?;
+    let (graph, usual) = normalise(instance).ok()?;
+    let size = instance.vertex_count() + instance.edge_count();
+    if Counting::exact(&Survey::of(instance), size).is_some() {
+        return Some((graph, usual));
+    }
+    // What is settled holds only for the optimal trees of the instance itself.
+    let open = Settlement::open(instance);
+    let counting = Counting::of(&open, size, false);
+    (usual.tiers.is_empty() && usual.rounded && counting.place <= usual.place).then_some(())?;
+    let (graph, scale) = build(instance, counting, true, |e| open.cost(e), |v| open.stakes(v));
+    let constant = open.constant();
+    let unavoidable = (&(&usual.constant - &constant) + &usual.unavoidable.into()).cut();
+    Some((graph, Scale { constant, rounded: true, unavoidable, ..scale }))
+}
+
 fn in_ticks(instance: &Instance, tiers: bool) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
     let groups = instance.groups(|v| instance.is_fixed(v), |_| true);
     if groups.len() > 1 {

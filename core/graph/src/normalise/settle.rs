@@ -39,7 +39,8 @@ pub(super) struct Settlement<'a> {
 }
 
 impl<'a> Settlement<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
+    /// With nothing decided.
+    pub fn open(instance: &'a Instance) -> Self {
         let of_vertex = |v| if instance.is_fixed(v) { Fate::In } else { Fate::Open };
         let of_edge = |[u, v]: [VertexId; 2]| if u == v { Fate::Out } else { Fate::Open };
         let net = |v| match instance.stakes(VertexId::new(v)) {
@@ -47,13 +48,17 @@ impl<'a> Settlement<'a> {
             [prize, cost] if prize > cost => [prize.plus(-cost), Decimal::ZERO],
             [prize, cost] => [Decimal::ZERO, cost.plus(-prize)],
         };
-        let mut own = Self {
+        Self {
             instance,
             nets: tabulate(instance.vertex_count(), net),
             vertices: instance.vertices().map(of_vertex).collect(),
             edges: instance.edges().map(|edge| of_edge(instance.ends(edge))).collect(),
             unavoidable: Decimal::ZERO,
-        };
+        }
+    }
+
+    pub fn new(instance: &'a Instance) -> Self {
+        let mut own = Self::open(instance);
         loop {
             let (before, ceiling) = (own.constant(), own.upper_bound());
             own.settle_above(ceiling);

@@ -200,7 +200,9 @@ impl Dealer<'_, '_> {
         let (&Adaptive { par, promise, .. }, accounts) = (self.settings, self.contest.accounts());
         // While a test pays, the bounds only get cheaper.
         if self.places(|_, own| own.kind == ActivityKind::Test).any(|i| self.claims[i].pays)
-            || self.places(is_later_bound).any(|place| accounts[place].bound.is_some())
+            || self
+                .places(is_later_bound)
+                .any(|place| accounts[place].bound.is_some() || self.away[place].is_some())
         {
             return;
         }
@@ -232,8 +234,10 @@ impl Dealer<'_, '_> {
         let waits = waits.enumerate().filter(|wait| wait.1.is_finite());
         let (first, wait) =
             waits.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((weights.len() - 1, 0.0));
-        let is_favourite =
-            weights.iter().all(|&other| weights[first] >= self.settings.aside * other);
+        // A bound that has yet to be tried may well lose.
+        let account = &self.contest.accounts()[first];
+        let is_favourite = !(is_later_bound(first, account) && account.turns == 0)
+            && weights.iter().all(|&other| weights[first] >= self.settings.aside * other);
         self.claims
             .iter_mut()
             .zip(weights)

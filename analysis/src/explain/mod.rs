@@ -1,18 +1,23 @@
 //! How much each vertex matters: one solve with it on the other side, and solves under noise.
 //!
 //! Every tree that turns up is a rival for each vertex on which it differs from the best. That
-//! vertex's own solve starts from its best rival, and is not needed if the rival ties.
+//! vertex's own solve starts from its best rival, and is not needed if the rival ties. The solves
+//! share their reductions: see [`sides`].
+
+mod sides;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use num_traits::Zero;
 use prizecut_core::{Decimal, Instance, InstanceError, Rng, VertexId};
+use prizecut_engine::internal::Means;
 
 use crate::exact::{Ratio, decimal};
-use crate::priced::{Priced, Pricer, confined, with_costs_times};
+use crate::priced::{Priced, Pricer, with_costs_times};
 use crate::runner::{Job, Outcome, Plan};
 use crate::{Account, Analyst, Choice, Error, require};
+use sides::{Side, sides};
 
 /// Noise takes so many values on either side of zero. More would cost the solver digits.
 const NOISE_STEPS: usize = 1000;
@@ -89,12 +94,14 @@ struct Inquiry<'a> {
     instance: &'a Instance,
     noise: Decimal,
     seed: u64,
+    /// That of the whole problem's solve.
+    work: u64,
     best: Option<Arc<Priced>>,
     rivals: BTreeMap<VertexId, Arc<Priced>>,
     /// The vertices that get a verdict.
     subjects: BTreeSet<VertexId>,
     /// Those that have yet to be looked at, and likewise the samples.
-    waiting: VecDeque<VertexId>,
+    waiting: VecDeque<Side<'a>>,
     waiting_samples: VecDeque<usize>,
     running: usize,
     begun: BTreeSet<Task>,
@@ -116,6 +123,7 @@ impl Analyst<'_> {
             instance,
             noise: request.noise.try_into().unwrap_or_default(),
             seed: self.options.seed,
+            work: 0,
             best: None,
             rivals: BTreeMap::new(),
             subjects: instance.vertices().filter(|&v| instance.prize(v) > Decimal::ZERO).collect(),
@@ -206,7 +214,8 @@ impl Inquiry<'_> {
                 let (counts, prized) = (&self.counts, |v| instance.prize(v) > Decimal::ZERO);
                 self.subjects.retain(|&v| prized(v) || counts.contains_key(&v));
                 self.subjects.extend(&tree.vertices);
-                self.waiting = self.subjects.iter().copied().collect();
+                self.waiting =
+                    sides(self.instance, self.subjects.iter().copied(), self.work).into();
             }
         }
     }
@@ -215,14 +224,17 @@ impl Inquiry<'_> {
 impl<'a> Inquiry<'a> {
     fn next_side(&mut self, best: &Priced) -> Option<(Task, Job<'a>)> {
         let instance = self.instance;
-        while let Some(v) = self.waiting.pop_front() {
+        let is_free = |side: &Side<'_>| side.1.as_ref().is_none_or(|group| !group.is_blocked());
+        while let Some((v, group)) =
+            self.waiting.iter().position(is_free).and_then(|i| self.waiting.remove(i))
+        {
             let side = !best.has(v);
             if !self.is_settled(v, best) && self.begun.insert(Task::Side(v, side)) {
                 let start = self.rivals.get(&v).cloned();
-                return Some((
-                    Task::Side(v, side),
-                    Job::new(start, move || confined(instance, [(v, side)])),
-                ));
+                group.iter().for_each(|group| group.claim());
+                let solve =
+                    move |means: Means<'_>| sides::solve(instance, ((v, group), side), means);
+                return Some((Task::Side(v, side), Job::solved_by(start, solve)));
             }
         }
         None
@@ -268,17 +280,20 @@ impl<'a> Plan<'a> for Inquiry<'a> {
 
     fn absorb(&mut self, task: Task, outcome: Option<Outcome>) {
         self.running -= 1;
-        let Some(Outcome { tree, slack, is_cut_short, .. }) = outcome else {
+        let Some(Outcome { tree, slack, is_cut_short, work, .. }) = outcome else {
             self.bounds.insert(task, None);
             return;
         };
+        if task == Task::Whole {
+            self.work = work;
+        }
         match task {
             Task::Sample(_) if is_cut_short => {}
             Task::Sample(number) => {
                 self.samples[number] = Some(slack.is_zero());
                 for &v in &tree.vertices {
                     *self.counts.entry(v).or_default() += 1;
-                    self.waiting.extend(self.subjects.insert(v).then_some(v));
+                    self.waiting.extend(self.subjects.insert(v).then_some((v, None)));
                 }
             }
             Task::Whole | Task::Side(..) => {
@@ -292,7 +307,7 @@ impl<'a> Plan<'a> for Inquiry<'a> {
     fn reopen(&mut self) {
         let is_optimal = self.is_optimal();
         self.begun.retain(|&task| task == Task::Whole && is_optimal);
-        self.waiting = self.subjects.iter().copied().collect();
+        self.waiting = sides(self.instance, self.subjects.iter().copied(), self.work).into();
         self.waiting_samples =
             (0..self.samples.len()).filter(|&i| self.samples[i].is_none()).collect();
     }
