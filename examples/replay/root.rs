@@ -59,7 +59,7 @@ impl<'a> Replay<'a> {
     /// The whole run. It takes at least its processor time divided among the threads.
     pub fn run(&self) -> Course<'a> {
         let (mut course, mut used) = (Course::default(), HashMap::new());
-        let leads = |slice: &&Slice| matches!(&*slice.kind, "phase" | "wait" | "component");
+        let leads = |slice: &&Slice| matches!(&*slice.kind, "phase" | "wait");
         for slice in self.trace.slices.iter().filter(leads) {
             let before = used.insert(slice.lane, slice.used + slice.length).unwrap_or(slice.used);
             course.spend("(engine)", slice.used.saturating_sub(before));

@@ -20,7 +20,7 @@ component! {
         /// A run ends after so many unions in a row without a better tree.
         patience: usize = 100, in 1..=1_000_000_000;
     }
-    scratch { paths: Dijkstra }
+    scratch { paths: Dijkstra, searches: Scratch<Dijkstra> }
 }
 
 impl PrimalHeuristic for Multistart {
@@ -32,6 +32,7 @@ impl PrimalHeuristic for Multistart {
         let start = rejoined_best(graph, &mut self.paths, context)?;
         let Self { trees, noise, keep, max_nodes, patience, .. } = *self;
         let union = Union { trees, noise, keep, max_nodes, min_gain: 0.0, patience };
-        Some(union.improve(graph, start, &mut self.paths, context))
+        context.add_work(self.paths.take_work());
+        Some(union.improve(graph, start, &self.searches, context))
     }
 }

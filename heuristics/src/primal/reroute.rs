@@ -26,7 +26,7 @@ component! {
         /// It ends after so many unions in a row that do not.
         patience: usize = 1, in 1..=1_000_000;
     }
-    scratch { paths: Dijkstra }
+    scratch { searches: Scratch<Dijkstra> }
 }
 
 impl LocalSearch for Reroute {
@@ -38,6 +38,6 @@ impl LocalSearch for Reroute {
         }
         let Self { trees, noise, keep, max_nodes, min_gain, patience, .. } = *self;
         let union = Union { trees, noise, keep, max_nodes, min_gain, patience };
-        Some(union.improve(graph, start.clone(), &mut self.paths, context))
+        Some(union.improve(graph, start.clone(), &self.searches, context))
     }
 }

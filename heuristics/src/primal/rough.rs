@@ -26,16 +26,14 @@ impl Union {
         self,
         graph: &Graph,
         mut tree: Tree,
-        paths: &mut Dijkstra,
+        searches: &Scratch<Dijkstra>,
         context: &mut Context<'_>,
     ) -> Tree {
         let mut misses = 0;
         while misses < self.patience && !context.is_out_of_work() && !context.should_stop() {
             let (forks, cost) = (forks(graph, &tree), tree.cost());
             let goal = cost - (cost - context.lower_bound()).scaled(self.min_gain);
-            let rough: Vec<Tree> = (0..self.trees)
-                .filter_map(|_| self.rough_tree(graph, &forks, paths, context))
-                .collect();
+            let rough = self.rough_trees(graph, &forks, searches, context);
             let edges = rough.iter().flat_map(Tree::edges).copied().collect();
             improve_within(graph, &mut tree, edges, self.max_nodes, context);
             misses = if tree.cost() < cost && tree.cost() <= goal { 0 } else { misses + 1 };
@@ -43,23 +41,33 @@ impl Union {
         tree
     }
 
-    fn rough_tree(
+    /// They grow side by side.
+    fn rough_trees(
         self,
         graph: &Graph,
         forks: &[VertexId],
-        paths: &mut Dijkstra,
+        searches: &Scratch<Dijkstra>,
         context: &mut Context<'_>,
-    ) -> Option<Tree> {
-        let (seed, control, rng) = (starts(graph, 1, context), context.control(), context.rng());
-        let factors: Vec<f64> =
-            (0..graph.vertex_slots()).map(|_| 1.0 + self.noise * rng.fraction()).collect();
-        let mut is_kept = vec![false; graph.vertex_slots()];
-        forks.iter().for_each(|&v| is_kept[v] = rng.chance(self.keep));
-        let length = |link: &Link| link.cost.scaled(factors[link.head]).min(Cost::LIMIT);
-        let wanted = |v, _| is_kept[v] || graph.is_proper(v);
-        let tree = grow(graph, paths, &seed, Cost::LIMIT, control, length, wanted);
-        context.add_work(paths.take_work() + 2 * graph.vertex_slots());
-        tree
+    ) -> Vec<Tree> {
+        let draw = |_| {
+            let (seed, rng) = (starts(graph, 1, context), context.rng());
+            let factors: Vec<f64> =
+                (0..graph.vertex_slots()).map(|_| 1.0 + self.noise * rng.fraction()).collect();
+            let mut is_kept = vec![false; graph.vertex_slots()];
+            forks.iter().for_each(|&v| is_kept[v] = rng.chance(self.keep));
+            (seed, factors, is_kept)
+        };
+        let draws: Vec<_> = (0..self.trees).map(draw).collect();
+        let (work, control) = (20 * self.trees * graph.edge_count(), context.control());
+        let found = context.tasks().map(self.trees, work, searches, |paths, i| {
+            let (seed, factors, is_kept) = &draws[i];
+            let length = |link: &Link| link.cost.scaled(factors[link.head]).min(Cost::LIMIT);
+            let wanted = |v, _| is_kept[v] || graph.is_proper(v);
+            let tree = grow(graph, paths, seed, Cost::LIMIT, control, length, wanted);
+            (tree, paths.take_work() + 2 * graph.vertex_slots())
+        });
+        context.add_work(found.iter().map(|own| own.1).sum());
+        found.into_iter().filter_map(|own| own.0).collect()
     }
 }
 

@@ -11,9 +11,9 @@ use super::{Context, Mark, Stage};
 use crate::declare::Timing;
 use crate::run::PlannedTest;
 
-/// A graph is cut into districts only if it has so many, and at most this share of its edges lies
-/// between them.
-const MIN_DISTRICTS: usize = 4;
+/// A graph is cut into districts only if it has so many, with a thread for each, and if at most this
+/// share of its edges lies between them.
+const MIN_DISTRICTS: usize = 6;
 const MAX_CUT: f64 = 0.15;
 
 impl Stage<'_, '_> {
@@ -22,9 +22,15 @@ impl Stage<'_, '_> {
     pub(super) fn reduce_by_districts(&mut self, graph: &mut Graph) -> bool {
         let (settings, mark) = (&self.plan.settings, Mark::of(graph));
         let count = graph.vertex_count().checked_div(settings.district).unwrap_or(0);
-        let is_allowed =
-            self.context.scope == Scope::Whole && self.context.run.plan.shortcuts.districts;
-        if count < MIN_DISTRICTS || !is_allowed || graph.is_frozen() || self.is_over(graph) {
+        // Their borders make more work, so they pay only with threads to spare.
+        let Context { run, scope, .. } = *self.context;
+        let is_allowed = run.plan.shortcuts.districts && !run.options.deterministic;
+        if !is_allowed
+            || scope != Scope::Whole
+            || count.min(self.context.tasks().threads_for(usize::MAX)) < MIN_DISTRICTS
+            || graph.is_frozen()
+            || self.is_over(graph)
+        {
             return false;
         }
         let atlas = Atlas::new(graph, count, |_| 1);

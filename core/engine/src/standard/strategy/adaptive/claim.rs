@@ -8,8 +8,6 @@
 const MEMORY: f64 = 0.3;
 /// Progress of so many halvings makes an activity's failures count half as much.
 const REVIVAL: f64 = 0.6;
-/// A turn on another thread is waited for once its claim has earned so many times its budget again.
-const PATIENCE: f64 = 2.0;
 const MAX_TURN: f64 = super::super::MAX_TURN as f64;
 
 #[derive(Clone, Debug)]
@@ -34,6 +32,8 @@ pub(super) struct Claim {
     pub due_below: usize,
     /// While another thread takes its turn: what it has earned since that began, and the news.
     away: Option<(f64, f64)>,
+    /// That turn is waited for once it has earned so many times the budget again.
+    patience: f64,
 }
 
 /// How a turn went.
@@ -61,6 +61,7 @@ impl Claim {
             quote: 0.0,
             due_below: 0,
             away: None,
+            patience: 0.0,
         }
     }
 
@@ -77,7 +78,7 @@ impl Claim {
     /// What it must earn before its next turn. News brings the price down to the last cost.
     pub fn lack(&self) -> f64 {
         if let Some((earned, _)) = self.away {
-            return PATIENCE * self.budget() - earned;
+            return self.patience * self.budget() - earned;
         }
         let price = self.cost + (self.price - self.cost) * self.freshness().powi(3);
         price.max(self.quote - self.savings) - self.earned
@@ -92,8 +93,8 @@ impl Claim {
     }
 
     /// Its turn begins on another thread.
-    pub fn depart(&mut self) {
-        self.away = Some((0.0, 0.0));
+    pub fn depart(&mut self, patience: f64) {
+        (self.away, self.patience) = (Some((0.0, 0.0)), patience);
     }
 
     pub fn budget(&self) -> f64 {
@@ -154,7 +155,7 @@ mod tests {
     fn a_turn_elsewhere_is_waited_for_in_time_and_loses_no_earnings() {
         let mut claim = Claim::new(1.0, 100.0);
         claim.earn(100.0);
-        claim.depart();
+        claim.depart(2.0);
         claim.earn(50.0);
         assert_eq!((claim.budget(), claim.lack()), (100.0, 150.0));
         claim.settle(Outcome { work: 100.0, merit: 0.0, pays: false, saves: true }, 1.0);

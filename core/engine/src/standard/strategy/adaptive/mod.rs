@@ -52,6 +52,9 @@ component! {
         reserve_after: f64 = 0.95, in 0.0..=1.0;
         /// An activity with less than this share of the greatest weight takes its turn on another thread.
         aside: f64 = 0.5, in 0.0..=2.0;
+        /// Such a turn is waited for once its activity has earned so many more. Until then the others
+        /// get work that one thread might not have given them.
+        patience: f64 = 2.0, in 0.0..=1e6;
     }
 }
 
@@ -234,9 +237,10 @@ impl Dealer<'_, '_> {
         let waits = waits.enumerate().filter(|wait| wait.1.is_finite());
         let (first, wait) =
             waits.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((weights.len() - 1, 0.0));
-        // A bound that has yet to be tried may well lose.
+        // A heuristic has little use for helpers, and a bound that is untried may well lose.
         let account = &self.contest.accounts()[first];
-        let is_favourite = !(is_later_bound(first, account) && account.turns == 0)
+        let is_favourite = account.kind != ActivityKind::Heuristic
+            && !(is_later_bound(first, account) && account.turns == 0)
             && weights.iter().all(|&other| weights[first] >= self.settings.aside * other);
         self.claims
             .iter_mut()
@@ -251,7 +255,7 @@ impl Dealer<'_, '_> {
         self.prepare(before.kind);
         let budget = self.claims[activity].budget() as u64;
         if !is_favourite && self.contest.start_turn(activity, budget) {
-            self.claims[activity].depart();
+            self.claims[activity].depart(self.settings.patience);
             self.away[activity] = Some((before, size));
         } else {
             self.contest.give_turn(activity, budget);
