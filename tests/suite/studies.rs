@@ -74,6 +74,30 @@ fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
 }
 
 #[test]
+fn all_threads_are_compared_with_one() {
+    let folder = Folder::new();
+    let cores = prizecut::Options::default().thread_count();
+    let study = format!("{STUDY}[[variants]]\nthreads = [3]\nall_threads = true");
+    output(run(&folder, &study).arg(format!("--cores={}", cores.max(3))));
+    let table = std::fs::read_to_string(folder.path("out/report/table-threads.csv")).unwrap();
+    let rows: Vec<Vec<f64>> = table
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').skip(2).map(|own| own.parse().unwrap()).collect())
+        .collect();
+    assert_eq!(rows[0], [1.0, 1.0, 100.0, 1.0]);
+    assert!(
+        [3.0, cores as f64].iter().all(|&threads| rows.iter().any(|row| row[0] == threads)),
+        "{table}"
+    );
+    assert!(
+        rows.iter().all(|row| (row[2] * row[0] / 100.0 - row[1]).abs() < 0.01 * row[0]),
+        "{table}"
+    );
+    assert!(std::path::Path::new(&folder.path("out/report/figure-speed-up.svg")).exists());
+}
+
+#[test]
 fn the_shipped_studies_expand() {
     let folder = Folder::new();
     let first_choice = |pattern: &str| -> String {

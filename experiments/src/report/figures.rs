@@ -1,12 +1,9 @@
 //! What the report's figures show.
 
-use std::collections::BTreeMap;
-
 use super::tables::component_totals;
+use super::threads::Family;
 use crate::analysis::{Comparison, Results};
-use crate::plan::Solver;
 use crate::record::Record;
-use crate::statistics::mean;
 use prizecut_formats::chart::{Axis, COLOURS, Chart, GREY};
 
 pub(super) const WIDE: [f64; 2] = [440.0, 250.0];
@@ -196,36 +193,13 @@ pub(super) fn bounds(results: &Results<'_>, shown: &[(usize, &'static str)]) -> 
 
 /// One line for each solver that was run on several numbers of threads.
 pub(super) fn speed_up(results: &Results<'_>) -> Vec<Figure> {
-    let plan = results.plan;
-    let mut families: BTreeMap<String, BTreeMap<usize, usize>> = BTreeMap::new();
-    for (v, variant) in plan.variants.iter().enumerate() {
-        let identity = match &variant.solver {
-            Solver::Pipeline(toml) => {
-                format!("{} {} {toml}", plan.build_of(variant).hash, variant.certifies)
-            }
-            Solver::Outside { hash, arguments, .. } => format!("{hash} {arguments:?}"),
-        };
-        families.entry(identity).or_default().entry(variant.threads).or_insert(v);
-    }
-    let line = |family: &BTreeMap<usize, usize>| {
-        let (&fewest, &first) = family.first_key_value()?;
-        let point = |(&threads, &v): (&usize, &usize)| {
-            let log_ratio = |i| {
-                Some(
-                    (results.mean_seconds(results.of(first, i))?
-                        / results.mean_seconds(results.of(v, i))?)
-                    .ln(),
-                )
-            };
-            Some([
-                threads as f64,
-                fewest as f64 * mean((0..plan.instances.len()).filter_map(log_ratio))?.exp(),
-            ])
-        };
-        Some((first, family.iter().filter_map(point).collect::<Vec<_>>()))
-            .filter(|line| line.1.len() > 1)
+    let all = Vec::from_iter(0..results.plan.instances.len());
+    let line = |family: &Family| {
+        let points = family.scaling(results, &all).into_iter();
+        let points: Vec<_> = points.map(|own| [own.threads as f64, own.speed_up]).collect();
+        (points.len() > 1).then(|| (family.name(results), points))
     };
-    let lines: Vec<(usize, Vec<[f64; 2]>)> = families.values().filter_map(line).collect();
+    let lines: Vec<_> = Family::all(results).iter().filter_map(line).collect();
     let values = || lines.iter().flat_map(|line| line.1.iter().flatten().copied());
     let mut chart = Chart::new(
         "Speed-up",
@@ -235,10 +209,10 @@ pub(super) fn speed_up(results: &Results<'_>) -> Vec<Figure> {
     );
     chart.line(&[[f64::MIN; 2], [f64::MAX; 2]], GREY, DASHED);
     chart.name("ideal", GREY);
-    for ((first, points), colour) in lines.iter().zip(COLOURS) {
+    for ((name, points), colour) in lines.iter().zip(COLOURS) {
         chart.line(points, colour, " stroke-width=\"1.7\"");
         points.iter().for_each(|&point| chart.dot(point, colour, &format!("{:.2}", point[1])));
-        chart.name(&plan.variants[*first].name, colour);
+        chart.name(name, colour);
     }
     if lines.is_empty() { Vec::new() } else { vec![figure("speed-up", chart)] }
 }

@@ -5,6 +5,7 @@ mod page;
 mod reductions;
 mod table;
 mod tables;
+mod threads;
 mod tuning;
 
 use std::path::PathBuf;
@@ -67,7 +68,7 @@ fn solves(results: &Results<'_>) -> Vec<page::Section> {
         ("Solving times", figures::distributions(results, &shown), Vec::new()),
         ("Each instance against the base", figures::scatters(results, &shown), Vec::new()),
         ("Bounds over time", figures::bounds(results, &shown), Vec::new()),
-        ("Threads", figures::speed_up(results), Vec::new()),
+        ("Threads", figures::speed_up(results), vec![threads::table(results)]),
         ("Components of the base", figures::components(results), vec![tables::components(results)]),
         ("Failed runs", Vec::new(), vec![tables::failures(results)]),
         ("Instances", Vec::new(), vec![tables::instances(results)]),

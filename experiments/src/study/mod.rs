@@ -114,6 +114,9 @@ pub(crate) struct VariantGroup {
     pub grid: BTreeMap<String, toml::Value>,
     #[serde(default)]
     pub threads: Vec<usize>,
+    /// Adds 2, 4 and so on to those, and the number of cores.
+    #[serde(default)]
+    all_threads: bool,
     pub certificates: Option<bool>,
     #[serde(default)]
     pub command: Vec<String>,
@@ -206,7 +209,13 @@ impl Study {
             }
             _ => {}
         }
-        let study: Self = toml::from_str(text).map_err(|error| Error::input(path, error))?;
+        let mut study: Self = toml::from_str(text).map_err(|error| Error::input(path, error))?;
+        let cores = prizecut_core::Options::default().thread_count();
+        for group in study.variants.iter_mut().filter(|group| group.all_threads) {
+            group.threads.extend((1..=cores.ilog2()).map(|power| 1 << power).chain([cores]));
+            group.threads.sort_unstable();
+            group.threads.dedup();
+        }
         let threads = study.variants.iter().flat_map(|group| &group.threads).chain(&study.threads);
         let rules = [
             (
