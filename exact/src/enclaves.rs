@@ -54,6 +54,10 @@ fn find_enclaves(
 }
 
 impl ReductionTest for Enclaves {
+    fn prefers_districts(&self) -> bool {
+        true
+    }
+
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let (sizes, least) = ((self.max_gates, self.district), (self.min_inner, self.min_share));
         if graph.edge_count() >= self.min_edges

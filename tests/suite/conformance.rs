@@ -85,6 +85,29 @@ fn other_parameters_conform_too() {
 }
 
 component! {
+    /// Deletes the edge of a leaf without a prize, and forgets that a border has more.
+    struct Shortsighted("shortsighted") {}
+    supports { districts: true }
+}
+
+impl ReductionTest for Shortsighted {
+    fn reduce(&mut self, graph: &mut Graph, _: &mut Context<'_>) {
+        let leaves = graph.vertices().filter(|&v| graph.degree(v) == 1 && !graph.is_terminal(v));
+        let edges = Vec::from_iter(leaves.map(|v| graph.links(v)[0].edge()));
+        edges.into_iter().for_each(|edge| graph.delete_edge(edge));
+    }
+}
+
+#[test]
+fn a_test_that_overlooks_a_border_is_caught() {
+    let mut registry = prizecut::registry();
+    registry.add_reduction::<Shortsighted>();
+    let pipeline = Pipeline::load(&registry, "paper").unwrap();
+    let failure = check(&pipeline, "shortsighted", &effort(4000)).unwrap_err().to_string();
+    assert!(failure.contains("in districts"), "{failure}");
+}
+
+component! {
     /// Takes its best tree for the optimum when its budget is short.
     struct Impatient("impatient") {}
 }

@@ -29,6 +29,7 @@ mod problems;
 mod rationals;
 mod reading;
 mod reports;
+mod scheduler;
 mod solutions;
 mod splits;
 mod stored;

@@ -81,6 +81,10 @@ impl ReductionTest for Extended {
         Timing::Stalled
     }
 
+    fn prefers_districts(&self) -> bool {
+        true
+    }
+
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         if context.depth() > 0 && !self.at_nodes {
             return;

@@ -3,9 +3,10 @@
 use prizecut::Decimal;
 use prizecut::analysis::{Analyst, ExplainRequest};
 use prizecut::conformance::sketch;
+use prizecut::generate::{Shape, generate};
 
 use super::{check_choice, for_each_case, is_near, net};
-use crate::helpers::{options, pipeline};
+use crate::helpers::{cases, options, pipeline, prove};
 
 #[test]
 fn margins_agree_with_enumeration() {
@@ -34,6 +35,42 @@ fn margins_agree_with_enumeration() {
         }
         explanation.account.status
     });
+}
+
+#[test]
+fn margins_from_shared_reductions_agree_with_a_solve_each() {
+    let default = pipeline("default", &[], &[]);
+    for seed in 0..cases(12) {
+        let shape = [Shape::Grid(12), Shape::Geometric(150)][seed as usize / 6 % 2];
+        let mut instance = generate(shape, seed).unwrap();
+        match seed % 6 {
+            1 => instance.fix(7).unwrap(),
+            2 => (0..9).for_each(|i| instance.fix(i * i).unwrap()),
+            3 => instance.set_tree_cost(40, None).unwrap(),
+            4 => (0..40).for_each(|i| instance.set_vertex_cost(3 * i, 7).unwrap()),
+            // More digits than fit.
+            5 => instance.set_prize(0, "50.12345678901234567".parse::<Decimal>().unwrap()).unwrap(),
+            _ => {}
+        }
+        let options = options(1 + seed as usize % 3, seed);
+        let explanation = Analyst::new(&instance, &default, &options)
+            .explain(&ExplainRequest::default())
+            .unwrap();
+        let best = explanation.best.unwrap().objective.to_f64();
+        assert!(explanation.verdicts.len() > 20, "seed {seed}");
+        for own in explanation.verdicts.iter().filter(|own| !instance.is_fixed(own.vertex)) {
+            let (mut variant, v) = (instance.clone(), own.vertex.index());
+            if own.chosen { variant.exclude(v) } else { variant.fix(v) }.unwrap();
+            let margin =
+                prove(&variant, &default, &options).objective.map(|own| own.to_f64() - best);
+            let error = margin.zip(own.margin).map(|(a, b)| (a - b.to_f64()).abs());
+            assert!(
+                own.proved && margin.is_some() == own.margin.is_some(),
+                "seed {seed}, vertex {v}"
+            );
+            assert!(error.is_none_or(|error| error < 1e-6), "seed {seed}, vertex {v}");
+        }
+    }
 }
 
 #[test]

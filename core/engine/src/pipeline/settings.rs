@@ -36,9 +36,9 @@ component! {
         pub min_progress: f64 = 0.02, in 0.0..=1.0;
         /// The share of the graph whose removal by a bound starts the next round at once.
         pub restart_progress: f64 = 0.25, in 0.0..=1.0;
-        /// If not zero, the tests that can first run in districts of about so many vertices, side by
-        /// side. They do so for as long as there are six, with an idle thread for each, and the graph
-        /// shrinks by it; not in a deterministic run.
+        /// If not zero, the root is cut into districts of about so many vertices: for the first rounds of
+        /// the tests that support it, and for the turns of those that prefer it. That needs six idle
+        /// threads, and a run that is not deterministic.
         pub district: usize = 0, in 0..=1_000_000_000;
         /// The most rounds on one graph.
         pub max_rounds: usize = 200, in 1..=1_000_000;

@@ -65,6 +65,7 @@ pub(crate) struct PlannedTest {
     pub can_keep_all_optima: bool,
     pub propagates: bool,
     pub suits_districts: bool,
+    pub prefers_districts: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -143,7 +144,7 @@ impl Plan {
         };
         let tests = |names: &[String], steiner_only| {
             slots(names, Kind::Reduction).into_iter().map(move |slot| {
-                let Profile { timing, can_keep_all_optima, propagates, .. } =
+                let Profile { timing, can_keep_all_optima, propagates, prefers_districts, .. } =
                     pipeline.profile(slot);
                 let suits_districts = pipeline.entries()[slot].support.districts;
                 PlannedTest {
@@ -153,6 +154,7 @@ impl Plan {
                     can_keep_all_optima,
                     propagates,
                     suits_districts,
+                    prefers_districts: suits_districts && prefers_districts,
                 }
             })
         };

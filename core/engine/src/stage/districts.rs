@@ -17,11 +17,38 @@ const MIN_DISTRICTS: usize = 6;
 const MAX_CUT: f64 = 0.15;
 
 impl Stage<'_, '_> {
-    /// Cuts the whole problem into districts and reduces them, if that suits it. Returns whether
-    /// that has made enough progress for another round.
+    /// Runs the rounds of tests in districts, if that suits the graph. Returns whether that has made
+    /// enough progress for another round.
     pub(super) fn reduce_by_districts(&mut self, graph: &mut Graph) -> bool {
-        let (settings, mark) = (&self.plan.settings, Mark::of(graph));
-        let count = graph.vertex_count().checked_div(settings.district).unwrap_or(0);
+        let mark = Mark::of(graph);
+        if !self.by_districts(graph, |own, district, _| own.run_local_rounds(district)) {
+            return false;
+        }
+        self.run_tests(graph, Timing::Eager);
+        self.tidy(graph);
+        mark.is_passed(graph, self.plan.settings.min_progress)
+    }
+
+    /// Gives a test its turn in districts. Returns false if that does not suit it or the graph, or if
+    /// it would lose the reduced costs.
+    pub(super) fn test_by_districts(&mut self, graph: &mut Graph, test: PlannedTest) -> bool {
+        let work = self.context.work_left();
+        let turn = |own: &mut Stage<'_, '_>, district: &mut Graph, count: usize| {
+            own.give_turn(district, test, work / count as u64);
+        };
+        test.prefers_districts
+            && self.context.dual(graph).is_none()
+            && self.by_districts(graph, turn)
+    }
+
+    /// Cuts the whole problem into districts for `reduce`, which is also told their number. Returns
+    /// false if that does not suit it.
+    fn by_districts(
+        &mut self,
+        graph: &mut Graph,
+        reduce: impl Fn(&mut Stage<'_, '_>, &mut Graph, usize) + Sync,
+    ) -> bool {
+        let count = graph.vertex_count().checked_div(self.plan.settings.district).unwrap_or(0);
         // Their borders make more work, so they pay only with threads to spare.
         let Context { run, scope, .. } = *self.context;
         let is_allowed = run.plan.shortcuts.districts && !run.options.deterministic;
@@ -33,6 +60,8 @@ impl Stage<'_, '_> {
         {
             return false;
         }
+        // Another number of them moves their borders.
+        let count = count + self.context.rng.below(count / 2);
         let atlas = Atlas::new(graph, count, |_| 1);
         self.context.add_work(graph.edge_count() * count.ilog2() as usize);
         let parts: Vec<&[VertexId]> = (0..count).map(|place| atlas.part(place, count)).collect();
@@ -45,10 +74,8 @@ impl Stage<'_, '_> {
         if graph.edges().filter(is_cut).count() as f64 > MAX_CUT * graph.edge_count() as f64 {
             return false;
         }
-        self.in_districts(graph, &parts, |own, district| own.run_local_rounds(district));
-        self.run_tests(graph, Timing::Eager);
-        self.tidy(graph);
-        mark.is_passed(graph, settings.min_progress)
+        self.in_districts(graph, &parts, |own, district| reduce(own, district, count));
+        true
     }
 
     /// Runs rounds of the tests on a district until they stall.
@@ -69,13 +96,19 @@ impl Stage<'_, '_> {
         let is_costly =
             |test: &&PlannedTest| test.timing == Timing::Stalled && test.suits_districts;
         for test in self.plan.tests.iter().filter(is_costly) {
-            if !district.is_closed() && (district.is_plain_steiner() || !test.steiner_only) {
-                (self.context.work_limit, self.context.is_dealt) = (self.context.work + work, true);
-                self.run_test(district, test.slot);
-                (self.context.work_limit, self.context.is_dealt) = (u64::MAX, false);
-                self.run_tests(district, Timing::Eager);
-            }
+            self.give_turn(district, *test, work);
         }
+    }
+
+    fn give_turn(&mut self, district: &mut Graph, test: PlannedTest, work: u64) {
+        if district.is_closed() || (test.steiner_only && !district.is_plain_steiner()) {
+            return;
+        }
+        let limit = self.context.work.saturating_add(work);
+        (self.context.work_limit, self.context.is_dealt) = (limit, true);
+        self.run_test(district, test.slot);
+        (self.context.work_limit, self.context.is_dealt) = (u64::MAX, false);
+        self.run_tests(district, Timing::Eager);
     }
 
     /// Lets `reduce` edit the districts of some disjoint sets of vertices, and repeats that on the graph.

@@ -17,7 +17,7 @@ use crate::declare::{Role, Timing};
 use crate::run::Decision;
 
 registers! {
-    add_reduction: ReductionTest as Reduction { timing, propagates, can_keep_all_optima };
+    add_reduction: ReductionTest as Reduction { timing, propagates, can_keep_all_optima, prefers_districts };
     add_bound: BoundHeuristic as Bound { has_independent_attempts };
     add_heuristic: PrimalHeuristic as Heuristic { role };
     add_backend: LpBackend as Backend;
@@ -53,6 +53,13 @@ pub trait ReductionTest: Send {
     /// Whether it keeps *every* optimal tree when [`Context::must_keep_all_optima`] says so. Only
     /// then may its conclusions at the root be shared with nodes that are already open.
     fn can_keep_all_optima(&self) -> bool {
+        false
+    }
+
+    /// Whether its turns at the root are best taken in districts, if it
+    /// [supports](crate::declare::Support::districts) them and threads are idle. That is so if it is
+    /// costly, and looks only a few edges far.
+    fn prefers_districts(&self) -> bool {
         false
     }
 }

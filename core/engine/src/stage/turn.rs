@@ -32,6 +32,7 @@ impl Stage<'_, '_> {
         let budget = self.context.work_left();
         match task {
             Task::Test(test) if test.steiner_only && !graph.is_plain_steiner() => {}
+            Task::Test(test) if self.test_by_districts(graph, test) => {}
             Task::Test(test) => drop(self.run_test(graph, test.slot)),
             Task::Bound(bound) => drop(self.run_bound(graph, bound, round, None)),
             Task::Heuristic(slot, Role::Persevere) => {
