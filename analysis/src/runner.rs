@@ -154,7 +154,10 @@ impl Analyst<'_> {
         std::thread::scope(|scope| {
             threads.with_courier(|courier| {
                 let result = runner.run(&threads, &|work| match courier {
-                    Some(courier) => Ok(courier.send(true, work)),
+                    Some(courier) => {
+                        courier.send(true, work);
+                        Ok(())
+                    }
                     None => std::thread::Builder::new().spawn_scoped(scope, work).map(drop),
                 });
                 runner.stop.raise();
