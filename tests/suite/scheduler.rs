@@ -5,10 +5,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
+use prizecut::analysis::Analyst;
 use prizecut::component::Strategy;
 use prizecut::generate::{Shape, generate};
 use prizecut::prelude::*;
-use prizecut::{ActivityKind, Contest, Instance, Pipeline};
+use prizecut::{ActivityKind, Contest, Instance, Pipeline, Status};
 
 use crate::cli::{command, output};
 use crate::helpers::{branching_instance, cases, mid_sized_instance, options, pipeline, prove};
@@ -190,6 +191,27 @@ fn a_team_works_in_step_and_a_panic_breaks_it_up() {
         let error = solve("components.rower.panics=true").unwrap_err();
         assert_eq!(error.to_string(), "the component `rower` panicked: crab");
     }
+}
+
+#[test]
+fn solves_that_fill_the_pool_do_not_wait_for_searches_beside_their_roots() {
+    let settings = [
+        "presolve.bounds=",
+        "presolve.reductions=",
+        "presolve.exact_methods=",
+        "search.race_work=1000",
+    ];
+    let (race, instance) = (pipeline("default", &settings, &[]), mid_sized_instance(2));
+    let margins = [1, 2, 3].map(|threads| {
+        let options = options(threads, 0);
+        let explanation =
+            Analyst::new(&instance, &race, &options).explain(&Default::default()).unwrap();
+        assert_eq!(explanation.account.status, Status::Optimal);
+        let prized =
+            explanation.verdicts.into_iter().filter(|own| instance.prize(own.vertex) > 0.into());
+        Vec::from_iter(prized.map(|own| own.margin))
+    });
+    assert!(margins[0] == margins[1] && margins[0] == margins[2] && margins[0].len() > 5);
 }
 
 #[test]

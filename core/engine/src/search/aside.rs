@@ -98,7 +98,8 @@ impl Contest<'_> {
 
     /// Lets the search do about so much more work on other threads, if it can.
     pub(super) fn send_search(&self, work: u64) -> bool {
-        let idle = self.search.as_ref().filter(|search| !search.is_away());
+        let idle =
+            self.search.as_ref().filter(|search| !search.is_away() && self.run.team.room() > 0);
         let Some((search, send)) = idle.zip(self.helpers.search) else { return false };
         search.pool.reopen();
         send(Arc::clone(&search.nodes), search.work.load(Relaxed).saturating_add(work));

@@ -120,6 +120,7 @@ impl<B: Ord + Copy, N: Clone> Pool<B, N> {
     /// Hands a worker that holds nothing the best open node.
     pub fn request(&self, worker: usize) -> Request<N> {
         let mut state = self.lock();
+        debug_assert!(state.held[worker].is_none(), "the worker holds a node");
         if state.bounds.is_empty() {
             return Request::Done;
         } else if state.aborted {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::Scope;
 
 use super::seats::{Hold, Rank, Seats};
-use super::threads::Threads;
+use super::threads::{Threads, unlent};
 
 /// One thread's part in some shared work.
 pub struct Crew<'a> {
@@ -60,7 +60,7 @@ impl<'a> Job<'a> {
             scope.spawn(move |scope| {
                 self.open.fetch_sub(1, Relaxed);
                 if seat.suits(self.rank) {
-                    seat.occupy(self.rank, false, |_| self.serve(scope, false));
+                    seat.occupy(self.rank, false, |_| unlent(|| self.serve(scope, false)));
                 }
             });
         }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use rayon::{Scope, Yield};
 
-use super::seats::{Hold, Rank, Seat};
-use super::threads::{Pool, Threads};
+use super::seats::{Rank, Seat};
+use super::threads::{Pool, Threads, unlent};
 
 /// A thread that waits for an errand looks for other work this often.
 const POLL: Duration = Duration::from_micros(200);
@@ -18,13 +18,9 @@ pub struct Courier<'c, 's> {
 }
 
 impl<'s> Courier<'_, 's> {
-    /// Whether there is a thread for one more errand.
-    pub fn has_room(&self) -> bool {
-        self.pool.seats.room(Hold::Firm) > 0
-    }
-
     /// Has a thread do `work` that has nothing else to do. Unless it `is_urgent`, it gets only the
-    /// helpers that no urgent work wants.
+    /// helpers that no urgent work wants. A sender that has a seat must see to it that there is
+    /// [room](Threads::room), or all might wait for errands that none can begin.
     pub fn send(&self, is_urgent: bool, work: impl FnOnce() + Send + 's) {
         offer(self.scope, self.pool.seats.insist(), Rank { is_urgent, depth: 0 }, Box::new(work));
     }
@@ -33,7 +29,7 @@ impl<'s> Courier<'_, 's> {
 fn offer<'s>(scope: &Scope<'s>, seat: Seat<'s>, rank: Rank, work: Box<dyn FnOnce() + Send + 's>) {
     scope.spawn(move |scope| {
         if seat.suits(Rank::LEAST) {
-            seat.occupy(rank, false, |_| work());
+            seat.occupy(rank, false, |_| unlent(work));
         } else {
             // This thread waits for something else, and so has the time to pass it on.
             offer(scope, seat, rank, work);

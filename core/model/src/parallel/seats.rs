@@ -74,9 +74,14 @@ impl Seats {
         self.count.saturating_sub(self.taken(Hold::Firm) + loose)
     }
 
+    /// How many are taken.
+    pub fn all_taken(&self) -> usize {
+        self.taken(Hold::Firm) + self.taken(Hold::Loose)
+    }
+
     /// Whether a loose one is wanted.
     pub fn are_overbooked(&self) -> bool {
-        self.taken(Hold::Firm) + self.taken(Hold::Loose) > self.count
+        self.all_taken() > self.count
     }
 
     /// `None` if there is no room.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::barrier::Barrier;
 use super::crew::Crew;
 use super::lock;
-use super::threads::Threads;
+use super::threads::{Pool, Threads};
 
 /// A team begins without those who have not come after this long, and after so many looks.
 const MUSTER: (Duration, usize) = (Duration::from_millis(1), 100);
@@ -24,6 +24,8 @@ struct Team {
     barrier: Barrier,
     /// The nanoseconds that the members have worked, as far as they have said.
     busy: AtomicU64,
+    /// Those from its start until the run's other threads last took turns with it on the cores.
+    excused: AtomicU64,
 }
 
 /// One thread's place in a team.
@@ -70,6 +72,13 @@ impl Member<'_> {
         let taken = self.start.elapsed();
         // The others have told of all but their last stretch, which is taken to be as long.
         let busy = busy + Duration::from_nanos(own * self.size as u64);
+        // Time that the run's other threads have had instead is not lost.
+        let has_own_rivals =
+            |pool: &Pool| pool.is_oversubscribed && pool.seats.all_taken() > self.size;
+        if self.threads.running().is_some_and(has_own_rivals) {
+            self.team.excused.fetch_max(taken.as_nanos() as u64, Relaxed);
+        }
+        let taken = taken.saturating_sub(Duration::from_nanos(self.team.excused.load(Relaxed)));
         let is_crowded = self.size > 1 && taken > CROWDED.0 * busy + CROWDED.1;
         if is_crowded {
             *lock(&self.threads.no_team_until) = Some(Instant::now() + REST * taken);

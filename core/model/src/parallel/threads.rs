@@ -33,6 +33,8 @@ pub struct Threads {
 pub(super) struct Pool {
     pub threads: ThreadPool,
     pub seats: Seats,
+    /// Whether it has more threads than the process has cores.
+    pub is_oversubscribed: bool,
     placement: Placement,
 }
 
@@ -64,7 +66,8 @@ impl Threads {
             let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("worker-{i}"));
             let threads = builder.num_threads(self.count()).build().ok()?;
             let (seats, placement) = (Seats::new(self.count()), Placement::of(&threads));
-            Some(Pool { threads, seats, placement })
+            let is_oversubscribed = self.wanted.is_some() && self.count() > thread_count(None);
+            Some(Pool { threads, seats, is_oversubscribed, placement })
         };
         self.pool.get_or_init(|| (self.count() > 1).then(start)?).as_ref()
     }
@@ -105,20 +108,28 @@ impl Threads {
     }
 
     pub(super) fn lend<R>(self: &Arc<Self>, work: impl FnOnce() -> R) -> R {
-        /// Takes the threads back, even after a panic.
-        struct Loan(Option<Arc<Threads>>);
-        impl Drop for Loan {
-            fn drop(&mut self) {
-                let lent = LENT.replace(self.0.take());
-                let pool = lent.as_ref().and_then(|lent| lent.running());
-                if let Some(pool) = pool.filter(|pool| pool.seats.post().is_none()) {
-                    pool.placement.release();
-                }
-            }
-        }
         let _loan = Loan(LENT.replace(Some(Arc::clone(self))));
         work()
     }
+}
+
+/// Puts back what was lent before, even after a panic.
+struct Loan(Option<Arc<Threads>>);
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        let lent = LENT.replace(self.0.take());
+        let pool = lent.as_ref().and_then(|lent| lent.running());
+        if let Some(pool) = pool.filter(|pool| pool.seats.post().is_none()) {
+            pool.placement.release();
+        }
+    }
+}
+
+/// Keeps the threads that were lent to this one from work that it takes up while it waits.
+pub(super) fn unlent<R>(work: impl FnOnce() -> R) -> R {
+    let _loan = Loan(LENT.take());
+    work()
 }
 
 /// As many as are wanted, or else as the process may use.
