@@ -49,6 +49,7 @@ impl Strategy for Delegator {
 fn with_test_components(settings: &[&str]) -> Pipeline {
     let mut registry = prizecut::registry();
     registry.add_strategy::<Delegator>().add_reduction::<Nester>().add_reduction::<Rower>();
+    registry.add_reduction::<Surveyor>();
     let mut pipeline = Pipeline::load(&registry, "default").unwrap();
     settings.iter().for_each(|setting| pipeline.set(setting).unwrap());
     pipeline
@@ -84,18 +85,34 @@ fn map(seed: u64) -> Instance {
     instance
 }
 
+static DISTRICTS: AtomicUsize = AtomicUsize::new(0);
+
+component! {
+    /// Counts its calls in districts.
+    struct Surveyor("surveyor") {}
+    supports { districts: true }
+}
+
+impl ReductionTest for Surveyor {
+    fn reduce(&mut self, graph: &mut Graph, _: &mut Context<'_>) {
+        DISTRICTS.fetch_add(graph.is_district().into(), SeqCst);
+    }
+}
+
 #[test]
 fn districts_and_errands_keep_the_optimum_of_a_map() {
-    let divided = pipeline("default", &["presolve.district=60", "search.district=40"], &[]);
-    let mut calls = [0; 2];
-    for seed in 0..cases(9) {
+    let tests = "presolve.reductions=surveyor,degree,implications,walk,nearest-vertex,degree-k,\
+        enclaves,reduced-cost,extended,wide-enclaves";
+    for seed in 0..cases(18) {
+        // Without a leading bound, the districts come before anything that could end the run.
+        let lead = format!("presolve.bound_first={}", seed < 9);
+        let divided =
+            with_test_components(&[tests, &lead, "presolve.district=100", "search.district=40"]);
         let [alone, many] =
             [1, 12].map(|threads| prove(&map(seed), &divided, &options(threads, seed)));
         assert_eq!(alone.objective, many.objective, "seed {seed}");
-        calls[0] += alone.components["walk"].calls;
-        calls[1] += many.components["walk"].calls;
     }
-    assert!(calls[1] > calls[0] + 20 * cases(9), "{calls:?}");
+    assert!(DISTRICTS.load(SeqCst) > 20);
 }
 
 #[test]
