@@ -1,9 +1,10 @@
 """Measures prizecut beside pcst_fast, on one thread, and prints a table in Markdown.
 
-    python benchmark.py [--time-limit SECONDS] [SET_FOLDER | EDGES,PRIZES]...
+    python -P benchmark.py [--time-limit SECONDS] [SET_FOLDER | EDGES,PRIZES]...
 
 Generated retrieval-like graphs are always included. Run it under NumPy 1: under NumPy 2, some
-releases of pcst_fast return wrong indices.
+releases of pcst_fast return wrong indices. `-P` keeps the source beside this file from hiding the
+installed package.
 """
 
 import argparse
