@@ -14,7 +14,7 @@ pub use prizecut_engine::declare::{
     Component, Domain, Entry, FromValue, Kind, Parameter, Registry, Role, Support, Timing, Value,
 };
 pub use prizecut_engine::{
-    BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, Hints, LocalSearch,
-    LpBackend, LpServices, Member, NodeSelection, NodeSummary, PrimalHeuristic, ReductionTest,
-    Separator, Start, Strategy, Subsolver, Tasks,
+    Atlas, BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, Hints,
+    LocalSearch, LpBackend, LpServices, Member, NodeSelection, NodeSummary, PrimalHeuristic,
+    ReductionTest, Separator, Start, Strategy, Subsolver, Tasks,
 };

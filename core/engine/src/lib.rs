@@ -20,8 +20,8 @@ pub use run::{
 pub use search::{Contest, NodeSelection, NodeSummary, Standing, Strategy};
 pub use solve::{Reduced, Solution, SolveError, reduce, solve};
 pub use stage::{
-    Backend, BoundHeuristic, BoundRequest, BranchingRule, Context, Decomposition, ExactMethod,
-    Hints, LocalSearch, LpBackend, LpServices, Member, PrimalHeuristic, Probe, ReductionTest,
-    Scratch, Separator, Start, Subsolver, Tactic, Tasks,
+    Atlas, Backend, BoundHeuristic, BoundRequest, BranchingRule, Context, Decomposition,
+    ExactMethod, Hints, LocalSearch, LpBackend, LpServices, Member, PrimalHeuristic, Probe,
+    ReductionTest, Scratch, Separator, Start, Subsolver, Tactic, Tasks,
 };
 pub use standard::register;

@@ -9,8 +9,7 @@ use std::array::from_fn;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use prizecut_core::Control;
-use prizecut_core::algorithms::Atlas;
-use prizecut_core::component::Member;
+use prizecut_core::component::{Atlas, Member, Tasks};
 use prizecut_core::prelude::*;
 
 use super::kernel::{Kernel, Port, Road, Slot, Steps};
@@ -63,7 +62,7 @@ impl Kernel {
         let most =
             ((self.roads.len() + self.flows.len()) / part_size).min(tasks.threads_for(usize::MAX));
         let parts = (most > 1).then(|| {
-            let whole = Whole::new(graph, self, most);
+            let whole = Whole::new(graph, self, most, tasks);
             for notices in &mut board.0 {
                 notices.resize_with(notices.len().max(self.slots.len()), Notice::default);
             }
@@ -85,7 +84,7 @@ impl Kernel {
 }
 
 impl<'a> Whole<'a> {
-    fn new(graph: &Graph, kernel: &'a Kernel, parts: usize) -> Self {
+    fn new(graph: &Graph, kernel: &'a Kernel, parts: usize, tasks: Tasks<'_>) -> Self {
         let mut weights: Vec<usize> =
             kernel.junctions.iter().map(|own| own.slots as usize).collect();
         for road in &kernel.roads {
@@ -96,7 +95,7 @@ impl<'a> Whole<'a> {
             .junctions
             .iter()
             .scan(1, |next, own| Some(std::mem::replace(next, *next + own.slots)));
-        Self { kernel, atlas: Atlas::new(graph, parts, |v| weights[v]), firsts: firsts.collect() }
+        Self { kernel, atlas: tasks.atlas(graph, parts, |v| weights[v]), firsts: firsts.collect() }
     }
 
     fn part(&self, member: &Member<'_>) -> Part {

@@ -31,33 +31,28 @@ impl Agenda {
         }
     }
 
-    /// The first vertices of the lowest level that has any, and that level. No two are within
-    /// `spacing` edges, since an edit at one would outdate the test of the other.
-    pub fn take(
-        &mut self,
-        graph: &Graph,
-        most: usize,
-        spacing: usize,
-    ) -> Option<(Vec<VertexId>, usize)> {
-        let (level, none) =
-            (self.queues.iter().position(|own| !own.is_empty())?, self.queues.len());
+    /// The first vertices of the lowest levels, each with its level. No two are within `spacing`
+    /// edges, since an edit at one would outdate the test of the other.
+    pub fn take(&mut self, graph: &Graph, most: usize, spacing: usize) -> Vec<(VertexId, usize)> {
         self.batches += 1;
-        let (mut batch, mut passed) = (Vec::new(), Vec::new());
-        while batch.len() < most
-            && let Some(v) = self.queues[level].pop_front()
-        {
-            if self.levels[v] != level {
-                continue;
-            } else if self.crowded[v] == self.batches {
-                passed.push(v);
-            } else {
-                self.levels[v] = none;
-                self.crowd(graph, v, spacing);
-                batch.push(v);
+        let (mut batch, mut passed, none) = (Vec::new(), Vec::new(), self.queues.len());
+        for level in 0..none {
+            while batch.len() < most
+                && let Some(v) = self.queues[level].pop_front()
+            {
+                if self.levels[v] != level {
+                    continue;
+                } else if self.crowded[v] == self.batches {
+                    passed.push(v);
+                } else {
+                    self.levels[v] = none;
+                    self.crowd(graph, v, spacing);
+                    batch.push((v, level));
+                }
             }
+            passed.drain(..).rev().for_each(|v| self.queues[level].push_front(v));
         }
-        passed.into_iter().rev().for_each(|v| self.queues[level].push_front(v));
-        Some((batch, level))
+        batch
     }
 
     fn crowd(&mut self, graph: &Graph, v: VertexId, spacing: usize) {

@@ -130,22 +130,27 @@ impl ReductionTest for Extended {
             let Some(left @ 1..) = allowance.min(most).checked_sub(work) else { break };
             let mean = work.checked_div(tested).unwrap_or(self.max_work).max(1);
             let size = (left / mean).max(MIN_BATCH).min(self.batch);
-            let Some((mut batch, level)) = agenda.take(graph, size, self.spacing) else { break };
-            batch.retain(|&v| self.is_candidate(graph, v));
+            let mut batch = agenda.take(graph, size, self.spacing);
+            if batch.is_empty() {
+                break;
+            }
+            batch.retain(|own| self.is_candidate(graph, own.0));
             tested += batch.len();
 
-            let depth = self.depth.min((level + 1) * self.step);
-            let found = context.tasks().map(batch.len(), mean * batch.len(), &stems, |own, i| {
+            let depth = |level: usize| self.depth.min((level + 1) * self.step);
+            let work = STEP_WORK * mean * batch.len();
+            let found = context.tasks().map(batch.len(), work, &stems, |own, i| {
                 let new = || Stem::new(graph, distances.share(), self.max_degree, control.clone());
                 let stem = Option::get_or_insert_with(own, new);
                 (stem.uses_conflicts, stem.prices) = (self.conflicts && is_free, prices.clone());
-                let proposals = self.test(graph, batch[i], depth, stem);
+                let proposals = self.test(graph, batch[i].0, depth(batch[i].1), stem);
                 (proposals, std::mem::take(&mut stem.distances.work))
             });
             context.add_work(STEP_WORK * found.iter().map(|task| task.1).sum::<usize>());
 
             let (mut snapshot, mut witness) = (Snapshot::of(graph), None);
-            for (&v, (proposals, _)) in batch.iter().zip(found) {
+            for (&(v, level), (proposals, _)) in batch.iter().zip(found) {
+                let depth = depth(level);
                 let mut is_settled = proposals.is_empty();
                 let mut explain = |graph: &Graph, edit: &Edit| {
                     let new =

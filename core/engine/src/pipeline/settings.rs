@@ -38,7 +38,7 @@ component! {
         pub restart_progress: f64 = 0.25, in 0.0..=1.0;
         /// If not zero, the root is cut into districts of about so many vertices: for the first rounds of
         /// the tests that support it, and for the turns of those that prefer it. That needs six idle
-        /// threads, and a run that is not deterministic.
+        /// threads or, in a deterministic run, a `batch` of six.
         pub district: usize = 0, in 0..=1_000_000_000;
         /// The most rounds on one graph.
         pub max_rounds: usize = 200, in 1..=1_000_000;

@@ -9,7 +9,6 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
-use prizecut_graph::algorithms::Atlas;
 use prizecut_graph::internal::{Bookkeeping, Scale, normalise_for_variants};
 use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::{Losses, Threads};
@@ -19,7 +18,7 @@ use super::{Solution, SolveError, answer, exhaust, first_tree};
 use crate::pipeline::Pipeline;
 use crate::run::{Decision, KnownTree, Options, Past, Run, Setup, StageKind, Units};
 use crate::search::connected_parts;
-use crate::stage::{Context, Stage};
+use crate::stage::{Atlas, Context, Stage};
 
 /// A pass of the tests stalls if it takes away less than this share of the graph.
 const PROGRESS: f64 = 0.1;
@@ -80,7 +79,8 @@ impl<'a> Variants<'a> {
     pub fn arrange(&self, vertices: &mut Vec<VertexId>) {
         let mut is_listed = vec![false; self.whole.graph.vertex_slots()];
         vertices.iter().for_each(|&v| is_listed[v] = true);
-        let atlas = Atlas::new(&self.whole.graph, vertices.len(), |v| usize::from(is_listed[v]));
+        let atlas =
+            Atlas::new(&self.whole.graph, vertices.len(), |v| usize::from(is_listed[v]), None);
         *vertices = atlas.part(0, 1).iter().copied().filter(|&v| is_listed[v]).collect();
     }
 

@@ -64,11 +64,9 @@ impl<'a> Stage<'_, 'a> {
         let mut attempt = 0;
         while !self.is_over(graph) {
             // The very first attempt often settles the graph, and should not wait for others.
-            let side_by_side = is_independent
-                && !self.context.run.options.deterministic
-                && self.context.scope == Scope::Whole
-                && attempt + round > 0;
-            let threads = || self.context.tasks().threads_for(16 * graph.edge_count());
+            let side_by_side =
+                is_independent && self.context.scope == Scope::Whole && attempt + round > 0;
+            let threads = || self.context.tasks().planned_for(16 * graph.edge_count());
             let width =
                 if side_by_side { threads().min(settings.max_parallel_attempts) } else { 1 };
             let request =

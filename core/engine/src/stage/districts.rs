@@ -1,7 +1,6 @@
 //! Runs the tests in districts: small graphs of their own, which threads reduce side by side, edits
 //! included. The whole graph then repeats their edits, in order.
 
-use prizecut_graph::algorithms::Atlas;
 use prizecut_graph::internal::{Bookkeeping, District};
 use prizecut_graph::{Graph, Tree};
 use prizecut_model::VertexId;
@@ -51,10 +50,9 @@ impl Stage<'_, '_> {
         let count = graph.vertex_count().checked_div(self.plan.settings.district).unwrap_or(0);
         // Their borders make more work, so they pay only with threads to spare.
         let Context { run, scope, .. } = *self.context;
-        let is_allowed = run.plan.shortcuts.districts && !run.options.deterministic;
-        if !is_allowed
+        if !run.plan.shortcuts.districts
             || scope != Scope::Whole
-            || count.min(self.context.tasks().threads_for(usize::MAX)) < MIN_DISTRICTS
+            || count.min(self.context.tasks().planned_for(usize::MAX)) < MIN_DISTRICTS
             || graph.is_frozen()
             || self.is_over(graph)
         {
@@ -62,7 +60,7 @@ impl Stage<'_, '_> {
         }
         // Another number of them moves their borders.
         let count = count + self.context.rng.below(count / 2);
-        let atlas = Atlas::new(graph, count, |_| 1);
+        let atlas = self.context.tasks().atlas(graph, count, |_| 1);
         self.context.add_work(graph.edge_count() * count.ilog2() as usize);
         let parts: Vec<&[VertexId]> = (0..count).map(|place| atlas.part(place, count)).collect();
         let mut homes = vec![0; graph.vertex_slots()];

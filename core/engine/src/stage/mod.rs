@@ -23,7 +23,9 @@ mod tactic;
 mod traits;
 mod turn;
 
-pub use context::{Backend, Context, Hints, LpServices, Member, Probe, Scratch, Subsolver, Tasks};
+pub use context::{
+    Atlas, Backend, Context, Hints, LpServices, Member, Probe, Scratch, Subsolver, Tasks,
+};
 pub use tactic::Tactic;
 pub use traits::{
     BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, LocalSearch,

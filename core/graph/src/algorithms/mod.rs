@@ -1,6 +1,5 @@
 //! Graph algorithms that several components share.
 
-mod atlas;
 mod ball;
 mod bits;
 mod blocks;
@@ -14,7 +13,6 @@ mod relays;
 mod table;
 mod walk;
 
-pub use atlas::Atlas;
 pub use ball::Ball;
 pub use bits::bits;
 pub use blocks::Blocks;

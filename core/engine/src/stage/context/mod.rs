@@ -1,5 +1,6 @@
 //! A component's window on the solver, and the one place where components are called.
 
+mod atlas;
 mod hints;
 mod lp;
 mod nesting;
@@ -7,6 +8,7 @@ mod short_forms;
 mod subsolver;
 mod tasks;
 
+pub use atlas::Atlas;
 pub use hints::Hints;
 pub use lp::{Backend, LpServices};
 pub use subsolver::{Probe, Subsolver};

@@ -147,6 +147,15 @@ impl Tasks<'_> {
         if self.is_shared(2, work) { 1 + self.run.team.room() } else { 1 }
     }
 
+    /// The same, for a choice that changes the outcome. A deterministic run plans for as many as
+    /// its batches have dives, however many it has.
+    pub(crate) fn planned_for(&self, work: usize) -> usize {
+        match self.run.options.deterministic && self.would_share(2, work) {
+            true => self.run.plan.search.batch,
+            false => self.threads_for(work),
+        }
+    }
+
     /// Whether so many tasks are shared, given more than one thread.
     pub(super) fn would_share(&self, tasks: usize, work: usize) -> bool {
         self.may_share && tasks > 1 && work >= PARALLEL_WORK
@@ -189,7 +198,7 @@ fn new_number() -> usize {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
     use prizecut_graph::internal::normalise;
     use prizecut_model::Rng;
@@ -198,6 +207,13 @@ mod tests {
     use crate::declare::Registry;
     use crate::pipeline::Pipeline;
     use crate::run::{Options, Setup, Units};
+
+    pub fn with_tasks<R>(threads: usize, work: impl FnOnce(Tasks<'_>) -> R) -> R {
+        let options = Options { threads: threads.try_into().ok(), ..Options::default() };
+        let (pipeline, instance) = (Pipeline::empty(&Registry::default()), sketch("0-1:1"));
+        let units = Units::new(normalise(&instance).unwrap().1, &instance);
+        work(Run::new(Setup::new(&pipeline, &options, units)).tasks())
+    }
 
     #[test]
     fn a_forest_is_folded_children_first_on_any_number_of_threads() {
@@ -210,23 +226,22 @@ mod tests {
             subtrees[parent.unwrap_or(500)].extend(own);
         }
         for threads in [1, 2, 7] {
-            let options = Options { threads: threads.try_into().ok(), ..Options::default() };
-            let pipeline = Pipeline::empty(&Registry::default());
-            let instance = sketch("0-1:1");
-            let units = Units::new(normalise(&instance).unwrap().1, &instance);
-            let run = Run::new(Setup::new(&pipeline, &options, units));
-            let tasks = run.tasks();
-            let list = |_: &mut (), i, below: Vec<Vec<usize>>| [below.concat(), vec![i]].concat();
-            let roots = tasks.fold_forest(&parents, usize::MAX, &Scratch::default(), list);
-            assert_eq!(roots.concat(), subtrees[500]);
-            let mut squares = vec![0; 100];
-            tasks.for_each(squares.iter_mut().enumerate(), usize::MAX, |(i, own)| *own = i * i);
-            assert_eq!(squares, tasks.map(100, usize::MAX, &Scratch::default(), |(), i| i * i));
-            assert_eq!(squares[99], 99 * 99);
-            for _ in 0..200 {
-                let ascends = |last: &mut usize, i| std::mem::replace(last, i) <= i;
-                assert!(!tasks.map(30, usize::MAX, &Scratch::default(), ascends).contains(&false));
-            }
+            with_tasks(threads, |tasks| {
+                let list =
+                    |_: &mut (), i, below: Vec<Vec<usize>>| [below.concat(), vec![i]].concat();
+                let roots = tasks.fold_forest(&parents, usize::MAX, &Scratch::default(), list);
+                assert_eq!(roots.concat(), subtrees[500]);
+                let mut squares = vec![0; 100];
+                tasks.for_each(squares.iter_mut().enumerate(), usize::MAX, |(i, own)| *own = i * i);
+                assert_eq!(squares, tasks.map(100, usize::MAX, &Scratch::default(), |(), i| i * i));
+                assert_eq!(squares[99], 99 * 99);
+                for _ in 0..200 {
+                    let ascends = |last: &mut usize, i| std::mem::replace(last, i) <= i;
+                    assert!(
+                        !tasks.map(30, usize::MAX, &Scratch::default(), ascends).contains(&false)
+                    );
+                }
+            });
         }
     }
 }
