@@ -15,7 +15,7 @@ mod sweep;
 use std::time::Duration;
 
 use prizecut_core::pipeline::Pipeline;
-use prizecut_core::{Instance, InstanceError, Options, SolveError, Status, VertexId};
+use prizecut_core::{Instance, InstanceError, Objective, Options, SolveError, Status, VertexId};
 
 pub use best::{BestRequest, Ranked, Ranking};
 pub use explain::{ExplainRequest, Explanation, Verdict};
@@ -93,6 +93,11 @@ pub enum Error {
     /// The system grants no thread.
     #[error("cannot start a thread: {0}")]
     Thread(std::io::Error),
+}
+
+/// The questions rest on what any tree on the same vertices is worth.
+fn require_plain(instance: &Instance, refusal: &'static str) -> Result<(), Error> {
+    require(instance.is_plain() && instance.objective() == Objective::Net, refusal)
 }
 
 fn require(condition: bool, cause: &'static str) -> Result<(), Error> {

@@ -23,12 +23,12 @@ pub use prizecut_engine::{
     Statistics, Tactic, checkpoint, component, pipeline, reduce, register, solve,
 };
 pub use prizecut_graph::{
-    Branch, Cost, Graph, Link, Moment, Tree, algorithms, relaxation, spanning_forest,
+    Branch, Cost, Graph, Limits, Link, Moment, Tree, algorithms, relaxation, spanning_forest,
 };
 pub use prizecut_model::{
     ArcId, AtomicFile, Control, Decimal, EdgeId, Input, Instance, InstanceError, Interrupt,
-    MAX_EDGES, MAX_VERTICES, ParseDecimalError, Rng, Status, TreeError, VertexId, Watch, generate,
-    parallel, stp, tables, text,
+    MAX_EDGES, MAX_VERTICES, Objective, ParseDecimalError, Rng, Status, TreeError, Variant,
+    VertexId, Watch, constraint, generate, parallel, stp, tables, text,
 };
 
 /// What a component's file needs.

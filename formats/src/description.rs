@@ -7,7 +7,8 @@ use prizecut_core::tables::Layout;
 use serde::{Deserialize, Serialize};
 
 use crate::options::{
-    self, Coordinates, CostPer, DecimalMark, Delimiter, InactiveRows, InputFormat, RepeatedPrizes,
+    self, Coordinates, CostPer, DecimalMark, Delimiter, Goal, InactiveRows, InputFormat,
+    RepeatedPrizes,
 };
 use crate::{Condition, Error, Expression};
 
@@ -32,16 +33,17 @@ pub struct Description {
     /// A vertex that the solution must contain; may be repeated
     #[cfg_attr(
         feature = "clap",
-        arg(
-            long,
-            visible_alias = "root",
-            value_name = "NAME",
-            allow_hyphen_values = true,
-            help_heading = "Problem"
-        )
+        arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = "Problem")
     )]
-    #[serde(alias = "root", deserialize_with = "options::words")]
+    #[serde(deserialize_with = "options::words")]
     pub require: Vec<String>,
+    /// The same, and directions and hops count from it. Without those it may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "NAME", allow_hyphen_values = true, help_heading = "Problem")
+    )]
+    #[serde(deserialize_with = "options::words")]
+    pub root: Vec<String>,
     /// One more file for `require_files`
     #[cfg_attr(feature = "clap", arg(skip))]
     pub require_file: Option<PathBuf>,
@@ -99,6 +101,84 @@ pub struct Description {
     #[cfg_attr(feature = "clap", arg(long, value_name = "MOST", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Problem"))]
     #[serde(with = "options::number")]
     pub hub_edge_penalty: Option<Decimal>,
+
+    /// Use each edge only from its source to its target, away from the root. If a column marks some edges as directed, only those
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Problem"))]
+    pub directed: bool,
+    /// What is optimised [default: net]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "WHAT", help_heading = "Problem"))]
+    pub objective: Option<Goal>,
+
+    /// A budget for the edges, the vertices and the trees of a forest
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Limits on the tree"))]
+    #[serde(with = "options::number")]
+    pub max_cost: Option<Decimal>,
+    /// A quota for the prizes collected
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X", value_parser = options::parse_number, allow_negative_numbers = true, help_heading = "Limits on the tree"))]
+    #[serde(with = "options::number")]
+    pub min_prize: Option<Decimal>,
+    /// The most vertices
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            value_name = "N",
+            allow_negative_numbers = true,
+            help_heading = "Limits on the tree"
+        )
+    )]
+    pub max_vertices: Option<usize>,
+    /// The fewest vertices
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            value_name = "N",
+            allow_negative_numbers = true,
+            help_heading = "Limits on the tree"
+        )
+    )]
+    pub min_vertices: Option<usize>,
+    /// The most edges between a vertex and the root
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            value_name = "N",
+            allow_negative_numbers = true,
+            help_heading = "Limits on the tree"
+        )
+    )]
+    pub max_hops: Option<usize>,
+    /// The most edges at any vertex
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            value_name = "N",
+            allow_negative_numbers = true,
+            help_heading = "Limits on the tree"
+        )
+    )]
+    pub max_degree: Option<usize>,
+    /// The heading of the prize table's column, or the nodes' attribute, that has each vertex's most edges
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "COLUMN", help_heading = "Limits on the tree")
+    )]
+    pub degree_column: Option<String>,
+    /// A file of vertices that the tree may end at but not pass through, one a line
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FILE", help_heading = "Limits on the tree")
+    )]
+    pub leaf_file: Option<PathBuf>,
+    /// A file of groups, of each of which the tree needs a member: one group a line, or a table of groups and members
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FILE", help_heading = "Limits on the tree")
+    )]
+    pub groups: Option<PathBuf>,
 
     /// The cost of every edge, for a network without costs
     #[cfg_attr(feature = "clap", arg(long, value_name = "COST", value_parser = options::parse_number, help_heading = "Values"))]
@@ -251,7 +331,9 @@ impl Description {
     /// The files that it reads.
     pub fn paths(&self) -> Vec<&Path> {
         let lists = self.list_files().into_iter().flatten();
-        self.prizes.as_deref().into_iter().chain(lists).chain([&*self.file]).collect()
+        let others =
+            [&self.prizes, &self.leaf_file, &self.groups].into_iter().filter_map(Option::as_deref);
+        others.chain(lists).chain([&*self.file]).collect()
     }
 
     /// The files of required vertices, of excluded ones, and of roots.
@@ -278,6 +360,8 @@ impl Description {
     pub fn below(mut self, folder: &Path) -> Self {
         let others = [
             &mut self.prizes,
+            &mut self.leaf_file,
+            &mut self.groups,
             &mut self.require_file,
             &mut self.exclude_file,
             &mut self.tree_root_file,
@@ -314,6 +398,15 @@ impl Description {
         let has_prizes = self.prize_column.is_some() || self.convert_prizes.is_some();
         let reads_prizes = self.name_column.is_some() || self.prize_sheet.is_some();
         let faults = [
+            (self.directed && self.undirected, "--directed and --undirected contradict each other"),
+            (
+                self.directed && is_map,
+                "--directed does not apply to a map, whose streets are used both ways",
+            ),
+            (
+                self.maximise && self.objective == Some(Goal::Cost),
+                "--maximise reports prizes less costs, which --objective cost does not count",
+            ),
             (
                 has_roots && self.tree_cost.is_none(),
                 "roots of trees need --tree-cost, which may be 0",
@@ -359,36 +452,18 @@ impl Description {
 
     /// Whether it has an option that an STP file has no use for.
     pub(crate) fn has_table_options(&self) -> bool {
-        let Self {
-            tree_cost,
-            maximise,
-            hub_penalty,
-            hub_edge_penalty,
-            skip_unknown,
-            inactive_rows,
-            input_format,
-            ..
-        } = *self;
-        let general = Self {
-            require: self.require.clone(),
-            require_file: self.require_file.clone(),
-            require_files: self.require_files.clone(),
-            exclude: self.exclude.clone(),
-            exclude_file: self.exclude_file.clone(),
-            exclude_files: self.exclude_files.clone(),
-            hub_penalty,
-            hub_edge_penalty,
-            tree_root: self.tree_root.clone(),
-            tree_root_file: self.tree_root_file.clone(),
-            tree_root_files: self.tree_root_files.clone(),
-            tree_cost,
-            maximise,
-            skip_unknown,
-            inactive_rows,
-            input_format,
-            ..Self::new(&self.file)
-        };
-        *self != general
+        let values = [self.equal_prize, self.edge_cost].iter().any(Option::is_some)
+            || [&self.convert_costs, &self.convert_prizes].iter().any(|own| own.is_some())
+            || [&self.keep_edges, &self.keep_prizes].iter().any(|own| own.is_some());
+        let columns =
+            [&self.cost_column, &self.name_column, &self.prize_column, &self.degree_column];
+        let switches = [self.skip_missing, self.keep_isolated, self.exact_names, self.keep_columns];
+        self.prizes.is_some()
+            || self.repeated_prizes.is_some()
+            || values
+            || columns.iter().any(|own| own.is_some())
+            || switches.contains(&true)
+            || self.has_layout()
     }
 
     /// Whether it says how a table is laid out, beyond the columns of names and values.

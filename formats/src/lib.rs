@@ -16,6 +16,7 @@
 
 mod description;
 mod expression;
+mod limits;
 mod lists;
 mod load;
 mod maps;
@@ -30,7 +31,7 @@ pub use description::Description;
 pub use expression::{Condition, Expression};
 pub use network::{Network, Origin};
 pub use options::{
-    Coordinates, CostPer, DecimalMark, Delimiter, InactiveRows, InputFormat, RepeatedPrizes,
+    Coordinates, CostPer, DecimalMark, Delimiter, Goal, InactiveRows, InputFormat, RepeatedPrizes,
 };
 /// For `prizecut-experiments` alone. It may change in any release.
 #[doc(hidden)]

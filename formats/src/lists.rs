@@ -57,6 +57,15 @@ impl List {
         Ok(Self { path, contents, lines, cells, skips_inactive })
     }
 
+    /// Its rows but the comments.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.cells.iter().filter(|row| !row.marked)
+    }
+
+    pub fn error(&self, line: usize, cause: String) -> ReadError {
+        ReadError::new(&self.path, line, cause)
+    }
+
     /// Whatever may be a name.
     pub fn words(&self) -> impl Iterator<Item = &String> {
         self.lines.iter().map(|line| &line.1).chain(self.cells.iter().flat_map(|row| &row.cells))
@@ -78,7 +87,7 @@ impl List {
         warnings: &mut Vec<String>,
     ) -> Result<Names, ReadError> {
         let known = |names: &Names| names.iter().filter(|name| is_vertex(&name.1)).count();
-        let rows: Vec<&Row> = self.cells.iter().filter(|row| !row.marked).collect();
+        let rows: Vec<&Row> = self.rows().collect();
         let cells =
             rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.clone())));
         let cells: Names = cells.filter(|cell| !cell.1.is_empty()).collect();

@@ -26,6 +26,11 @@ impl Description {
     /// Reads the problem. A large STP file is read on the threads of
     /// [`with_threads`](prizecut_core::parallel::with_threads), if this is called there.
     pub fn load(&self) -> Result<Network, Error> {
+        if self.degree_column.is_some() && !self.keep_columns {
+            let mut network = Self { keep_columns: true, ..self.clone() }.load()?;
+            network.origin.kept = None;
+            return Ok(network);
+        }
         let mut file = Opened::new(&self.file)?;
         let (format, mut warnings) = (file.format(self)?, Vec::new());
         self.check(format)?;
@@ -35,7 +40,8 @@ impl Description {
             .map(|paths| paths.into_iter().map(&mut read).collect::<Result<Vec<_>, _>>());
         let (required, excluded, roots) = (required?, excluded?, roots?);
         let listed = [&required, &excluded, &roots].into_iter().flatten().flat_map(List::words);
-        let named = [&self.require, &self.exclude, &self.tree_root].into_iter().flatten();
+        let named =
+            [&self.root, &self.require, &self.exclude, &self.tree_root].into_iter().flatten();
         let named =
             named.flat_map(|name| name.split(',').chain(name.contains(',').then_some(&**name)));
         let words = Vec::from_iter(
@@ -50,7 +56,14 @@ impl Description {
             let cause = "--prizes and the table options do not apply to an STP file";
             return Err(Error::Usage(cause.into()));
         } else {
-            Network::from(stp::load(&mut file.source, &file.name)?)
+            let mut input = stp::load(&mut file.source, &file.name)?;
+            if self.undirected {
+                input.instance.make_undirected();
+            } else if self.directed && !input.instance.is_directed() {
+                let cause = "--directed: this STP file has only `E` lines, which go both ways; `A` lines are arcs";
+                return Err(Error::Usage(cause.into()));
+            }
+            Network::from(input)
         };
         network.origin.file = self.file.display().to_string();
         network.origin.format.get_or_insert(format);
@@ -61,13 +74,19 @@ impl Description {
             true => (Unknown::SkipSome, Unknown::SkipAll),
             false => (Unknown::Refuse, Unknown::Refuse),
         };
-        let required = lists::vertices(&mut network, &self.require, required, skips)?;
+        let named = [&self.root[..], &self.require].concat();
+        let required = lists::vertices(&mut network, &named, required, skips)?;
+        let warned = network.input.warnings.len();
+        let tops = lists::vertices(&mut network, &self.root, Vec::new(), skips_all)?;
+        network.input.warnings.truncate(warned);
         let excluded = lists::vertices(&mut network, &self.exclude, excluded, skips_all)?;
         let roots = lists::vertices(&mut network, &self.tree_root, roots, skips)?;
         let input = &mut network.input;
         let has_prizes = network.origin.prize_table.is_some()
             || network.origin.map.as_ref().is_some_and(|map| !map.customers.is_empty());
-        if format != InputFormat::Stp && !has_prizes && required.is_empty() {
+        let has_demands =
+            !required.is_empty() || self.groups.is_some() || self.min_vertices.is_some();
+        if format != InputFormat::Stp && !has_prizes && !has_demands {
             input.warnings.push("without --prizes or --require, the best tree is empty".into());
         }
         required.into_iter().try_for_each(|v| input.instance.fix(v))?;
@@ -89,6 +108,7 @@ impl Description {
         if self.maximise {
             input.instance.maximise();
         }
+        self.limit(&mut network, tops)?;
         Ok(network)
     }
 
@@ -144,6 +164,7 @@ impl Description {
         let rules = Rules {
             costs,
             prizes: prize_conversion,
+            directed: self.directed,
             undirected: self.undirected,
             skip_missing: self.skip_missing,
             skip_inactive: self.skips_inactive(),

@@ -159,6 +159,14 @@ pub(crate) struct Reading<'a> {
     prize_range: Option<[f64; 2]>,
     edge_table: &'a Option<TableReading>,
     prize_table: &'a Option<TableReading>,
+    #[serde(flatten)]
+    variant: VariantReading,
+}
+
+#[derive(Serialize)]
+struct VariantReading {
+    one_way: usize,
+    limits: Vec<String>,
 }
 
 fn range(mut values: impl Iterator<Item = Decimal>) -> Option<[f64; 2]> {
@@ -184,11 +192,11 @@ impl Network {
     }
 
     /// How the input was read, for people: a line each for edges, prizes and the like.
-    /// An STP file, about which nothing is guessed, has none.
+    /// An STP file, about which nothing is guessed, has only those on its arcs and limits.
     pub fn summary(&self) -> Vec<String> {
         let Origin { edge_table, prize_table, map, .. } = &self.origin;
         if edge_table.is_none() && map.is_none() {
-            return Vec::new();
+            return self.demands();
         }
         let (reading, mut lines) = (self.reading(), Vec::new());
         let size =
@@ -204,7 +212,28 @@ impl Network {
         lines.extend(prizes.map(|prizes| format!("prizes     {}{prizes}", reading.prized)));
         lines.extend((reading.required > 0).then(|| format!("required   {}", reading.required)));
         lines.extend((reading.excluded > 0).then(|| format!("excluded   {}", reading.excluded)));
-        lines
+        [lines, self.demands()].concat()
+    }
+
+    fn demands(&self) -> Vec<String> {
+        let (instance, reading) = (&self.input.instance, self.variant());
+        let root = instance
+            .root()
+            .map_or(String::new(), |v| format!(", from {}", quoted(&*self.input.name(v))));
+        let arcs = (reading.one_way > 0)
+            .then(|| format!("one-way    {} of the edges{root}", reading.one_way));
+        arcs.into_iter()
+            .chain(reading.limits.iter().map(|limit| format!("limit      {limit}")))
+            .collect()
+    }
+
+    fn variant(&self) -> VariantReading {
+        let instance = &self.input.instance;
+        let arcs = instance.edges().take(if instance.is_directed() { usize::MAX } else { 0 });
+        VariantReading {
+            one_way: arcs.filter(|&edge| instance.is_one_way(edge)).count(),
+            limits: instance.constraints().map(|own| own.describe()).collect(),
+        }
     }
 
     pub(crate) fn reading(&self) -> Reading<'_> {
@@ -221,6 +250,7 @@ impl Network {
             prize_range: range(prizes),
             edge_table: &origin.edge_table,
             prize_table: &origin.prize_table,
+            variant: self.variant(),
         }
     }
 

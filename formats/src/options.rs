@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use prizecut_core::Decimal;
+use prizecut_core::{Decimal, Objective};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -29,6 +29,30 @@ pub enum InputFormat {
     Xlsx,
     /// Streets as lines, and perhaps customers as points (.geojson)
     Geojson,
+}
+
+/// What is optimised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Goal {
+    /// The costs plus the prizes forgone
+    Net,
+    /// The costs alone
+    Cost,
+    /// The prizes collected alone, maximised
+    Prize,
+}
+
+impl From<Goal> for Objective {
+    fn from(goal: Goal) -> Self {
+        match goal {
+            Goal::Net => Self::Net,
+            Goal::Cost => Self::Cost,
+            Goal::Prize => Self::Prize,
+        }
+    }
 }
 
 /// What the coordinates of a map are.

@@ -39,7 +39,7 @@ component! {
         cold: bool = true, in [false, true];
     }
     scratch { solver: Option<Solver>, inside: Vec<bool> }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl BoundHeuristic for CuttingPlanes {
@@ -118,7 +118,7 @@ impl CuttingPlanes {
         let present = context.dual(graph).filter(|_| graph.is_frozen()).and_then(|dual| dual.root);
         let root = root.or(present).or_else(|| {
             graph
-                .fixed_vertices()
+                .possible_roots()
                 .max_by_key(|&v| (Some(graph.origin(v)) == old_root, graph.degree(v)))
         });
         let mut program = Program::new(graph, root);

@@ -43,6 +43,7 @@ pub(crate) enum Range {
 impl Formulation {
     pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
         let arborescence = Arborescence::new(graph, root);
+        let root = arborescence.root();
         let (mut variables, mut costs, mut constant) =
             (Vec::new(), Vec::new(), arborescence.offset());
         let mut column = |variable, cost| {
@@ -63,16 +64,18 @@ impl Formulation {
             }
             // What every way into a fixed vertex costs would only drown the differences in floats.
             let is_entered = graph.is_fixed(v) && Some(v) != root;
-            let cheapest = graph.cheapest_links(v).filter(|_| is_entered);
-            let toll = cheapest.map_or(Cost::ZERO, |cheapest| cheapest.0.cost);
+            let toll = is_entered.then(|| graph.cheapest_entry(v)).flatten().unwrap_or_default();
             constant += toll;
             for link in graph.links(v).iter().filter(|_| Some(v) != root) {
                 let (arc, cost) = (link.arc.reversed(), arborescence.entering_cost(v, link));
-                arc_columns[arc] = column(Variable::Arc(arc), cost - toll);
+                if cost.is_finite() {
+                    arc_columns[arc] = column(Variable::Arc(arc), cost - toll);
+                }
             }
         }
 
         let mut edge_costs: Vec<Cost> = graph.edges().map(|edge| graph.cost(edge)).collect();
+        edge_costs.retain(|cost| cost.is_finite());
         edge_costs.push(graph.unit());
         let middle = edge_costs.len() / 2;
         let typical = edge_costs.select_nth_unstable(middle).1.as_f64();
@@ -93,7 +96,7 @@ impl Formulation {
     /// The range of each column in a graph that has only had deletions and fixings since.
     pub fn ranges(&self, graph: &Graph) -> Vec<Range> {
         let range = |variable: &Variable| match *variable {
-            Variable::Arc(arc) if !graph.has_edge(arc.edge()) => Range::Zero,
+            Variable::Arc(arc) if !graph.has_arc(arc) => Range::Zero,
             Variable::Vertex(v) | Variable::RootArc(v) if !graph.has_vertex(v) => Range::Zero,
             Variable::Vertex(v) if graph.is_fixed(v) => Range::One,
             _ => Range::Free,
@@ -240,9 +243,9 @@ impl Formulation {
     }
 }
 
-/// The mean cost of the cheapest edge at a vertex, where outliers count as less.
+/// The mean cost of the cheapest way into a vertex, where outliers count as less.
 pub(crate) fn typical_cost(graph: &Graph) -> Cost {
-    let cheapest = graph.vertices().filter_map(|v| Some(graph.cheapest_links(v)?.0.cost));
+    let cheapest = graph.vertices().filter_map(|v| graph.cheapest_entry(v));
     let mut costs: Vec<Cost> = cheapest.filter(|&cost| cost > Cost::ZERO).collect();
     costs.push(graph.unit());
     let middle = costs.len() / 2;

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ._problem import Problem, instance
@@ -29,7 +29,10 @@ def _is_map(graph: networkx.Graph) -> bool:
 
 def _check_directions(graph: networkx.Graph, edges: list[tuple[Any, ...]], cost: str) -> None:
     if not _is_map(graph):
-        raise ValueError("the graph is directed; undirected=True lets each edge be used both ways")
+        raise ValueError(
+            "the graph is directed; directed=True keeps the tree to its edges' directions, and "
+            "undirected=True lets each be used both ways"
+        )
     one_way = sum(not graph.has_edge(edge[1], edge[0]) for edge in edges)
     cheapest: dict[tuple[Any, ...], float] = {}
     for edge in edges:
@@ -39,7 +42,7 @@ def _check_directions(graph: networkx.Graph, edges: list[tuple[Any, ...]], cost:
     if one_way or uneven:
         message = f"{one_way + uneven} streets are one-way, or cheaper in one direction, but"
         remedy = "may be used both ways at the lesser cost; undirected=True confirms that"
-        warnings.warn(f"{message} {remedy}", stacklevel=3)
+        warnings.warn(f"{message} {remedy}, and directed=True forbids it", stacklevel=3)
 
 
 def from_graph(
@@ -53,6 +56,10 @@ def from_graph(
     tree_cost: float | None = None,
     tree_roots: Iterable[Hashable] | None = None,
     undirected: bool = False,
+    directed: bool = False,
+    max_degree: int | Mapping[Hashable, int] | None = None,
+    leaves: Iterable[Hashable] = (),
+    groups: Iterable[Iterable[Hashable]] = (),
 ) -> Problem:
     """The problem on a NetworkX graph or multigraph, with its nodes and edges in their order.
 
@@ -61,18 +68,22 @@ def from_graph(
             network without weights. That is a graph as OSMnx makes them: with the attribute "crs",
             or a multigraph whose nodes have "x" and "y".
         prize: The nodes' attribute. A node without it has no prize.
-        root: A label. So are those in `required`, `excluded` and `tree_roots`; see `solve`.
+        root: A label. So are those in `required`, `excluded`, `tree_roots`, `max_degree`, `leaves`
+            and `groups`; see `solve`.
         undirected: Let the edges of a directed graph be used both ways. Those of a street network
-            always are, with a warning if some are one-way.
+            are by default, with a warning if some are one-way.
+        directed: Let them be used only in their direction, away from the root.
     """
+    if directed and (undirected or not graph.is_directed()):
+        raise ValueError("directed=True needs a directed graph, and no undirected=True")
     nodes, edges = list(graph.nodes(data=True)), _edges(graph)
     if cost is None:
         has_weights = any("weight" in edge[-1] for edge in edges)
         cost = "length" if _is_map(graph) and not has_weights else "weight"
     if lacking := [edge[:-1] for edge in edges if cost not in edge[-1]]:
         raise ValueError(f"the edge {lacking[0]!r} has no attribute {cost!r}; see `cost`")
-    required = list(required)
-    needs_prizes = prize != "prize" or (root is None and not required)
+    required, groups = list(required), list(groups)
+    needs_prizes = prize != "prize" or (root is None and not required and not groups)
     if needs_prizes and nodes and not any(prize in data for _, data in nodes):
         raise ValueError(f"no node has the attribute {prize!r}; see `prize`")
     places = {label: index for index, (label, _) in enumerate(nodes)}
@@ -88,6 +99,11 @@ def from_graph(
             return f"the {cost} of the edge {edges[i][:-1]!r}"
         return f"the {prize} of the node {nodes[i][0]!r}"
 
+    degrees = (
+        {index(label): most for label, most in max_degree.items()}
+        if isinstance(max_degree, Mapping)
+        else max_degree
+    )
     problem = Problem(
         [(places[edge[0]], places[edge[1]]) for edge in edges],
         [edge[-1][cost] for edge in edges],
@@ -97,13 +113,17 @@ def from_graph(
         excluded=[*map(index, excluded)],
         tree_cost=tree_cost,
         tree_roots=None if tree_roots is None else [*map(index, tree_roots)],
+        directed=directed,
+        max_degree=degrees,
+        leaves=[*map(index, leaves)],
+        groups=[[*map(index, group)] for group in groups],
         names=[str(label) for label, _ in nodes],
     )
     try:
         instance(problem)
     except ValueError as error:
         raise ValueError(re.sub(r"^(costs|prizes)\[(\d+)\]", labelled, str(error))) from error
-    if graph.is_directed() and not undirected:
+    if graph.is_directed() and not (undirected or directed):
         _check_directions(graph, edges, cost)
     return problem
 

@@ -13,11 +13,11 @@ class Instance:
         cls,
         ends: bytes,
         costs: tuple[bool, bytes],
-        prizes: tuple[bool, bytes],
-        vertex_costs: tuple[bool, bytes],
+        stakes: tuple[tuple[bool, bytes], tuple[bool, bytes]],
         sides: tuple[list[int], list[int]],
         forest: tuple[float, list[int] | None] | None,
         objective: tuple[bool, float, tuple[float, float]],
+        limits: dict[str, Any],
     ) -> Instance: ...
 
 class Pipeline:

@@ -1,10 +1,11 @@
 """A problem as arrays, and reading one from files."""
 
 import json
+import numbers
 import os
 import warnings
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -47,6 +48,16 @@ class Problem:
     hub_penalty: float = 0
     hub_edge_penalty: float = 0
     maximise: bool = False
+    directed: bool | ArrayLike = False
+    objective: str = "net"
+    max_cost: float | None = None
+    min_prize: float | None = None
+    max_vertices: int | None = None
+    min_vertices: int | None = None
+    max_hops: int | None = None
+    max_degree: int | Mapping[int, int] | None = None
+    leaves: Iterable[int] = ()
+    groups: Iterable[Iterable[int]] = ()
     names: Sequence[str] | None = None
     offset: float = 0
     summary: str = ""
@@ -64,20 +75,56 @@ def instance(problem: Problem) -> _native.Instance:
         vertex_costs = _arrays.numbers("vertex_costs", problem.vertex_costs, count)
 
     def vertices(name: str, values: Iterable[int]) -> list[int]:
-        listed = list(values)
-        return [*map(int, _arrays.indices(name, listed, count).ravel())] if listed else []
+        return _vertices(name, values, count)
 
-    required = vertices("required", problem.required)
-    if problem.root is not None:
-        required.append(int(_arrays.indices("root", problem.root, count)))
     roots = None if problem.tree_roots is None else vertices("tree_roots", problem.tree_roots)
     if problem.tree_cost is None and roots is not None:
         raise ValueError("tree_roots needs a tree_cost, which may be 0")
     forest = None if problem.tree_cost is None else (float(problem.tree_cost), roots)
-    sides = (required, vertices("excluded", problem.excluded))
+    sides = (vertices("required", problem.required), vertices("excluded", problem.excluded))
     hubs = (float(problem.hub_penalty), float(problem.hub_edge_penalty))
     objective = (bool(problem.maximise), float(problem.offset), hubs)
-    return _native.Instance(edges.tobytes(), costs, prizes, vertex_costs, sides, forest, objective)
+    limits = _limits(problem, count, len(edges))
+    stakes = (prizes, vertex_costs)
+    return _native.Instance(edges.tobytes(), costs, stakes, sides, forest, objective, limits)
+
+
+def _vertices(name: str, values: Iterable[int], count: int) -> list[int]:
+    listed = list(values)
+    return [*map(int, _arrays.indices(name, listed, count).ravel())] if listed else []
+
+
+def _whole(name: str, value: Any) -> int | None:
+    if value is None:
+        return None
+    if not (isinstance(value, numbers.Real) and float(value).is_integer() and float(value) >= 0):
+        raise ValueError(f"{name} must be a whole number from 0 up, not {value!r}")
+    return min(int(float(value)), 2**31)
+
+
+def _limits(problem: Problem, count: int, edge_count: int) -> dict[str, Any]:
+    """The root, the directions, the objective and the limits, checked."""
+    directed = np.asarray(problem.directed)
+    if directed.shape not in ((), (edge_count,)) or not np.isin(directed, (0, 1)).all():
+        raise ValueError(f"directed must be True, False, or {edge_count} of those")
+    usual = None if isinstance(problem.max_degree, Mapping) else problem.max_degree
+    own = problem.max_degree if isinstance(problem.max_degree, Mapping) else {}
+    degrees = [_whole(f"max_degree[{v}]", most) for v, most in own.items()]
+    groups = [_vertices(f"groups[{i}]", group, count) for i, group in enumerate(problem.groups)]
+    if [] in groups:
+        raise ValueError(f"groups[{groups.index([])}] is empty")
+    counts = ("max_vertices", "min_vertices", "max_hops")
+    return {name: _whole(name, getattr(problem, name)) for name in counts} | dict(
+        root=None if problem.root is None else int(_arrays.indices("root", problem.root, count)),
+        one_way=np.flatnonzero(np.broadcast_to(directed, edge_count)).tolist(),
+        objective=problem.objective,
+        max_cost=problem.max_cost,
+        min_prize=problem.min_prize,
+        max_degree=_whole("max_degree", usual),
+        degrees=[*zip(_vertices("max_degree", own, count), degrees, strict=True)],
+        leaves=_vertices("leaves", problem.leaves, count),
+        groups=groups,
+    )
 
 
 def labels(problem: Problem) -> tuple[list[str] | None, str | None, list[str]]:
@@ -139,12 +186,15 @@ def read(
     costs, prize_values, vertex_costs = (
         np.frombuffer(fields[key], np.float64).copy() for key in ("costs", "prizes", "vertex_costs")
     )
-    others = "required excluded tree_cost tree_roots maximise names offset summary".split()
+    others = """root required excluded tree_cost tree_roots maximise names offset summary objective
+        max_cost min_prize max_vertices min_vertices max_hops max_degree leaves groups""".split()
+    directed = np.frombuffer(fields["directed"], np.bool_).copy()
     return Problem(
         np.frombuffer(fields["edges"], np.int64).reshape(-1, 2).copy(),
         costs,
         prize_values,
         vertex_costs=vertex_costs if vertex_costs.any() else None,
+        directed=directed if directed.any() else False,
         _origin=Origin(fields["origin"], fields["warnings"], zlib.crc32(fields["edges"])),
         **{key: fields[key] for key in others},
     )

@@ -23,8 +23,9 @@ class Result:
     """The best tree found, and a bound on all others.
 
     Attributes:
-        status: "optimal", "feasible", "time_limit" or "infeasible".
-        objective: Edge costs plus forgone prizes; or the weight, if maximising. None if infeasible.
+        status: "optimal", "feasible", "time_limit" or "infeasible"; or "unknown" if a pipeline
+            without a search found no tree within the limits.
+        objective: Edge costs plus forgone prizes; or the weight, if maximising. None without a tree.
         bound: No tree has a better objective.
         gap: The distance between the two, as a share of the larger.
         vertices: The tree's vertices, ascending.

@@ -5,7 +5,7 @@ import functools
 import operator
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -34,6 +34,16 @@ def solve(
     hub_penalty: float | None = None,
     hub_edge_penalty: float | None = None,
     maximise: bool = False,
+    directed: bool | ArrayLike | None = None,
+    objective: str | None = None,
+    max_cost: float | None = None,
+    min_prize: float | None = None,
+    max_vertices: int | None = None,
+    min_vertices: int | None = None,
+    max_hops: int | None = None,
+    max_degree: int | Mapping[int, int] | None = None,
+    leaves: Iterable[int] = (),
+    groups: Iterable[Iterable[int]] = (),
     config: Config = "default",
     threads: int | None = None,
     time_limit: float | None = None,
@@ -45,7 +55,7 @@ def solve(
         edges: Pairs of vertices, of the shape (m, 2). Or a `Problem`, without `costs` and `prizes`.
         costs: One for each edge, not negative.
         prizes: One for each vertex. Their number is the number of vertices.
-        root: A vertex that the tree must contain.
+        root: A vertex that the tree must contain. Directions and hops count from it.
         required: More such vertices.
         excluded: Vertices that it must not contain. Their prizes are forgone.
         tree_cost: Allow a forest, and charge this for each of its trees.
@@ -54,6 +64,18 @@ def solve(
         hub_penalty: Charge each vertex of the tree this times its number of neighbours.
         hub_edge_penalty: Charge each edge up to this, the more the more neighbours its ends have.
         maximise: Report the tree's prizes less its costs, maximised.
+        directed: Whether a tree may use an edge only from its first end to its second, leading
+            away from the root. For all edges, or one flag for each.
+        objective: "net" by default. "cost" minimises the costs alone, and "prize" maximises the
+            prizes alone.
+        max_cost: The most that the edges, the vertices and the trees may cost together.
+        min_prize: The least prize to collect.
+        max_vertices: The most vertices.
+        min_vertices: The fewest vertices.
+        max_hops: The most edges between the root and any vertex.
+        max_degree: The most edges at each vertex, or a mapping from some vertices to theirs.
+        leaves: Vertices that the tree must not pass through.
+        groups: Sets of vertices, of each of which the tree needs a member.
         config: The name of a built-in pipeline, or the path of a pipeline file.
         threads: The most threads to keep busy. By default, the cores that the process may use.
         time_limit: Seconds after which the best tree so far is returned.
@@ -75,6 +97,16 @@ def solve(
         hub_penalty=hub_penalty,
         hub_edge_penalty=hub_edge_penalty,
         maximise=maximise,
+        directed=directed,
+        objective=objective,
+        max_cost=max_cost,
+        min_prize=min_prize,
+        max_vertices=max_vertices,
+        min_vertices=min_vertices,
+        max_hops=max_hops,
+        max_degree=max_degree,
+        leaves=leaves,
+        groups=groups,
     )
     return _run([prepared(problem)], config, threads, time_limit, seed)[0]
 
@@ -108,6 +140,8 @@ def assembled(
     *,
     required: Iterable[int] = (),
     excluded: Iterable[int] = (),
+    leaves: Iterable[int] = (),
+    groups: Iterable[Iterable[int]] = (),
     maximise: bool = False,
     **fields: Any,
 ) -> Problem:
@@ -124,6 +158,8 @@ def assembled(
         problem,
         required=[*problem.required, *required],
         excluded=[*problem.excluded, *excluded],
+        leaves=[*problem.leaves, *leaves],
+        groups=[*problem.groups, *groups],
         maximise=problem.maximise or maximise,
         **{name: value for name, value in fields.items() if value is not None},
     )
@@ -132,8 +168,14 @@ def assembled(
 def prepared(problem: Problem) -> tuple[Problem, _native.Instance]:
     """A copy that its result can keep, without iterators, and the instance."""
     roots = None if problem.tree_roots is None else list(problem.tree_roots)
-    required, excluded = list(problem.required), list(problem.excluded)
-    problem = dataclasses.replace(problem, required=required, excluded=excluded, tree_roots=roots)
+    problem = dataclasses.replace(
+        problem,
+        required=list(problem.required),
+        excluded=list(problem.excluded),
+        tree_roots=roots,
+        leaves=list(problem.leaves),
+        groups=[*map(list, problem.groups)],
+    )
     return problem, instance(problem)
 
 

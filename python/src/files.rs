@@ -71,6 +71,7 @@ pub fn read<'py>(
     )?;
     fields.set_item("maximise", instance.maximises())?;
     fields.set_item("offset", instance.offset().to_f64())?;
+    crate::limits::describe(instance, &fields)?;
     fields.set_item("names", &input.names)?;
     fields.set_item(
         "warnings",

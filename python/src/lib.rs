@@ -5,6 +5,7 @@
 
 mod analysis;
 mod files;
+mod limits;
 mod problem;
 mod run;
 

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::invalid;
+use crate::limits::Limits;
 
 /// Whether the numbers are integers rather than floats, and eight bytes for each.
 type Numbers<'a> = (bool, &'a [u8]);
@@ -47,12 +48,13 @@ impl Instance {
     fn new(
         ends: &[u8],
         costs: Numbers<'_>,
-        prizes: Numbers<'_>,
-        vertex_costs: Numbers<'_>,
+        stakes: (Numbers<'_>, Numbers<'_>),
         sides: [Vec<usize>; 2],
         forest: Option<(f64, Option<Vec<usize>>)>,
         objective: (bool, f64, [f64; 2]),
+        limits: Limits,
     ) -> PyResult<Self> {
+        let (prizes, vertex_costs) = stakes;
         let ([required, excluded], (maximise, offset, [of_hubs, of_hub_edges])) =
             (sides, objective);
         let mut instance = prizecut::Instance::new(prizes.1.len() / 8).map_err(invalid)?;
@@ -86,6 +88,7 @@ impl Instance {
             instance.maximise();
         }
         instance.set_offset(decimal("offset", offset)?);
+        limits.apply(&mut instance)?;
         Ok(Self(instance))
     }
 }

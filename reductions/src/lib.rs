@@ -1,8 +1,11 @@
 //! The reduction tests of prizecut, one a file.
 
+mod arc_degree;
 mod bottleneck;
+mod capacity;
 mod degree;
 mod degree_k;
+mod detour;
 mod detours;
 mod domination;
 mod extended;
@@ -43,5 +46,8 @@ pub fn register(registry: &mut Registry) {
         .add_reduction::<terminal_links::TerminalLinks>()
         .add_reduction::<domination::Domination>()
         .add_reduction::<shared_neighbour::SharedNeighbour>()
-        .add_reduction::<extended::Extended>();
+        .add_reduction::<extended::Extended>()
+        .add_reduction::<arc_degree::ArcDegree>()
+        .add_reduction::<detour::Detour>()
+        .add_reduction::<capacity::Capacity>();
 }

@@ -1,18 +1,24 @@
 //! A tree lies within one connected component. So a component can go if it lacks a fixed vertex,
-//! or if even all its prizes together would not beat the cutoff.
+//! or if even all its prizes together would not beat the cutoff. In a directed graph, the tree lies within
+//! what the root reaches.
 
 use prizecut_core::prelude::*;
 
 component! {
     /// Deletes the connected components that cannot hold a better tree.
     pub struct Reachability("reachability") {}
-    supports { witnesses: false }
+    supports { arcs: true, limits: true, witnesses: false }
 }
 
 impl ReductionTest for Reachability {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         context.add_work(2 * graph.edge_count());
         let mut seen = vec![false; graph.vertex_slots()];
+        if let Some(root) = graph.root() {
+            graph.arcs_from_root(|_| true).into_iter().for_each(|arc| seen[graph.head(arc)] = true);
+            let unreached: Vec<_> = graph.vertices().filter(|&v| v != root && !seen[v]).collect();
+            return unreached.into_iter().for_each(|v| graph.delete_vertex(v));
+        }
         let mut members = Vec::new();
         for start in (0..graph.vertex_slots()).map(VertexId::new) {
             if !graph.has_vertex(start) || std::mem::replace(&mut seen[start], true) {

@@ -2,7 +2,7 @@
 //!
 //! A tree that uses an arc has a path to it from the root and a path from it to a leaf. It costs at
 //! least the bound plus the reduced costs of all three. An edge goes if that reaches the cutoff in
-//! both directions, and a vertex likewise. A vertex is fixed if leaving it out would.
+//! both directions, and a vertex likewise. In a directed graph an arc goes by itself. A vertex is fixed if leaving it out would.
 
 use prizecut_core::prelude::*;
 
@@ -12,7 +12,7 @@ component! {
     /// Deletes and fixes whatever the last bound's reduced costs show a better tree cannot afford.
     pub struct ReducedCost("reduced-cost") {}
     scratch { paths: ReducedPaths, doomed: Vec<EdgeId> }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl ReductionTest for ReducedCost {
@@ -45,6 +45,15 @@ impl ReductionTest for ReducedCost {
             through(u, forward, v).min(through(v, backward, u)) > slack
         }));
         doomed.drain(..).for_each(|edge| graph.delete_edge(edge));
+        for arc in (0..graph.arc_slots()).map(ArcId::new).take(if graph.is_directed() {
+            usize::MAX
+        } else {
+            0
+        }) {
+            if graph.has_arc(arc) && through(graph.tail(arc), arc, graph.head(arc)) > slack {
+                graph.delete_arc(arc);
+            }
+        }
 
         for v in (0..graph.vertex_slots()).map(VertexId::new) {
             if dual.absences[v] > slack && graph.has_vertex(v) {

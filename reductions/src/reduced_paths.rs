@@ -19,7 +19,7 @@ impl ReducedPaths {
             return false;
         }
 
-        let keep_ties = context.must_keep_all_optima();
+        let keep_ties = context.must_keep_all_optima() || !graph.allows_pruning();
         let is_leaf = |v| if keep_ties { graph.can_be_leaf(v) } else { graph.is_proper(v) };
         to_leaf.reset(graph);
         for v in graph.vertices().filter(|&v| Some(v) != dual.root && is_leaf(v)) {

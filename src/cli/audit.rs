@@ -100,7 +100,10 @@ fn number(v: VertexId) -> String {
 /// The same for the user's input, where a forest has one more.
 fn name(input: &Input) -> impl Fn(VertexId) -> String {
     |v| match input.names {
-        _ if v.index() >= input.instance.vertex_count() => "the forest's common root".into(),
+        _ if v.index() >= input.instance.vertex_count() => match input.instance.is_plain() {
+            true => "the forest's common root".into(),
+            false => format!("the solver's own vertex {}", number(v)),
+        },
         Some(_) => quoted(&*input.name(v)),
         None => number(v),
     }

@@ -41,6 +41,9 @@ impl Destination {
                 false => OutputFile::prepare(path, &problem.paths()),
             }
         };
+        if !network.input.instance.is_plain() {
+            return Err(Failure::Usage(CertificateError::Unsupported.to_string()));
+        }
         prepare(path)?;
         let is_stp = network.format() == Some(InputFormat::Stp) && problem.file.is_file();
         if is_stp && problem.is_file_alone() {

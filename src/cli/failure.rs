@@ -63,7 +63,12 @@ impl Failure {
     pub fn exit_code(&self) -> ExitCode {
         let bad_input = match self {
             Self::Solve(error) => {
-                matches!(error, SolveError::Checkpoint(_) | SolveError::BadStart(_))
+                matches!(
+                    error,
+                    SolveError::Checkpoint(_)
+                        | SolveError::BadStart(_)
+                        | SolveError::Unsupported(_)
+                )
             }
             Self::Study(error) => matches!(error, prizecut_experiments::Error::Input(_)),
             Self::Inconclusive(_) => return ExitCode::from(3),

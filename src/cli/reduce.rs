@@ -72,6 +72,13 @@ fn verdict(reduced: &Reduced, maximise: bool) -> String {
         ""
     };
     let relation: String = match reduced.solution.objective {
+        None if reduced.instance.vertex_count() > 0 => {
+            let sign = if maximise { "minus" } else { "plus" };
+            format!(
+                "Presolve found no tree. Any optimum of the input is {} {sign} the reduced one.",
+                reduced.offset
+            )
+        }
         None => "The input is infeasible.".into(),
         Some(best) if reduced.instance.vertex_count() == 0 => {
             format!("Presolve solved the input. Its optimum is {best}.")

@@ -32,12 +32,22 @@ pub(super) fn write(
         }
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
         writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
+    } else if let Some(bound) = solution.bound {
+        writeln!(out, "tree       none: the run ended before it had one\nbound      {bound}")?;
     } else {
         writeln!(out, "reason     {}", why_infeasible(input, &solution.unconnected))?;
     }
     writeln!(out, "nodes      {}", solution.nodes)?;
     writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())?;
-    network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))
+    network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    match solution.left_out.join(", ") {
+        names if names.is_empty() => Ok(()),
+        names => writeln!(
+            out,
+            "left out   {names}: not declared valid for a {} problem",
+            solution.variant
+        ),
+    }
 }
 
 pub(super) fn why_infeasible(input: &Input, unconnected: &[Vec<VertexId>]) -> String {
@@ -47,7 +57,24 @@ pub(super) fn why_infeasible(input: &Input, unconnected: &[Vec<VertexId>]) -> St
     };
     let names =
         |group: &Vec<_>| list(group.iter().map(|&v| quoted(&*input.name(v))).collect(), ", ");
-    match input.instance.tree_cost() {
+    let (instance, limits) =
+        (&input.instance, Vec::from_iter(input.instance.constraints().map(|own| own.describe())));
+    let is_one_way = instance.is_directed()
+        && instance.root().is_some_and(|root| unconnected.first() == Some(&vec![root]));
+    match instance.tree_cost() {
+        _ if unconnected.is_empty() && !limits.is_empty() => {
+            format!("no tree keeps to the limits: {}", limits.join("; "))
+        }
+        _ if unconnected.is_empty() => {
+            "no allowed root reaches all required vertices along the arcs".into()
+        }
+        None if is_one_way => {
+            format!(
+                "no path leads from {} to the required {}",
+                names(&unconnected[0]),
+                names(&unconnected[1..].concat())
+            )
+        }
         Some(_) => {
             format!("no allowed root can reach the required {}", names(&unconnected.concat()))
         }

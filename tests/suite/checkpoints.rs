@@ -164,7 +164,7 @@ fn a_damaged_foreign_or_newer_checkpoint_is_refused_and_left_alone() {
         encoder.write_all(text.replacen(old, new, 1).as_bytes()).unwrap();
         refused(&encoder.finish().unwrap(), "hypercube")
     };
-    assert!(edited("\"format_version\":3", "\"format_version\":4").contains("has format 4"));
+    assert!(edited("\"format_version\":4", "\"format_version\":5").contains("has format 5"));
     assert!(edited("\"open\":[[", "\"open\":[[9999").contains("damaged"));
     assert!(edited("\"vertex_slots\":", "\"vertex_slots\":1").contains("damaged"));
 }

@@ -40,4 +40,5 @@ mod tables;
 mod tuning;
 mod two_readers;
 mod untidy;
+mod variants;
 mod workbooks;

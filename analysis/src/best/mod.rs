@@ -62,6 +62,10 @@ pub struct Ranking {
 impl Analyst<'_> {
     /// Finds the best solutions that differ in which prized vertices they hold.
     pub fn best(&self, request: &BestRequest) -> Result<Ranking, Error> {
+        crate::require_plain(
+            self.instance,
+            "`best` takes no arcs, no limits on the tree, and only the net objective",
+        )?;
         require(request.count > 0, "the count must be at least 1")?;
         require(request.differ_by > 0, "solutions must differ by at least 1")?;
         let pricer = Pricer::new(self.instance);

@@ -116,6 +116,10 @@ impl Analyst<'_> {
     /// Finds the best tree, what losing each of its vertices would cost, and what taking each
     /// prized vertex outside would.
     pub fn explain(&self, request: &ExplainRequest) -> Result<Explanation, Error> {
+        crate::require_plain(
+            self.instance,
+            "`explain` takes no arcs, no limits on the tree, and only the net objective",
+        )?;
         require((0.0..=1.0).contains(&request.noise), "the noise must be a share from 0 to 1")?;
         require(request.samples <= 1_000_000, "there can be at most a million samples")?;
         let (instance, pricer) = (self.instance, Pricer::new(self.instance));

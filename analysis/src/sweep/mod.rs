@@ -104,6 +104,10 @@ impl Analyst<'_> {
     /// Finds each tree that is optimal for some stretch of a parameter's range.
     pub fn sweep(&self, request: &SweepRequest) -> Result<Sweep, Error> {
         let SweepRequest { parameter, from, to, tolerance } = *request;
+        crate::require_plain(
+            self.instance,
+            "`sweep` takes no arcs, no limits on the tree, and only the net objective",
+        )?;
         require(!from.is_negative(), "the range must not begin below 0")?;
         require(to.is_none_or(|to| from <= to), "the range ends before it begins")?;
         require((0.0..1.0).contains(&tolerance), "the tolerance must be from 0 to below 1")?;

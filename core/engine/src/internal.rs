@@ -5,9 +5,7 @@ pub use crate::run::{
     Activity, Bookmark, Call, Knowledge, LeftOut, Needs, Observer, Reception, Run, Setup,
     StageKind, Token, Toolbox, Units,
 };
-pub use crate::solve::{
-    Means, Narrowed, Variants, acyclic, exhaust, first_tree, panic_in, solve_on,
-};
+pub use crate::solve::{Means, Narrowed, Variants, acyclic, exhaust, panic_in, solve_on, tree_of};
 pub use crate::stage::Stage;
 
 use prizecut_model::backstage;

@@ -1,6 +1,8 @@
 //! What the engine and the checks need besides. It may change in any release.
 
-pub use crate::graph::{District, Edit, Expansion, Position, Scribe, Snapshot, StoredGraph};
+pub use crate::graph::{
+    ArcEdit, District, Edit, Expansion, Position, Scribe, Snapshot, StoredGraph,
+};
 pub use crate::normalise::{
     Scale, Tier, normalise, normalise_for_variants, normalise_linearly, subdivision,
 };
@@ -8,7 +10,7 @@ pub use crate::relaxation::multipliers::Terms;
 
 use prizecut_model::backstage;
 
-use prizecut_model::{Control, EdgeId, VertexId};
+use prizecut_model::{ArcId, Control, EdgeId, VertexId};
 
 use crate::relaxation::{Arborescence, Cut, LpLimits};
 use crate::{Cost, Graph, Multipliers};
@@ -30,6 +32,9 @@ backstage! {
         fn lower_cutoff(self: &mut Self, cost: Cost);
         fn reset_cutoff(self: &mut Self, cutoff: Cost, alone: Option<VertexId>);
         fn conclude(self: &mut Self);
+        fn accepts(self: &Self, arcs: impl Iterator<Item = ArcId>) -> bool;
+        fn first_edge_ids(self: &Self) -> Vec<EdgeId>;
+        fn ceiling(self: &Self) -> Cost;
         fn merger(self: &Self, edge: EdgeId) -> [VertexId; 2];
 
         fn visit(self: &mut Self, component: usize) -> u32;

@@ -77,9 +77,9 @@ impl Input {
         let ends = || {
             instance
                 .edges()
-                .map(|edge| instance.ends(edge))
-                .filter(|[u, v]| u != v)
-                .map(|[u, v]| [u.min(v), u.max(v)])
+                .map(|edge| (instance.ends(edge), instance.is_one_way(edge)))
+                .filter(|([u, v], _)| u != v)
+                .map(|([u, v], is_one_way)| if is_one_way { [u, v] } else { [u.min(v), u.max(v)] })
         };
         // The higher ends, sorted into a bucket for each lower one.
         let mut places = vec![0u32; instance.vertex_count() + 1];

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use crate::control::Stop;
 pub use crate::decimal::{Exact, gcd};
-pub use crate::instance::{Objectives, sketch};
+pub use crate::instance::{Lifting, Meaning, Objectives, sketch};
 pub use crossbeam::utils::CachePadded;
 
 pub use crate::parallel::crew::Crew;
@@ -19,9 +20,10 @@ pub use crate::text::rows::{CellType, is_comment, rows_by};
 pub use crate::text::source::{beginning, decode, most_expanded};
 pub use crate::text::words::{first_few, plain_spelling};
 
+use crate::constraint::Candidate;
 use crate::text::Row;
 use crate::{
-    ArcId, AtomicFile, Control, Decimal, EdgeId, Instance, Interrupt, TreeError, VertexId,
+    ArcId, AtomicFile, Control, Decimal, EdgeId, Instance, Interrupt, TreeError, Variant, VertexId,
     backstage,
 };
 
@@ -58,6 +60,13 @@ backstage! {
         fn as_single_tree(self: &Self) -> Cow<'_, Instance>;
         fn join_trees(
             self: &Self, single: &Self, vertices: &[VertexId], edges: &[EdgeId],
+        ) -> Option<(Vec<VertexId>, Vec<EdgeId>)>;
+        fn lifting(self: &Self) -> Option<&Arc<Lifting>>;
+        fn flattened(self: &Self) -> Cow<'_, Instance>;
+        fn unconstrained(self: &Self) -> Instance;
+        fn variant(self: &Self) -> Variant;
+        fn reach(
+            self: &Self, root: VertexId, usable: impl Fn(EdgeId) -> bool,
         ) -> (Vec<VertexId>, Vec<EdgeId>);
         fn stakes(self: &Self, v: VertexId) -> [Decimal; 2];
         fn loss_at(self: &Self, v: VertexId, inside: bool) -> [Decimal; 2];
@@ -66,6 +75,13 @@ backstage! {
         fn groups(
             self: &Self, needed: impl Fn(VertexId) -> bool, usable: impl Fn(EdgeId) -> bool,
         ) -> Vec<Vec<VertexId>>;
+    }
+}
+
+backstage! {
+    /// A solution as the solver reports it.
+    Sorting for Candidate {
+        fn sorted(self: &Self) -> (Vec<VertexId>, Vec<EdgeId>);
     }
 }
 

@@ -3,6 +3,7 @@
 //!
 //! Programs and components use these through `prizecut-core`.
 
+pub mod constraint;
 pub mod generate;
 pub mod internal;
 pub mod parallel;
@@ -25,6 +26,8 @@ pub use control::{Control, Interrupt, Status, Watch};
 pub use decimal::{Decimal, ParseDecimalError};
 pub use ids::{ArcId, EdgeId, VertexId};
 pub use input::Input;
-pub use instance::{Instance, InstanceError, MAX_EDGES, MAX_VERTICES, TreeError};
+pub use instance::{
+    Instance, InstanceError, MAX_EDGES, MAX_VERTICES, Objective, TreeError, Variant,
+};
 pub use rng::Rng;
 pub use union_find::UnionFind;

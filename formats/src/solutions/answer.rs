@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use prizecut_analysis::{Account, Choice, Verdict};
-use prizecut_core::{Decimal, EdgeId, Progress, Solution, Status, VertexId};
+use prizecut_core::{Decimal, EdgeId, Instance, Progress, Solution, Status, VertexId};
 use serde_json::value::{RawValue, to_raw_value};
 
 /// What a solve found. The fields are those of a [`Solution`], and can also be filled from a result
@@ -37,6 +37,7 @@ pub struct Answer {
     pub history: Option<Vec<(f64, Option<f64>, f64)>>,
     /// If the tree was explained: on its vertices and some others, ascending.
     pub verdicts: Vec<Verdict>,
+    pub left_out: Vec<String>,
 }
 
 impl Answer {
@@ -55,6 +56,7 @@ impl Answer {
             nodes: solution.nodes,
             seconds: solution.elapsed.as_secs_f64(),
             threads,
+            left_out: solution.left_out.iter().map(|&name| name.into()).collect(),
             components: to_raw_value(&solution.components).ok(),
             search: to_raw_value(&solution.search).ok(),
             ..Self::default()
@@ -75,6 +77,11 @@ impl Answer {
             seconds: account.elapsed.as_secs_f64(),
             ..Self::default()
         }
+    }
+
+    /// The ends of its edges, as [`Instance::pairs`] gives them.
+    pub(super) fn pairs(&self, instance: &Instance) -> Vec<[VertexId; 2]> {
+        instance.pairs(&self.vertices, &self.edges)
     }
 
     /// The vertices that have a verdict; or, if none has, those of the tree.

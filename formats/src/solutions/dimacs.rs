@@ -31,7 +31,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     writeln!(out, "Vertices {}", answer.vertices.len())?;
     answer.vertices.iter().try_for_each(|&v| writeln!(out, "V {}", input.name(v)))?;
     writeln!(out, "Edges {}", answer.edges.len())?;
-    for [u, v] in answer.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)))
+    for [u, v] in answer.pairs(&input.instance).into_iter().map(|ends| ends.map(|v| input.name(v)))
     {
         writeln!(out, "E {u} {v}")?;
     }

@@ -113,12 +113,13 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
             )?;
         }
     }
-    writeln!(out, "  <graph id=\"solution\" edgedefault=\"undirected\">\n    {}", data(0, 0))?;
+    let kind = if instance.is_directed() { "directed" } else { "undirected" };
+    writeln!(out, "  <graph id=\"solution\" edgedefault=\"{kind}\">\n    {}", data(0, 0))?;
     for (i, v) in vertices.enumerate() {
         writeln!(out, "    <node id=\"n{}\">{}</node>", v.index() + 1, data(1, i))?;
     }
-    for (i, edge) in edges.enumerate() {
-        let [u, v] = instance.ends(edge).map(|v| v.index() + 1);
+    for (i, ends) in answer.pairs(instance).into_iter().enumerate() {
+        let [u, v] = ends.map(|v| v.index() + 1);
         writeln!(out, "    <edge source=\"n{u}\" target=\"n{v}\">{}</edge>", data(2, i))?;
     }
     writeln!(out, "  </graph>\n</graphml>")

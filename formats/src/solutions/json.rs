@@ -58,6 +58,8 @@ struct Report<'a> {
     warnings: Vec<&'a String>,
     input: Reading<'a>,
     components: &'a Option<Box<RawValue>>,
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    left_out: &'a [String],
     search: &'a Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     history: &'a Option<Vec<(f64, Option<f64>, f64)>>,
@@ -81,7 +83,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         rounded: answer.rounded,
         imprecise: answer.warning.is_some(),
         vertices: names(&answer.vertices),
-        edges: answer.edges.iter().map(|&edge| input.instance.ends(edge).map(name)).collect(),
+        edges: answer.pairs(&input.instance).into_iter().map(|ends| ends.map(name)).collect(),
         edge_lines: network.origin.edge_table.as_ref().and_then(|_| edge_lines.collect()),
         unconnected: answer.unconnected.iter().map(names).collect(),
         nodes: answer.nodes,
@@ -89,6 +91,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         warnings: input.warnings.iter().chain(&answer.warning).collect(),
         input: network.reading(),
         components: &answer.components,
+        left_out: &answer.left_out,
         search: &answer.search,
         history: &answer.history,
         certificate: &answer.certificate,

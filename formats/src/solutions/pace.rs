@@ -25,7 +25,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     let input = &network.input;
     answer.objective.iter().try_for_each(|objective| writeln!(out, "VALUE {objective}"))?;
     let mut edges =
-        answer.edges.iter().map(|&edge| input.instance.ends(edge).map(|v| input.name(v)));
+        answer.pairs(&input.instance).into_iter().map(|ends| ends.map(|v| input.name(v)));
     edges.try_for_each(|[u, v]| writeln!(out, "{u} {v}"))?;
     answer.caveat().iter().try_for_each(|caveat| writeln!(out, "{} {caveat}", WARNING.join(" ")))
 }

@@ -30,8 +30,12 @@ pub(super) fn write(
     let joined: HashSet<_> = answer.edges.iter().flat_map(|&edge| instance.ends(edge)).collect();
     let lonely =
         answer.vertices.iter().filter(|v| !joined.contains(v)).map(|&v| (None, [Some(v), None]));
-    for (edge, ends) in
-        answer.edges.iter().map(|&edge| (Some(edge), instance.ends(edge).map(Some))).chain(lonely)
+    for (edge, ends) in answer
+        .edges
+        .iter()
+        .zip(answer.pairs(instance))
+        .map(|(&edge, ends)| (Some(edge), ends.map(Some)))
+        .chain(lonely)
     {
         let names = ends.map(|v| v.map(|v| spreadsheet_text(&input.name(v)).into_owned()));
         let values = [edge.map(|edge| instance.cost(edge))]

@@ -29,7 +29,7 @@ component! {
         cut_volume: usize = 50, in 0..=1_000_000;
     }
     scratch { ascent: Ascent }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl BoundHeuristic for DualAscent {
@@ -90,7 +90,9 @@ fn choose_start(
     context: &mut Context<'_>,
 ) -> Option<VertexId> {
     let turn = request.attempt + request.round + context.depth();
-    if graph.is_rooted() {
+    if graph.is_directed() {
+        return graph.root();
+    } else if graph.is_rooted() {
         return match turn {
             0 => graph.fixed_vertices().max_by_key(|&v| graph.degree(v)),
             _ => graph.fixed_vertices().nth(context.rng().below(graph.fixed_count())),

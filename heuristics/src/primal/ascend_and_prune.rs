@@ -15,6 +15,7 @@ component! {
         share: f64 = 0.1, in 0.0..=1.0;
     }
     scratch { paths: Dijkstra }
+    supports { arcs: true, limits: true }
 }
 
 impl PrimalHeuristic for AscendAndPrune {

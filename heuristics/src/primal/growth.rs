@@ -38,6 +38,7 @@ pub(super) fn grow(
         } else {
             let credit = if inside[v] { Cost::ZERO } else { graph.prize(v).min(Cost::LIMIT) };
             paths.scan(graph, v, limit, |link| match length(link) {
+                _ if !link.cost.is_finite() => Cost::INFINITE,
                 Cost::INFINITE => Cost::INFINITE,
                 length => (length - credit).max(Cost::ZERO),
             });
@@ -46,11 +47,11 @@ pub(super) fn grow(
     Tree::spanning(graph, vertices)
 }
 
-/// Up to `count` vertices to grow from: random fixed ones, or else those of the largest prizes.
+/// Up to `count` vertices to grow from: random possible roots, or else those of the largest prizes.
 pub(super) fn starts(graph: &Graph, count: usize, context: &mut Context<'_>) -> Vec<VertexId> {
     let mut starts: Vec<VertexId>;
     if graph.is_rooted() {
-        starts = graph.fixed_vertices().collect();
+        starts = graph.possible_roots().collect();
         context.rng().shuffle(&mut starts);
     } else {
         starts = graph.proper_terminals();

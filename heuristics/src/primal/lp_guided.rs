@@ -14,6 +14,7 @@ component! {
         threshold: f64 = 0.3, in 0.0..=1.0;
     }
     scratch { searches: Scratch<Dijkstra> }
+    supports { arcs: true, limits: true }
 }
 
 impl PrimalHeuristic for LpGuided {
@@ -21,7 +22,8 @@ impl PrimalHeuristic for LpGuided {
         let dual = context.dual(graph)?;
         let point = dual.point.as_ref()?;
         let length = |link: &Link| {
-            let used: f64 = link.edge().arcs().iter().map(|&arc| point.arcs[arc]).sum();
+            let backwards = if graph.is_directed() { 0.0 } else { point.arcs[link.arc.reversed()] };
+            let used = point.arcs[link.arc] + backwards;
             link.cost.scaled((1.0 - used).clamp(0.0, 1.0))
         };
         let wanted = |v, _| {

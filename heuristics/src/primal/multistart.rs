@@ -21,6 +21,7 @@ component! {
         patience: usize = 100, in 1..=1_000_000_000;
     }
     scratch { paths: Dijkstra, searches: Scratch<Dijkstra> }
+    supports { arcs: true }
 }
 
 impl PrimalHeuristic for Multistart {

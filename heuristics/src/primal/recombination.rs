@@ -15,6 +15,7 @@ component! {
         /// The most search nodes for one union.
         max_nodes: usize = 5, in 1..=1_000_000;
     }
+    supports { arcs: true, limits: true }
 }
 
 impl PrimalHeuristic for Recombination {

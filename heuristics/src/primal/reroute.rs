@@ -27,6 +27,7 @@ component! {
         patience: usize = 1, in 1..=1_000_000;
     }
     scratch { searches: Scratch<Dijkstra> }
+    supports { arcs: true }
 }
 
 impl LocalSearch for Reroute {

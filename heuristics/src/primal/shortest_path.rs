@@ -17,6 +17,7 @@ component! {
         starts: usize = 4, in 1..=10_000;
     }
     scratch { searches: Scratch<Dijkstra> }
+    supports { arcs: true, limits: true }
 }
 
 impl PrimalHeuristic for ShortestPath {

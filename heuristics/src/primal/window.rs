@@ -25,6 +25,7 @@ component! {
         parents: usize = 4, in 1..=1000;
     }
     scratch { paths: Dijkstra }
+    supports { arcs: true }
 }
 
 impl PrimalHeuristic for Window {

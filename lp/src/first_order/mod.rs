@@ -87,7 +87,7 @@ component! {
         node_gain: f64 = 0.3, in 1e-3..=1e6;
     }
     scratch { kernel: Kernel, prices: Prices, best: Prices, selection: Selection, inside: Vec<bool> }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl BoundHeuristic for FirstOrder {

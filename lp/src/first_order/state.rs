@@ -92,7 +92,7 @@ pub(super) struct State {
 impl State {
     /// Everything at zero. If no root is given, it is the fixed vertex with most edges.
     fn new(graph: &Graph, root: Option<VertexId>, scale: f64) -> Self {
-        let root = root.or_else(|| graph.fixed_vertices().max_by_key(|&v| graph.degree(v)));
+        let root = root.or_else(|| graph.possible_roots().max_by_key(|&v| graph.degree(v)));
         let formulation = Arc::new(Formulation::new(graph, root));
         let equation = formulation.root_equation().map(|row| Constraint::new(row, None));
         let start = costly_start(graph, &formulation, scale);
@@ -147,7 +147,7 @@ impl State {
     pub fn restated(&self, graph: &Graph, root: Option<VertexId>, inside: &mut Vec<bool>) -> Self {
         let by_origin = graph.by_origin();
         let local = |v: VertexId| by_origin(self.formulation.origins[v]);
-        let root = root.or_else(|| self.heir_of_root(graph, local));
+        let root = root.or(graph.root()).or_else(|| self.heir_of_root(graph, local));
         let mut new = Self {
             rounds: self.rounds,
             grown: self.grown,
@@ -292,8 +292,8 @@ impl State {
 fn costly_start(graph: &Graph, formulation: &Formulation, scale: f64) -> Option<CutRow> {
     let root = formulation.arborescence.root().filter(|_| graph.fixed_count() > 1)?;
     let entering =
-        |link: &Link| formulation.costs[formulation.column_of(Variable::Arc(link.arc)) as usize];
-    let multiplier = graph.links(root).iter().map(entering).min()?.as_f64() / scale;
+        |link: Link| formulation.costs[formulation.column_of(Variable::Arc(link.arc)) as usize];
+    let multiplier = graph.exits(root).map(entering).min()?.as_f64() / scale;
     (multiplier > OUTLIER).then_some(())?;
     let terms = graph.links(root).iter().map(|link| (Variable::Arc(link.arc), 1)).collect();
     let row = formulation.row(graph, &Cut::Linear { terms, at_least: 1 }, &mut Vec::new())?;

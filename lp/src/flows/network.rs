@@ -25,14 +25,15 @@ impl Network {
         let (root, arborescence) = (state.root, Arborescence::new(graph, Some(state.root)));
         let (mut costs, mut offset) = (vec![Cost::LIMIT; graph.arc_slots()], arborescence.offset());
         for v in graph.vertices().filter(|&v| v != root) {
-            let cheapest = graph.is_fixed(v).then(|| graph.cheapest_links(v)).flatten();
-            let toll = cheapest.map_or(Cost::ZERO, |cheapest| cheapest.0.cost);
+            let toll =
+                graph.is_fixed(v).then(|| graph.cheapest_entry(v)).flatten().unwrap_or_default();
             offset += toll;
             for link in graph.links(v) {
-                costs[link.arc.reversed()] = arborescence.entering_cost(v, link) - toll;
+                costs[link.arc.reversed()] =
+                    (arborescence.entering_cost(v, link) - toll).min(Cost::LIMIT);
             }
         }
-        let leaving = graph.links(root).iter().map(|link| link.arc);
+        let leaving = graph.exits(root).map(|link| link.arc);
         if let Some(least) = leaving.clone().map(|arc| costs[arc]).min()
             && graph.fixed_count() > 1
         {

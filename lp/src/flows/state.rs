@@ -51,9 +51,8 @@ impl State {
         let typical = typical_cost(graph);
         // One that stands for a group is never passed. It would become a source all of a sudden
         // once a single member is left.
-        let is_passable =
-            |v| graph.links(v).iter().any(|link| link.cost <= typical.scaled(OUTLIER));
-        let root = graph.fixed_vertices().max_by_key(|&v| (is_passable(v), graph.degree(v)))?;
+        let is_passable = |v| graph.exits(v).any(|link| link.cost <= typical.scaled(OUTLIER));
+        let root = graph.possible_roots().max_by_key(|&v| (is_passable(v), graph.degree(v)))?;
         let mut state = Self::blank(graph, root, typical.as_f64());
         let commodity = |sink| Commodity { is_source: is_passable(sink), ..Commodity::to(sink) };
         state.commodities = farthest_first(graph, root).map(commodity).collect();

@@ -26,7 +26,7 @@ component! {
         /// By vertex: the set's terminals that it is next to, as bits. Zero between sets.
         covers: Vec<u64>,
     }
-    supports { witnesses: false }
+    supports { arcs: true, limits: true, witnesses: false }
 }
 
 impl Separator for Cover {

@@ -22,7 +22,7 @@ component! {
         creep: f64 = 0.0, in 0.0..=0.01;
     }
     scratch { flows: Scratch<MaxFlow> }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl Separator for DirectedCut {

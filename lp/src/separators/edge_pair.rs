@@ -10,7 +10,7 @@ use super::TOLERANCE;
 component! {
     /// Finds the edges whose two arcs together exceed the value of an end.
     pub struct EdgePair("edge-pair") {}
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl Separator for EdgePair {

@@ -14,7 +14,7 @@ component! {
         /// are long, and seldom raise the bound.
         max_degree: f64 = 1e9, in 0.0..=1e9;
     }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl Separator for FlowBalance {

@@ -29,7 +29,7 @@ component! {
         /// By vertex: the neighbours of the vertex at hand that it is next to or equal to, as bits.
         shared: Vec<u64>,
     }
-    supports { witnesses: false }
+    supports { arcs: true, limits: true, witnesses: false }
 }
 
 /// What a vertex brings at most, if the arc from some parent enters it.

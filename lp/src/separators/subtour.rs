@@ -26,7 +26,7 @@ component! {
         root_cuts: usize = 1, in 0..=1000;
     }
     scratch { sweeps: Scratch<Sweep>, support: Support, calls: u64 }
-    supports { witnesses: true }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl Separator for Subtour {

@@ -30,7 +30,7 @@ component! {
         /// It runs at nodes down to this depth.
         max_depth: usize = 0, in 0..=1_000_000;
     }
-    supports { witnesses: false }
+    supports { arcs: true, limits: true, witnesses: false }
 }
 
 /// Some rows, added up modulo two.

@@ -1,7 +1,7 @@
 //! What a component has done wrong.
 
 use prizecut_graph::Graph;
-use prizecut_graph::internal::Edit;
+use prizecut_graph::internal::{ArcEdit, Edit};
 use prizecut_graph::relaxation::{Cut, Variable};
 use prizecut_model::{Decimal, VertexId};
 
@@ -46,7 +46,7 @@ pub enum Setting {
 pub enum Act {
     /// It deleted the edge between these vertices.
     DeleteEdge([VertexId; 2]),
-    /// It contracted it.
+    /// It contracted the edge between them.
     Contract([VertexId; 2]),
     /// It deleted this vertex.
     DeleteVertex(VertexId),
@@ -65,6 +65,8 @@ pub enum Act {
     /// The same for a weighted sum that is at least some number. A term is an arc or a vertex; a
     /// vertex twice stands for its being the root.
     LinearCut(Vec<(i32, Vec<VertexId>)>, i32),
+    /// It deleted the arc from the first to the second.
+    DeleteArc([VertexId; 2]),
 }
 
 impl Act {
@@ -78,7 +80,10 @@ impl Act {
             Edit::DeleteVertex(v) => Self::DeleteVertex(graph.origin(v)),
             Edit::Replace(v, ref pairs) => Self::Replace(graph.origin(v), pairs.len()),
             Edit::Fix(v) => Self::Fix(graph.origin(v)),
-            Edit::Freeze(_) | Edit::Compact => return None,
+            Edit::Arc(ArcEdit::Delete(arc)) => {
+                Self::DeleteArc([graph.tail(arc), graph.head(arc)].map(|v| graph.origin(v)))
+            }
+            Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => return None,
         })
     }
 
@@ -121,6 +126,9 @@ impl Act {
             }
             Self::Contract([u, v]) => {
                 format!("it contracted the edge between {} and {}", name(*u), name(*v))
+            }
+            Self::DeleteArc([u, v]) => {
+                format!("it deleted the arc from {} to {}", name(*u), name(*v))
             }
             Self::DeleteVertex(v) => format!("it deleted the vertex {}", name(*v)),
             Self::Replace(v, pairs) => {

@@ -17,9 +17,7 @@ pub use fault::{Act, Fault, Setting};
 use watch::Auditor;
 
 use prizecut_engine::declare::Kind;
-use prizecut_engine::internal::{
-    Assuming, Listing, Run, Setup, Units, exhaust, first_tree, panic_in,
-};
+use prizecut_engine::internal::{Assuming, Listing, Run, Setup, Units, exhaust, panic_in, tree_of};
 use prizecut_engine::pipeline::Pipeline;
 use prizecut_engine::{KnownTree, Options, Solution, SolveError, solve};
 use prizecut_graph::internal::normalise;
@@ -80,18 +78,20 @@ impl<'a> Audit<'a> {
             let names = entries.map(|entry| entry.name).filter(|name| self.suspect.uses(name));
             settings.extend(names.map(Setting::Alone));
         }
-        let single = &*instance.as_single_tree();
         let find =
-            |setting| self.find(single, &optimum, setting, self.options.node_limit).transpose();
+            |setting| self.find(instance, &optimum, setting, self.options.node_limit).transpose();
         let fault = settings.into_iter().find_map(find).transpose()?;
         Ok(Findings { is_cut_short: fault.is_none() && self.is_over(), optimum, fault })
     }
 
     /// The smallest instance that it can find on which the same component fails, and the fault there.
-    /// If the pipeline's result is wrong, it tries to keep that so.
+    /// If the pipeline's result is wrong, it tries to keep that so. An instance with constraints stays as it is.
     pub fn shrink(&self, instance: &Instance, fault: Fault) -> (Instance, Fault) {
+        if instance.constraints().len() > 0 {
+            return (instance.clone(), fault);
+        }
         let (component, found) = (fault.component, fault.setting);
-        let mut smallest = (instance.as_single_tree().into_owned(), fault);
+        let mut smallest = (instance.flattened().into_owned(), fault);
         let goals = [(found, true), (found, false), (Setting::Alone(component), false)];
         let mut has_shrunk = false;
         for (setting, must_err) in goals {
@@ -159,16 +159,18 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// The first fault in one setting. `instance` is a problem of one tree.
+    /// The first fault in one setting.
     fn find(
         &self,
-        instance: &Instance,
+        original: &Instance,
         optimum: &Solution,
         setting: Setting,
         node_limit: Option<u64>,
     ) -> Result<Option<Fault>, SolveError> {
+        let instance = &*original.as_single_tree();
         let Ok((graph, scale)) = normalise(instance) else { return Ok(None) };
-        let Some(tree) = first_tree(&graph, &optimum.vertices) else { return Ok(None) };
+        let tree = tree_of(&graph, (original, instance), (&optimum.vertices, &optimum.edges));
+        let Some(tree) = tree.filter(|_| optimum.objective.is_some()) else { return Ok(None) };
         let node_limit = match setting {
             Setting::AsGiven => node_limit,
             Setting::WithoutTrees => Some(MAX_NODES),

@@ -9,6 +9,7 @@ use prizecut_engine::{Decision, KnownTree};
 use prizecut_graph::internal::{Bookkeeping, Edit};
 use prizecut_graph::relaxation::{Arborescence, Cut, Dual};
 use prizecut_graph::{Cost, Graph, Tree};
+use prizecut_model::EdgeId;
 use prizecut_model::internal::{Stop, Switchboard, lock};
 
 use super::oracle::{Oracle, Stopped};
@@ -53,7 +54,11 @@ struct Watched {
 
 fn project(graph: &Graph, known: &KnownTree) -> Option<Tree> {
     let vertices = (!graph.is_closed()).then(|| known.vertices_in(graph))?;
-    Tree::spanning(graph, vertices).filter(|tree| tree.cost() <= known.cost())
+    let tree = match graph.limits() {
+        Some(_) => Tree::of_arcs(graph, known.edges_in(graph).into_iter().flat_map(EdgeId::arcs)),
+        None => Tree::spanning(graph, vertices),
+    };
+    tree.filter(|tree| tree.cost() <= known.cost())
 }
 
 fn decided(graph: &Graph, decision: Option<Decision>) -> Graph {
@@ -179,7 +184,7 @@ impl Observer for Auditor<'_> {
             let mut graph = decided(graph, decision);
             graph.lower_cutoff(cutoff);
             if site.keeps_all_optima {
-                let has_edges = tree.edges().iter().all(|&edge| graph.has_edge(edge));
+                let has_edges = tree.arcs(&before).all(|arc| graph.has_arc(arc));
                 return !graph.is_closed()
                     && has_edges
                     && graph.fixed_vertices().all(|v| tree.vertices().contains(&v));

@@ -170,7 +170,7 @@ impl Ledger {
             Edit::Contract(edge) => {
                 self.begin(Step::Contract).index(edge.index()).index(graph.merger(edge)[0].index())
             }
-            Edit::ContractPathEnd(_) | Edit::Freeze(_) | Edit::Compact => {
+            Edit::ContractPathEnd(_) | Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => {
                 unreachable!("a proof has no such step")
             }
         }

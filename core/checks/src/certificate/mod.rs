@@ -86,6 +86,9 @@ pub enum CertificateError {
         /// What it said.
         message: String,
     },
+    /// The instance has arcs or constraints.
+    #[error("certificates do not cover problems with arcs or limits")]
+    Unsupported,
     /// The file cannot be written.
     #[error("cannot write {}: {error}", path.display())]
     #[non_exhaustive]
@@ -110,13 +113,17 @@ pub fn write(
     path: &Path,
     restated: Option<&Path>,
 ) -> Result<Certificate, CertificateError> {
+    if !instance.is_plain() {
+        return Err(CertificateError::Unsupported);
+    }
     let start = Instant::now();
     let file = AtomicFile::new(path).map_err(unwritable(path))?;
     let (single, book) = (&*instance.as_single_tree(), Book::new(file.folder()));
     let (mut head, mut claim) = (Head::infeasible(single), None);
     if let Some(bound) = solution.bound {
         instance.evaluate(&solution.vertices, &solution.edges)?;
-        let tree = instance.join_trees(single, &solution.vertices, &solution.edges);
+        let tree =
+            instance.join_trees(single, &solution.vertices, &solution.edges).unwrap_or_default();
         let least =
             (solution.status != Status::Optimal).then(|| single.objectives().loss(bound).cut());
         let statement = Statement::new(single, tree, least, restated.is_none())?;

@@ -1,10 +1,13 @@
-//! The slow and obvious solver: a minimum spanning tree on every set of vertices.
+//! The slow and obvious solver: a minimum spanning tree on every set of vertices. Arcs and
+//! constraints take every set of [edges](super::edge_sets) instead.
 
 use std::iter::Sum;
 
 use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::Losses;
 use prizecut_model::{Decimal, EdgeId, Instance, Rng, VertexId};
+
+use super::edge_sets;
 
 const MAX_VERTICES: usize = 20;
 
@@ -20,8 +23,14 @@ pub(super) struct Candidate<C> {
 ///
 /// # Panics
 ///
-/// If the instance has more than twenty vertices.
+/// If the instance has more than twenty vertices; or, with arcs or constraints, edges.
 pub fn optimum(instance: &Instance) -> Option<Decimal> {
+    if !instance.is_plain() {
+        let all = edge_sets::solutions(instance).into_iter();
+        let objectives =
+            all.filter_map(|(vertices, edges)| instance.evaluate(&vertices, &edges).ok());
+        return if instance.maximises() { objectives.max() } else { objectives.min() };
+    }
     let single = instance.as_single_tree();
     let vertices = single.vertices().map(|v| (v, Decimal::ZERO, single.is_fixed(v)));
     let edges = single.edges().map(|edge| (single.cost(edge), edge, single.ends(edge)));
@@ -34,8 +43,12 @@ pub fn optimum(instance: &Instance) -> Option<Decimal> {
     if instance.maximises() { objectives.max() } else { objectives.min() }
 }
 
-/// A minimum spanning tree on each feasible set of vertices, with ties broken by chance.
+/// A minimum spanning tree on each feasible set of vertices, with ties broken by chance. In a
+/// directed graph, every feasible tree.
 pub(super) fn trees(graph: &Graph, rng: &mut Rng) -> Vec<Candidate<Cost>> {
+    if graph.is_directed() {
+        return edge_sets::arborescences(graph);
+    }
     let vertices = graph.vertices().map(|v| (v, graph.prize(v), graph.is_fixed(v)));
     let mut edges: Vec<_> = graph.edges().map(|e| (graph.cost(e), e, graph.ends(e))).collect();
     rng.shuffle(&mut edges);

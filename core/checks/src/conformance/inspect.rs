@@ -6,8 +6,8 @@ use prizecut_engine::pipeline::Pipeline;
 use prizecut_engine::{Context, Options, ReductionTest};
 use prizecut_graph::Graph;
 use prizecut_graph::internal::normalise;
-use prizecut_model::Instance;
-use prizecut_model::internal::sketch;
+use prizecut_model::internal::{Losses, sketch};
+use prizecut_model::{ArcId, EdgeId, Instance};
 
 use crate::settings::serial;
 
@@ -33,6 +33,7 @@ pub fn inspect_with<R>(
     options: &Options,
     action: impl FnOnce(&mut Graph, &mut Context<'_>) -> R,
 ) -> R {
+    let instance = &*instance.as_single_tree();
     let (mut graph, scale) = normalise(instance).expect("the instance is feasible");
     let run = Run::new(Setup::new(pipeline, options, Units::new(scale, instance)));
     let (knowledge, mut toolbox) = (run.new_knowledge(), Toolbox::new(pipeline));
@@ -46,13 +47,20 @@ pub fn after<T: Component + ReductionTest>(words: &str) -> String {
     inspect(&sketch(words), &Pipeline::empty(&Registry::default()), |graph, context| {
         T::with_defaults().reduce(graph, context);
         let (name, unit) = (|v| graph.origin(v).index(), graph.unit().ticks());
-        let mut edges: Vec<_> =
-            graph.edges().map(|e| (graph.ends(e).map(name), graph.cost(e))).collect();
-        edges.iter_mut().for_each(|edge| edge.0.sort_unstable());
+        let is_listed = |&arc: &ArcId| match graph.is_directed() {
+            true => graph.has_arc(arc),
+            false => name(graph.tail(arc)) < name(graph.head(arc)),
+        };
+        let arcs = graph.edges().flat_map(EdgeId::arcs).filter(is_listed);
+        let mut edges: Vec<_> = arcs
+            .map(|arc| ([graph.tail(arc), graph.head(arc)].map(name), graph.arc_cost(arc)))
+            .collect();
         edges.sort_unstable();
         let mut terminals: Vec<_> = graph.terminals().map(|v| (name(v), graph.prize(v))).collect();
         terminals.sort_unstable();
-        let edges = edges.iter().map(|([u, v], cost)| format!("{u}-{v}:{}", cost.ticks() / unit));
+        let sign = if graph.is_directed() { '>' } else { '-' };
+        let edges =
+            edges.iter().map(|([u, v], cost)| format!("{u}{sign}{v}:{}", cost.ticks() / unit));
         let terminals = terminals.iter().map(|(v, prize)| match prize.is_finite() {
             true => format!("{v}={}", prize.ticks() / unit),
             false => format!("{v}!"),

@@ -9,11 +9,16 @@
 //! | Separator | Every optimal tree satisfies every cut |
 //! | LP backend, branching rule, node selection, strategy | A search that uses it finds the optimum |
 //!
+//! A component that declares `arcs` or `limits` is also checked on such problems, against every set of
+//! edges. A [constraint](prizecut_model::constraint) has [a check of its own](check_constraint).
+//!
 //! A strategy's parameter `work`, if it has one, is made small enough for a tiny instance to take
 //! several turns. A component must also *fire* often enough for this to mean something. A failure is shrunk to a
 //! small instance, and displays it as an STP file.
 
 mod brute_force;
+mod constraints;
+mod edge_sets;
 mod inspect;
 mod instances;
 mod jointed;
@@ -21,17 +26,21 @@ mod promises;
 mod shrink;
 mod subject;
 mod trial;
+mod variants;
 
 use std::fmt;
 
 pub use brute_force::optimum;
+pub use constraints::check_constraint;
 pub use inspect::{after, inspect, inspect_with};
 pub use instances::small_instance;
 pub use prizecut_model::internal::sketch;
 pub(crate) use promises::Sample;
 pub(crate) use shrink::shrink;
+pub use variants::{limited_instance, small_network};
 
 use prizecut_engine::pipeline::Pipeline;
+use prizecut_model::internal::Losses;
 use prizecut_model::{Instance, stp};
 
 /// How thorough a check is. Start from the default.
@@ -50,6 +59,14 @@ impl Default for Effort {
     }
 }
 
+impl Effort {
+    fn expect_fired(&self, subject: &str, fired: u64) -> Result<u64, Failure> {
+        let cause = || format!("{subject} fired in only {fired} of {} cases", self.cases);
+        let is_enough = fired as f64 >= self.min_fired * self.cases as f64;
+        if is_enough { Ok(fired) } else { Err(Failure { cause: cause(), instance: None }) }
+    }
+}
+
 /// Why a component does not conform.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -65,7 +82,11 @@ impl fmt::Display for Failure {
         writeln!(f, "{}", self.cause)?;
         let mut file = Vec::new();
         if let Some(instance) = &self.instance {
-            stp::write(instance, &self.cause, &mut file).map_err(|_| fmt::Error)?;
+            if stp::write(instance, &self.cause, &mut file).is_err() {
+                instance.constraints().try_for_each(|own| writeln!(f, "with {own:?}"))?;
+                stp::write(&instance.unconstrained(), &self.cause, &mut file)
+                    .map_err(|_| fmt::Error)?;
+            }
         }
         f.write_str(&String::from_utf8_lossy(&file))
     }
@@ -85,27 +106,27 @@ impl std::error::Error for Failure {}
 /// It runs alone, with its parameters from the pipeline. Whatever it asks of its context also comes
 /// from the pipeline: reduced costs from the bounds of the `search` stage, in turn.
 pub fn check(pipeline: &Pipeline, component: &str, effort: &Effort) -> Result<u64, Failure> {
-    let plain = |cause| Failure { cause, instance: None };
-    let subject = subject::Subject::new(pipeline, component).map_err(plain)?;
-    let mut fired = 0;
+    let subject = subject::Subject::new(pipeline, component)
+        .map_err(|cause| Failure { cause, instance: None })?;
+    let (support, mut fired) = (subject.support(), 0);
     for seed in 0..effort.cases {
         // Random graphs seldom fall apart, or stall the tests with ties.
-        let instance =
-            if seed % 3 == 2 { jointed::jointed_instance(seed) } else { small_instance(seed) };
-        match subject.trial(&instance, seed) {
-            Ok(did_something) => fired += u64::from(did_something),
-            Err(cause) => {
+        let plain =
+            || if seed % 3 == 2 { jointed::jointed_instance(seed) } else { small_instance(seed) };
+        let instances = [
+            support.plain.then(plain),
+            support.arcs.then(|| small_network(seed)),
+            support.limits.then(|| limited_instance(seed)),
+        ];
+        let mut has_fired = false;
+        for instance in instances.into_iter().flatten() {
+            has_fired |= subject.trial(&instance, seed).map_err(|cause| {
                 let (instance, cause) = shrink(instance, cause, |i| subject.trial(i, seed).err());
                 let cause = format!("`{component}` fails in case {seed}: {cause}");
-                return Err(Failure { cause, instance: Some(instance.into()) });
-            }
+                Failure { cause, instance: Some(instance.into()) }
+            })?;
         }
+        fired += u64::from(has_fired);
     }
-    if (fired as f64) < effort.min_fired * effort.cases as f64 {
-        return Err(plain(format!(
-            "`{component}` fired in only {fired} of {} cases",
-            effort.cases
-        )));
-    }
-    Ok(fired)
+    effort.expect_fired(&format!("`{component}`"), fired)
 }

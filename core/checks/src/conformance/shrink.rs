@@ -21,13 +21,16 @@ enum Change {
 
 use Change::*;
 
-/// `fails` gives the cause of a failure. Returns the smallest instance found, and its cause. The
-/// instance must not be a forest.
+/// `fails` gives the cause of a failure. Returns the smallest instance found, and its cause. A
+/// forest, or an instance with constraints, stays as it is.
 pub(crate) fn shrink<C>(
     mut instance: Instance,
     mut cause: C,
     fails: impl Fn(&Instance) -> Option<C>,
 ) -> (Instance, C) {
+    if instance.constraints().len() > 0 || instance.tree_cost().is_some() {
+        return (instance, cause);
+    }
     let mut pass = |changes: &[Change]| {
         let (mut width, mut has_shrunk) =
             ((instance.vertex_count() + instance.edge_count()).next_power_of_two(), false);
@@ -88,18 +91,21 @@ fn changed(old: &Instance, change: Change, items: Range<usize>) -> Result<Instan
             new.set_vertex_cost(own.index(), new.vertex_cost(own).plus(old.vertex_cost(v)))?;
         }
         if old.is_fixed(v) && !is(Unfix, v.index()) {
-            new.fix(own.index())?;
+            if old.root() == Some(v) { new.set_root(own.index())? } else { new.fix(own.index())? }
         }
     }
     for edge in old.edges().filter(|edge| !is(DropEdges, edge.index())) {
         if let [Some(u), Some(v)] = old.ends(edge).map(|v| places[merged.find(v)])
             && u != v
         {
-            new.add_edge(
+            let own = new.add_edge(
                 u.index(),
                 v.index(),
                 halved(old.cost(edge), is(HalveCosts, edge.index())),
             )?;
+            if old.is_one_way(edge) {
+                new.make_one_way(own);
+            }
         }
     }
     if old.maximises() {

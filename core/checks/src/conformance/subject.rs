@@ -1,16 +1,18 @@
 //! The component that is checked, in a pipeline that gives it something to do.
 
-use prizecut_engine::declare::{Kind, Value};
+use prizecut_engine::declare::{Kind, Support, Value};
 use prizecut_engine::internal::{Listing, Run, Setup, Units};
 use prizecut_engine::pipeline::Pipeline;
 use prizecut_engine::{Options, solve};
 use prizecut_graph::internal::normalise;
-use prizecut_model::internal::Stop;
+use prizecut_model::internal::{Losses, Stop};
 use prizecut_model::{Instance, Status};
 
 use super::brute_force::optimum;
 use super::trial::{Trial, Verdict};
 use crate::settings::serial;
+
+const MAX_LIFTED: usize = 13;
 
 pub(super) struct Subject {
     pipeline: Pipeline,
@@ -53,15 +55,25 @@ impl Subject {
         Ok(subject)
     }
 
+    pub fn support(&self) -> Support {
+        self.pipeline.entries()[self.slot].support
+    }
+
     pub fn trial(&self, instance: &Instance, seed: u64) -> Verdict {
         let options = serial(seed);
         if matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection | Kind::Strategy) {
             return self.whole_search(instance, &options);
         }
+        let instance = &*instance.as_single_tree();
         let Ok((graph, scale)) = normalise(instance) else { return Ok(false) };
+        // A limit on depth may make too many copies to enumerate their trees.
+        let is_small = !graph.is_directed() || graph.vertex_count() <= MAX_LIFTED;
+        if !(is_small && self.pipeline.entries()[self.slot].runs_on(instance.variant())) {
+            return Ok(false);
+        }
         let run = Run::new(Setup::new(&self.pipeline, &options, Units::new(scale, instance)));
         let knowledge = run.new_knowledge();
-        let suits_districts = self.pipeline.entries()[self.slot].support.districts;
+        let suits_districts = self.support().districts && !graph.is_directed();
         let verdict = run.with_toolbox(|toolbox| {
             let context = run.context(toolbox, &knowledge, (seed, 1));
             let mut trial = Trial::new(instance, &run, graph, context, seed);

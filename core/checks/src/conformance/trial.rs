@@ -39,7 +39,7 @@ impl<'a> Trial<'a> {
         Stage::new(&mut context).synchronise(&mut graph);
         // Bound-based tests are at their boldest when the cutoff is just above the optimum.
         let best = trees.iter().map(|tree| tree.cost).min().unwrap_or(Cost::INFINITE);
-        if rng.chance(0.8) {
+        if rng.chance(0.8) && best.is_finite() {
             graph.lower_cutoff(best + graph.unit().scaled([1.0, 1.0, 2.0, 5.0][rng.below(4)]));
         }
         Self { instance, run, graph, context, rng, trees }
@@ -124,6 +124,9 @@ impl<'a> Trial<'a> {
         let survives = |tree: &Candidate<Cost>| {
             tree.edges.iter().all(|&edge| graph.has_edge(edge))
                 && graph.fixed_vertices().all(|v| tree.vertices.contains(&v))
+                && (!graph.is_directed()
+                    || graph.arcs_from_root(|arc| tree.edges.contains(&arc.edge())).len()
+                        == tree.edges.len())
         };
         if !optimal.iter().all(survives) {
             return Err("an optimal tree was lost although all were to be kept".into());
@@ -285,8 +288,15 @@ impl<'a> Trial<'a> {
     pub fn heuristic(&mut self, slot: usize, role: Role) -> Verdict {
         let mut start = None;
         for _ in 0..3 {
-            let vertices = &self.trees[self.rng.below(self.trees.len())].vertices;
-            start = Tree::spanning(&self.graph, vertices.iter().copied());
+            let Some(Candidate { vertices, edges, .. }) =
+                self.trees.get(self.rng.below(self.trees.len()))
+            else {
+                break;
+            };
+            start = match self.graph.limits() {
+                Some(_) => Tree::of_arcs(&self.graph, edges.iter().flat_map(|edge| edge.arcs())),
+                None => Tree::spanning(&self.graph, vertices.iter().copied()),
+            };
             start.iter().for_each(|tree| self.context.offer(&mut self.graph, tree));
         }
         if self.rng.chance(0.8) {
@@ -306,13 +316,15 @@ impl<'a> Trial<'a> {
 
     pub fn separator(&mut self, slot: usize) -> Verdict {
         let graph = &self.graph;
-        let root = graph.fixed_vertices().nth(self.rng.below(graph.fixed_count()));
+        let root = graph.possible_roots().nth(self.rng.below(graph.possible_roots().count()));
         let arborescence = Arborescence::new(graph, root);
         let mut point = Point::zero(graph);
         let mut value = || [0.0, 0.0, 0.0, 0.25, 0.5, 1.0][self.rng.below(6)];
         for v in graph.vertices() {
-            let entering = graph.links(v).iter().filter(|_| Some(v) != root);
-            entering.for_each(|link| point.arcs[link.arc.reversed()] = value());
+            graph
+                .entries(v)
+                .filter(|_| Some(v) != root)
+                .for_each(|entry| point.arcs[entry.arc] = value());
             point.vertices[v] = if graph.is_fixed(v) { 1.0 } else { value().max(value()) };
             point.root_arcs[v] = if arborescence.has_root_arc(v) { value() } else { 0.0 };
         }

@@ -8,6 +8,7 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
+use prizecut_model::constraint::Term;
 use prizecut_model::internal::{Digits, Losses};
 use prizecut_model::{AtomicFile, Decimal, Instance, Rng};
 use serde::de::DeserializeOwned;
@@ -54,7 +55,34 @@ pub(super) fn fingerprint(instance: &Instance) -> String {
     let edges = instance.edges().flat_map(|edge| {
         instance.ends(edge).map(|v| v.index() as u64).into_iter().chain(number(instance.cost(edge)))
     });
-    hash(vertices.chain(edges), instance.vertex_count() as u64)
+    let mut demands = Vec::new();
+    if let Some(lifting) = instance.lifting() {
+        demands.extend([
+            instance.root().map_or(0, |root| root.index() as u64),
+            lifting.has_one_exit.into(),
+        ]);
+        for constraint in lifting.constraints() {
+            demands.extend(constraint.describe().bytes().map(u64::from));
+            for row in constraint.rows(&lifting.input) {
+                let term = |&(term, weight): &(Term, Decimal)| {
+                    place(term).into_iter().chain(number(weight))
+                };
+                demands.extend(row.terms.iter().flat_map(term).chain(number(row.most)));
+            }
+        }
+    }
+    hash(vertices.chain(edges).chain(demands), instance.vertex_count() as u64)
+}
+
+fn place(term: Term) -> [u64; 2] {
+    let place = match term {
+        Term::Vertex(v) => [0, v.index()],
+        Term::Edge(edge) => [1, edge.index()],
+        Term::Arc(arc) => [2, arc.index()],
+        Term::Root(v) => [3, v.index()],
+        _ => [4, 0],
+    };
+    place.map(|own| own as u64)
 }
 
 /// Checks that a file can be written, and changes nothing.

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use prizecut_graph::internal::{Scale, StoredGraph};
+use prizecut_graph::internal::{Scale, StoredGraph, normalise};
 use prizecut_graph::{Cost, Graph};
-use prizecut_model::internal::lock;
+use prizecut_model::internal::{Losses, lock};
 use prizecut_model::{Instance, VertexId};
 use serde::{Deserialize, Serialize};
 
@@ -146,7 +146,7 @@ impl Body for StoredTree {
 
 impl Body for Stored {
     const NOUN: &str = "checkpoint";
-    const VERSION: u32 = 3;
+    const VERSION: u32 = 4;
 
     fn is_consistent(&self) -> bool {
         let fits = |part: &StoredPart| {
@@ -236,7 +236,9 @@ impl Stored {
         let (scale, size) =
             (self.scale.restore()?, (instance.vertex_count(), instance.edge_count()));
         let best = self.best.as_ref().map_or(Some(None), |tree| tree.restore(size).map(Some))?;
-        let root = self.root.as_ref().map(|root| root.restore(size, scale.unit));
+        // The limits are the instance's own, and are not stored.
+        let first = instance.lifting().and_then(|_| normalise(instance).ok()).map(|own| own.0);
+        let root = self.root.as_ref().map(|root| root.restore(size, scale.unit, first.as_ref()));
         let root = root.map_or(Some(None), |root| root.map(Some))?;
         let (tactic, ceiling) = (self.tactic(), self.ceiling());
         let open = match root.as_ref().zip(self.open) {

@@ -18,6 +18,11 @@ pub(super) enum Action {
     Delete,
     #[serde(rename = "c")]
     Confine,
+    /// From format 4 on: the vertex is entered from this origin, or is not.
+    #[serde(rename = "e")]
+    Enter(usize),
+    #[serde(rename = "s")]
+    Shut(usize),
 }
 
 /// Path `i + 1` is the earlier path that link `i` names, and one action on an origin. Path 0 is empty.
@@ -40,6 +45,9 @@ impl NodeList {
         for (path, bound) in nodes {
             let steps = path.links().map(|(identity, step)| {
                 let action = match step {
+                    Step::Decide(Decision { parent: Some(parent), include, .. }) => {
+                        (if include { Action::Enter } else { Action::Shut })(parent.index())
+                    }
                     Step::Decide(decision) if decision.include => Action::Fix,
                     Step::Decide(_) => Action::Delete,
                     Step::Confine(_) => Action::Confine,
@@ -114,6 +122,10 @@ pub(super) fn restore(
             Action::Fix => Step::Decide(Decision::new(v, true)),
             Action::Delete => Step::Decide(Decision::new(v, false)),
             Action::Confine => Step::Confine(v),
+            Action::Enter(parent) | Action::Shut(parent) => {
+                let include = matches!(action, Action::Enter(_));
+                Step::Decide(Decision { vertex: v, include, parent: Some(origin(parent)?) })
+            }
         });
         paths.push(path);
     }

@@ -1,5 +1,7 @@
 //! What a component tells the plan about itself.
 
+use prizecut_model::Variant;
+
 /// What a component supports, as its `supports` clause in [`component!`](crate::component!) says.
 /// The plan leaves it out of a run that needs more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,11 +14,19 @@ pub struct Support {
     /// [border](prizecut_graph::Graph::is_border) of its graph, and whatever the cutoff. It then also
     /// runs in districts, which threads reduce side by side and the solves of `explain` share.
     pub districts: bool,
+    /// Whether it is for the plain undirected problem. Only those written for others say no.
+    pub plain: bool,
+    /// Whether it is valid in a [directed](prizecut_graph::Graph::root) graph without limits.
+    pub arcs: bool,
+    /// Whether it is valid in a directed graph with [limits](prizecut_graph::Graph::limits), whatever
+    /// they are.
+    pub limits: bool,
 }
 
 impl Support {
     /// That of a component which declares nothing.
-    pub const UNDECLARED: Self = Self { witnesses: None, districts: false };
+    pub const UNDECLARED: Self =
+        Self { witnesses: None, districts: false, plain: true, arcs: false, limits: false };
 
     /// Declares [`witnesses`](field@Self::witnesses).
     #[must_use]
@@ -30,6 +40,35 @@ impl Support {
     pub const fn districts(mut self, suits_them: bool) -> Self {
         self.districts = suits_them;
         self
+    }
+
+    /// Declares [`plain`](field@Self::plain).
+    #[must_use]
+    pub const fn plain(mut self, suits_it: bool) -> Self {
+        self.plain = suits_it;
+        self
+    }
+
+    /// Declares [`arcs`](field@Self::arcs).
+    #[must_use]
+    pub const fn arcs(mut self, suits_them: bool) -> Self {
+        self.arcs = suits_them;
+        self
+    }
+
+    /// Declares [`limits`](field@Self::limits).
+    #[must_use]
+    pub const fn limits(mut self, suits_them: bool) -> Self {
+        self.limits = suits_them;
+        self
+    }
+
+    pub(super) fn has(self, variant: Variant) -> bool {
+        match variant {
+            Variant::Plain => self.plain,
+            Variant::Directed => self.arcs,
+            _ => self.limits,
+        }
     }
 }
 

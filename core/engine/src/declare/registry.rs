@@ -69,6 +69,15 @@ kinds! {
     Decomposition, Decomposition, "decomposition", "decomposition";
 }
 
+impl Entry {
+    /// Whether it runs on a variant of the problem. Nothing that a backend, a branching rule, a node
+    /// selection or a strategy does can make a result wrong, so those run on all.
+    pub fn runs_on(&self, variant: prizecut_model::Variant) -> bool {
+        matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection | Kind::Strategy)
+            || self.support.has(variant)
+    }
+}
+
 impl Registry {
     /// The traits' own files call this, since a registry knows none of them.
     pub(crate) fn add<T: Component>(

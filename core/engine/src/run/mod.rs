@@ -82,7 +82,11 @@ impl<'a> Run<'a> {
         Self {
             pipeline,
             options,
-            plan: Plan::new(pipeline, observer.map(Observer::needs).unwrap_or_default()),
+            plan: Plan::new(
+                pipeline,
+                observer.map(Observer::needs).unwrap_or_default(),
+                units.variant,
+            ),
             observers: Observers::new(observer),
             score: Score::new(past.ceiling),
             effort: Effort::new(start, past),

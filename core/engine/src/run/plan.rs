@@ -4,6 +4,8 @@
 
 use std::fmt;
 
+use prizecut_model::Variant;
+
 use super::Needs;
 use crate::declare::{Entry, Kind, Profile, Role, Timing};
 use crate::pipeline::{Lp, Pipeline, Proving, Search, Sharing, Stage, Steiner};
@@ -17,6 +19,8 @@ pub enum LeftOut {
     Listed,
     /// It is a heuristic.
     TreeIsKnown,
+    /// It does not declare that it is valid for the problem.
+    Unsuited,
 }
 
 impl fmt::Display for LeftOut {
@@ -25,6 +29,7 @@ impl fmt::Display for LeftOut {
             Self::GivesNoWitnesses => "it gives no witnesses",
             Self::Listed => "`proof.without` lists it",
             Self::TreeIsKnown => "the best tree is known",
+            Self::Unsuited => "it is not declared valid for this kind of problem",
         })
     }
 }
@@ -136,11 +141,16 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(pipeline: &Pipeline, needs: Needs) -> Self {
-        let left_out = if needs.witnesses { unfit_for_proof(pipeline) } else { Vec::new() };
+    pub fn new(pipeline: &Pipeline, needs: Needs, variant: Variant) -> Self {
+        let mut left_out = if needs.witnesses { unfit_for_proof(pipeline) } else { Vec::new() };
+        let unsuited = pipeline.entries().iter().filter(|entry| !entry.runs_on(variant));
+        // Nobody misses those that were written for another problem.
+        let missed = unsuited.filter(|entry| entry.support.plain && pipeline.uses(entry.name));
+        left_out.extend(missed.map(|entry| (entry.name, LeftOut::Unsuited)));
         let slots = |names: &[String], kind| -> Vec<usize> {
             let fit = names.iter().filter(|name| left_out.iter().all(|out| out.0 != *name));
-            fit.filter_map(|name| pipeline.slot(name, kind)).collect()
+            let slots = fit.filter_map(|name| pipeline.slot(name, kind));
+            slots.filter(|&slot| pipeline.entries()[slot].runs_on(variant)).collect()
         };
         let tests = |names: &[String], steiner_only| {
             slots(names, Kind::Reduction).into_iter().map(move |slot| {
@@ -203,7 +213,7 @@ impl Plan {
                 stripping: free,
                 side_duals: free,
                 errands: free,
-                districts: !needs.authors,
+                districts: !needs.authors && variant == Variant::Plain,
             },
             left_out,
         };
@@ -257,6 +267,7 @@ fn unfit_for_proof(pipeline: &Pipeline) -> Vec<(&'static str, LeftOut)> {
         Some(false) => Some(LeftOut::GivesNoWitnesses),
         _ => Some(LeftOut::Listed),
     };
-    let used = pipeline.entries().iter().filter(|entry| pipeline.uses(entry.name));
+    let used =
+        pipeline.entries().iter().filter(|entry| entry.support.plain && pipeline.uses(entry.name));
     used.filter_map(|entry| Some((entry.name, reason(entry)?))).collect()
 }

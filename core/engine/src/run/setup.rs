@@ -6,7 +6,7 @@ use std::time::Instant;
 use prizecut_graph::Cost;
 use prizecut_graph::internal::Scale;
 use prizecut_model::internal::{Losses, Objectives, Threads};
-use prizecut_model::{Decimal, Instance};
+use prizecut_model::{Decimal, Instance, Variant};
 
 use super::{Forecast, Observer, Options};
 use crate::pipeline::Pipeline;
@@ -49,12 +49,14 @@ pub struct Units {
     pub scale: Scale,
     /// From a loss to an objective.
     pub objectives: Objectives,
+    /// What kind of graph has them.
+    pub variant: Variant,
 }
 
 impl Units {
     /// For a graph that was made of an instance.
     pub fn new(scale: Scale, instance: &Instance) -> Self {
-        Self { scale, objectives: instance.objectives() }
+        Self { scale, objectives: instance.objectives(), variant: instance.variant() }
     }
 
     /// What a cost of the whole problem stands for.

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use prizecut_graph::algorithms::bits;
-use prizecut_graph::internal::Expansion;
+use prizecut_graph::internal::{Bookkeeping, Expansion};
 use prizecut_graph::{Cost, Graph};
-use prizecut_model::VertexId;
 use prizecut_model::internal::lock;
+use prizecut_model::{EdgeId, VertexId};
 
 /// A set of small numbers.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -80,6 +80,12 @@ impl KnownTree {
     /// not be connected, nor include the fixed vertices.
     pub fn vertices_in(&self, graph: &Graph) -> Vec<VertexId> {
         self.vertices.project(graph)
+    }
+
+    /// Its edges that the graph still has as they were. Under limits, the vertices do not tell these.
+    pub fn edges_in(&self, graph: &Graph) -> Vec<EdgeId> {
+        let ids = graph.first_edge_ids();
+        graph.edges().filter(|&edge| self.edges.contains(ids[edge].index())).collect()
     }
 }
 

@@ -26,11 +26,11 @@ impl Step {
         }
     }
 
-    /// The same step on another name for the vertex.
-    pub fn on(self, v: VertexId) -> Self {
+    /// The same step on other names for its vertices, if they have any.
+    fn renamed(self, name: impl Fn(VertexId) -> Option<VertexId>) -> Option<Self> {
         match self {
-            Self::Decide(decision) => Self::Decide(Decision::new(v, decision.include)),
-            Self::Confine(_) => Self::Confine(v),
+            Self::Decide(decision) => decision.renamed(name).map(Self::Decide),
+            Self::Confine(v) => name(v).map(Self::Confine),
         }
     }
 
@@ -125,7 +125,7 @@ impl Node {
         lasting.reverse();
         for step in lasting {
             (self.parent, self.seed) = (self.seed, step.mixed_into(self.seed));
-            self.steps.extend(by_origin(step.vertex()).map(|v| step.on(v)));
+            self.steps.extend(step.renamed(&by_origin));
         }
         self.state = NodeState { lower: bound, ..self.state.handed_down(path.depth()) };
         Self { path, ..self }
@@ -133,7 +133,7 @@ impl Node {
 
     /// A child of this node, whose graph and state are now as given.
     pub fn child(&self, snapshot: Snapshot, state: &NodeState, step: Step, graph: &Graph) -> Self {
-        let lasting = step.on(graph.origin(step.vertex()));
+        let lasting = step.renamed(|v| Some(graph.origin(v))).unwrap_or(step);
         let state = state.clone().handed_down(usize::from(matches!(step, Step::Decide(_))));
         Self {
             snapshot,

@@ -1,25 +1,33 @@
 //! Turns the best known tree into a checked answer in the instance's terms.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use prizecut_graph::Cost;
 use prizecut_graph::algorithms::UnionFind;
-use prizecut_model::internal::{Exact, Losses, Stop};
+use prizecut_model::internal::{Exact, Losses, Sorting, Stop};
 use prizecut_model::{Decimal, EdgeId, Instance, Status, TreeError, VertexId};
 
 use super::{Solution, SolveError};
 use crate::checkpoint::Part;
+use crate::declare::Entry;
 use crate::run::{Knowledge, KnownTree, Run, SearchStatistics, Statistics};
 
+type Parts = (Vec<VertexId>, Vec<EdgeId>);
+
+/// `instance` is the `original` as a problem of one tree, whose fixed vertices lie in these groups.
 pub(super) fn infeasible(
-    instance: &Instance,
+    (original, instance): (&Instance, &Instance),
     mut unconnected: Vec<Vec<VertexId>>,
     start: Instant,
 ) -> Solution {
+    if instance.lifting().is_some() && original.tree_cost().is_none() {
+        unconnected = out_of_reach(original);
+    }
     // In a forest, those that can reach the common root are in order.
-    unconnected.retain(|group| group.iter().all(|v| v.index() < instance.vertex_count()));
+    unconnected.retain(|group| group.iter().all(|v| v.index() < original.vertex_count()));
     Solution {
         status: Status::Infeasible,
         objective: None,
@@ -34,18 +42,77 @@ pub(super) fn infeasible(
         components: BTreeMap::new(),
         search: SearchStatistics::default(),
         part: None,
+        variant: instance.variant(),
+        left_out: Vec::new(),
     }
 }
 
+/// See [`Solution::unconnected`].
+fn out_of_reach(instance: &Instance) -> Vec<Vec<VertexId>> {
+    let usable = |edge| instance.ends(edge).iter().all(|&v| !instance.is_excluded(v));
+    let mut groups = instance.groups(|v| instance.is_fixed(v), usable);
+    if let ([all], Some(root)) = (&mut groups[..], instance.root()) {
+        let reached: HashSet<VertexId> = instance.reach(root, usable).0.into_iter().collect();
+        all.retain(|v| !reached.contains(v));
+        groups.insert(0, vec![root]);
+    }
+    groups.retain(|group| !group.is_empty());
+    if groups.len() > 1 { groups } else { Vec::new() }
+}
+
 pub(super) fn statistics(run: &Run<'_>) -> BTreeMap<&'static str, Statistics> {
-    let names = run.pipeline.entries().iter().map(|entry| entry.name);
-    names.zip(run.statistics()).filter(|(name, _)| run.pipeline.uses(name)).collect()
+    let is_planned =
+        |entry: &Entry| run.pipeline.uses(entry.name) && entry.runs_on(run.units.variant);
+    let entries = run.pipeline.entries().iter().zip(run.statistics());
+    entries.filter(|own| is_planned(own.0)).map(|(entry, own)| (entry.name, own)).collect()
+}
+
+/// A solution of the input.
+struct Answer {
+    vertices: Vec<VertexId>,
+    edges: Vec<EdgeId>,
+    loss: Exact,
+}
+
+impl Answer {
+    fn new(original: &Instance, (mut vertices, mut edges): Parts) -> Result<Self, TreeError> {
+        vertices.sort_unstable();
+        edges.sort_unstable();
+        Ok(Self { loss: original.loss(&vertices, &edges)?, vertices, edges })
+    }
+
+    /// `None` only if there is no known tree, and constraints or arcs make it hard to find any.
+    fn of(
+        (original, instance): (&Instance, &Instance),
+        run: &Run<'_>,
+        known: Option<&KnownTree>,
+    ) -> Result<Option<Self>, TreeError> {
+        let (mut vertices, mut edges) = match (known, instance.lifting()) {
+            (Some(known), Some(lifting)) => {
+                let tree = lifting.lower(acyclic(instance, known).1.into_iter()).0;
+                return Self::new(original, tree.sorted()).map(Some);
+            }
+            (None, Some(_)) => return Ok(None),
+            (Some(known), None) => acyclic(instance, known),
+            (None, None) => any_tree(instance),
+        };
+        // Only an exact graph is sure to have kept the cheapest of parallel edges.
+        if known.is_none() || run.units.scale.rounded {
+            let pairs: Vec<_> = edges.iter().map(|&edge| instance.ends(edge)).collect();
+            edges = instance.edges_between(&pairs)?;
+        }
+        // An excluded vertex can only stand alone, where it is no better than the empty tree.
+        vertices.retain(|&v| !original.is_excluded(v));
+        let mut own = Self::new(instance, (vertices, edges))?;
+        own.vertices.retain(|v| v.index() < original.vertex_count());
+        own.edges.retain(|edge| edge.index() < original.edge_count());
+        Ok(Some(own))
+    }
 }
 
 /// `instance` is the `original` as a problem of one tree.
 pub(super) fn conclude(
-    original: &Instance,
-    instance: &Instance,
+    both @ (original, instance): (&Instance, &Instance),
     run: &Run<'_>,
     knowledge: &Knowledge,
     part: Option<Part>,
@@ -53,55 +120,45 @@ pub(super) fn conclude(
     // Of equal trees the run has the one found first, and the knowledge the repeatable one.
     let known = [knowledge.incumbent.best(), run.best_tree()];
     let known = known.into_iter().flatten().min_by_key(|tree| tree.cost);
-    let (mut vertices, mut edges) = match &known {
-        Some(known) => acyclic(instance, known),
-        None => any_tree(instance),
-    };
     let invalid = |error: TreeError| SolveError::Unsound(error.to_string());
-    // Only an exact graph is sure to have kept the cheapest of parallel edges.
-    if known.is_none() || run.units.scale.rounded {
-        let pairs: Vec<_> = edges.iter().map(|&edge| instance.ends(edge)).collect();
-        edges = instance.edges_between(&pairs).map_err(invalid)?;
-        edges.sort_unstable();
-    }
-    // An excluded vertex can only stand alone, where it is no better than the empty tree.
-    vertices.retain(|&v| !original.is_excluded(v));
-    let mut loss = instance.loss(&vertices, &edges).map_err(invalid)?;
-    vertices.retain(|v| v.index() < original.vertex_count());
-    edges.retain(|edge| edge.index() < original.edge_count());
+    let found = Answer::of(both, run, known.as_deref()).map_err(invalid)?;
     // The graph may lack a part of the start, or rank it too low.
-    if let Some(start) = &run.options.start {
-        let own = original.loss(&start.0, &start.1).map_err(invalid)?;
-        if (&own - &loss).sign().is_lt() {
-            ((vertices, edges), loss) = (start.clone(), own);
-            vertices.sort_unstable();
-            edges.sort_unstable();
-        }
-    }
-    let objective = run.units.objectives.of(&loss).cut();
+    let start = run.options.start.clone().map(|start| Answer::new(original, start));
+    let answers = found.into_iter().chain(start.transpose().map_err(invalid)?);
+    let answer = answers.min_by(|a, b| (&a.loss - &b.loss).sign());
 
     let bound = run.bound();
-    if !bound.is_finite() {
+    if !bound.is_finite() && answer.is_some() {
         return Err(SolveError::Unsound("every tree was discarded".into()));
     }
-    let least = run.units.scale.loss(bound);
-    let (gap, proved) = ((&loss - &least).sign(), known.as_ref().is_some_and(|t| t.cost == bound));
-    if gap.is_lt() || (gap.is_gt() && proved && !run.units.scale.rounded) {
+    let least = run.units.scale.loss(bound.min(Cost::LIMIT));
+    let proved = known.as_ref().is_some_and(|tree| tree.cost == bound);
+    let gap = answer.as_ref().map_or(Ordering::Greater, |own| (&own.loss - &least).sign());
+    if let Some(Answer { loss, .. }) = &answer
+        && (gap.is_lt() || (gap.is_gt() && proved && !run.units.scale.rounded))
+    {
         let (loss, least) = (loss.cut(), least.cut());
         return Err(SolveError::Unsound(format!("a tree of {loss} has the bound {least}")));
     }
     let imprecise = run.units.scale.rounded
-        && known.is_some_and(|tree| is_imprecise(instance, run, &loss, tree.cost));
+        && (known.zip(answer.as_ref()))
+            .is_some_and(|(tree, own)| is_imprecise(instance, run, &own.loss, tree.cost));
     let status = match run.stop_reason() {
         Some(Stop::Panic { .. }) => Status::Interrupted,
+        _ if !bound.is_finite() => Status::Infeasible,
         _ if gap.is_eq() || (proved && !imprecise) => Status::Optimal,
         Some(Stop::Limit(status)) if !proved => *status,
+        _ if answer.is_none() => Status::Unknown,
         _ => Status::Feasible,
     };
+    let objective = answer.as_ref().map(|own| run.units.objectives.of(&own.loss).cut());
+    let (vertices, edges) = answer.map(|own| (own.vertices, own.edges)).unwrap_or_default();
     let solution = Solution {
         status,
-        objective: Some(objective),
-        bound: Some(if gap.is_eq() { objective } else { run.units.objectives.bound(&least) }),
+        objective,
+        bound: objective
+            .filter(|_| gap.is_eq())
+            .or(bound.is_finite().then(|| run.units.objectives.bound(&least))),
         rounded: run.units.scale.rounded,
         imprecise,
         vertices,
@@ -112,6 +169,8 @@ pub(super) fn conclude(
         components: statistics(run),
         search: run.search_statistics(),
         part,
+        variant: run.units.variant,
+        left_out: run.left_out().iter().map(|own| own.0).collect(),
     };
     panic_in(run, &solution).map_or(Ok(solution), Err)
 }
@@ -142,8 +201,16 @@ fn is_imprecise(instance: &Instance, run: &Run<'_>, loss: &Exact, cost: Cost) ->
         || values.filter(|&value| value != Decimal::ZERO).all(is_negligible_beside))
 }
 
-/// Drops the costliest edge of each cycle.
+/// Drops the costliest edge of each cycle. In a lifted instance it directs the edges away from the
+/// root, breadth-first.
 pub fn acyclic(instance: &Instance, known: &KnownTree) -> (Vec<VertexId>, Vec<EdgeId>) {
+    if let Some(root) = instance.lifting().and(instance.root()) {
+        // Both arcs between two vertices go by the id of the first.
+        let key = |[u, v]: [VertexId; 2]| [u.min(v), u.max(v)];
+        let pairs: HashSet<_> =
+            known.edges.iter().map(|edge| key(instance.ends(EdgeId::new(edge)))).collect();
+        return instance.reach(root, |edge| pairs.contains(&key(instance.ends(edge))));
+    }
     let vertices: Vec<_> = known.vertices.iter().map(VertexId::new).collect();
     let mut edges: Vec<_> = known.edges.iter().map(EdgeId::new).collect();
     if edges.len() >= vertices.len() {

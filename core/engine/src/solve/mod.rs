@@ -16,7 +16,7 @@ pub use variants::{Means, Narrowed, Variants};
 use prizecut_graph::internal::{Bookkeeping, normalise};
 use prizecut_graph::{Cost, Graph, Tree};
 use prizecut_model::internal::{Losses, Threads, beside};
-use prizecut_model::{Instance, VertexId};
+use prizecut_model::{EdgeId, Instance, VertexId};
 
 use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};
 use crate::pipeline::Pipeline;
@@ -54,12 +54,13 @@ pub fn solve_on(
     let fresh = || {
         let _span = Tracer.begin(Activity::Phase("normalise"));
         let (graph, scale) = team.run(size, || normalise(instance))?;
-        let best = options.start.as_ref().and_then(|start| first_tree(&graph, &start.0));
+        let best =
+            options.start.as_ref().and_then(|(v, e)| tree_of(&graph, (original, instance), (v, e)));
         Ok(Resumed::fresh(scale, graph, best))
     };
     let from = match resumed.map_or_else(fresh, Ok) {
         Ok(from) => from,
-        Err(groups) => return Ok(answer::infeasible(original, groups, start)),
+        Err(groups) => return Ok(answer::infeasible((original, instance), groups, start)),
     };
 
     let (units, past) = (Units::new(from.scale, instance), from.past);
@@ -77,7 +78,7 @@ pub fn solve_on(
         None => record(&saver, Frontier::Solved),
     };
     // Giving a large graph's memory back takes as long as checking the tree.
-    let conclude = || answer::conclude(original, instance, &run, &knowledge, saver.part());
+    let conclude = || answer::conclude((original, instance), &run, &knowledge, saver.part());
     let mut memory = run.take_scratch();
     memory.push(Box::new(root));
     let solution = run.team.run(size, || beside(size, conclude, memory.into_iter(), drop))?;
@@ -87,8 +88,26 @@ pub fn solve_on(
     }
 }
 
+/// A solution of the `original`, or a better one, in the first graph of that as one tree.
+pub fn tree_of(
+    graph: &Graph,
+    (original, instance): (&Instance, &Instance),
+    (vertices, edges): (&[VertexId], &[EdgeId]),
+) -> Option<Arc<KnownTree>> {
+    if !graph.is_directed() {
+        return first_tree(graph, vertices);
+    }
+    let arc = |edge| {
+        let [tail, head] = instance.ends(edge);
+        graph.edge_between(tail, head)?.arcs().into_iter().find(|&arc| graph.tail(arc) == tail)
+    };
+    let edges = original.join_trees(instance, vertices, edges)?.1;
+    let tree = Tree::of_arcs(graph, edges.into_iter().filter_map(arc))?;
+    Some(Arc::new(KnownTree::new(tree.cost(), &graph.expand(tree.vertices(), tree.edges()))))
+}
+
 /// The best tree on the vertices of the user's. A forest's common root is a fixed vertex.
-pub fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
+fn first_tree(graph: &Graph, vertices: &[VertexId]) -> Option<Arc<KnownTree>> {
     let tree = Tree::spanning(graph, graph.fixed_vertices().chain(vertices.iter().copied()))?;
     // Where no vertex is worth taking, the graph prices each like the empty tree, which is better.
     let is_of_use = graph.vertices().any(|v| graph.prize(v) > Cost::ZERO);

@@ -17,7 +17,8 @@ use crate::stage::Tactic;
 ///
 /// Presolve keeps only trees that beat the best one that it found. So the optimum is the better of
 /// that tree's objective and `offset` plus the optimum of `instance`, if that has any vertex; or
-/// `offset` minus it, if the input maximises. The reduced instance is always a plain minimisation.
+/// `offset` minus it, if the input maximises. The reduced instance is always a minimisation, and
+/// directed if the input is.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reduced {
@@ -32,12 +33,19 @@ pub struct Reduced {
     pub solution: Solution,
 }
 
-/// Runs a pipeline's presolve stage.
+/// Runs a pipeline's presolve stage. It refuses an instance with constraints.
 pub fn reduce(
     instance: &Instance,
     pipeline: &Pipeline,
     options: &Options,
 ) -> Result<Reduced, SolveError> {
+    if let Some(limit) = instance.constraints().next() {
+        let cause = format!(
+            "`reduce` cannot carry a limit over to the reduced instance: {}",
+            limit.describe()
+        );
+        return Err(SolveError::Unsupported(cause));
+    }
     presolved(instance, pipeline, options, Instant::now(), normalise)
 }
 
@@ -60,7 +68,7 @@ fn presolved(
     let team = Threads::new(options.threads);
     let (mut graph, scale) = match team.run(instance.edge_count(), || normaliser(instance)) {
         Ok(normalised) => normalised,
-        Err(groups) => return Ok(settled(answer::infeasible(original, groups, start))),
+        Err(groups) => return Ok(settled(answer::infeasible((original, instance), groups, start))),
     };
     let (units, past) = (Units::new(scale, instance), Past::default());
     let run = Run::new(Setup { pipeline, options, units, team, start, observer: None, past });
@@ -71,7 +79,7 @@ fn presolved(
         run.raise_bound(Cost::INFINITE);
     }
     let (solution, scale) =
-        (answer::conclude(original, instance, &run, &knowledge, None)?, &run.units.scale);
+        (answer::conclude((original, instance), &run, &knowledge, None)?, &run.units.scale);
     if graph.is_closed() {
         return Ok(settled(solution));
     } else if !scale.tiers.is_empty() {
@@ -94,9 +102,15 @@ fn restate(graph: &Graph, scale: &Scale) -> Result<Instance, InstanceError> {
             false => instance.set_prize(i, scale.value(graph.prize(v)).cut())?,
         }
     }
-    for edge in graph.edges() {
-        let [u, v] = graph.ends(edge);
-        instance.add_edge(index[&u], index[&v], scale.value(graph.cost(edge)).cut())?;
+    graph.root().into_iter().try_for_each(|root| instance.set_root(index[&root]))?;
+    let sides = if graph.is_directed() { 2 } else { 1 };
+    let arcs = graph.edges().flat_map(|edge| edge.arcs().into_iter().take(sides));
+    for arc in arcs.filter(|&arc| graph.has_arc(arc)) {
+        let cost = scale.value(graph.arc_cost(arc)).cut();
+        let edge = instance.add_edge(index[&graph.tail(arc)], index[&graph.head(arc)], cost)?;
+        if graph.is_directed() {
+            instance.make_one_way(edge);
+        }
     }
     Ok(instance)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use prizecut_model::{Decimal, EdgeId, Status, TreeError, VertexId};
+use prizecut_model::{Decimal, EdgeId, Status, TreeError, Variant, VertexId};
 
 use crate::checkpoint::{CheckpointError, Part};
 use crate::run::{SearchStatistics, Statistics};
@@ -15,7 +15,7 @@ pub struct Solution {
     /// How the solve ended.
     pub status: Status,
     /// The tree's edge costs plus the prizes that it forgoes; or its weight, if the instance
-    /// maximises. `None` only if infeasible.
+    /// maximises. `None` if infeasible, or if the run ended before any tree kept to the constraints.
     pub objective: Option<Decimal>,
     /// No tree has a better objective. `None` only if infeasible.
     pub bound: Option<Decimal>,
@@ -29,7 +29,8 @@ pub struct Solution {
     pub vertices: Vec<VertexId>,
     /// The tree's edges, ascending.
     pub edges: Vec<EdgeId>,
-    /// If infeasible: the fixed vertices that cannot be connected, in groups by component.
+    /// If infeasible: the fixed vertices that cannot be connected, in groups by component. If arcs
+    /// are the cause: the root, and those that it does not reach. Empty if the constraints are.
     pub unconnected: Vec<Vec<VertexId>>,
     /// The nodes processed: 0 if presolve sufficed.
     pub nodes: u64,
@@ -41,6 +42,10 @@ pub struct Solution {
     pub search: SearchStatistics,
     /// If the checkpoint was a part of a split: which. The bound still holds for the whole problem.
     pub part: Option<Part>,
+    /// The kind of graph that it was solved on.
+    pub variant: Variant,
+    /// The components of the pipeline that are not declared valid for that, and took no part.
+    pub left_out: Vec<&'static str>,
 }
 
 impl Solution {
@@ -105,6 +110,9 @@ pub enum SolveError {
         "the result failed its check, so a component is unsound: {0}. `prizecut audit` finds out which"
     )]
     Unsound(String),
+    /// What was asked for is not available for such an instance.
+    #[error("{0}")]
+    Unsupported(String),
 }
 
 impl SolveError {
@@ -112,7 +120,9 @@ impl SolveError {
     pub fn best(&self) -> Option<&Solution> {
         match self {
             Self::Panic { best, .. } | Self::Unsaved { best, .. } => Some(best),
-            Self::BadStart(_) | Self::Checkpoint(_) | Self::Unsound(_) => None,
+            Self::BadStart(_) | Self::Checkpoint(_) | Self::Unsound(_) | Self::Unsupported(_) => {
+                None
+            }
         }
     }
 }

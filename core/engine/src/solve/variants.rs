@@ -146,7 +146,7 @@ impl<'a> Variants<'a> {
             .filter(fits)
             .for_each(|own| run.assume(&knowledge, own));
         exhaust(&run, &knowledge, &mut graph);
-        run.best_tree().map(|_| answer::conclude(variant, &self.instance, &run, &knowledge, None))
+        run.best_tree().map(|_| answer::conclude((variant, &self.instance), &run, &knowledge, None))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Chooses and applies decisions, and searches a graph depth-first without the pool.
 
+use prizecut_graph::algorithms::shortest_arborescence;
 use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Graph, Tree};
 
@@ -48,29 +49,36 @@ impl Stage<'_, '_> {
         if graph.is_closed() {
             return None;
         }
-        let is_free = |v| graph.has_vertex(v) && !graph.is_fixed(v);
         let chosen = self.context.run.plan.branching.and_then(|slot| {
             self.context.call::<dyn BranchingRule, _>(slot, |rule, own| rule.branch(graph, own))?
         });
-        let decision = chosen
-            .filter(|chosen| chosen.vertex.index() < graph.vertex_slots() && is_free(chosen.vertex))
-            .or_else(|| {
-                let v =
-                    graph.vertices().filter(|&v| is_free(v)).max_by_key(|&v| graph.degree(v))?;
-                Some(Decision::new(v, true))
-            });
-        if decision.is_none() {
-            self.close_by_spanning(graph);
-        }
-        decision
+        let decision = chosen.filter(|chosen| chosen.divides(graph)).or_else(|| {
+            let free = graph.vertices().filter(|&v| !graph.is_fixed(v));
+            Some(Decision::new(free.max_by_key(|&v| graph.degree(v))?, true))
+        });
+        decision.or_else(|| self.close_by_spanning(graph))
     }
 
-    /// Settles a graph whose vertices are all fixed: its optimum is a minimum spanning tree.
-    pub(super) fn close_by_spanning(&mut self, graph: &mut Graph) {
-        if let Some(tree) = Tree::spanning(graph, graph.vertices()) {
-            self.context.offer(graph, &tree);
+    /// Settles a graph whose vertices are all fixed: its optimum is a minimum spanning tree. If its
+    /// limits reject that, it returns a decision on one of that tree's arcs instead.
+    pub(super) fn close_by_spanning(&mut self, graph: &mut Graph) -> Option<Decision> {
+        match Tree::spanning(graph, graph.vertices()) {
+            Some(tree) => self.context.offer(graph, &tree),
+            None if graph.limits().is_some() => {
+                let arcs = shortest_arborescence(graph, graph.vertices(), |link| link.cost);
+                let cost = graph.offset() + arcs.iter().map(|&arc| graph.arc_cost(arc)).sum();
+                let mut choices = arcs.iter().map(|&arc| Decision::on_arc(graph, arc, true));
+                if arcs.len() + 1 == graph.vertex_count()
+                    && cost < graph.cutoff()
+                    && let Some(decision) = choices.find(|decision| decision.divides(graph))
+                {
+                    return Some(decision);
+                }
+            }
+            None => {}
         }
         self.context.run.observers.all().for_each(|observer| observer.on_spanned(graph));
         graph.conclude();
+        None
     }
 }

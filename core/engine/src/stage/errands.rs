@@ -258,10 +258,10 @@ impl Verdict {
         let edges = (0..graph.edge_slots()).map(EdgeId::new);
         Self {
             moment: (graph.moment(), graph.position()),
-            doomed: Expansion {
-                vertices: vertices.map(|v| graph.has_vertex(v) && !rest.has_vertex(v)).collect(),
-                edges: edges.map(|edge| graph.has_edge(edge) && !rest.has_edge(edge)).collect(),
-            },
+            doomed: Expansion::new(
+                vertices.map(|v| graph.has_vertex(v) && !rest.has_vertex(v)).collect(),
+                edges.map(|edge| graph.has_edge(edge) && !rest.has_edge(edge)).collect(),
+            ),
             needed: rest.fixed_vertices().filter(|&v| !graph.is_fixed(v)).collect(),
         }
     }

@@ -95,6 +95,8 @@ impl Stage<'_, '_> {
         {
             let chosen = graph.vertices().filter(|&v| point.vertices[v] > 0.5);
             trees.extend(Tree::spanning(graph, chosen).zip(bound));
+            let used = graph.edges().flat_map(EdgeId::arcs).filter(|&arc| point.arcs[arc] > 0.5);
+            trees.extend(graph.limits().and_then(|_| Tree::of_arcs(graph, used)).zip(bound));
         }
         trees.into_iter().min_by_key(|found| found.0.cost())
     }

@@ -227,6 +227,8 @@ pub trait Separator: Send {
 }
 
 /// Chooses the vertex that one child fixes and the other deletes. Any free vertex is right.
+///
+/// It runs on every variant of the problem. Under limits it may also choose [an arc](Decision::on_arc).
 #[cfg_attr(doc, doc = example!("outside/src/branching.rs"))]
 pub trait BranchingRule: Send {
     /// The decision of the child to visit first. With `None`, or a vertex that is not free, the

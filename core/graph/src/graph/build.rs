@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use std::sync::Arc;
+
+use prizecut_model::internal::Lifting;
 use prizecut_model::{EdgeId, VertexId, parallel};
 
-use super::{EdgeRecord, Edit, Graph, History, Link, Span, VertexRecord};
+use super::{Direction, EdgeRecord, Edit, Graph, History, Link, Span, VertexRecord};
 use crate::Cost;
 
 impl Graph {
@@ -19,6 +22,57 @@ impl Graph {
         let mut graph = Self::lay_out(prizes, edges, offset, unit);
         graph.remove_parallel_edges();
         graph.consider_trivial_trees();
+        graph
+    }
+
+    /// The directed graph of a lifted instance, whose arcs must be distinct. An edge has the id of the
+    /// first of its two arcs. No tree may cost as much as the `ceiling`.
+    pub(crate) fn of_lifting(
+        lifting: &Arc<Lifting>,
+        (prizes, arcs): (Vec<Cost>, Vec<([VertexId; 2], Cost)>),
+        (root, ceiling): (VertexId, Cost),
+        offset: Cost,
+        unit: Cost,
+    ) -> Self {
+        let key = |&edge: &EdgeId| {
+            let [u, v] = arcs[edge].0;
+            [u.min(v), u.max(v)]
+        };
+        let mut order: Vec<EdgeId> = (0..arcs.len()).map(EdgeId::new).collect();
+        order.sort_by_key(key);
+        let mut edges: Vec<_> = arcs.iter().map(|arc| (arc.0, [Cost::INFINITE; 2])).collect();
+        let mut sources = vec![EdgeId::NONE; 2 * arcs.len()];
+        for pair in order.chunk_by(|a, b| key(a) == key(b)) {
+            for (side, &own) in pair.iter().enumerate() {
+                (edges[pair[0]].1[side], sources[pair[0].arcs()[side]]) = (arcs[own].1, own);
+            }
+        }
+        let mut graph =
+            Self::lay_out_arcs(prizes, edges, Direction { root, ceiling }, offset, unit);
+        if lifting.is_limited() {
+            graph.limit(lifting, sources);
+        }
+        graph.consider_trivial_trees();
+        graph
+    }
+
+    /// As [`Self::lay_out`], with a cost for each direction.
+    pub(super) fn lay_out_arcs(
+        prizes: Vec<Cost>,
+        edges: Vec<([VertexId; 2], [Cost; 2])>,
+        direction: Direction,
+        offset: Cost,
+        unit: Cost,
+    ) -> Self {
+        let list = edges.iter().map(|&(ends, [forward, backward])| (ends, forward.min(backward)));
+        let graph = Self::lay_out(prizes, list.collect(), offset, unit);
+        let mut graph = Self { direction: Some(direction), cutoff: direction.ceiling, ..graph };
+        for edge in graph.edges().collect::<Vec<_>>() {
+            edge.arcs()
+                .into_iter()
+                .zip(edges[edge].1)
+                .for_each(|(arc, cost)| graph.set_arc_cost(arc, cost));
+        }
         graph
     }
 
@@ -73,10 +127,20 @@ impl Graph {
         for (i, &v) in vertices.iter().enumerate() {
             new_id[v] = VertexId::new(i);
         }
-        let edges: Vec<_> =
-            edges.iter().map(|&e| (self.ends(e).map(|v| new_id[v]), self.cost(e))).collect();
         let prizes = vertices.iter().map(|&v| self.prize(v)).collect();
-        let mut graph = Self::lay_out(prizes, edges, self.offset, self.unit);
+        let ends = |edge| self.ends(edge).map(|v| new_id[v]);
+        let mut graph = match self.direction {
+            None => {
+                let list = edges.iter().map(|&edge| (ends(edge), self.cost(edge)));
+                Self::lay_out(prizes, list.collect(), self.offset, self.unit)
+            }
+            Some(Direction { root, ceiling }) => {
+                let list = edges.iter().map(|&e| (ends(e), e.arcs().map(|arc| self.arc_cost(arc))));
+                let direction = Direction { root: new_id[root], ceiling };
+                Self::lay_out_arcs(prizes, list.collect(), direction, self.offset, self.unit)
+            }
+        };
+        graph.limited = self.limited.as_ref().map(|own| own.renumbered(vertices, edges));
         graph.offset += self.total_prize - graph.total_prize;
         graph
     }
@@ -148,6 +212,8 @@ impl Graph {
             closed: false,
             frozen: false,
             is_district: false,
+            direction: None,
+            limited: None,
             shape: 0,
             history: History::default(),
             conflicts: Default::default(),

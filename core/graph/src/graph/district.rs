@@ -71,7 +71,9 @@ impl District {
                 Edit::Replace(v, ref pairs) => {
                     Edit::Replace(self.vertices[v], pairs.iter().map(|own| own.map(arc)).collect())
                 }
-                Edit::Freeze(_) | Edit::Compact => unreachable!("a district keeps its ids"),
+                Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => {
+                    unreachable!("a district is undirected, and keeps its ids")
+                }
             };
             let slots = whole.edge_slots();
             whole.repeat(&edit);

@@ -58,7 +58,7 @@ impl Graph {
     /// Merges the ends of an edge and returns the merged vertex. This is right if some optimal
     /// tree has either the edge or neither of its ends.
     ///
-    /// Does nothing if the graph is frozen, or if the ends' prizes do not cover the edge's cost.
+    /// Does nothing if the graph is frozen or directed, or if the ends' prizes do not cover the edge's cost.
     pub fn contract(&mut self, edge: EdgeId) -> Option<VertexId> {
         if self.is_rigid(edge) || self.deficit(edge) > Cost::ZERO {
             return None;
@@ -72,7 +72,7 @@ impl Graph {
     /// terminal, or neither end; and the terminal's prize exceeds the path less its other prizes,
     /// so that no optimal tree has the merged vertex without it.
     ///
-    /// Does nothing if the graph is frozen, if the prize is too small, or if a proof would have to
+    /// Does nothing if the graph is frozen or directed, if the prize is too small, or if a proof would have to
     /// move a prize.
     pub fn contract_path_end(&mut self, path: &[ArcId]) -> Option<VertexId> {
         let (last, approach) = path.split_last()?;
@@ -101,14 +101,18 @@ impl Graph {
     /// edge that stands for the path through the vertex. This is right if some optimal tree has
     /// the vertex either not at all or between one accepted pair.
     ///
-    /// Returns false and does nothing if the graph is frozen, if the vertex is a proper terminal,
+    /// Returns false and does nothing if the graph is frozen or directed, if the vertex is a proper terminal,
     /// or if it has a prize and more than three edges.
     pub fn replace_vertex(
         &mut self,
         v: VertexId,
         mut join: impl FnMut(&Link, &Link) -> bool,
     ) -> bool {
-        if self.frozen || self.is_proper(v) || (self.is_terminal(v) && self.degree(v) > 3) {
+        if self.frozen
+            || self.is_directed()
+            || self.is_proper(v)
+            || (self.is_terminal(v) && self.degree(v) > 3)
+        {
             return false;
         }
         let links = self.links(v);
@@ -151,7 +155,7 @@ impl Graph {
     }
 
     fn is_rigid(&self, edge: EdgeId) -> bool {
-        self.frozen || self.ends(edge).iter().all(|&v| self.is_border(v))
+        self.frozen || self.is_directed() || self.ends(edge).iter().all(|&v| self.is_border(v))
     }
 
     /// By how much an edge's cost exceeds the prizes of its ends.
@@ -209,20 +213,20 @@ impl Graph {
     }
 
     /// As [`Self::edge_between`]. Two hubs are asked about once for each neighbour that they share.
-    fn parallel_edge(&mut self, u: VertexId, v: VertexId) -> Option<EdgeId> {
+    pub(super) fn parallel_edge(&mut self, u: VertexId, v: VertexId) -> Option<EdgeId> {
         let joins = |edge: &EdgeId| [[u, v], [v, u]].contains(&self.ends(*edge));
         let known = self.hub_edges.get(&[u.min(v), u.max(v)]).copied().filter(joins);
         known.or_else(|| self.edge_between(u, v).inspect(|&edge| self.remember(edge)))
     }
 
-    fn remember(&mut self, edge: EdgeId) {
+    pub(super) fn remember(&mut self, edge: EdgeId) {
         let [u, v] = self.ends(edge);
         if self.degree(u).min(self.degree(v)) > REMEMBERED_DEGREE {
             self.hub_edges.insert([u.min(v), u.max(v)], edge);
         }
     }
 
-    fn remove_vertex(&mut self, v: VertexId) {
+    pub(super) fn remove_vertex(&mut self, v: VertexId) {
         self.remove_edges_at(v);
         self.offset += self.prize(v);
         self.set_prize(v, Cost::ZERO);
@@ -230,7 +234,7 @@ impl Graph {
         self.vertex_count -= 1;
     }
 
-    fn set_prize(&mut self, v: VertexId, prize: Cost) {
+    pub(super) fn set_prize(&mut self, v: VertexId, prize: Cost) {
         match std::mem::replace(&mut self.prizes[v], prize) {
             Cost::INFINITE => self.fixed_count -= 1,
             old => self.total_prize -= old,
@@ -249,7 +253,7 @@ impl Graph {
             1 if self.is_fixed(v) => self.baseline(),
             _ => return,
         };
-        if cost < self.cutoff {
+        if cost < self.cutoff && self.accepts(std::iter::empty()) {
             self.cutoff = cost;
             self.candidate = Some((cost, self.history.position(), v));
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use prizecut_model::{EdgeId, VertexId};
+use prizecut_model::{ArcId, EdgeId, VertexId};
 
 use super::Graph;
 use crate::Cost;
@@ -16,6 +16,11 @@ pub(super) enum Step {
     Replace { vertex: VertexId, edge: EdgeId, parts: [EdgeId; 2] },
     /// A tree with `to` also gets `path`, a vertex and its onward edge at a time, until it is met.
     Escort { to: VertexId, path: Box<[(VertexId, EdgeId)]> },
+    /// In a directed graph, `kept` now includes `removed`. A tree has the `arc` from the one to the
+    /// other, or its reverse if it comes by one of the `entries` of `removed`.
+    Merge { kept: VertexId, removed: VertexId, arc: ArcId, entries: Box<[ArcId]> },
+    /// The new `arc` stands for two `parts` with a vertex between them, or for the first alone.
+    Route { arc: ArcId, via: VertexId, parts: [ArcId; 2] },
 }
 
 /// The steps taken under one numbering, and how the next numbering maps to it.
@@ -56,6 +61,8 @@ pub struct Expansion {
     pub vertices: Vec<bool>,
     /// Likewise.
     pub edges: Vec<bool>,
+    /// Likewise, while it is unwound in a directed graph.
+    arcs: Vec<bool>,
 }
 
 impl History {
@@ -83,7 +90,12 @@ impl History {
 impl Expansion {
     /// With nothing in it.
     pub fn empty(vertex_slots: usize, edge_slots: usize) -> Self {
-        Self { vertices: vec![false; vertex_slots], edges: vec![false; edge_slots] }
+        Self::new(vec![false; vertex_slots], vec![false; edge_slots])
+    }
+
+    /// With these flags.
+    pub fn new(vertices: Vec<bool>, edges: Vec<bool>) -> Self {
+        Self { vertices, edges, arcs: Vec::new() }
     }
 
     /// `partial` says that this is a union of trees, any of which may need a whole escort.
@@ -106,6 +118,17 @@ impl Expansion {
                     self.edges[edge] = true;
                 }
             }
+            Step::Merge { kept, removed, arc, ref entries } if self.vertices[kept] => {
+                let is_reversed = entries.iter().any(|&entry| self.arcs[entry]);
+                self.vertices[removed] = true;
+                self.arcs[if is_reversed { arc.reversed() } else { arc }] = true;
+            }
+            Step::Route { arc, via, parts } if self.arcs[arc] => {
+                (self.arcs[arc], self.arcs[parts[0]]) = (false, true);
+                if via != VertexId::NONE {
+                    (self.vertices[via], self.arcs[parts[1]]) = (true, true);
+                }
+            }
             _ => {}
         }
     }
@@ -118,17 +141,24 @@ impl Expansion {
             Step::Replace { vertex, edge, parts: [a, b] } => {
                 self.edges[edge] = self.vertices[vertex] | self.edges[a] | self.edges[b];
             }
-            Step::Escort { .. } => {}
+            Step::Merge { kept, removed, arc, .. } => {
+                self.vertices[kept] |= self.vertices[removed] | self.edges[arc.edge()];
+            }
+            Step::Escort { .. } | Step::Route { .. } => {}
         }
     }
 
-    fn before(&self, segment: &Segment) -> Self {
+    fn before(&self, segment: &Segment, is_directed: bool) -> Self {
         let mut old = Self::empty(segment.vertex_slots, segment.edge_slots);
         for (&v, &inside) in segment.vertices.iter().zip(&self.vertices) {
             old.vertices[v] = inside;
         }
         for (&edge, &inside) in segment.edges.iter().zip(&self.edges) {
             old.edges[edge] = inside;
+        }
+        old.arcs.resize(if is_directed { 2 * segment.edge_slots } else { 0 }, false);
+        for (arc, &inside) in segment.edges.iter().flat_map(|edge| edge.arcs()).zip(&self.arcs) {
+            old.arcs[arc] = inside;
         }
         old
     }
@@ -150,7 +180,9 @@ impl Graph {
             let is_last = history.renumberings == then.position.renumberings;
             let first = if is_last { then.position.steps } else { 0 };
             for step in history.steps.get(first..)?.iter().rev() {
-                if let Step::Contract { kept, removed, .. } = *step {
+                if let Step::Contract { kept, removed, .. } | Step::Merge { kept, removed, .. } =
+                    *step
+                {
                     heirs[removed] = heirs[kept];
                 }
             }
@@ -180,10 +212,23 @@ impl Graph {
             if let Some(end) = end {
                 let vertices = end.vertices.iter().map(|&v| flags.vertices[v]).collect();
                 let edges = end.edges.iter().map(|&edge| flags.edges[edge]).collect();
-                flags = Expansion { vertices, edges };
+                flags = Expansion::new(vertices, edges);
             }
         }
         flags
+    }
+
+    /// By edge: its id when the graph was created; `NONE`, or one beyond those, if it is newer.
+    pub(crate) fn first_edge_ids(&self) -> Vec<EdgeId> {
+        let mut ids: Vec<EdgeId> = (0..self.edge_slots()).map(EdgeId::new).collect();
+        for segment in std::iter::successors(self.history.earlier.as_deref(), |own| {
+            own.before.earlier.as_deref()
+        }) {
+            ids.iter_mut().for_each(|id| {
+                *id = segment.edges.get(id.index()).copied().unwrap_or(EdgeId::NONE)
+            });
+        }
+        ids
     }
 
     pub(crate) fn position(&self) -> Position {
@@ -226,6 +271,14 @@ impl Graph {
         let mut expansion = Expansion::empty(slots.0, slots.1);
         vertices.into_iter().for_each(|v| expansion.vertices[v] = true);
         edges.into_iter().for_each(|edge| expansion.edges[edge] = true);
+        if self.is_directed() {
+            expansion.arcs =
+                expansion.edges.iter().flat_map(|&inside| [inside && partial; 2]).collect();
+            if !partial && expansion.edges.contains(&true) {
+                let tree = self.arcs_from_root(|arc| expansion.edges[arc.edge()]);
+                tree.into_iter().for_each(|arc| expansion.arcs[arc] = true);
+            }
+        }
 
         let mut end = from.steps;
         loop {
@@ -235,13 +288,20 @@ impl Graph {
             }
             match &history.earlier {
                 Some(segment) if !last => {
-                    expansion = expansion.before(segment);
+                    expansion = expansion.before(segment, self.is_directed());
                     history = &segment.before;
                     end = history.steps.len();
                 }
-                _ => return expansion,
+                _ => break,
             }
         }
+        let pairs = std::mem::take(&mut expansion.arcs);
+        expansion
+            .edges
+            .iter_mut()
+            .zip(pairs.chunks(2))
+            .for_each(|(own, pair)| *own = pair[0] | pair[1]);
+        expansion
     }
 }
 

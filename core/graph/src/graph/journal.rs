@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use prizecut_model::{ArcId, EdgeId, VertexId};
 
-use super::Graph;
+use super::{ArcEdit, Graph};
 
 /// A graph with fewer than one in so many of its ancestor's edges becomes an ancestor itself,
 /// so that restoring it does not cost much more than working on it.
@@ -20,6 +20,7 @@ pub enum Edit {
     Contract(EdgeId),
     ContractPathEnd(Box<[ArcId]>),
     Replace(VertexId, Box<[[ArcId; 2]]>),
+    Arc(ArcEdit),
     Freeze(bool),
     Compact,
 }
@@ -89,6 +90,7 @@ impl Graph {
             Edit::Contract(edge) => drop(self.contract(edge)),
             Edit::ContractPathEnd(ref path) => drop(self.contract_path_end(path)),
             Edit::Replace(v, ref pairs) => self.replace_by_pairs(v, pairs),
+            Edit::Arc(edit) => self.repeat_arc_edit(edit),
             Edit::Freeze(frozen) => self.set_frozen(frozen),
             Edit::Compact => self.compact(),
         }

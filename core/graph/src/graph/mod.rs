@@ -5,20 +5,25 @@
 //! that expands its trees to the input's, and the best single-vertex tree that it ever had. So no
 //! test needs to care for trees of one vertex.
 
+mod arcs;
 mod build;
 mod conflicts;
 mod district;
 mod edit;
 mod history;
 mod journal;
+mod limits;
 mod scribe;
 mod storage;
 mod stored;
 mod witness;
 
+pub use arcs::ArcEdit;
 pub use district::District;
 pub use history::{Expansion, Moment, Position};
 pub use journal::{Edit, Snapshot};
+pub use limits::Limits;
+pub(crate) use limits::WholeRow;
 pub use scribe::Scribe;
 pub use stored::StoredGraph;
 pub use witness::{Cases, Justified, Walk, Witness};
@@ -30,8 +35,10 @@ use prizecut_model::parallel::in_parts;
 use prizecut_model::{ArcId, EdgeId, VertexId};
 
 use crate::Cost;
+use arcs::Direction;
 use conflicts::Conflicts;
 use history::History;
+use limits::Limited;
 
 /// No vertex with up to so many edges is a hub.
 const HUB_DEGREE: usize = 1000;
@@ -44,7 +51,7 @@ pub struct Link {
     pub head: VertexId,
     /// The arc towards the neighbour.
     pub arc: ArcId,
-    /// The cost of the edge.
+    /// The cost of the edge in that direction; infinite if that is closed.
     pub cost: Cost,
 }
 
@@ -84,7 +91,10 @@ struct EdgeRecord {
     slots: [u32; 2],
 }
 
-/// A simple undirected graph with costs, prizes and fixed vertices, which can only be reduced.
+/// A simple graph with costs, prizes and fixed vertices, which can only be reduced.
+///
+/// It is undirected, unless it has a [root](Self::root). Only components that
+/// declare `arcs` or `limits` meet one of those.
 ///
 /// Ids stay valid through all edits. They are renumbered only between calls to components.
 #[derive(Clone, Debug)]
@@ -108,6 +118,8 @@ pub struct Graph {
     closed: bool,
     frozen: bool,
     is_district: bool,
+    direction: Option<Direction>,
+    limited: Option<Limited>,
     /// Counts the edits that do more than delete or fix, and so invalidate reduced costs.
     shape: u32,
     history: History,
@@ -261,7 +273,7 @@ impl Graph {
         self.links[self.edges[arc.edge()].slots[arc.side()] as usize]
     }
 
-    /// The cost of an edge that is still there.
+    /// The cost of an edge that is still there. In a directed graph, that of its first arc.
     #[inline]
     pub fn cost(&self, edge: EdgeId) -> Cost {
         self.links[self.edges[edge].slots[0] as usize].cost
@@ -300,13 +312,14 @@ impl Graph {
         self.prizes[v] > Cost::ZERO
     }
 
-    /// Whether the vertex is fixed, or its prize exceeds the cost of one of its edges.
+    /// Whether the vertex is fixed, or its prize exceeds the cost of some way into it.
     ///
-    /// Some optimal tree has only such proper terminals as leaves.
+    /// Some optimal tree has only such proper terminals as leaves, if the graph
+    /// [allows pruning](Self::allows_pruning).
     #[inline]
     pub fn is_proper(&self, v: VertexId) -> bool {
         let prize = self.prizes[v];
-        let pays = || prize == Cost::INFINITE || self.links(v).iter().any(|link| link.cost < prize);
+        let pays = || prize == Cost::INFINITE || self.has_entry(v, |cost| cost < prize);
         (prize > Cost::ZERO && pays()) || self.is_border(v)
     }
 
@@ -315,7 +328,16 @@ impl Graph {
     pub fn can_be_leaf(&self, v: VertexId) -> bool {
         self.is_fixed(v)
             || self.is_border(v)
-            || self.links(v).iter().any(|link| link.cost <= self.prizes[v])
+            || self.has_entry(v, |cost| cost <= self.prizes[v])
+            || !self.allows_pruning()
+    }
+
+    #[inline]
+    fn has_entry(&self, v: VertexId, is_cheap: impl Fn(Cost) -> bool) -> bool {
+        match self.is_directed() {
+            true => self.entries(v).any(|entry| is_cheap(entry.cost)),
+            false => self.links(v).iter().any(|link| is_cheap(link.cost)),
+        }
     }
 
     /// Whether some vertex is fixed.

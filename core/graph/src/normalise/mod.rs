@@ -11,6 +11,7 @@
 //! tree has one vertex more than edges. The offset takes that amount back.
 
 mod counting;
+mod lifted;
 mod scale;
 mod settle;
 mod survey;
@@ -36,7 +37,7 @@ const MAX_SUBDIVISION: i64 = 1 << 20;
 const UNAFFORDABLE: Cost = Cost::new(i64::MIN);
 
 /// The working graph of a single-tree instance, with the instance's ids, in which a tree costs its
-/// loss. If there is no feasible tree: the fixed vertices, by connected component.
+/// loss. If there is no feasible tree: the fixed vertices, by connected component, unless it is lifted.
 pub fn normalise(instance: &Instance) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
     in_ticks(instance, true)
 }
@@ -70,6 +71,9 @@ pub fn normalise_for_variants(instance: &Instance) -> Option<(Graph, Scale)> {
 }
 
 fn in_ticks(instance: &Instance, tiers: bool) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
+    if let Some(lifting) = instance.lifting() {
+        return lifted::normalise(instance, lifting).ok_or_else(Vec::new);
+    }
     let groups = instance.groups(|v| instance.is_fixed(v), |_| true);
     if groups.len() > 1 {
         return Err(groups);

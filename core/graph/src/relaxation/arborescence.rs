@@ -22,11 +22,15 @@ pub struct Arborescence {
     /// By vertex: its penalty, or else minus its refund.
     stakes: Vec<Cost>,
     offset: Cost,
+    /// In a directed graph, by arc: the cost of its reverse.
+    reverse_costs: Vec<Cost>,
 }
 
 impl Arborescence {
-    /// Transformation 2 if `root` is given, which must be a fixed vertex; else Transformation 1.
+    /// Transformation 2 if `root` is given, which must be a [possible](Graph::possible_roots) one; else
+    /// Transformation 1. A directed graph always gets its own root.
     pub fn new(graph: &Graph, root: Option<VertexId>) -> Self {
+        let root = graph.root().or(root);
         debug_assert!(root.is_none_or(|root| graph.is_fixed(root)));
         let mut terminals = graph.proper_terminals();
         let mut stakes = tabulate(graph.vertex_slots(), |v| -graph.prize(VertexId::new(v)));
@@ -37,7 +41,12 @@ impl Arborescence {
         if root.is_none() {
             terminals.sort_by_key(|&v| -graph.prize(v));
         }
-        Self { root, terminals, stakes, offset }
+        let mut reverse_costs =
+            vec![Cost::INFINITE; if graph.is_directed() { graph.arc_slots() } else { 0 }];
+        for exit in graph.vertices().filter(|_| graph.is_directed()).flat_map(|v| graph.exits(v)) {
+            reverse_costs[exit.arc.reversed()] = exit.cost;
+        }
+        Self { root, terminals, stakes, offset, reverse_costs }
     }
 
     /// The root; `None` for the artificial one.
@@ -57,10 +66,13 @@ impl Arborescence {
         self.root.is_none() && self.stakes[v] > Cost::ZERO
     }
 
-    /// The cost of entering `v` over the reverse of one of its links.
+    /// The cost of entering `v` over the reverse of one of its links; infinite if that is closed.
     #[inline]
     pub fn entering_cost(&self, v: VertexId, link: &Link) -> Cost {
-        link.cost + self.stakes[v].min(Cost::ZERO)
+        match self.reverse_costs.get(link.arc.index()).copied().unwrap_or(link.cost) {
+            Cost::INFINITE => Cost::INFINITE,
+            cost => cost + self.stakes[v].min(Cost::ZERO),
+        }
     }
 
     /// The cost of leaving out a vertex: infinite if it is fixed, zero if it has no twin.

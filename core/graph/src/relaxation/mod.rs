@@ -3,6 +3,7 @@
 mod arborescence;
 mod cut;
 mod dual;
+mod limits;
 mod linear_program;
 pub(crate) mod multipliers;
 mod sequel;

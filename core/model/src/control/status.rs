@@ -19,8 +19,10 @@ pub enum Status {
     MemoryLimit,
     /// The solve was interrupted.
     Interrupted,
-    /// The fixed vertices cannot be connected.
+    /// The fixed vertices cannot be connected, or no tree keeps to the constraints.
     Infeasible,
+    /// As `Feasible`, but no tree was found that keeps to the arcs and the constraints.
+    Unknown,
 }
 
 impl Status {
@@ -39,6 +41,7 @@ impl fmt::Display for Status {
             Self::MemoryLimit => "memory_limit",
             Self::Interrupted => "interrupted",
             Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
         })
     }
 }

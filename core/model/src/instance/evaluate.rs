@@ -28,6 +28,10 @@ pub enum TreeError {
     Disconnected(VertexId),
     /// The excluded vertex is in the tree.
     ExcludedVertex(VertexId),
+    /// The arc from the first vertex to the second points towards the root.
+    WrongWay([VertexId; 2]),
+    /// A constraint, as it describes itself, rejects the tree.
+    Violates(String),
 }
 
 impl TreeError {
@@ -48,6 +52,14 @@ impl TreeError {
             }
             Self::MissingVertex(v) => format!("the required vertex {} is missing", name(v)),
             Self::ExcludedVertex(v) => format!("the vertex {} is excluded", name(v)),
+            Self::WrongWay([u, v]) => {
+                format!(
+                    "the arc from the vertex {} to {} points towards the root",
+                    name(u),
+                    name(v)
+                )
+            }
+            Self::Violates(ref limit) => format!("it breaks the limit: {limit}"),
             Self::Disconnected(v) => {
                 format!(
                     "the vertex {} is cut off from the rest, or from every allowed root",
@@ -89,33 +101,32 @@ impl Instance {
     /// Checks that the vertices and edges are a feasible tree or forest, and returns its objective.
     pub fn evaluate(&self, vertices: &[VertexId], edges: &[EdgeId]) -> Result<Decimal, TreeError> {
         let inside = self.check(vertices, edges)?;
-        let vertex_costs = vertices.iter().map(|&v| self.vertex_cost(v));
-        let paid = self.connections(vertices, edges).chain(vertex_costs).chain([self.offset]);
-        Ok(match self.maximise {
-            true => vertices.iter().map(|&v| self.prize(v)).chain(paid.map(|cost| -cost)).sum(),
-            false => {
-                self.vertices().filter(|&v| !inside[v]).map(|v| self.prize(v)).chain(paid).sum()
-            }
+        let own = &*self.by_objective();
+        let vertex_costs = vertices.iter().map(|&v| own.vertex_cost(v));
+        let paid = own.connections(vertices, edges).chain(vertex_costs).chain([own.offset]);
+        Ok(match own.maximise {
+            true => vertices.iter().map(|&v| own.prize(v)).chain(paid.map(|cost| -cost)).sum(),
+            false => own.vertices().filter(|&v| !inside[v]).map(|v| own.prize(v)).chain(paid).sum(),
         })
     }
 
-    /// The cheapest edge between each pair of vertices.
+    /// The cheapest edge that can be used from the first vertex of each pair to the second.
     pub fn edges_between(&self, pairs: &[[VertexId; 2]]) -> Result<Vec<EdgeId>, TreeError> {
-        let key = |[u, v]: [VertexId; 2]| [u.min(v), u.max(v)];
         let mut cheapest: HashMap<_, Option<EdgeId>> =
-            pairs.iter().map(|&pair| (key(pair), None)).collect();
+            pairs.iter().map(|&pair| (pair, None)).collect();
         let mut listed = vec![false; self.vertex_count()];
         for v in pairs.as_flattened() {
             listed.get_mut(v.index()).into_iter().for_each(|cell| *cell = true);
         }
-        for edge in self.edges().filter(|&edge| self.ends(edge).iter().all(|&v| listed[v])) {
-            if let Some(best) = cheapest.get_mut(&key(self.ends(edge)))
-                && best.is_none_or(|best| self.cost(edge) < self.cost(best))
+        let edges = self.edges().filter(|&edge| self.ends(edge).iter().all(|&v| listed[v]));
+        for arc in edges.flat_map(EdgeId::arcs).filter(|&arc| self.has_arc(arc)) {
+            if let Some(best) = cheapest.get_mut(&[self.tail(arc), self.head(arc)])
+                && best.is_none_or(|best| self.cost(arc.edge()) < self.cost(best))
             {
-                *best = Some(edge);
+                *best = Some(arc.edge());
             }
         }
-        pairs.iter().map(|&pair| cheapest[&key(pair)].ok_or(TreeError::NoSuchEdge(pair))).collect()
+        pairs.iter().map(|&pair| cheapest[&pair].ok_or(TreeError::NoSuchEdge(pair))).collect()
     }
 
     /// What leaving out a vertex loses, and what taking it in costs. Neither is negative.
@@ -142,16 +153,17 @@ impl Instance {
     /// It is never negative, and differs from the objective by a constant and perhaps the sign.
     pub(crate) fn loss(&self, vertices: &[VertexId], edges: &[EdgeId]) -> Result<Exact, TreeError> {
         let inside = self.check(vertices, edges)?;
-        let stakes = self.vertices().flat_map(|v| self.loss_at(v, inside[v]));
-        Ok(self.connections(vertices, edges).chain(stakes).sum())
+        let own = &*self.by_objective();
+        let stakes = own.vertices().flat_map(|v| own.loss_at(v, inside[v]));
+        Ok(own.connections(vertices, edges).chain(stakes).sum())
     }
 
     /// How objectives follow from losses.
     pub(crate) fn objectives(&self) -> Objectives {
-        let prizes =
-            self.prizes.iter().copied().filter(|prize| prize.is_negative() != self.maximise);
-        let offset = if self.maximise { -self.offset } else { self.offset };
-        Objectives { at_zero: prizes.chain([offset]).sum(), maximise: self.maximise }
+        let own = &*self.lifting.as_ref().map_or(self, |lifting| &lifting.input).by_objective();
+        let prizes = own.prizes.iter().copied().filter(|prize| prize.is_negative() != own.maximise);
+        let offset = if own.maximise { -own.offset } else { own.offset };
+        Objectives { at_zero: prizes.chain([offset]).sum(), maximise: own.maximise }
     }
 
     /// The costs of the edges, and of the trees of a forest.
@@ -169,6 +181,18 @@ impl Instance {
 
     /// Which vertices are inside.
     fn check(&self, vertices: &[VertexId], edges: &[EdgeId]) -> Result<Vec<bool>, TreeError> {
+        if !self.is_plain() {
+            self.candidate(vertices, edges)?;
+        }
+        self.check_connections(vertices, edges)
+    }
+
+    /// The same, without regard to directions and constraints.
+    pub(super) fn check_connections(
+        &self,
+        vertices: &[VertexId],
+        edges: &[EdgeId],
+    ) -> Result<Vec<bool>, TreeError> {
         let mut inside = vec![false; self.vertex_count()];
         for &v in vertices {
             match inside.get_mut(v.index()) {

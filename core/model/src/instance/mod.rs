@@ -1,15 +1,25 @@
 //! A problem as the user states it.
 
+mod candidate;
+pub(crate) mod constraint;
 mod evaluate;
 mod hubs;
+mod lifting;
 mod sketch;
 mod transform;
+mod variant;
 
+pub use candidate::{Candidate, Place};
 pub use evaluate::Objectives;
 pub use evaluate::TreeError;
+pub use lifting::{Lifting, Meaning};
 pub use sketch::sketch;
+pub use variant::{Objective, Variant};
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use constraint::Held;
 
 use crate::{Decimal, EdgeId, VertexId};
 
@@ -24,9 +34,10 @@ pub const MAX_EDGES: usize = 500_000_000;
 /// the prizes of the vertices left out. With no fixed vertex the problem is unrooted, and with no
 /// prize it is the plain Steiner tree problem. Loops, parallel edges, zero costs and several
 /// components are all allowed. Variants have [vertex costs](Self::set_vertex_cost), negative prizes,
-/// [excluded vertices](Self::exclude), a [maximised weight](Self::maximise) or a
-/// [forest](Self::set_tree_cost).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// [excluded vertices](Self::exclude), a [maximised weight](Self::maximise), a
+/// [forest](Self::set_tree_cost), [arcs](Self::add_arc), [constraints](Self::constrain) or another
+/// [objective](Self::set_objective).
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Instance {
     ends: Vec<[VertexId; 2]>,
     costs: Vec<Decimal>,
@@ -38,6 +49,41 @@ pub struct Instance {
     maximise: bool,
     offset: Decimal,
     forest: Option<Forest>,
+    /// By edge: whether it leads only from its first end. It may be short of the last edges.
+    one_way: Vec<bool>,
+    root: Option<VertexId>,
+    objective: Objective,
+    constraints: Vec<Held>,
+    lifting: Option<Arc<Lifting>>,
+}
+
+/// In a plain problem, a root is as any other fixed vertex.
+impl PartialEq for Instance {
+    fn eq(&self, other: &Self) -> bool {
+        let Self {
+            ends,
+            costs,
+            prizes,
+            vertex_costs,
+            fixed,
+            excluded,
+            maximise,
+            offset,
+            forest,
+            one_way,
+            root,
+            objective,
+            constraints,
+            lifting,
+        } = self;
+        (ends, costs, one_way) == (&other.ends, &other.costs, &other.one_way)
+            && (prizes, vertex_costs, fixed) == (&other.prizes, &other.vertex_costs, &other.fixed)
+            && (excluded, forest, constraints)
+                == (&other.excluded, &other.forest, &other.constraints)
+            && (maximise, offset, objective) == (&other.maximise, &other.offset, &other.objective)
+            && *lifting == other.lifting
+            && (self.is_plain() || *root == other.root)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -282,7 +328,7 @@ impl Instance {
 
     /// Whether the objective is a weight to be maximised.
     pub fn maximises(&self) -> bool {
-        self.maximise
+        self.objective == Objective::Prize || (self.maximise && self.objective == Objective::Net)
     }
 
     /// Whether a vertex alone may be a tree of the forest.

@@ -3,7 +3,7 @@
 use super::Instance;
 
 /// An instance from a line of words: `0-1:3` is an edge of cost 3, `2=5` a prize of 5, and `4!` a
-/// fixed vertex.
+/// fixed vertex. `0>1:3` is an arc, and `4^` the root.
 ///
 /// # Panics
 ///
@@ -11,8 +11,10 @@ use super::Instance;
 pub fn sketch(words: &str) -> Instance {
     let parts = |word| -> Vec<&str> {
         let word: &str = word;
-        word.split_once('=')
-            .map_or_else(|| word.split(['-', ':', '!']).collect(), |(v, prize)| vec![v, prize])
+        word.split_once('=').map_or_else(
+            || word.split(['-', '>', ':', '!', '^']).collect(),
+            |(v, prize)| vec![v, prize],
+        )
     };
     let index = |text: &str| text.parse::<usize>().expect("a vertex is a number");
     let value = |text: &str| text.parse::<crate::Decimal>().expect("a cost or prize is a number");
@@ -22,6 +24,10 @@ pub fn sketch(words: &str) -> Instance {
     let mut instance = Instance::new(vertices.max().unwrap_or(0)).expect("a sketch is small");
     for word in words.split_whitespace() {
         let added = match parts(word)[..] {
+            [u, v, cost] if word.contains('>') => {
+                instance.add_arc(index(u), index(v), value(cost)).map(drop)
+            }
+            [v, ""] if word.contains('^') => instance.set_root(index(v)),
             [u, v, cost] => instance.add_edge(index(u), index(v), value(cost)).map(drop),
             [v, ""] => instance.fix(index(v)),
             [v, prize] => instance.set_prize(index(v), value(prize)),

@@ -8,13 +8,16 @@ use crate::UnionFind;
 use crate::{Decimal, EdgeId, Rng, VertexId};
 
 impl Instance {
-    /// The vertices and the edges in the order that [`Self::permuted`] gives them.
+    /// The vertices and the edges in the order that [`Self::permuted`] gives them. With
+    /// constraints, which hold ids of their own, that is the present one.
     pub fn permutation(&self, seed: u64) -> (Vec<VertexId>, Vec<EdgeId>) {
         let (mut vertices, mut edges): (Vec<_>, Vec<_>) =
             (self.vertices().collect(), self.edges().collect());
         let rng = &mut Rng::new(seed);
-        rng.shuffle(&mut vertices);
-        rng.shuffle(&mut edges);
+        if self.constraints.is_empty() {
+            rng.shuffle(&mut vertices);
+            rng.shuffle(&mut edges);
+        }
         (vertices, edges)
     }
 
@@ -42,16 +45,38 @@ impl Instance {
             maximise: self.maximise,
             offset: self.offset,
             forest,
+            one_way: edges
+                .iter()
+                .filter(|_| self.is_directed())
+                .map(|&e| self.is_one_way(e))
+                .collect(),
+            root: self.root.map(|v| new_id[v]),
+            objective: self.objective,
+            constraints: self.constraints.clone(),
+            lifting: None,
         }
     }
 
-    /// A problem of one tree without excluded vertices, with the same ids and the same losses.
+    /// The problem that the solver works on: one tree, with the same losses. A problem with arcs or
+    /// constraints is [lifted](super::Lifting), and any other is [flattened](Self::flattened).
+    pub(crate) fn as_single_tree(&self) -> Cow<'_, Self> {
+        if self.is_plain() || self.lifting.is_some() {
+            self.flattened()
+        } else {
+            Cow::Owned(self.lifted())
+        }
+    }
+
+    /// A problem of one tree with the net objective and without excluded vertices, with the same ids
+    /// and the same losses.
     ///
     /// An excluded vertex's edges become loops, and it costs what it is worth, so that it is no
     /// better than the empty tree. A forest gets one more vertex, which is fixed, and after the
     /// other edges one from there to each possible root, at the cost of a tree.
-    pub(crate) fn as_single_tree(&self) -> Cow<'_, Self> {
-        if self.forest.is_none() && self.excluded.is_empty() {
+    pub(crate) fn flattened(&self) -> Cow<'_, Self> {
+        if let Cow::Owned(own) = self.by_objective() {
+            return Cow::Owned(own.flattened().into_owned());
+        } else if self.forest.is_none() && self.excluded.is_empty() {
             return Cow::Borrowed(self);
         }
         let mut single = Self { forest: None, ..self.clone() };
@@ -60,9 +85,11 @@ impl Instance {
         let top = VertexId::new(self.vertex_count());
         single.prizes.push(Decimal::ZERO);
         single.fixed.push(true);
-        // A tree is worth having only for such a vertex, which may as well be its root.
-        let worthwhile =
-            self.vertices().filter(|&v| self.fixed[v] || self.prizes[v] > Decimal::ZERO);
+        single.root = Some(top);
+        // A tree is worth having only for such a vertex, which may as well be its root if it can.
+        let worthwhile = self
+            .vertices()
+            .filter(|&v| self.fixed[v] || self.prizes[v] > Decimal::ZERO || self.is_directed());
         let roots = forest.roots.clone().unwrap_or_else(|| worthwhile.collect());
         for root in roots.into_iter().filter(|&root| !self.is_excluded(root)) {
             single.ends.push([top, root]);
@@ -88,13 +115,16 @@ impl Instance {
     }
 
     /// A solution as a tree of `single`, which is this instance [as one](Self::as_single_tree). A
-    /// forest's tree that has nothing worth having is left out.
+    /// forest's tree that has nothing worth having is left out. `None` if `single` has no place for it.
     pub(crate) fn join_trees(
         &self,
         single: &Self,
         vertices: &[VertexId],
         edges: &[EdgeId],
-    ) -> (Vec<VertexId>, Vec<EdgeId>) {
+    ) -> Option<(Vec<VertexId>, Vec<EdgeId>)> {
+        if let Some(lifting) = &single.lifting {
+            return single.lift_tree(lifting, vertices, edges);
+        }
         let (mut vertices, mut edges) = (vertices.to_vec(), edges.to_vec());
         if self.forest.is_some() {
             let (top, count) = (VertexId::new(self.vertex_count()), single.vertex_count());
@@ -108,7 +138,7 @@ impl Instance {
             vertices.retain(|&v| parts.find(v) == parts.find(top));
             edges.retain(|&edge| parts.find(single.ends(edge)[0]) == parts.find(top));
         }
-        (vertices, edges)
+        Some((vertices, edges))
     }
 
     /// The vertices that `needed` accepts, in groups that the edges that `usable` accepts connect.

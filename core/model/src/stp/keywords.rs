@@ -3,16 +3,9 @@
 use crate::text::quoted;
 
 /// Sections and keywords of problems that this solver would otherwise misread.
-const REFUSED: [(&str, &str); 8] = [
-    ("A", "directed arcs"),
-    ("AA", "directed arcs"),
-    ("Arcs", "directed arcs"),
-    ("HopLimit", "hop limits"),
-    ("MaximumDegrees", "degree limits"),
-    ("Obstacles", "obstacles"),
-    ("Budget", "budgets"),
-    ("Groups", "terminal groups"),
-];
+const REFUSED: [(&str, &str); 1] = [("Obstacles", "obstacles")];
+/// Keywords that are read in the graph's or the terminals' section, and must not be skipped elsewhere.
+const PLACED: [&str; 6] = ["A", "AA", "Arcs", "HopLimit", "Budget", "Groups"];
 /// Sections that say nothing about the problem. `Tree` is PACE's `Tree Decomposition`.
 const REMARKS: [&str; 4] = ["Comment", "Comments", "Drawing", "Tree"];
 
@@ -23,6 +16,9 @@ pub(super) enum Section {
     Graph,
     Terminals,
     NodeWeights,
+    ProfitableVertices,
+    MaximumDegrees,
+    Limits,
     Coordinates,
     Presolve,
     Remarks,
@@ -36,6 +32,9 @@ impl Section {
             b"graph" => Self::Graph,
             b"terminals" => Self::Terminals,
             b"nodeweights" => Self::NodeWeights,
+            b"profitablevertices" => Self::ProfitableVertices,
+            b"maximumdegrees" => Self::MaximumDegrees,
+            b"limits" => Self::Limits,
             b"coordinates" => Self::Coordinates,
             b"presolve" => Self::Presolve,
             _ if REMARKS.iter().any(|own| name.eq_ignore_ascii_case(own.as_bytes())) => {
@@ -47,13 +46,17 @@ impl Section {
 
     /// Whether the problem depends on it.
     pub fn states(self) -> bool {
-        matches!(self, Self::Graph | Self::Terminals | Self::NodeWeights | Self::Presolve)
+        !matches!(self, Self::Outside | Self::Coordinates | Self::Remarks | Self::Unknown)
     }
 }
 
 pub(super) fn refuse(word: &[u8]) -> Result<(), String> {
     match REFUSED.iter().find(|refused| word.eq_ignore_ascii_case(refused.0.as_bytes())) {
         Some((_, what)) => Err(format!("{what} are not supported")),
+        None if PLACED.iter().any(|own| word.eq_ignore_ascii_case(own.as_bytes())) => Err(format!(
+            "{} is out of place or repeated: it is a line of the graph's section, or for `Groups` of the terminals'",
+            quoted(word)
+        )),
         None => Ok(()),
     }
 }

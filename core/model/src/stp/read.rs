@@ -5,7 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::keywords::{Section, refuse, refuse_odd_characters};
+use super::limits::Limits;
 use super::plain::PlainBlock;
+use super::statement::{self, Statement};
 use super::words::Words;
 use crate::text::{ReadError, first_few, for_each_block, lines, quoted, unreadable};
 use crate::{Decimal, Input, Instance, InstanceError, MAX_EDGES, MAX_VERTICES, VertexId};
@@ -55,7 +57,12 @@ struct Parser {
     input: Input,
     /// The number that `Nodes` gives, and its line.
     nodes: Option<(usize, usize)>,
-    declared_edges: Option<usize>,
+    /// The numbers that `Edges` and `Arcs` give, and the lines that have made two arcs.
+    declared_edges: [Option<usize>; 2],
+    double_arcs: usize,
+    roots: Vec<VertexId>,
+    limits: Limits,
+    statements: Vec<Statement>,
     terminals: TerminalCount,
     /// The prizes that the instance has no vertices for yet.
     prizes: Vec<(VertexId, Decimal)>,
@@ -136,6 +143,7 @@ impl Parser {
         let line = words.0;
         let Some(keyword) = words.next() else { return Ok(true) };
         let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
+        let nodes = self.node_count();
         match self.section {
             Section::Graph if is("E") => {
                 let ends = [self.vertex(&mut words)?, self.vertex(&mut words)?];
@@ -147,6 +155,30 @@ impl Parser {
                 };
                 self.input.instance.push_edge(ends, cost).map_err(|error| error.to_string())?;
             }
+            Section::Graph if is("A") || is("AA") => {
+                let [u, v] = [self.vertex(&mut words)?, self.vertex(&mut words)?];
+                let forward = words.number("arc cost")?;
+                let backward = match words.is_done() {
+                    true => is("AA").then_some(forward),
+                    false => Some(words.number("reverse cost")?),
+                };
+                self.double_arcs += usize::from(backward.is_some());
+                for (ends, cost) in
+                    [([u, v], forward)].into_iter().chain(backward.map(|cost| ([v, u], cost)))
+                {
+                    let instance = &mut self.input.instance;
+                    let edge = instance.push_edge(ends, cost).map_err(|error| error.to_string())?;
+                    instance.make_one_way(edge);
+                }
+            }
+            Section::Graph if is("Root") => self.roots.push(self.vertex(&mut words)?),
+            Section::ProfitableVertices if is("PV") => {
+                self.prizes.push((self.vertex(&mut words)?, words.number("prize")?));
+                self.prize_kinds[0].get_or_insert(self.line);
+            }
+            Section::ProfitableVertices if is("ProfitableVertices") => {
+                self.terminals.declared = Some(words.integer("number of profitable vertices")?);
+            }
             Section::Terminals if is("TP") || is("T") || is("RootP") || is("Root") => {
                 let v = self.vertex(&mut words)?;
                 if is("TP") || (is("T") && !words.is_done()) {
@@ -155,6 +187,7 @@ impl Parser {
                 } else {
                     self.fixed.push(v);
                     self.terminals.roots += usize::from(!is("T"));
+                    self.roots.extend((!is("T")).then_some(v));
                 }
             }
             Section::NodeWeights if is("NW") => {
@@ -178,14 +211,19 @@ impl Parser {
                 self.nodes =
                     Some((size(words.integer("number of nodes")?, MAX_VERTICES)?, self.line));
             }
-            Section::Graph if is("Edges") => {
-                self.declared_edges = Some(size(words.integer("number of edges")?, MAX_EDGES)?);
+            Section::Graph if is("Edges") || is("Arcs") => {
+                self.declared_edges[usize::from(is("Arcs"))] =
+                    Some(size(words.integer("number of edges")?, MAX_EDGES)?);
             }
             // Some copies of SteinLib note the optimum here, which is none of a solver's business.
             Section::Graph if is("Optimal") => drop(words.number("optimum")?),
             Section::Terminals if is("Terminals") => {
                 self.terminals.declared = Some(words.integer("number of terminals")?);
             }
+            Section::Limits if !(is("END") || is("SECTION") || is("EOF")) => {
+                self.statements.push(statement::read(keyword, &mut words, nodes?)?);
+            }
+            _ if self.limits.read((self.section, keyword), &mut words, nodes)? => {}
             _ => return self.read_structure(line, keyword, words),
         }
         match words.next() {
@@ -246,7 +284,12 @@ impl Parser {
 
     #[inline]
     fn vertex(&self, words: &mut Words<'_>) -> Result<VertexId, String> {
-        words.vertex(self.nodes.ok_or("a vertex is used before the `Nodes` line")?.0)
+        words.vertex(self.node_count()?)
+    }
+
+    #[inline]
+    fn node_count(&self) -> Result<usize, &'static str> {
+        Ok(self.nodes.ok_or("a vertex is used before the `Nodes` line")?.0)
     }
 
     fn open(&mut self, name: &[u8]) -> Result<(), String> {
@@ -266,10 +309,14 @@ impl Parser {
 
     fn close(&mut self) -> Result<(), String> {
         let (edges, weights) = (self.input.instance.edge_count(), self.vertex_costs.len());
-        match (std::mem::take(&mut self.section), self.nodes, self.declared_edges) {
+        let declared = self.declared_edges.into_iter().flatten().reduce(|edges, arcs| edges + arcs);
+        // A line with two costs counts once or twice.
+        let lines = edges - self.double_arcs;
+        match (std::mem::take(&mut self.section), self.nodes, declared) {
             (Section::Graph, None, _) => Err("the graph has no `Nodes` line".into()),
-            (Section::Graph, _, Some(declared)) if declared != edges => {
-                Err(format!("`Edges` announces {declared} edges, but the section has {edges}"))
+            (Section::Graph, _, Some(declared)) if ![lines, edges].contains(&declared) => {
+                let keyword = if self.declared_edges[1].is_some() { "Arcs" } else { "Edges" };
+                Err(format!("`{keyword}` announces {declared} edges, but the section has {lines}"))
             }
             (Section::NodeWeights, nodes, _) if nodes.is_none_or(|nodes| nodes.0 != weights) => {
                 Err(format!("there must be one `NW` line for each vertex, and there are {weights}"))
@@ -283,7 +330,10 @@ impl Parser {
             return Err("the file is cut short: the last section has no `END`".into());
         }
         let (nodes, nodes_line) = self.nodes.ok_or("there is no `SECTION Graph`")?;
-        if !self.seen.contains(&Section::Terminals) {
+        if ![Section::Terminals, Section::ProfitableVertices]
+            .iter()
+            .any(|own| self.seen.contains(own))
+        {
             return Err("there is no `SECTION Terminals`: is the file cut short?".into());
         }
 
@@ -296,7 +346,23 @@ impl Parser {
                 (prize.max(weight), "`TP vertex prize` and `T vertex weight` are mixed".into())
             }
             ([_, None], Some(line)) => (line, "the edge cost is missing".into()),
-            _ => return self.build(nodes).map_err(|error| error.to_string()),
+            _ => {
+                let mut input = self.build(nodes).map_err(|error| error.to_string())?;
+                std::mem::take(&mut self.limits).apply(
+                    &mut input,
+                    &self.seen,
+                    !self.unknown_sections.is_empty(),
+                )?;
+                if !input.instance.is_plain()
+                    && self.roots.iter().any(|&root| root != self.roots[0])
+                {
+                    return Err(
+                        "a tree with arcs or limits has one root, and this file gives several"
+                            .into(),
+                    );
+                }
+                return Ok(input);
+            }
         };
         self.line = line;
         Err(cause)
@@ -323,7 +389,13 @@ impl Parser {
         self.place_prizes(nodes)?;
         let mut input = std::mem::take(&mut self.input);
         let instance = &mut input.instance;
-        self.fixed.iter().try_for_each(|v| instance.fix(v.index()))?;
+        self.fixed.extend(&self.limits.leaves);
+        self.fixed.iter().chain(&self.roots).try_for_each(|v| instance.fix(v.index()))?;
+        if let [root, others @ ..] = &self.roots[..]
+            && others.iter().all(|other| other == root)
+        {
+            instance.set_root(root.index())?;
+        }
         self.vertex_costs
             .iter()
             .enumerate()
@@ -331,6 +403,7 @@ impl Parser {
         if self.prize_kinds[1].is_some() {
             instance.maximise();
         }
+        self.statements.drain(..).try_for_each(|statement| statement(instance))?;
         if let Some(offset) = self.offset.filter(|&offset| offset != Decimal::ZERO) {
             instance.set_offset(offset);
             input.warnings.push(format!(
@@ -338,7 +411,9 @@ impl Parser {
             ));
         }
         input.warn_of_repeated_prizes(self.repeated_prizes, "");
-        input.warnings.extend(self.terminals.doubt(self.fixed.len()));
+        input
+            .warnings
+            .extend(self.terminals.doubt(self.fixed.len()).filter(|_| !self.limits.has_groups()));
         let unknown = first_few(&self.unknown_sections);
         let ending = format!("skipped: {unknown}. Whatever that adds to the problem is not solved");
         input.warn(

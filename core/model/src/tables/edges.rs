@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::columns::{self, Column};
-use super::direction::Directions;
+use super::direction::{Directions, Way};
 use super::names::Names;
 use super::prizes;
 use super::records::{Records, Usage};
 use super::shapes;
 use super::table::Table;
 use crate::text::{ReadError, plain_spelling};
-use crate::{Decimal, Input, InstanceError};
+use crate::{Decimal, EdgeId, Input, InstanceError};
 
 /// What is done to each value of a column.
 #[derive(Clone, Copy)]
@@ -28,6 +28,7 @@ pub struct Conversion<'a> {
 pub struct Rules<'a> {
     pub costs: Option<Conversion<'a>>,
     pub prizes: Option<Conversion<'a>>,
+    pub directed: bool,
     pub undirected: bool,
     pub skip_missing: bool,
     pub skip_inactive: Option<bool>,
@@ -84,19 +85,35 @@ fn read(
         let [u, v] = record.names;
         let (u, v) = (names.enter(u, instance)?, names.enter(v, instance)?);
         let cost = record.value.or(table.layout.edge_cost).unwrap_or_default();
-        let edge = instance.add_edge(u, v, cost).map_err(|error| match error {
-            InstanceError::NegativeCost { .. } => format!("{error}; see --convert-costs"),
-            _ => error.to_string(),
-        })?;
-        directions.note(edge, record.row);
-        lines.push(record.row.line);
-        kept.extend(record.kept);
+        let way = directions.note(EdgeId::new(instance.edge_count()), record.row);
+        let way = way.filter(|_| rules.directed);
+        let arcs = match way {
+            None | Some(Way::Forward) => [Some((u, v, cost)), None],
+            Some(Way::Backward) => [Some((v, u, cost)), None],
+            Some(Way::Uneven(back)) => {
+                let back = rules.costs.map_or(Ok(Some(back)), |own| (own.apply)(back));
+                let back = back.map_err(|cause| format!("the reverse cost {cause}"))?;
+                [Some((u, v, cost)), back.map(|back| (v, u, back))]
+            }
+        };
+        for (tail, head, cost) in arcs.into_iter().flatten() {
+            let edge = instance.add_edge(tail, head, cost).map_err(|error| match error {
+                InstanceError::NegativeCost { .. } => format!("{error}; see --convert-costs"),
+                _ => error.to_string(),
+            })?;
+            way.inspect(|_| instance.make_one_way(edge));
+            lines.push(record.row.line);
+            kept.extend(record.kept.clone());
+        }
         Ok(())
     })?;
     for name in table.lone_names.iter().chain(rules.declared) {
         names.enter(name, instance).map_err(|cause| table.error(0, cause))?;
     }
-    if let Some((line, cause)) = directions.objection(instance) {
+    if rules.directed {
+        let all = instance.edges().filter(|_| !instance.is_directed());
+        all.collect::<Vec<_>>().into_iter().for_each(|edge| instance.make_one_way(edge));
+    } else if let Some((line, cause)) = directions.objection(instance) {
         return Err(table.error(line, cause));
     }
     let is_expected = |name: &str| table.header.is_none() && expected.contains(name);
@@ -105,10 +122,10 @@ fn read(
     let ends = [0, 1].map(|end| &columns[choice.names[end]]);
     let further: Vec<_> = records.unused().filter_map(|c| further_ends(table, c, ends)).collect();
     input.warnings.extend(records.warnings.into_iter().chain(choice.doubt).chain(further));
-    if table.is_called_directed && !rules.undirected {
+    if table.is_called_directed && !rules.undirected && !rules.directed {
         input.warnings.push(format!(
             "a comment in {} calls the network directed, but each edge may be used both ways; \
-             --undirected confirms that",
+             --undirected confirms that, and --directed does not",
             table.path.display()
         ));
     }

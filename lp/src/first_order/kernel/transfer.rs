@@ -39,7 +39,12 @@ impl Kernel {
         self.places.clear();
         self.places.resize(ranges.len(), NO_COLUMN);
         self.arc_lanes.clear();
-        self.arc_lanes.extend(state.active.iter().map(|own| own.columns(&state.formulation)));
+        let open = |column: u32| match ranges.get(column as usize) {
+            Some(Range::Zero) => NO_COLUMN,
+            _ => column,
+        };
+        self.arc_lanes
+            .extend(state.active.iter().map(|own| own.columns(&state.formulation).map(open)));
         self.load_vertices(state, ranges);
         self.load_edges(state);
         let work = self.load_cuts(state, ranges);

@@ -52,7 +52,7 @@ impl LpServices<'_, '_> {
         solution
     }
 
-    /// What the pipeline's separators find against a point.
+    /// What the graph's limits and the pipeline's separators find against a point.
     pub fn separate(
         &mut self,
         graph: &Graph,
@@ -79,7 +79,8 @@ impl LpServices<'_, '_> {
         arborescence: &Arborescence,
         point: &Point,
     ) -> Vec<Cut> {
-        let mut cuts = Vec::new();
+        let mut cuts = graph.limits().map(|limits| limits.violated(point)).unwrap_or_default();
+        self.0.add_work(graph.limits().map_or(0, |_| 4 * graph.edge_count()));
         for &slot in slots {
             let before = cuts.len();
             self.0.call::<dyn Separator, _>(slot, |separator, context| {

@@ -97,7 +97,10 @@ impl Subsolver<'_, '_> {
         part.lower_cutoff(cutoff);
         self.0.add_work(graph.vertex_count() + COPY_WORK * edges.len());
         let best = self.0.nest(part, StageKind::Subproblem, solve)?;
-        Tree::spanning(graph, best.vertices.iter().map(|v| vertices[v]))
+        match graph.limits() {
+            Some(_) => Tree::of_arcs(graph, best.edges.iter().flat_map(|edge| edges[edge].arcs())),
+            None => Tree::spanning(graph, best.vertices.iter().map(|v| vertices[v])),
+        }
     }
 
     /// Searches a subproblem depth-first for at most `max_nodes`, offering the trees it finds.

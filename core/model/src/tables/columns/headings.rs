@@ -256,9 +256,12 @@ impl<'a> Heading<'a> {
         if self.has_any("undirected bidirectional") || self.simplified.ends_with("twoway") {
             return Some(false);
         }
-        (self.has_any("dir directed direction directional directionality")
-            || self.simplified.ends_with("oneway"))
-        .then_some(true)
+        (self.has_any("dir directed direction directional directionality") || self.says_one_way())
+            .then_some(true)
+    }
+
+    pub(crate) fn says_one_way(&self) -> bool {
+        self.simplified.ends_with("oneway")
     }
 
     pub(crate) fn is_reverse_cost(&self) -> bool {

@@ -1,0 +1,1 @@
+//! Arcs and limits in files and flags.
