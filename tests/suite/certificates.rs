@@ -137,6 +137,20 @@ fn random_pipelines_are_certified_but_for_what_has_no_witness() {
 }
 
 #[test]
+fn a_fixing_that_rests_on_a_trusted_bound_is_trusted_too() {
+    let instance = prizecut::conformance::sketch(
+        "1-0:63 2-1:10 3-0:93 4-3:88 5-0:21 6-3:63 7-2:4 8-3:48 8-3:19 2-3:71 8-7:86 2-5:77 \
+         6-1:98 6-5:81 2-7:20 6-0:44 6-1:72 6-3:29 0-5:4 4-1:60 1-8:72 7-1:2 4-7:43 1-6:66 5-3:83 \
+         5-4:11 8-7:10 0-1:59 0=33 2=46 4=15 6=22 8=69",
+    );
+    let settings =
+        ["presolve.reductions=rooting", "presolve.bounds=lp", "lp.separators=cover", "proof.without="];
+    let verdict =
+        Files::new().certify(&instance, &pipeline("clarabel", &settings, &[]), &options(1, 0));
+    assert!(verdict.trusted["cover"] > 1, "{verdict:?}");
+}
+
+#[test]
 fn a_certificate_says_what_it_left_out_and_why() {
     let folder = Folder::new();
     let left_out = |flags: &str| {

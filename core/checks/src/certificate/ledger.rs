@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use prizecut_graph::internal::{Bookkeeping, Edit, Scribe, Stating};
 use prizecut_graph::relaxation::Dual;
-use prizecut_graph::{Cases, Cost, Graph, Witness};
+use prizecut_graph::{Cases, Cost, Graph, Walk, Witness};
 
 use super::book::Place;
 use super::bytes::{Bytes, Step};
@@ -97,9 +97,8 @@ impl Ledger {
     /// Enters an edit that is about to be made.
     fn enter(&mut self, graph: &Graph, edit: &Edit) {
         let witness = self.witness.take();
-        if self.enter_witnessed(graph, edit, witness.as_ref()).is_none() {
-            let voucher =
-                self.voucher.clone().filter(|_| matches!(witness, Some(Witness::ReducedCosts)));
+        let voucher = self.voucher.clone().filter(|_| needs_dual(graph, edit, witness.as_ref()));
+        if voucher.is_some() || self.enter_witnessed(graph, edit, witness.as_ref()).is_none() {
             self.set_witness(None);
             self.trust(voucher.as_deref().unwrap_or(self.author));
             self.enter_bare(graph, edit);
@@ -117,7 +116,6 @@ impl Ledger {
         match (edit, witness) {
             (Edit::Freeze(_), _) => {}
             (Edit::Compact, _) => _ = self.begin(Step::Renumber),
-            (_, Some(Witness::ReducedCosts)) if self.voucher.is_some() => return None,
             (Edit::DeleteVertex(v), Some(Witness::ReducedCosts)) => self.pruned[0].push(v.index()),
             (Edit::DeleteEdge(edge), Some(Witness::ReducedCosts)) => {
                 self.pruned[1].push(edge.index())
@@ -174,6 +172,18 @@ impl Ledger {
                 unreachable!("a proof has no such step")
             }
         }
+    }
+}
+
+/// Whether the checker would consult the last dual for an edit.
+fn needs_dual(graph: &Graph, edit: &Edit, witness: Option<&Witness>) -> bool {
+    match (edit, witness) {
+        (Edit::Freeze(_) | Edit::Compact, _) => false,
+        (Edit::Fix(_), Some(Witness::Walks(walks))) => {
+            let mut ends = walks.iter().flat_map(Walk::edges).flat_map(|&edge| graph.ends(edge));
+            !ends.any(|v| graph.is_fixed(v))
+        }
+        _ => matches!(witness, Some(Witness::ReducedCosts)),
     }
 }
 
