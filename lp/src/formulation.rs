@@ -4,6 +4,7 @@
 //! minus it stands for the penalty arc. PrizeCut also has the artificial root's arcs, which sum to
 //! one. The directed cuts come from separation.
 
+use prizecut_core::Limits;
 use prizecut_core::prelude::*;
 use prizecut_core::relaxation::{Column, Row};
 
@@ -153,6 +154,7 @@ impl Formulation {
         let (set, target) = match cut {
             Cut::Linear { terms, at_least } => return Some(self.linear(terms, *at_least)),
             Cut::Directed { set, target } => (set, *target),
+            Cut::Total(row) => return self.total(graph.limits()?, *row),
             _ => return None,
         };
         inside.resize(graph.vertex_slots(), false);
@@ -175,6 +177,16 @@ impl Formulation {
         let valid = inside[target] && self.arborescence.root().is_none_or(|root| !inside[root]);
         set.iter().for_each(|&v| inside[v] = false);
         valid.then(|| self.linear(&terms, 0))
+    }
+
+    /// `None` if its numbers do not fit.
+    fn total(&self, limits: Limits<'_>, row: usize) -> Option<Row> {
+        let term = |&variable: &Variable| match variable {
+            Variable::Arc(arc) => Some((variable, i32::try_from(-limits.weight(arc, row)).ok()?)),
+            _ => Some((variable, 0)),
+        };
+        let terms: Vec<_> = self.variables.iter().map(term).collect::<Option<_>>()?;
+        Some(self.linear(&terms, i32::try_from(-limits.capacities()[row]).ok()?))
     }
 
     /// [`NO_COLUMN`] for a variable that is zero in every tree.
@@ -201,14 +213,16 @@ impl Formulation {
         self.costs[column].min(self.ceiling)
     }
 
-    /// A directed cut of this formulation's graph, in the ids of a later one.
+    /// A directed cut or a total of this formulation's graph, in the ids of a later one.
     pub fn restate(
         &self,
         cut: &Cut,
         by_origin: impl Fn(VertexId) -> Option<VertexId>,
     ) -> Option<Cut> {
         let local = |v: &VertexId| by_origin(self.origins[*v]);
-        let Cut::Directed { set, target } = cut else { return None };
+        let Cut::Directed { set, target } = cut else {
+            return matches!(cut, Cut::Total(_)).then(|| cut.clone());
+        };
         Some(Cut::Directed { target: local(target)?, set: set.iter().filter_map(local).collect() })
     }
 
@@ -245,12 +259,19 @@ impl Formulation {
 
 /// The mean cost of the cheapest way into a vertex, where outliers count as less.
 pub(crate) fn typical_cost(graph: &Graph) -> Cost {
+    let priced = graph.priced();
+    let graph = priced.as_ref().unwrap_or(graph);
     let cheapest = graph.vertices().filter_map(|v| graph.cheapest_entry(v));
     let mut costs: Vec<Cost> = cheapest.filter(|&cost| cost > Cost::ZERO).collect();
+    if costs.is_empty() && graph.is_directed() {
+        costs.extend(graph.terminals().map(|t| graph.prize(t)).filter(|prize| prize.is_finite()));
+    }
     costs.push(graph.unit());
     let middle = costs.len() / 2;
     let median = costs.select_nth_unstable(middle).1.scaled(OUTLIER);
     let most = median.min(graph.cutoff() - graph.offset());
     let sum: Cost = costs.into_iter().map(|cost| cost.min(most)).sum();
-    sum.scaled(1.0 / graph.vertex_count() as f64).max(graph.unit())
+    // A price can make an edge worth far less than a unit.
+    let least = if priced.is_some() { Cost::new(1) } else { graph.unit() };
+    sum.scaled(1.0 / graph.vertex_count() as f64).max(least)
 }

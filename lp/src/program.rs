@@ -15,7 +15,7 @@ const IDLE_SLACK: f64 = 1e-5;
 
 pub(crate) struct Constraint {
     pub row: Row,
-    /// Kept for directed cuts, which outlive the formulation.
+    /// Kept for directed cuts and totals, which outlive the formulation.
     pub cut: Option<Cut>,
     /// The largest magnitude of a coefficient.
     pub heaviest: u32,
@@ -34,8 +34,17 @@ impl Constraint {
             row,
             heaviest,
             fingerprint,
-            cut: cut.filter(|cut| matches!(cut, Cut::Directed { .. })),
+            cut: cut.filter(|cut| matches!(cut, Cut::Directed { .. } | Cut::Total(_))),
         })
+    }
+
+    pub fn is_directed(&self) -> bool {
+        matches!(self.cut, Some(Cut::Directed { .. }))
+    }
+
+    /// The total that it states.
+    pub fn total(&self) -> Option<usize> {
+        if let Some(Cut::Total(row)) = self.cut { Some(row) } else { None }
     }
 }
 

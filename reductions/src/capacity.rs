@@ -28,10 +28,6 @@ struct Share {
     least: i64,
 }
 
-fn weight(limits: Limits<'_>, arc: ArcId, row: usize) -> i64 {
-    limits.uses(arc).iter().find(|own| own.0 == row).map_or(0, |own| own.1)
-}
-
 fn shares(graph: &Graph, limits: Limits<'_>) -> Vec<Share> {
     let (mut shares, mut uses) = (Vec::new(), Vec::new());
     for vertex in graph.vertices() {
@@ -72,7 +68,7 @@ impl ReductionTest for Capacity {
                 let mut least = vec![0; graph.vertex_slots()];
                 shares.iter().for_each(|share| least[share.vertex] = share.least);
                 let excess = |link: &Link| match link.cost.is_finite() {
-                    true => Cost::new(weight(limits, link.arc, row) - least[link.head]),
+                    true => Cost::new(limits.weight(link.arc, row) - least[link.head]),
                     false => Cost::INFINITE,
                 };
                 self.paths.reset(graph);
@@ -89,7 +85,7 @@ impl ReductionTest for Capacity {
                 for share in shares {
                     let entries = graph.entries(share.vertex).map(|entry| entry.arc);
                     arcs.extend(
-                        entries.filter(|&arc| weight(limits, arc, row) - share.least > slack),
+                        entries.filter(|&arc| limits.weight(arc, row) - share.least > slack),
                     );
                 }
             }

@@ -143,8 +143,12 @@ fn a_fixing_that_rests_on_a_trusted_bound_is_trusted_too() {
          6-1:98 6-5:81 2-7:20 6-0:44 6-1:72 6-3:29 0-5:4 4-1:60 1-8:72 7-1:2 4-7:43 1-6:66 5-3:83 \
          5-4:11 8-7:10 0-1:59 0=33 2=46 4=15 6=22 8=69",
     );
-    let settings =
-        ["presolve.reductions=rooting", "presolve.bounds=lp", "lp.separators=cover", "proof.without="];
+    let settings = [
+        "presolve.reductions=rooting",
+        "presolve.bounds=lp",
+        "lp.separators=cover",
+        "proof.without=",
+    ];
     let verdict =
         Files::new().certify(&instance, &pipeline("clarabel", &settings, &[]), &options(1, 0));
     assert!(verdict.trusted["cover"] > 1, "{verdict:?}");

@@ -22,6 +22,6 @@ pub use solve::{Reduced, Solution, SolveError, reduce, solve};
 pub use stage::{
     Atlas, Backend, BoundHeuristic, BoundRequest, BranchingRule, Context, Decomposition,
     ExactMethod, Hints, LocalSearch, LpBackend, LpServices, Member, PrimalHeuristic, Probe,
-    ReductionTest, Scratch, Separator, Start, Subsolver, Tactic, Tasks,
+    ReductionTest, Relaxation, Scratch, Separator, Start, Subsolver, Tactic, Tasks,
 };
 pub use standard::register;

@@ -1,15 +1,16 @@
 //! What the engine and the checks need besides. It may change in any release.
 
 pub use crate::graph::{
-    ArcEdit, District, Edit, Expansion, Position, Scribe, Snapshot, StoredGraph,
+    ArcEdit, District, Edit, Expansion, Position, Relaxed, Scribe, Snapshot, StoredGraph,
 };
 pub use crate::normalise::{
     Scale, Tier, normalise, normalise_for_variants, normalise_linearly, subdivision,
 };
 pub use crate::relaxation::multipliers::Terms;
 
-use prizecut_model::backstage;
+use std::sync::Arc;
 
+use prizecut_model::backstage;
 use prizecut_model::{ArcId, Control, EdgeId, VertexId};
 
 use crate::relaxation::{Arborescence, Cut, LpLimits};
@@ -34,6 +35,8 @@ backstage! {
         fn conclude(self: &mut Self);
         fn accepts(self: &Self, arcs: impl Iterator<Item = ArcId>) -> bool;
         fn first_edge_ids(self: &Self) -> Vec<EdgeId>;
+        fn set_prices(self: &mut Self, prices: Arc<[f64]>);
+        fn without_limits(self: Self) -> Self;
         fn ceiling(self: &Self) -> Cost;
         fn merger(self: &Self, edge: EdgeId) -> [VertexId; 2];
 

@@ -92,6 +92,7 @@ backstage! {
             start: Instant, time_limit: Option<Duration>, memory_limit: Option<u64>,
             interrupt: Interrupt,
         ) -> Self;
+        fn child(self: &Self) -> Self;
         fn stop(self: &Self, reason: Stop);
         fn reason(self: &Self) -> Option<&Stop>;
         fn memory_limit(self: &Self) -> Option<u64>;

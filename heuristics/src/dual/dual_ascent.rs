@@ -43,6 +43,8 @@ impl BoundHeuristic for DualAscent {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
+        let priced = graph.priced();
+        let graph = priced.as_ref().unwrap_or(graph);
         let below_root = context.depth() > 0 || context.is_nested();
         // An LP that has run has most use for the cuts that the best tree crosses once.
         let has_point = || context.hints().dual().is_some_and(|dual| dual.point.is_some());

@@ -14,7 +14,7 @@ component! {
         threshold: f64 = 0.3, in 0.0..=1.0;
     }
     scratch { searches: Scratch<Dijkstra> }
-    supports { arcs: true, limits: true }
+    supports { arcs: true }
 }
 
 impl PrimalHeuristic for LpGuided {

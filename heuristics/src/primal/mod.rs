@@ -3,6 +3,7 @@
 mod annealing;
 mod ascend_and_prune;
 mod extension;
+mod grafting;
 mod growth;
 mod key_path;
 mod key_vertex;
@@ -34,6 +35,8 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<ascend_and_prune::AscendAndPrune>()
         .add_heuristic::<recombination::Recombination>()
         .add_heuristic::<annealing::Annealing>()
+        .add_heuristic::<grafting::Regraft>()
+        .add_heuristic::<grafting::Regrowth>()
         .add_heuristic::<multistart::Multistart>()
         .add_heuristic::<reroute::Reroute>()
         .add_heuristic::<support::Support>()

@@ -17,7 +17,7 @@ component! {
         starts: usize = 4, in 1..=10_000;
     }
     scratch { searches: Scratch<Dijkstra> }
-    supports { arcs: true, limits: true }
+    supports { arcs: true }
 }
 
 impl PrimalHeuristic for ShortestPath {

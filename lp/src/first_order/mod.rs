@@ -163,7 +163,7 @@ impl BoundHeuristic for FirstOrder {
             dual_of(graph, &state.formulation, &ranges, self.best.constant, &self.best.reduced);
         dual.multipliers = self.best.witness(graph, &state);
         if graph.slack(dual.lower) >= Cost::ZERO {
-            dual.point = Some(state.point(graph));
+            (dual.point, dual.prices) = (Some(state.point(graph)), state.prices(graph));
             dual.cuts = if request.wants_cuts { state.cuts_with_multipliers() } else { Vec::new() };
             dual.set_outlook(Outlook::promising_if(state.stalled < patience));
             dual.bequeath(Legacy::ById(Arc::new(state)));

@@ -18,6 +18,9 @@ const ROOM: f64 = (1u64 << 60) as f64;
 /// The reduced cost of an arc that is not there.
 const ABSENT: i64 = Cost::INFINITE.ticks();
 
+/// The binary places of a tick to which the multiplier of a total is exact.
+const FINE: u32 = 32;
+
 /// No edge leaves play during so many rounds, in which the multipliers say little.
 const FIRST_ROUNDS: usize = 5;
 
@@ -79,7 +82,17 @@ impl Prices {
         context.add_work(reduced.len() + state.active.len());
         for cut in &state.rows {
             let (row, multiplier) = (&cut.constraint.row, ticks(cut.multiplier));
-            if multiplier > 0 || (row.equality && multiplier < 0) {
+            if cut.constraint.total().is_some() {
+                // Its multiplier may be a fraction of a tick. Each product is rounded the safe way.
+                let fine =
+                    (f64::from(cut.multiplier) * state.scale * f64::from(FINE).exp2()) as i128;
+                let times = |weight: i32| (fine.max(0) * i128::from(weight)) >> FINE;
+                self.constant += times(row.bound);
+                for &(column, weight) in &row.terms {
+                    reduced[column as usize] += times(-weight) as i64;
+                }
+                context.add_work(row.terms.len());
+            } else if multiplier > 0 || (row.equality && multiplier < 0) {
                 self.constant += i128::from(multiplier) * i128::from(row.bound);
                 for &(column, weight) in &row.terms {
                     reduced[column as usize] -= multiplier * i64::from(weight);

@@ -18,13 +18,15 @@ impl FirstOrder {
         context: &mut Context<'_>,
     ) {
         let is_weak = |(row, terms): &(&CutRow, usize)| {
-            row.constraint.cut.is_some() && f64::from(row.multiplier) <= self.weak * *terms as f64
+            row.constraint.is_directed() && f64::from(row.multiplier) <= self.weak * *terms as f64
         };
         let weak_terms: usize =
             state.rows.iter().zip(self.kernel.cut_sizes()).filter(is_weak).map(|cut| cut.1).sum();
         state.rows.retain_mut(|row| {
             row.age = if row.multiplier == 0.0 { row.age.saturating_add(1) } else { 0 };
-            usize::from(row.age) <= self.max_age || row.constraint.row.equality
+            usize::from(row.age) <= self.max_age
+                || row.constraint.row.equality
+                || row.constraint.total().is_some()
         });
         if self.pool {
             let is_small = |cut: &&Cut| matches!(cut, Cut::Directed { set, .. } if set.len() <= self.max_pooled);
@@ -36,7 +38,7 @@ impl FirstOrder {
             );
         }
         let mut room = density * state.active.len() as f64 - weak_terms as f64;
-        if room <= 0.0 {
+        if room <= 0.0 && graph.limits().is_none() {
             return;
         }
         let (formulation, point) = (&*state.formulation, state.point(graph));
@@ -82,8 +84,10 @@ impl FirstOrder {
         let mut known: HashSet<u64> =
             state.rows.iter().map(|row| row.constraint.fingerprint).collect();
         for (_, size, row) in found {
-            if room > 0.0 && known.insert(row.constraint.fingerprint) {
-                room -= size;
+            // The rows of the limits are what the problem is, and must not be crowded out.
+            let is_due = graph.limits().is_some() && !row.constraint.is_directed();
+            if (room > 0.0 || is_due) && known.insert(row.constraint.fingerprint) {
+                room -= if is_due { 0.0 } else { size };
                 state.rows.push(row);
             }
         }

@@ -124,7 +124,25 @@ impl State {
         let arcs =
             graph.edges().filter(|&edge| is_chosen(edge)).map(|edge| edge.arcs()[0]).chain(tree);
         let active = arcs.filter_map(|arc| Active::new(graph, Variable::Arc(arc))).collect();
-        Self { active, ..Self::new(graph, root, typical_cost(graph).as_f64()) }
+        let mut new = Self { active, ..Self::new(graph, root, typical_cost(graph).as_f64()) };
+        for (total, price) in graph.limits().iter().flat_map(|own| own.prices()).enumerate() {
+            let cut = Cut::Total(total);
+            let row = new.formulation.row(graph, &cut, &mut Vec::new());
+            let multiplier = (price / new.scale) as f32;
+            new.rows
+                .extend(row.map(|row| CutRow::new(Constraint::new(row, Some(cut)), multiplier)));
+        }
+        new
+    }
+
+    /// By total of the graph's limits: its multiplier in ticks.
+    pub fn prices(&self, graph: &Graph) -> Option<Arc<[f64]>> {
+        let mut prices = vec![0.0; graph.limits()?.totals()];
+        for row in &self.rows {
+            let price = f64::from(row.multiplier) * self.scale;
+            row.constraint.total().into_iter().for_each(|total| prices[total] += price);
+        }
+        Some(prices.into())
     }
 
     /// The cost of a column, in the unit of the multipliers.
@@ -185,10 +203,11 @@ impl State {
             links.iter().for_each(|link| arcs[link.head] = ArcId::NONE);
         }
 
-        for old in self.rows.iter().filter(|row| row.multiplier > 0.0) {
+        let is_kept = |row: &&CutRow| row.multiplier > 0.0 || row.constraint.total().is_some();
+        for old in self.rows.iter().filter(is_kept) {
             let restate = |cut| self.formulation.restate(cut, &by_origin);
             if let Some(cut) = old.constraint.cut.as_ref().and_then(restate)
-                && matches!(&cut, Cut::Directed { set, .. } if set.len() > 1)
+                && !matches!(&cut, Cut::Directed { set, .. } if set.len() < 2)
                 && let Some(row) = new.formulation.row(graph, &cut, inside)
             {
                 new.rows.push(CutRow::new(Constraint::new(row, Some(cut)), old.multiplier));

@@ -102,6 +102,8 @@ impl BoundHeuristic for Flows {
         request: &BoundRequest,
         context: &mut Context<'_>,
     ) -> Option<Dual> {
+        let priced = graph.priced();
+        let graph = priced.as_ref().unwrap_or(graph);
         let (from, start) = (request.start::<State>(graph), context.work());
         // A first call may turn out far dearer than its quote, and is then given up.
         let is_cold = matches!(from, Start::Cold);

@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::fmt;
 
+use prizecut_model::Variant;
+
 use super::{Component, Parameter, Profile, Support, Value};
 
 /// A registered component.
@@ -71,10 +73,12 @@ kinds! {
 
 impl Entry {
     /// Whether it runs on a variant of the problem. Nothing that a backend, a branching rule, a node
-    /// selection or a strategy does can make a result wrong, so those run on all.
-    pub fn runs_on(&self, variant: prizecut_model::Variant) -> bool {
+    /// selection or a strategy does can make a result wrong, so those run on all. A heuristic for arcs
+    /// runs under limits too: it gets the [priced](prizecut_graph::Graph::priced) graph without them.
+    pub fn runs_on(&self, variant: Variant) -> bool {
         matches!(self.kind, Kind::Backend | Kind::Branching | Kind::Selection | Kind::Strategy)
             || self.support.has(variant)
+            || (self.kind == Kind::Heuristic && self.support.arcs && variant == Variant::Limited)
     }
 }
 

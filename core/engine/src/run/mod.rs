@@ -6,6 +6,7 @@ mod decision;
 mod effort;
 mod forecast;
 mod knowledge;
+mod nested;
 mod observer;
 mod options;
 mod plan;
@@ -34,6 +35,7 @@ pub use tree_pool::KnownTree;
 pub(crate) use cut_pool::PooledCut;
 pub(crate) use forecast::Forecast;
 pub(crate) use knowledge::Finding;
+pub(crate) use nested::Solver;
 pub(crate) use plan::{PlannedBound, PlannedTest, StagePlan, Task};
 pub(crate) use setup::Past;
 pub(crate) use trace::Tracer;
@@ -73,12 +75,13 @@ pub struct Run<'a> {
     score: Score,
     waits: Mutex<Waits>,
     workshop: Workshop,
+    solver: Solver,
 }
 
 impl<'a> Run<'a> {
     /// Compiles the plan.
     pub fn new(setup: Setup<'a>) -> Self {
-        let Setup { pipeline, options, units, team, start, observer, past } = setup;
+        let Setup { pipeline, options, units, team, start, observer, past, solver } = setup;
         Self {
             pipeline,
             options,
@@ -95,6 +98,7 @@ impl<'a> Run<'a> {
             team,
             control: options.control_since(start),
             workshop: Workshop::default(),
+            solver,
         }
     }
 

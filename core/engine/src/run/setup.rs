@@ -8,7 +8,7 @@ use prizecut_graph::internal::Scale;
 use prizecut_model::internal::{Losses, Objectives, Threads};
 use prizecut_model::{Decimal, Instance, Variant};
 
-use super::{Forecast, Observer, Options};
+use super::{Forecast, Observer, Options, Solver};
 use crate::pipeline::Pipeline;
 
 /// What a run is made from.
@@ -20,15 +20,10 @@ pub struct Setup<'a> {
     pub(crate) start: Instant,
     pub(crate) observer: Option<&'a dyn Observer>,
     pub(crate) past: Past,
+    pub(crate) solver: Solver,
 }
 
 impl<'a> Setup<'a> {
-    /// For a run that begins now, with threads of its own and no past.
-    pub fn new(pipeline: &'a Pipeline, options: &'a Options, units: Units) -> Self {
-        let (team, start) = (Threads::new(options.threads), Instant::now());
-        Self { pipeline, options, units, team, start, observer: None, past: Past::default() }
-    }
-
     /// Counts the time limit from an earlier moment.
     #[must_use]
     pub fn since(self, start: Instant) -> Self {

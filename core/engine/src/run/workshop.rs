@@ -87,7 +87,11 @@ impl Run<'_> {
         let component = slot.map_or("engine", |slot| self.pipeline.entries()[slot].name);
         let text = payload.downcast_ref::<&str>().copied();
         let message = text.or(payload.downcast_ref::<String>().map(String::as_str));
-        let stop = Stop::Panic { component, message: message.unwrap_or_default().into() };
+        self.halt(Stop::Panic { component, message: message.unwrap_or_default().into() });
+    }
+
+    /// Stops the run for a panic.
+    pub(super) fn halt(&self, stop: Stop) {
         let _ = self.workshop.panic.set(stop.clone());
         self.control.stop(stop);
     }

@@ -21,12 +21,22 @@ use prizecut_model::{EdgeId, Instance, VertexId};
 use crate::checkpoint::{CheckpointError, Destination, Resumed, Saver};
 use crate::pipeline::Pipeline;
 use crate::run::Observer;
-use crate::run::{Activity, Knowledge, KnownTree, Options, Run, Setup, StageKind, Tracer, Units};
+use crate::run::{
+    Activity, Knowledge, KnownTree, Options, Past, Run, Setup, StageKind, Tracer, Units,
+};
 use crate::search::{Contest, Frontier, Helpers, OpenNodes, with_helpers};
 use crate::stage::{Context, Errands, NodeState, Tactic};
 
 /// The presolve of a graph with fewer edges is too short to send errands.
 const MIN_SHARED: usize = 1 << 12;
+
+impl<'a> Setup<'a> {
+    /// For a run that begins now, with threads of its own and no past.
+    pub fn new(pipeline: &'a Pipeline, options: &'a Options, units: Units) -> Self {
+        let (team, start, past) = (Threads::new(options.threads), Instant::now(), Past::default());
+        Self { pipeline, options, units, team, start, observer: None, past, solver: exhaust }
+    }
+}
 
 /// Solves an instance with a pipeline.
 pub fn solve(
@@ -64,7 +74,16 @@ pub fn solve_on(
     };
 
     let (units, past) = (Units::new(from.scale, instance), from.past);
-    let run = Run::new(Setup { pipeline, options, units, team, start, observer: None, past });
+    let run = Run::new(Setup {
+        pipeline,
+        options,
+        units,
+        team,
+        start,
+        observer: None,
+        past,
+        solver: exhaust,
+    });
     let knowledge = run.new_knowledge();
     if let Some(best) = from.best {
         run.assume(&knowledge, best);

@@ -71,7 +71,16 @@ fn presolved(
         Err(groups) => return Ok(settled(answer::infeasible((original, instance), groups, start))),
     };
     let (units, past) = (Units::new(scale, instance), Past::default());
-    let run = Run::new(Setup { pipeline, options, units, team, start, observer: None, past });
+    let run = Run::new(Setup {
+        pipeline,
+        options,
+        units,
+        team,
+        start,
+        observer: None,
+        past,
+        solver: super::exhaust,
+    });
     let knowledge = run.new_knowledge();
     if presolve(&run, &knowledge, &mut graph, Tactic::default(), None).is_some()
         && graph.is_closed()

@@ -87,7 +87,16 @@ impl<'a> Variants<'a> {
     fn run<'r>(&self, (team, pipeline, options): Means<'r>) -> Run<'r> {
         let (units, past) = (Units::new(self.scale.clone(), &self.instance), Past::default());
         let (team, start) = (Arc::clone(team), Instant::now());
-        Run::new(Setup { pipeline, options, units, team, start, observer: None, past })
+        Run::new(Setup {
+            pipeline,
+            options,
+            units,
+            team,
+            start,
+            observer: None,
+            past,
+            solver: exhaust,
+        })
     }
 
     /// Reduces a graph further, for only some of its open vertices. None of them may be fixed.

@@ -164,7 +164,8 @@ impl<'a> Stage<'_, 'a> {
         let Some(dual) = dual else { return (None, None) };
         let found = ((wanted || dual.point.is_some()) && self.is_hopeful(graph, &dual))
             .then(|| self.construct(graph, Some(slot)));
-        (Some(dual), found.flatten())
+        let own = dual.tree.clone().map(|tree| self.improve(graph, (tree, slot)));
+        (Some(dual), found.flatten().into_iter().chain(own).min_by_key(|found| found.0.cost()))
     }
 
     /// Calls a bound, and makes its result the present one.
@@ -244,6 +245,9 @@ impl<'a> Stage<'_, 'a> {
     pub fn note_dual(&mut self, graph: &mut Graph, slot: usize, dual: &Dual) {
         let (context, was_closed) = (&mut *self.context, graph.is_closed());
         context.state.lower = context.state.lower.max(dual.lower.min(Cost::INFINITE));
+        if let Some(prices) = dual.prices.clone().filter(|_| dual.lower >= context.state.lower) {
+            graph.set_prices(prices);
+        }
         self.reached = self.reached.max(Some(dual.lower.min(Cost::INFINITE)));
         context.synchronise(graph);
         if !context.is_nested() {

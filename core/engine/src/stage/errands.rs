@@ -46,6 +46,8 @@ pub(crate) struct Report {
     /// The best that its bound has given, and the cost of its best tree.
     pub reached: Option<Cost>,
     pub found: Cost,
+    /// Those of its graph, if a bound has run there.
+    prices: Option<Arc<[f64]>>,
     memory: Option<Kept>,
     verdict: Option<Verdict>,
 }
@@ -178,6 +180,7 @@ impl Stage<'_, '_> {
             has_stalled: !self.context.is_out_of_work(),
             reached: self.reached,
             found,
+            prices: self.reached.and(graph.limits()).map(|limits| limits.prices().into()),
             memory: self.context.state.kept(slot).filter(|_| self.reached.is_some()),
             verdict,
         }
@@ -229,6 +232,11 @@ impl Stage<'_, '_> {
         let (context, cutoff) = (&mut *self.context, graph.cutoff());
         context.work += report.work;
         context.state.lower = context.state.lower.max(report.reached.unwrap_or(Cost::ZERO));
+        if let Some(prices) =
+            report.prices.clone().filter(|_| report.reached >= Some(context.state.lower))
+        {
+            graph.set_prices(prices);
+        }
         if let Some(kept) = report.memory.clone() {
             // Its ids may no longer hold, which a bound can tell only on a graph that is not frozen.
             graph.set_frozen(graph.is_frozen() && !kept.is_by_id());

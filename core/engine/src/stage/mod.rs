@@ -24,7 +24,8 @@ mod traits;
 mod turn;
 
 pub use context::{
-    Atlas, Backend, Context, Hints, LpServices, Member, Probe, Scratch, Subsolver, Tasks,
+    Atlas, Backend, Context, Hints, LpServices, Member, Probe, Relaxation, Scratch, Subsolver,
+    Tasks,
 };
 pub use tactic::Tactic;
 pub use traits::{

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Graph, Tree};
 use prizecut_model::EdgeId;
 
@@ -136,8 +137,16 @@ impl Stage<'_, '_> {
 
     /// Calls one heuristic.
     pub fn find(&mut self, slot: usize, graph: &Graph, start: Option<&Tree>) -> Option<Tree> {
+        let knows_limits = self.context.run.pipeline.entries()[slot].support.limits;
         self.context.call::<dyn PrimalHeuristic, _>(slot, |heuristic, own| {
-            heuristic.find(graph, start, own)
+            if graph.limits().is_none() || knows_limits {
+                return heuristic.find(graph, start, own);
+            }
+            let free = graph.priced().unwrap_or_else(|| graph.copy()).without_limits();
+            let start = start.and_then(|tree| Tree::of_arcs(&free, tree.arcs(graph)));
+            own.add_work(4 * graph.size());
+            let tree = own.in_private(|own| heuristic.find(&free, start.as_ref(), own))?;
+            Tree::of_arcs(graph, tree.arcs(&free))
         })?
     }
 

@@ -83,6 +83,7 @@ struct Book {
     sources: Vec<EdgeId>,
     /// By row: the most that the arcs may add up to.
     capacities: Vec<i64>,
+    totals: usize,
     /// The rows of an arc, each with its weight, are `uses[starts[arc]..starts[arc + 1]]`.
     starts: Vec<usize>,
     uses: Vec<(usize, i64)>,
@@ -94,6 +95,7 @@ pub(super) struct Limited {
     book: Arc<Book>,
     vertices: Vec<VertexId>,
     edges: Vec<EdgeId>,
+    pub prices: Arc<[f64]>,
 }
 
 impl Limited {
@@ -103,6 +105,7 @@ impl Limited {
             book: Arc::clone(&self.book),
             vertices: vertices.iter().map(|&v| self.vertices[v]).collect(),
             edges: edges.iter().map(|&edge| self.edges[edge]).collect(),
+            prices: Arc::clone(&self.prices),
         }
     }
 }
@@ -123,11 +126,28 @@ impl<'a> Limits<'a> {
         &self.own.book.capacities
     }
 
+    /// The number of *totals*: the first rows, each of which is the only one of its constraint. A
+    /// budget is one, and a limit on degrees is not.
+    pub fn totals(self) -> usize {
+        self.own.book.totals
+    }
+
+    /// By total: what a unit of its weight is worth in ticks, as the best bound so far has found.
+    pub fn prices(self) -> &'a [f64] {
+        &self.own.prices
+    }
+
     /// The rows in which an arc has a weight, each with that.
     #[inline]
     pub fn uses(self, arc: ArcId) -> &'a [(usize, i64)] {
         let (book, arc) = (&*self.own.book, self.first(arc).index());
         &book.uses[book.starts[arc]..book.starts[arc + 1]]
+    }
+
+    /// An arc's weight in a row.
+    #[inline]
+    pub fn weight(self, arc: ArcId, row: usize) -> i64 {
+        self.uses(arc).iter().find(|own| own.0 == row).map_or(0, |own| own.1)
     }
 
     /// The most [hops](Self::is_hop) between the root and any vertex, if that is limited.
@@ -169,7 +189,7 @@ impl<'a> Limits<'a> {
         self.graph.vertices().flat_map(|v| self.graph.exits(v)).map(|exit| exit.arc)
     }
 
-    fn input_vertex(self, v: VertexId) -> Option<VertexId> {
+    pub(super) fn input_vertex(self, v: VertexId) -> Option<VertexId> {
         self.lifting().vertices[self.own.vertices[v]]
     }
 
@@ -260,7 +280,10 @@ impl Graph {
             .vertices()
             .filter(|&v| copies[v] > 1)
             .map(|v| Row::at_most([(Term::Vertex(v), 1)], 1));
-        let rows = lifting.constraints().flat_map(|own| own.rows(input)).chain(once);
+        let (totals, others): (Vec<_>, Vec<_>) =
+            lifting.constraints().map(|own| own.rows(input)).partition(|rows| rows.len() == 1);
+        let (rows, totals) =
+            (totals.iter().chain(&others).flatten().cloned().chain(once), totals.len());
 
         let (mut capacities, mut by_slot) = (Vec::new(), vec![Vec::new(); slots.count]);
         for WholeRow { weights, most } in rows.map(|row| WholeRow::new(&row, slots)) {
@@ -291,10 +314,11 @@ impl Graph {
             );
             starts.push(uses.len());
         }
-        let book = Book { lifting: Arc::clone(lifting), slots, sources, capacities, starts, uses };
+        let lifting = Arc::clone(lifting);
+        let book = Arc::new(Book { lifting, slots, sources, capacities, totals, starts, uses });
         let vertices = (0..self.vertex_slots()).map(VertexId::new).collect();
         let edges = (0..self.edge_slots()).map(EdgeId::new).collect();
-        self.limited = Some(Limited { book: Arc::new(book), vertices, edges });
+        self.limited = Some(Limited { book, vertices, edges, prices: vec![0.0; totals].into() });
     }
 }
 

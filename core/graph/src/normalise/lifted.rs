@@ -14,6 +14,8 @@ use crate::{Cost, Graph};
 
 /// Every tree and path costs at most so many times the sum of the values.
 const HEADROOM: i64 = 4;
+/// Under limits, prices may make them so many times larger.
+const PRICE_ROOM: i64 = 64;
 
 /// `None` if the root does not reach every fixed vertex.
 pub(super) fn normalise(instance: &Instance, lifting: &Arc<Lifting>) -> Option<(Graph, Scale)> {
@@ -23,7 +25,8 @@ pub(super) fn normalise(instance: &Instance, lifting: &Arc<Lifting>) -> Option<(
         .then_some(())?;
 
     let counting = counting(instance);
-    let subdivision = subdivision(HEADROOM * (counting.total + 1));
+    let room = HEADROOM * if lifting.is_limited() { PRICE_ROOM } else { 1 };
+    let subdivision = subdivision(room.saturating_mul(counting.total + 1).min(Cost::LIMIT.ticks()));
     let ticks = |value: Decimal| Cost::new(counting.count(value) * subdivision);
     let prize = |v| if instance.is_fixed(v) { Cost::INFINITE } else { ticks(instance.prize(v)) };
     let prizes: Vec<Cost> = instance.vertices().map(prize).collect();

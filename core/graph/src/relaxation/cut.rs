@@ -78,6 +78,8 @@ pub enum Cut {
         /// The least value of the sum.
         at_least: i32,
     },
+    /// One of the [totals](crate::Limits::totals) of a graph's limits is within its capacity.
+    Total(usize),
 }
 
 impl Cut {
@@ -91,6 +93,10 @@ impl Cut {
                 let sum: f64 = terms.iter().map(|&(x, w)| f64::from(w) * point.value(x)).sum();
                 f64::from(*at_least) - sum
             }
+            Self::Total(row) => graph.limits().map_or(0.0, |limits| {
+                let load = |arc: ArcId| limits.weight(arc, *row) as f64 * point.arcs[arc];
+                limits.open_arcs().map(load).sum::<f64>() - limits.capacities()[*row] as f64
+            }),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! A lower bound, with the reduced costs that go with it.
 
+use std::sync::Arc;
+
 use prizecut_model::{Control, VertexId};
 
 use super::{Cut, Memory, Point};
 use crate::algorithms::Dijkstra;
-use crate::{Cost, Graph, Multipliers};
+use crate::{Cost, Graph, Multipliers, Tree};
 
 /// The result of a bound heuristic.
 ///
@@ -31,6 +33,11 @@ pub struct Dual {
     pub cuts: Vec<Cut>,
     /// Its witness, if the graph [wants](Graph::wants_witnesses) one. Without, a proof trusts it.
     pub multipliers: Option<Multipliers>,
+    /// By total of the graph's limits: its multiplier in ticks, if it has looked for those. The best
+    /// bound's become the graph's [prices](crate::Limits::prices).
+    pub prices: Option<Arc<[f64]>>,
+    /// A tree that it has come across.
+    pub tree: Option<Tree>,
     /// What [`set_outlook`](Self::set_outlook) sets.
     pub more: bool,
     /// What [`bequeath`](Self::bequeath) leaves.
@@ -54,6 +61,8 @@ impl Dual {
             point: None,
             cuts: Vec::new(),
             multipliers: None,
+            prices: None,
+            tree: None,
             more: false,
             memory: None,
             memory_bytes: 0,

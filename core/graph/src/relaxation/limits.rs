@@ -29,7 +29,8 @@ impl Limits<'_> {
             loads[row].0 - self.capacities()[row] as f64 > TOLERANCE * loads[row].1 as f64
         };
         let mut rows: BTreeMap<_, _> =
-            (0..loads.len()).filter(is_violated).map(|row| (row, Vec::new())).collect();
+            (self.totals()..loads.len()).filter(is_violated).map(|row| (row, Vec::new())).collect();
+        let totals = (0..self.totals()).filter(is_violated).map(Cut::Total);
         for arc in self.open_arcs().take(if rows.is_empty() { 0 } else { usize::MAX }) {
             for (row, weight) in self.uses(arc) {
                 rows.get_mut(row).into_iter().for_each(|terms| terms.push((arc, *weight)));
@@ -67,7 +68,7 @@ impl Limits<'_> {
             }
             (terms, most)
         });
-        listed.chain(found).filter_map(|(terms, most)| cut(terms, most)).collect()
+        totals.chain(listed.chain(found).filter_map(|(terms, most)| cut(terms, most))).collect()
     }
 }
 

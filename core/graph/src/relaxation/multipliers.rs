@@ -92,6 +92,7 @@ impl Multipliers {
                 self.sets.push((set.collect(), *target, multiplier));
             }
             Cut::Directed { .. } => {}
+            Cut::Total(_) => self.has_unknown_cut = true,
             Cut::Linear { terms, at_least } => {
                 self.has_unknown_cut |=
                     self.add_linear(graph, terms, *at_least, multiplier).is_none();

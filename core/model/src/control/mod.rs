@@ -42,6 +42,8 @@ pub struct Control(Arc<Shared>);
 #[derive(Debug)]
 struct Shared {
     reason: OnceLock<Stop>,
+    /// That of a run which this one is a part of.
+    parent: Option<Control>,
     start: Instant,
     time_limit: Option<Duration>,
     interrupt: Interrupt,
@@ -86,6 +88,7 @@ impl Control {
     ) -> Self {
         Self(Arc::new(Shared {
             reason: OnceLock::new(),
+            parent: None,
             start,
             time_limit,
             interrupt,
@@ -95,6 +98,13 @@ impl Control {
         }))
     }
 
+    /// For a run within this one. It stops when this does, and may stop sooner.
+    pub(crate) fn child(&self) -> Self {
+        let mut child = Self::new(self.0.start, None, self.memory_limit(), Interrupt::default());
+        Arc::get_mut(&mut child.0).into_iter().for_each(|own| own.parent = Some(self.clone()));
+        child
+    }
+
     /// Whether to return as soon as possible. It reads the clock: ask once a search, not once
     /// an arc.
     pub fn should_stop(&self) -> bool {
@@ -102,7 +112,7 @@ impl Control {
         if shared.reason.get().is_some() {
             return true;
         }
-        if shared.interrupt.is_raised() {
+        if shared.interrupt.is_raised() || shared.parent.as_ref().is_some_and(Self::should_stop) {
             self.stop(Stop::Limit(Status::Interrupted));
         } else if shared.time_limit.is_some() || shared.memory_limit.get() != Some(&None) {
             let elapsed = shared.start.elapsed();

@@ -75,6 +75,31 @@ impl Matrix {
     }
 }
 
+/// A row whose weights are too large to be written as repeats. They are divided by their mean.
+pub(super) struct Weighted {
+    /// Its place among the rows. The matrix has no terms for it, and its step size there is zero.
+    pub row: usize,
+    pub mean: f32,
+    pub terms: Vec<(u32, f32)>,
+    pub multiplier: Multiplier,
+}
+
+impl Weighted {
+    pub fn pull(&self, pulls: &mut [f32]) {
+        let value = self.multiplier.entry.value;
+        self.terms.iter().for_each(|&(place, weight)| pulls[place as usize] -= value * weight);
+    }
+
+    pub fn step(&mut self, reflected: &[f32], blend: Blend<f32>) {
+        let term = |&(place, weight): &(u32, f32)| f64::from(weight * reflected[place as usize]);
+        let (fours, rest) = self.terms.as_chunks::<4>();
+        let sum =
+            fours.iter().map(|own| own.iter().map(term).sum::<f64>()).chain(rest.iter().map(term));
+        let slack = (sum.sum::<f64>() - f64::from(self.multiplier.bound)) as f32;
+        self.multiplier.entry.advance(slack, |value| value.max(0.0), blend);
+    }
+}
+
 /// In four running sums, so that an addition need not wait for the last.
 #[inline]
 fn sum_at(values: &[f32], places: &[u32]) -> f32 {

@@ -14,7 +14,7 @@ use prizecut_core::relaxation::Row as LinearRow;
 
 use crate::formulation::NO_COLUMN;
 use crate::lanes::LANES;
-use cuts::{Matrix, Multiplier};
+use cuts::{Matrix, Multiplier, Weighted};
 use entry::Blend;
 use stars::{Block, Columns, Group, Part, Row};
 
@@ -28,6 +28,7 @@ pub(super) struct Kernel {
     blocks: Vec<Block>,
     cuts: Matrix,
     multipliers: Vec<Multiplier>,
+    weighted: Vec<Weighted>,
     /// Two sets of [`Columns`], one after another: the last reflection, and the terms that the rows
     /// add to the gradient.
     reflected: Vec<Row>,
@@ -35,6 +36,7 @@ pub(super) struct Kernel {
     /// By column of the formulation: its place in those.
     places: Vec<u32>,
     /// By vertex: its place among the groups' lanes. By edge in play: the places of its arcs.
+    /// A closed arc has one too if its reverse is open, for the row that keeps that below its tail.
     vertex_lanes: Vec<u32>,
     arc_lanes: Vec<[u32; 2]>,
 }
@@ -45,6 +47,7 @@ impl Kernel {
         2 * (self.blocks.len() + self.groups.len())
             + self.multipliers.len()
             + self.cuts.places.len() / 4
+            + self.weighted.iter().map(|row| row.terms.len() / 3).sum::<usize>()
     }
 
     /// The number of terms of each cut.
@@ -78,7 +81,9 @@ impl Kernel {
             context.tasks().for_each(pulls.zip(matrices), usize::MAX, |(own, cuts)| {
                 cuts.pull(multipliers, own)
             });
+            self.weighted.iter().for_each(|row| row.pull(self.pulls.as_flattened_mut()));
             self.step(&ends, blend, context);
+            self.weighted.iter_mut().for_each(|row| row.step(self.reflected.as_flattened(), blend));
             if is_last {
                 break;
             }

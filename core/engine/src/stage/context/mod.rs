@@ -11,7 +11,7 @@ mod tasks;
 pub use atlas::Atlas;
 pub use hints::Hints;
 pub use lp::{Backend, LpServices};
-pub use subsolver::{Probe, Subsolver};
+pub use subsolver::{Probe, Relaxation, Subsolver};
 pub use tasks::{Member, Scratch, Tasks};
 
 use std::ops::Range;

@@ -31,6 +31,17 @@ impl Context<'_> {
         knowledge.incumbent.best()
     }
 
+    /// Lets `action` work on a graph whose costs are not the problem's. It has the hints, and
+    /// whatever it learns is forgotten.
+    pub(crate) fn in_private<R>(&mut self, action: impl FnOnce(&mut Self) -> R) -> R {
+        let scope = std::mem::replace(&mut self.scope, Scope::Subproblem);
+        let kept = (self.outbox.replace(Vec::new()), self.state.clone(), self.dual.clone());
+        let result = action(self);
+        (self.outbox, self.state, self.dual) = kept;
+        self.scope = scope;
+        result
+    }
+
     /// Runs tasks that call components, each in a context like this one. The findings of each stay
     /// hidden from the others, so the results do not depend on the number of threads.
     ///

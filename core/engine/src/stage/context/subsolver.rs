@@ -1,8 +1,8 @@
 //! The graphs that components make for themselves: probes and subproblems.
 
-use prizecut_graph::internal::{Bookkeeping, Expansion};
+use prizecut_graph::internal::{Bookkeeping, Expansion, Relaxed};
 use prizecut_graph::{Cost, Graph, Tree};
-use prizecut_model::{EdgeId, VertexId};
+use prizecut_model::{ArcId, EdgeId, VertexId};
 
 use super::{Context, Scope};
 use crate::run::{Decision, StageKind};
@@ -39,6 +39,18 @@ impl Probe {
     pub fn keeps_edge(&self, edge: EdgeId) -> bool {
         self.remains.as_ref().is_some_and(|remains| remains.edges[edge])
     }
+}
+
+/// What [`Subsolver::relax`] has found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Relaxation {
+    /// A bound on the trees within the limits.
+    pub lower: Cost,
+    /// What its best tree costs at those prices.
+    pub cost: Cost,
+    /// That tree. It may break the limits, and use an arc whose direction has been closed.
+    pub arcs: Vec<ArcId>,
 }
 
 /// Runs the pipeline on graphs of a component's own. From [`Context::subsolver`].
@@ -101,6 +113,34 @@ impl Subsolver<'_, '_> {
             Some(_) => Tree::of_arcs(graph, best.edges.iter().flat_map(|edge| edges[edge].arcs())),
             None => Tree::spanning(graph, best.vertices.iter().map(|v| vertices[v])),
         }
+    }
+
+    /// Solves a limited graph as if it had no limits but paid for its totals, at these
+    /// [prices](prizecut_graph::Limits::prices). That is a run of its own, with all of the pipeline
+    /// that suits it. It ends after `max_nodes`, or once its gap is this share of the bound that follows.
+    ///
+    /// `None` if it found no tree, or the prices are too large.
+    pub fn relax(
+        &mut self,
+        graph: &Graph,
+        prices: &[f64],
+        max_nodes: u64,
+        gap: f64,
+    ) -> Option<Relaxation> {
+        let (mut relaxed, context) = (Relaxed::new(graph, prices)?, &mut *self.0);
+        let seed = context.rng.bits();
+        let (run, constant) = (context.run, relaxed.bound(Cost::ZERO));
+        let (lower, best, work) = run.solve_within(
+            (&mut relaxed.graph, constant),
+            (max_nodes, gap),
+            seed,
+            context.may_share,
+        );
+        context.add_work(work as usize + COPY_WORK * graph.edge_count());
+        let best = best?;
+        let arcs =
+            relaxed.arcs(graph, |v| best.vertices.contains(v), |edge| best.edges.contains(edge));
+        Some(Relaxation { lower: relaxed.bound(lower), cost: relaxed.bound(best.cost), arcs })
     }
 
     /// Searches a subproblem depth-first for at most `max_nodes`, offering the trees it finds.

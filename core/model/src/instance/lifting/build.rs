@@ -72,6 +72,11 @@ impl Instance {
             vertices,
             arcs,
             has_one_exit,
+            is_two_way: !self.is_directed()
+                && depths.is_none()
+                && groups().next().is_none()
+                && !is_leaf.contains(&true)
+                && edits.iter().all(|own| own.cheaper_parallel),
             max_depth: max_depth.filter(|_| depths.is_none()),
             allows_pruning: left.iter().all(|&place| edits[place].pruning),
             root: if let Start::Root(root) = start { Some(root) } else { None },

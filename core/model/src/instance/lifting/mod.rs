@@ -41,6 +41,8 @@ pub struct Lifting {
     pub arcs: Vec<Meaning>,
     /// Whether exactly one arc must leave the root.
     pub has_one_exit: bool,
+    /// Whether the input is undirected, and nothing of a constraint is built in.
+    pub is_two_way: bool,
     /// A limit on depth that is not built in.
     pub max_depth: Option<usize>,
     /// Whether each of the constraints that are left tolerates [pruning](super::SafeEdits::pruning).

@@ -1,9 +1,12 @@
 //! Feasible trees of a working graph.
 
+mod trim;
+
 use prizecut_model::{ArcId, EdgeId, VertexId, parallel};
 
 use crate::algorithms::{MinHeap, shortest_arborescence};
 use crate::{Cost, Graph, Link};
+use trim::trimmed;
 
 /// A tree that contains all fixed vertices of its graph, leads away from its root, and keeps to its
 /// limits. It cannot be built in any other state.
@@ -21,7 +24,7 @@ impl Tree {
     /// pruning. Repeated and deleted vertices are ignored.
     ///
     /// `None` if there is no vertex, if the forest does not connect the fixed vertices, or if the
-    /// graph's limits accept neither that subtree nor the whole.
+    /// graph's limits accept neither that subtree, nor what trimming leaves of it, nor the whole.
     pub fn spanning(graph: &Graph, vertices: impl IntoIterator<Item = VertexId>) -> Option<Self> {
         Self::within(graph, &spanning_forest(graph, vertices))
     }
@@ -39,7 +42,14 @@ impl Tree {
         let is_feasible =
             |tree: &Self| tree.cost < graph.ceiling() && graph.accepts(tree.arcs(graph));
         let whole = || graph.limits().and_then(|_| prune(graph, forest, true)).filter(is_feasible);
-        prune(graph, forest, false).filter(is_feasible).or_else(whole)
+        let pruned = prune(graph, forest, false)?;
+        if is_feasible(&pruned) {
+            return Some(pruned);
+        }
+        let trimmed =
+            || trimmed(graph.limits()?, &branches(graph, &Vec::from_iter(pruned.arcs(graph))));
+        let trimmed = trimmed().and_then(|arcs| prune(graph, &branches(graph, &arcs), false));
+        trimmed.filter(is_feasible).or_else(whole)
     }
 
     /// The edges, each leading away from the first vertex.

@@ -1,0 +1,64 @@
+//! A run within a run, for a graph that needs another plan.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use prizecut_graph::internal::Scale;
+use prizecut_graph::{Cost, Graph};
+use prizecut_model::internal::{Objectives, Stop, Switchboard, Threads};
+use prizecut_model::{Decimal, Variant};
+
+use super::{Knowledge, KnownTree, Options, Past, Run, Setup, Units};
+
+/// Works on a graph until it is solved or its run stops.
+pub(crate) type Solver = fn(&Run<'_>, &Knowledge, &mut Graph);
+
+impl Run<'_> {
+    /// Solves a graph without limits, whose unit is a tick, as far as a node limit and a gap limit.
+    /// The gap is that of its costs plus a constant. Returns its bound, its best tree and the work.
+    pub(crate) fn solve_within(
+        &self,
+        (graph, constant): (&mut Graph, Cost),
+        (max_nodes, gap_limit): (u64, f64),
+        seed: u64,
+        may_share: bool,
+    ) -> (Cost, Option<Arc<KnownTree>>, u64) {
+        let Options { deterministic, .. } = *self.options;
+        let options = Options {
+            seed,
+            deterministic,
+            node_limit: Some(max_nodes),
+            gap_limit,
+            ..Options::default()
+        };
+        let units = Units {
+            scale: Scale::linear(0, 1, graph.unit()),
+            objectives: Objectives {
+                at_zero: Decimal::from(constant.ticks()).into(),
+                maximise: false,
+            },
+            variant: if graph.is_directed() { Variant::Directed } else { Variant::Plain },
+        };
+        let setup = Setup {
+            pipeline: self.pipeline,
+            options: &options,
+            units,
+            team: if may_share {
+                Arc::clone(&self.team)
+            } else {
+                Threads::new(Some(NonZeroUsize::MIN))
+            },
+            start: self.effort.start,
+            observer: None,
+            past: Past::default(),
+            solver: self.solver,
+        };
+        let run = Run { control: self.control.child(), ..Run::new(setup) };
+        (self.solver)(&run, &run.new_knowledge(), graph);
+        if let Some(stop @ Stop::Panic { .. }) = run.stop_reason() {
+            self.halt(stop.clone());
+        }
+        (run.bound(), run.best_tree(), run.effort.work.load(Relaxed))
+    }
+}
