@@ -18,6 +18,7 @@ mod rewiring;
 mod rough;
 mod shortest_path;
 mod support;
+mod top_up;
 mod vertex_insertion;
 mod window;
 
@@ -40,5 +41,6 @@ pub(crate) fn register(registry: &mut Registry) {
         .add_heuristic::<multistart::Multistart>()
         .add_heuristic::<reroute::Reroute>()
         .add_heuristic::<support::Support>()
+        .add_heuristic::<top_up::TopUp>()
         .add_heuristic::<window::Window>();
 }
