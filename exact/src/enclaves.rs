@@ -3,10 +3,9 @@
 //! A street network is wide as a whole, but most of it lies in regions with a handful of gates.
 //! Each pass settles much of their insides, which makes larger regions narrow for the next.
 
-use prizecut_core::algorithms::Distances;
 use prizecut_core::prelude::*;
 
-use crate::programme::{Limits, MAX_GATES, Order, pass, prepare};
+use crate::programme::{Guide, Limits, MAX_GATES, Order, pass, prepare};
 
 component! {
     /// Solves regions with few gates for every way through them, and keeps the edges that some way needs.
@@ -26,7 +25,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 2000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false, districts: true }
+    supports { witnesses: false, districts: true, arcs: true }
 }
 
 /// The limits for regions with so many gates and ways.
@@ -44,13 +43,15 @@ fn find_enclaves(
     (min_inner, min_share): (f64, f64),
     max_arcs: usize,
     context: &mut Context<'_>,
-) -> Option<(Order, Distances)> {
+) -> Option<(Order, Guide)> {
+    // A gate has more states if it can be entered or left.
+    let gates = if graph.is_directed() { (2 * gates).div_ceil(3) } else { gates };
     if !Order::is_promising(graph, gates, min_share, context) {
         return None;
     }
-    let (order, distances) = prepare(graph, (gates, district), max_arcs, context)?;
+    let (order, guide) = prepare(graph, (gates, district), max_arcs, context)?;
     let order = order.within_enclaves(min_inner);
-    (order.len() as f64 >= min_share * graph.vertex_count() as f64).then_some((order, distances))
+    (order.len() as f64 >= min_share * graph.vertex_count() as f64).then_some((order, guide))
 }
 
 impl ReductionTest for Enclaves {
@@ -61,10 +62,9 @@ impl ReductionTest for Enclaves {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let (sizes, least) = ((self.max_gates, self.district), (self.min_inner, self.min_share));
         if graph.edge_count() >= self.min_edges
-            && let Some((order, distances)) =
-                find_enclaves(graph, sizes, least, self.max_arcs, context)
+            && let Some((order, guide)) = find_enclaves(graph, sizes, least, self.max_arcs, context)
         {
-            pass(graph, (&order, distances), limits(self.max_gates, self.max_ways), context);
+            pass(graph, (&order, guide), limits(self.max_gates, self.max_ways), context);
         }
     }
 }
@@ -89,7 +89,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 20_000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false, districts: true }
+    supports { witnesses: false, districts: true, arcs: true }
 }
 
 /// A pass takes about so many times the work of the last.
@@ -117,9 +117,9 @@ impl ReductionTest for WideEnclaves {
             let min_share = if graph.is_district() { 0.0 } else { self.min_share };
             let (sizes, least) = ((gates, self.district), (2.0, min_share));
             let found = find_enclaves(graph, sizes, least, self.max_arcs, context);
-            let Some((order, distances)) = found else { return };
+            let Some((order, guide)) = found else { return };
             let work = (budget - (before - start)).try_into().unwrap_or(usize::MAX);
-            pass(graph, (&order, distances), Limits { work, ..limits(gates, ways) }, context);
+            pass(graph, (&order, guide), Limits { work, ..limits(gates, ways) }, context);
             if graph.is_closed() || (graph.edge_count() as f64) < goal || context.should_stop() {
                 return;
             }

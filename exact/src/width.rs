@@ -1,10 +1,9 @@
 //! The width programme on the whole graph. [`crate::programme`] has the rule and its proof.
 
-use prizecut_core::algorithms::Distances;
 use prizecut_core::component::ExactMethod;
 use prizecut_core::prelude::*;
 
-use crate::programme::{Limits, MAX_GATES, Order, UNIT_WORK, pass};
+use crate::programme::{Guide, Limits, MAX_GATES, Order, UNIT_WORK, pass};
 
 component! {
     /// Solves a graph of small width by dynamic programming over a tree decomposition.
@@ -20,7 +19,7 @@ component! {
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 100, in 1..=100_000_000;
     }
-    supports { witnesses: false }
+    supports { witnesses: false, arcs: true }
 }
 
 impl Width {
@@ -31,8 +30,10 @@ impl Width {
     }
 
     fn expected_work(&self, graph: &Graph, order: &Order) -> f64 {
-        match order.len() == graph.vertex_count() {
-            true => UNIT_WORK * order.weight(self.growth),
+        // A directed graph's root is not eliminated, and its gates have more states.
+        let (rest, power) = if graph.is_directed() { (1, 1.3) } else { (0, 1.0) };
+        match order.len() + rest == graph.vertex_count() {
+            true => UNIT_WORK * order.weight(self.growth.powf(power)),
             false => f64::INFINITY,
         }
     }
@@ -70,13 +71,13 @@ impl ExactMethod for Width {
                 tried += 1;
             }
         }
-        let Some(distances) = Distances::new(graph, self.max_arcs, context.control()) else {
+        let Some(guide) = Guide::new(graph, self.max_arcs, context.control()) else {
             return;
         };
         let work = context.work_left().try_into().unwrap_or(usize::MAX);
         let (gates, bytes) = (MAX_GATES, context.memory_for(self.megabytes));
         let limits =
             Limits { gates, ways: usize::MAX, pairs: work / 4, all_or_nothing: true, work, bytes };
-        pass(graph, (&best.1.within_enclaves(0.0), distances), limits, context);
+        pass(graph, (&best.1.within_enclaves(0.0), guide), limits, context);
     }
 }

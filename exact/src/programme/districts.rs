@@ -61,7 +61,7 @@ impl Districts {
 
     fn of(graph: &Graph, count: usize, district: impl Fn(VertexId) -> Option<usize>) -> Self {
         let (mut members, mut places) = (vec![Vec::new(); count], vec![NONE; graph.vertex_slots()]);
-        let inner = graph.vertices().filter(|&v| !graph.is_border(v));
+        let inner = graph.vertices().filter(|&v| !super::table::is_lasting(graph, v));
         for (v, district) in inner.filter_map(|v| Some((v, district(v)?))) {
             places[v] = members[district].len() as u32;
             members[district].push(v);

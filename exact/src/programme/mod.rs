@@ -16,27 +16,31 @@
 //!
 //! Regions that share no edge grow side by side: see [`schedule`].
 //!
+//! In a directed graph the patterns and the rivals are those of [`arcs`].
+//!
 //! A trade may close a cycle, at no cost only if an edge costs nothing. So ways may have cycles in
 //! a graph with such an edge, and "tree" above means a connected subgraph.
 
+mod arcs;
 mod districts;
 mod dominance;
 mod filled;
 mod join;
 mod order;
 mod regions;
+mod rules;
 mod schedule;
 mod table;
 mod trace;
 
 use std::sync::OnceLock;
 
-use prizecut_core::algorithms::Distances;
 use prizecut_core::prelude::*;
 
 use districts::Districts;
 pub(crate) use order::Order;
 use regions::Regions;
+pub(crate) use rules::Guide;
 use schedule::Schedule;
 pub(crate) use schedule::UNIT_WORK;
 pub(crate) use table::MAX_GATES;
@@ -61,48 +65,46 @@ pub(crate) struct Limits {
     pub bytes: usize,
 }
 
-/// An order within districts of about `size` vertices and, found meanwhile, the distances for a pass
+/// An order within districts of about `size` vertices and, found meanwhile, the guide for a pass
 /// with searches of so many arcs. `None` if the run is stopped first.
 pub(crate) fn prepare(
     graph: &Graph,
     (max_width, size): (usize, usize),
     max_arcs: usize,
     context: &mut Context<'_>,
-) -> Option<(Order, Distances)> {
-    let (districts, distances) = (Districts::new(graph, size, context), OnceLock::new());
+) -> Option<(Order, Guide)> {
+    let (districts, guide) = (Districts::new(graph, size, context), OnceLock::new());
     let (seed, control, tasks) = (context.rng().bits(), context.control(), 1 + districts.count());
     let orders =
         context.tasks().map(tasks, Order::work(graph), &Scratch::default(), |filled, task| {
             let Some(i) = task.checked_sub(1) else {
-                distances.get_or_init(|| Distances::new(graph, max_arcs, control));
+                guide.get_or_init(|| Guide::new(graph, max_arcs, control));
                 return Default::default();
             };
             Order::of_district(graph, (&districts, i), max_width, seed, i, filled, control)
         });
-    let (mut order, distances) = (Order::default(), distances.into_inner()??);
-    context.add_work(distances.take_search_work());
+    let (mut order, guide) = (Order::default(), guide.into_inner()??);
+    context.add_work(guide.take_work());
     for (own, work) in orders {
         order.append(own);
         context.add_work(work);
     }
-    Some((order, distances))
+    Some((order, guide))
 }
 
 /// Eliminates what it can of an order's vertices, and edits the graph by what that shows.
 pub(crate) fn pass(
     graph: &mut Graph,
-    (order, distances): (&Order, Distances),
+    (order, guide): (&Order, Guide),
     limits: Limits,
     context: &mut Context<'_>,
 ) {
     let (schedule, control) = (Schedule::new(graph, order, limits.ways), context.control());
-    let allow_cycles = graph.edges().any(|edge| graph.cost(edge) == Cost::ZERO);
     let findings: Vec<_> = schedule.parents.iter().map(|_| OnceLock::new()).collect();
     let run = |own: &mut Option<_>, task: usize, below| {
         let share = LEEWAY.0 * schedule.works[task] / schedule.work + LEEWAY.1;
         let work = (limits.work as f64 * share.min(1.0)) as usize;
-        let new =
-            || Regions::new(graph, &schedule.places, distances.share(), allow_cycles, control);
+        let new = || Regions::new(graph, &schedule.places, &guide, control);
         let regions = own.get_or_insert_with(new);
         let (handover, found) =
             regions.run(&schedule.vertices[task], below, Limits { work, ..limits });
@@ -115,8 +117,7 @@ pub(crate) fn pass(
         &Scratch::default(),
         run,
     );
-    context
-        .add_work(roots.iter().map(|root| root.work).sum::<usize>() + distances.take_search_work());
+    context.add_work(roots.iter().map(|root| root.work).sum::<usize>() + guide.take_work());
     if context.should_stop() {
         return;
     }
@@ -126,15 +127,27 @@ pub(crate) fn pass(
     if let Some(tree) = best.and_then(|best| Tree::spanning(graph, best.1.iter().copied())) {
         context.offer(graph, &tree);
     }
+    let needed = findings.iter().flat_map(|own| &own.needed).copied();
     if findings.iter().map(|own| own.enclosed).sum::<usize>() == graph.edge_count() {
+        if let Some(tree) = graph.root().and_then(|_| Tree::of_arcs(graph, needed)) {
+            context.offer(graph, &tree);
+        }
         return graph.close();
     }
-    findings.iter().flat_map(|own| &own.unused).for_each(|&edge| graph.delete_edge(edge));
-    for &edge in findings.iter().flat_map(|own| &own.needed) {
+    for &arc in findings.iter().flat_map(|own| &own.unused) {
+        if graph.is_directed() { graph.delete_arc(arc) } else { graph.delete_edge(arc.edge()) }
+    }
+    for arc in needed {
         // A contraction may have dropped it for a parallel edge that is as cheap.
-        if graph.has_edge(edge) {
-            graph.ends(edge).into_iter().for_each(|v| graph.fix(v));
-            graph.contract(edge);
+        if graph.has_edge(arc.edge()) {
+            graph.ends(arc.edge()).into_iter().for_each(|v| graph.fix(v));
+            if graph.is_directed() {
+                let others =
+                    Vec::from_iter(graph.entries(graph.head(arc)).filter(|own| own.arc != arc));
+                others.into_iter().for_each(|entry| graph.delete_arc(entry.arc));
+            } else {
+                graph.contract(arc.edge());
+            }
         }
     }
 }

@@ -1,20 +1,18 @@
 //! Grows regions by eliminating the vertices of one task.
 
 use prizecut_core::Control;
-use prizecut_core::algorithms::{Distances, MinHeap};
+use prizecut_core::algorithms::MinHeap;
 use prizecut_core::prelude::*;
 
 use super::Limits;
-use super::dominance::{Lengths, Sieve};
-use super::join::{Joiner, Seam};
+use super::join::Seam;
+use super::rules::{Guide, Rules};
 use super::schedule::NEVER;
-use super::table::{Gate, MAX_GATES, Set, Table, Way};
+use super::table::{Gate, Set, Table, Way};
 use super::trace::{Findings, Joint, Trace};
 
 /// The next two regions to be joined at a vertex are chosen among so many.
 const MAX_CHOICES: usize = 12;
-/// A region with fewer edges is not worth a search for walks. It is soon part of a larger one.
-const MIN_SEARCHED: usize = 6;
 /// A join may make so many times the ways that a region may keep.
 const SURPLUS: usize = 30;
 /// What a way takes during a join, with its entry in a table that has just grown.
@@ -38,39 +36,27 @@ pub(super) struct Regions<'a> {
     control: &'a Control,
     /// By vertex: its place in the order.
     places: &'a [u32],
-    allow_cycles: bool,
-    distances: Distances,
-    lengths: Box<Lengths>,
-    joiner: Joiner,
-    sieve: Sieve,
+    rules: Rules,
     /// The rest is about the task at hand.
     limits: Limits,
     waiting: MinHeap<u32, Box<Table>>,
     findings: Findings,
     bytes: usize,
+    work: usize,
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(
-        graph: &'a Graph,
-        places: &'a [u32],
-        distances: Distances,
-        allow_cycles: bool,
-        control: &'a Control,
-    ) -> Self {
+    pub fn new(graph: &'a Graph, places: &'a [u32], guide: &Guide, control: &'a Control) -> Self {
         Self {
             graph,
             control,
             places,
-            allow_cycles,
-            distances,
-            lengths: Box::new([[Cost::ZERO; MAX_GATES]; MAX_GATES]),
-            joiner: Joiner::default(),
-            sieve: Sieve::default(),
+            rules: Rules::new(guide),
             limits: Limits::default(),
             waiting: MinHeap::default(),
             findings: Findings::default(),
             bytes: 0,
+            work: 0,
         }
     }
 
@@ -81,11 +67,11 @@ impl<'a> Regions<'a> {
         below: Vec<Handover>,
         limits: Limits,
     ) -> (Handover, Findings) {
-        (self.limits, self.bytes) = (limits, 0);
-        (self.distances.work, self.joiner.work, self.sieve.work) = (0, 0, 0);
+        (self.limits, self.bytes, self.work) = (limits, 0, 0);
+        self.rules.begin();
         let mut has_ended = self.control.should_stop();
         for handover in below {
-            self.joiner.work += handover.work;
+            self.work += handover.work;
             self.bytes += handover.bytes;
             has_ended |= handover.has_ended;
             handover
@@ -96,7 +82,7 @@ impl<'a> Regions<'a> {
         let mut watch = self.control.watch();
         for &v in vertices {
             has_ended = has_ended
-                || self.work() >= limits.work
+                || self.work >= limits.work
                 || watch.should_stop()
                 || (!self.eliminate(v) && limits.all_or_nothing);
         }
@@ -104,12 +90,8 @@ impl<'a> Regions<'a> {
         while let Some((place, table)) = self.waiting.pop() {
             if has_ended { self.conclude(*table) } else { tables.push((place, *table)) }
         }
-        let handover = Handover { tables, work: self.work(), bytes: self.bytes, has_ended };
+        let handover = Handover { tables, work: self.work, bytes: self.bytes, has_ended };
         (handover, std::mem::take(&mut self.findings))
-    }
-
-    fn work(&self) -> usize {
-        self.distances.work + self.joiner.work + self.sieve.work
     }
 
     /// Joins the regions at a vertex, as far as the limits allow. Returns whether it is then an
@@ -149,7 +131,8 @@ impl<'a> Regions<'a> {
 
     fn conclude(&mut self, table: Table) {
         self.bytes = self.bytes.saturating_sub(table.bytes);
-        self.findings.enclosed += if table.gates.is_empty() { table.edges } else { 0 };
+        let is_enclosed = table.gates.iter().all(|gate| self.graph.root() == Some(gate.vertex));
+        self.findings.enclosed += if is_enclosed { table.edges } else { 0 };
         self.findings.add(self.graph, table.trace, table.best);
     }
 
@@ -160,8 +143,10 @@ impl<'a> Regions<'a> {
         mut second: Box<Table>,
     ) -> Result<Box<Table>, [Box<Table>; 2]> {
         let mut seam = Seam::new(self.graph, [&first, &second]);
-        let Some(ways) = self.ways([&first, &second], &seam) else { return Err([first, second]) };
-        let whole = self.joiner.whole.map(|way| (way.cost, way.halves));
+        let Some((ways, whole)) = self.ways([&first, &second], &seam) else {
+            return Err([first, second]);
+        };
+        let whole = whole.map(|way| (way.cost, way.halves));
         let inner = seam.all.drain(seam.gates..).filter(|gate| self.graph.is_fixed(gate.vertex));
         let fixed = first.fixed + second.fixed + inner.count();
         let old = first.bytes + second.bytes;
@@ -183,29 +168,23 @@ impl<'a> Regions<'a> {
         Ok(first)
     }
 
-    /// The ways through the union of two regions that stay.
-    fn ways(&mut self, tables @ [first, second]: [&Table; 2], seam: &Seam) -> Option<Vec<Way>> {
+    /// The ways through the union of two regions that stay, and the best whole tree.
+    fn ways(
+        &mut self,
+        tables @ [first, second]: [&Table; 2],
+        seam: &Seam,
+    ) -> Option<(Vec<Way>, Option<Way>)> {
         let Self { graph, limits, control, .. } = *self;
         let room = limits.bytes.saturating_sub(self.bytes) / JOINED_BYTES;
-        let most = (
-            limits.ways.saturating_mul(SURPLUS).min(room),
-            limits.work.saturating_sub(self.work()),
-        );
-        let is_joined = seam.gates <= limits.gates
+        let most =
+            (limits.ways.saturating_mul(SURPLUS).min(room), limits.work.saturating_sub(self.work));
+        let is_allowed = seam.gates <= limits.gates
             && seam.all.len() < Set::BITS as usize
-            && first.ways.len() * second.ways.len() <= limits.pairs
-            && self.joiner.join(graph, tables, seam, self.allow_cycles, most, control);
-        is_joined.then_some(())?;
-        for (i, &Gate { vertex: from, .. }) in seam.all[..seam.gates].iter().enumerate() {
-            for (j, &Gate { vertex: to, .. }) in seam.all[..i].iter().enumerate() {
-                self.lengths[i][j] = match first.edges + second.edges < MIN_SEARCHED {
-                    true => Cost::INFINITE,
-                    false => self.distances.between(graph, from.min(to), from.max(to)).length,
-                };
-                self.lengths[j][i] = self.lengths[i][j];
-            }
-        }
-        self.sieve.sift(&mut self.joiner.ways, seam.gates, &self.lengths, limits.ways, control)
+            && first.ways.len() * second.ways.len() <= limits.pairs;
+        is_allowed.then_some(())?;
+        let found = self.rules.ways(graph, (tables, seam), most, limits.ways, control);
+        self.work += self.rules.take_work();
+        found
     }
 }
 

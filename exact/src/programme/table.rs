@@ -2,7 +2,7 @@
 
 use prizecut_core::prelude::*;
 
-use super::trace::Trace;
+use super::trace::{Trace, directions};
 
 /// The most gates of a region.
 pub(crate) const MAX_GATES: usize = 24;
@@ -46,6 +46,12 @@ impl Pattern {
         }
     }
 
+    /// Labels a gate that has no label yet.
+    #[inline]
+    pub fn set(&mut self, gate: usize, label: usize) {
+        self.0[gate / 8] |= (label as u64) << (8 * (gate % 8));
+    }
+
     /// The components of both, which must not overlap.
     #[inline]
     pub fn with(&self, other: &Self) -> Self {
@@ -84,17 +90,36 @@ pub(super) struct Way {
 pub(super) struct Gate {
     pub vertex: VertexId,
     edges: u32,
+    /// The same for the arcs that enter it and leave it, in a directed graph.
+    arcs: [u32; 2],
 }
 
 impl Gate {
     /// The same vertex in the union of two regions.
     pub fn with(self, other: Self) -> Self {
-        Self { edges: self.edges + other.edges, ..self }
+        let arcs = [0, 1].map(|way| self.arcs[way] + other.arcs[way]);
+        Self { edges: self.edges + other.edges, arcs, ..self }
+    }
+
+    /// Whether the rest of a tree may bring the root to it.
+    pub fn is_entered_elsewhere(self, graph: &Graph) -> bool {
+        graph.entries(self.vertex).nth(self.arcs[0] as usize).is_some()
+            || graph.root() == Some(self.vertex)
+    }
+
+    pub fn is_left_elsewhere(self, graph: &Graph) -> bool {
+        graph.exits(self.vertex).nth(self.arcs[1] as usize).is_some()
     }
 
     pub fn is_inner(self, graph: &Graph) -> bool {
-        self.edges as usize == graph.degree(self.vertex) && !graph.is_border(self.vertex)
+        self.edges as usize == graph.degree(self.vertex) && !is_lasting(graph, self.vertex)
     }
+}
+
+/// Whether a vertex stays a gate, even of the whole graph.
+#[inline]
+pub(super) fn is_lasting(graph: &Graph, v: VertexId) -> bool {
+    graph.is_border(v) || graph.root() == Some(v)
 }
 
 /// A set of edges, and the ways through it.
@@ -118,21 +143,34 @@ impl Table {
         self.gates.iter().find(|gate| gate.vertex == v).copied()
     }
 
-    /// One edge. Its first way leaves the edge out, and its second takes it.
+    /// One edge. Its first way leaves the edge out, and the others take it in each of its
+    /// [directions].
     pub fn of_edge(graph: &Graph, edge: EdgeId) -> Self {
-        let ends = graph.ends(edge);
-        let (mut without, mut with) = (Pattern::default(), Pattern::default());
+        let (ends, mut without) = (graph.ends(edge), Pattern::default());
         (0..2).filter(|&i| graph.is_fixed(ends[i])).for_each(|i| without.add(1 << i));
-        with.add(0b11);
         let way = |pattern, cost| Way { pattern, cost, halves: [0; 2] };
-        let ways = vec![way(without, Cost::ZERO), way(with, graph.cost(edge))];
-        let gates = ends.map(|vertex| Gate { vertex, edges: 1 }).into();
+        let with = |arc: ArcId| {
+            let mut pattern = Pattern::default();
+            (0..2).for_each(|gate| pattern.set(gate, 1 + usize::from(graph.tail(arc) == ends[1])));
+            way(pattern, graph.arc_cost(arc))
+        };
+        let ways = [way(without, Cost::ZERO)]
+            .into_iter()
+            .chain(directions(graph, edge).map(with))
+            .collect();
+        let [forward, backward] = edge.arcs().map(|arc| u32::from(graph.has_arc(arc)));
+        let gate = |vertex, arcs| Gate { vertex, edges: 1, arcs };
+        let gates = vec![gate(ends[0], [backward, forward]), gate(ends[1], [forward, backward])];
         Self { gates, ways, edges: 1, trace: Trace::Edge(edge), ..Self::default() }
     }
 
     /// No edge.
     pub fn of_vertex(v: VertexId) -> Self {
         let way = Way { pattern: Pattern::default(), cost: Cost::ZERO, halves: [0; 2] };
-        Self { gates: vec![Gate { vertex: v, edges: 0 }], ways: vec![way], ..Self::default() }
+        Self {
+            gates: vec![Gate { vertex: v, edges: 0, arcs: [0; 2] }],
+            ways: vec![way],
+            ..Self::default()
+        }
     }
 }

@@ -39,12 +39,18 @@ impl Drop for Joint {
     }
 }
 
+/// The arcs by which a tree can use an edge. In an undirected graph one stands for both.
+pub(super) fn directions(graph: &Graph, edge: EdgeId) -> impl Iterator<Item = ArcId> {
+    let arcs = edge.arcs().into_iter().filter(|&arc| graph.has_arc(arc));
+    arcs.take(1 + usize::from(graph.is_directed()))
+}
+
 /// What the regions that grow no further show.
 #[derive(Default)]
 pub(super) struct Findings {
-    /// The edges that no way uses, and those that every way does.
-    pub unused: Vec<EdgeId>,
-    pub needed: Vec<EdgeId>,
+    /// The [directions] that no way uses, and those that every way does.
+    pub unused: Vec<ArcId>,
+    pub needed: Vec<ArcId>,
     /// The best tree within one region: its cost without the baseline, and its vertices.
     pub best: Option<(Cost, Vec<VertexId>)>,
     /// How many edges lie in regions without a gate.
@@ -72,12 +78,15 @@ impl Findings {
                 match half {
                     Trace::Empty => {}
                     Trace::Edge(edge) => {
-                        let mut flags = [false; 2];
+                        let mut flags = [false; 3];
                         mark(&mut flags);
-                        match flags {
-                            [_, false] => self.unused.push(edge),
-                            [false, true] => self.needed.push(edge),
-                            [true, true] => {}
+                        let count = flags.iter().filter(|&&is_used| is_used).count();
+                        for (arc, &is_used) in directions(graph, edge).zip(&flags[1..]) {
+                            match is_used {
+                                false => self.unused.push(arc),
+                                true if count == 1 => self.needed.push(arc),
+                                true => {}
+                            }
                         }
                     }
                     Trace::Joint(below) => {

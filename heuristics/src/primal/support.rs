@@ -22,6 +22,7 @@ component! {
         max_nodes: usize = 3, in 1..=1_000_000;
     }
     scratch { paths: Dijkstra }
+    supports { arcs: true }
 }
 
 impl PrimalHeuristic for Support {

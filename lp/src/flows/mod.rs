@@ -42,6 +42,9 @@ component! {
         iterations: usize = 240, in 1..=1_000_000;
         /// The same below the root.
         node_iterations: usize = 60, in 1..=1_000_000;
+        /// A directed graph gets so many times the iterations, with potentials that take so many times
+        /// longer steps. Its tests leave longer paths.
+        directed_factor: f64 = 2.5, in 1.0..=1000.0;
         /// The factor on the flows' step sizes and, inverted, on the potentials'.
         weight: f64 = 0.16, in 1e-6..=1e6;
         /// An edge without flow takes steps as if it had this much.
@@ -84,8 +87,11 @@ impl Flows {
         // The further the potentials have to go, the longer their steps.
         let gap = graph.slack(state.bound).min(state.bound - network.offset).as_f64() / state.scale;
         let distance = (gap / state.commodities.len() as f64).clamp(0.1, 100.0);
-        let (weight, idle_flow) = ((self.weight / distance.sqrt()) as f32, self.idle_flow as f32);
+        let factor = if graph.is_directed() { self.directed_factor } else { 1.0 };
+        let (weight, idle_flow) =
+            ((self.weight / factor / distance.sqrt()) as f32, self.idle_flow as f32);
         let count = if context.depth() == 0 { self.iterations } else { self.node_iterations };
+        let count = (factor * count as f64) as usize;
 
         self.layout.load(graph, network, state, &mut self.kernel);
         let steps = (count, Steps { weight, idle_flow });

@@ -3,7 +3,7 @@
 use prizecut_graph::{Cost, Graph};
 
 use super::{BoundHeuristic, BoundRequest, ExactMethod, Stage};
-use crate::declare::Role;
+use crate::declare::{Role, Timing};
 use crate::run::Task;
 
 impl Stage<'_, '_> {
@@ -16,7 +16,11 @@ impl Stage<'_, '_> {
     ) -> Option<Cost> {
         let cutoff = graph.cutoff();
         self.context.synchronise(graph);
+        let was_frozen = graph.is_frozen();
         self.thaw(graph);
+        if was_frozen && !graph.is_frozen() {
+            self.run_tests(graph, Timing::Eager);
+        }
         self.tidy(graph);
         // The tests' tables take about as much as the graph.
         if self.is_over(graph) || !self.context.run.grants_copies(1, graph) {

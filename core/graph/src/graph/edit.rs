@@ -151,6 +151,10 @@ impl Graph {
         if self.frozen != frozen {
             self.note(|| Edit::Freeze(frozen));
             self.frozen = frozen;
+            // The tests of a directed graph skip what they have seen, and could not merge it then.
+            if self.is_directed() && !frozen {
+                self.visits.clear();
+            }
         }
     }
 
