@@ -9,8 +9,8 @@ use prizecut_core::constraint::{
 use prizecut_core::tables::lone_number;
 use prizecut_core::text::{ReadError, Row, quoted};
 use prizecut_core::{Decimal, Input, Instance, Objective, VertexId};
-use prizecut_model::internal::first_few;
 use prizecut_model::internal::tables::is_missing;
+use prizecut_model::internal::{Digits, first_few};
 
 use crate::lists::{self, List, Unknown};
 use crate::{Description, Error, Network};
@@ -32,6 +32,9 @@ impl Description {
         let degrees =
             self.degree_column.as_ref().map(|column| degrees(network, column)).transpose()?;
 
+        if [self.max_cost, self.min_prize].into_iter().flatten().any(Digits::was_cut) {
+            return Err(Error::Usage("--max-cost and --min-prize take at most 18 digits".into()));
+        }
         let Input { instance, warnings, .. } = &mut network.input;
         self.max_cost.inspect(|&most| instance.constrain(MaxCost(most)));
         self.min_prize.inspect(|&least| instance.constrain(MinPrize(least)));

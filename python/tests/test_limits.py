@@ -147,5 +147,5 @@ def test_a_bad_limit_is_named(option, cause):
 
 
 def test_analyses_refuse_by_name():
-    with pytest.raises(ValueError, match="at most 1 vertex"):
+    with pytest.raises(ValueError, match="`sweep` takes no arcs, no limits"):
         prizecut.sweep([(0, 1)], [1], [2, 2], max_vertices=1)

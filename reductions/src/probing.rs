@@ -14,7 +14,7 @@ component! {
         /// The call ends after so many terminals in a row led to nothing.
         max_failures: usize = 2, in 1..=1_000_000;
     }
-    supports { witnesses: false }
+    supports { arcs: true, limits: true, witnesses: false }
 }
 
 impl ReductionTest for Probing {

@@ -6,8 +6,10 @@ use serde_json::json;
 
 use super::failure::Failure;
 use super::output::print;
-use crate::Pipeline;
-use crate::component::{Entry, Kind, Parameter, Registry};
+use crate::component::{Entry, Kind, Parameter, Registry, Support};
+use crate::{Pipeline, Variant};
+
+const VARIANTS: [Variant; 3] = [Variant::Plain, Variant::Directed, Variant::Limited];
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -38,8 +40,9 @@ fn write_json(out: &mut dyn Write, entries: &[&Entry]) -> io::Result<()> {
     let entry = |entry: &&Entry| {
         let parameters: Vec<_> = entry.parameters.iter().map(parameter).collect();
         let Entry { name, kind, description, .. } = entry;
-        let supports =
-            json!({"witnesses": entry.support.witnesses, "districts": entry.support.districts});
+        let [plain, arcs, limits] = VARIANTS.map(|variant| entry.runs_on(variant));
+        let Support { witnesses, districts, .. } = entry.support;
+        let supports = json!({"witnesses": witnesses, "districts": districts, "plain": plain, "arcs": arcs, "limits": limits});
         json!({"name": name, "kind": kind.key(), "description": description, "parameters": parameters, "supports": supports})
     };
     serde_json::to_writer_pretty(&mut *out, &entries.iter().map(entry).collect::<Vec<_>>())?;
@@ -88,7 +91,10 @@ fn write_markdown(out: &mut dyn Write, registry: &Registry, entries: &[&Entry]) 
         for entry in group {
             let caveat =
                 if entry.support.witnesses == Some(false) { " It gives no witnesses." } else { "" };
-            writeln!(out, "\n### `{}`\n\n{}{caveat}", entry.name, entry.description)?;
+            let variants = VARIANTS.into_iter().filter(|&variant| entry.runs_on(variant));
+            let variants = Vec::from_iter(variants.map(|variant| variant.to_string())).join(", ");
+            let Entry { name, description, .. } = entry;
+            writeln!(out, "\n### `{name}`\n\n{description}{caveat} Problems: {variants}.")?;
             write_table(out, &entry.parameters)?;
         }
     }

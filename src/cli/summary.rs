@@ -40,14 +40,15 @@ pub(super) fn write(
     writeln!(out, "nodes      {}", solution.nodes)?;
     writeln!(out, "time       {:.3} s", elapsed.as_secs_f64())?;
     network.summary().iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    match solution.left_out.join(", ") {
-        names if names.is_empty() => Ok(()),
-        names => writeln!(
-            out,
-            "left out   {names}: not declared valid for a {} problem",
-            solution.variant
-        ),
+    if let (names @ [_, ..], rest) =
+        solution.left_out.split_at(solution.left_out.len().min(MAX_SHOWN))
+    {
+        let more =
+            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+        let (names, variant) = (names.join(", "), solution.variant);
+        writeln!(out, "left out   {names}{more}: not valid for a {variant} problem")?;
     }
+    Ok(())
 }
 
 pub(super) fn why_infeasible(input: &Input, unconnected: &[Vec<VertexId>]) -> String {

@@ -123,3 +123,15 @@ fn the_solutions_and_the_study_of_a_map_open() {
     let listing = output(&mut command("experiment run tests/stored/5/study.toml --dry-run"));
     assert!(listing.contains("1 run"), "{listing}");
 }
+
+#[test]
+fn checkpoints_with_arcs_and_limits_resume() {
+    for (name, optimum) in [("instance", 268), ("directed", 222)] {
+        let (_folder, checkpoint) = copied("tests/stored/6", &format!("{name}.checkpoint"));
+        let solve = format!("solve tests/stored/6/{name}.stp --json --checkpoint {checkpoint}");
+        let saved = json(&mut command(&format!("{solve} --node-limit 0")));
+        assert!(saved["status"] == "node_limit" && saved["nodes"].as_u64() > Some(1), "{saved}");
+        let done = json(&mut command(&solve));
+        assert!(done["status"] == "optimal" && done["objective"] == optimum, "{done}");
+    }
+}

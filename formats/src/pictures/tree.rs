@@ -14,6 +14,7 @@ use crate::{Network, counted};
 const MARGIN: f64 = 30.0;
 const MAP_SIZE: f64 = 900.0;
 const ROW: f64 = 28.0;
+const ARROW: f64 = 4.0;
 const CHARACTER: f64 = 6.8;
 /// Larger solutions get no labels, and larger graphs no backdrop.
 const MAX_LABELLED: usize = 300;
@@ -135,6 +136,9 @@ impl Picture<'_> {
             self.edges.iter().copied(),
             "stroke=\"#444\" stroke-width=\"1.6\"",
         )?;
+        if instance.is_directed() {
+            self.write_arrows(out, &positions)?;
+        }
         self.write_vertices(out, &positions, backdrop, labelled)?;
         writeln!(out, "</g>\n</svg>")
     }
@@ -157,6 +161,28 @@ impl Picture<'_> {
             };
             for (i, [x, y]) in points.into_iter().flatten().enumerate() {
                 write!(out, "{}{x:.1} {y:.1}", if i == 0 { 'M' } else { 'L' })?;
+            }
+        }
+        writeln!(out, "\"/>")
+    }
+
+    /// Halfway along each edge that is long enough, pointing away from the root.
+    fn write_arrows(&self, out: &mut dyn Write, positions: &Positions) -> io::Result<()> {
+        write!(out, "<path fill=\"#444\" d=\"")?;
+        for [tail, head] in self.input.instance.pairs(self.vertices, self.edges) {
+            let Some(([x, y], [far_x, far_y])) = positions[tail].zip(positions[head]) else {
+                continue;
+            };
+            let length = (far_x - x).hypot(far_y - y);
+            if length > 4.0 * ARROW {
+                let [dx, dy] = [far_x - x, far_y - y].map(|own| own / length * ARROW);
+                let [tip_x, tip_y] = [(x + far_x) / 2.0 + dx, (y + far_y) / 2.0 + dy];
+                let [back_x, back_y, side_x, side_y] =
+                    [-2.0 * dx - dy, dx - 2.0 * dy, 2.0 * dy, -2.0 * dx];
+                write!(
+                    out,
+                    "M{tip_x:.1} {tip_y:.1}l{back_x:.1} {back_y:.1} {side_x:.1} {side_y:.1}z"
+                )?;
             }
         }
         writeln!(out, "\"/>")
@@ -214,7 +240,7 @@ impl Picture<'_> {
         self.vertices.iter().all(|&v| positions[v].is_some()).then_some(positions)
     }
 
-    /// Each tree starts at a required vertex or its largest prize. Each leaf has a row of its own,
+    /// Each tree starts at its root, or else at a required vertex or its largest prize. Each leaf has a row of its own,
     /// and each other vertex lies midway between its first and last child.
     fn as_tiers(&self, column: f64, row: f64) -> Positions {
         let instance = &self.input.instance;
@@ -225,6 +251,11 @@ impl Picture<'_> {
         }
         let mut roots = self.vertices.to_vec();
         roots.sort_by_key(|&v| std::cmp::Reverse((instance.is_fixed(v), instance.prize(v))));
+        if let Some(Ok(tree)) =
+            (!instance.is_plain()).then(|| instance.candidate(self.vertices, self.edges))
+        {
+            roots = tree.vertices().collect();
+        }
 
         let (mut positions, mut rows): (Positions, _) = (vec![None; instance.vertex_count()], 0.0);
         for root in roots {

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use super::json::{FORMAT_VERSION, stated_objective};
 use super::kept::{Kept, distinct, is_number};
 use super::{Answer, Listing};
+use crate::maps::Stretch;
 use crate::maps::document::{Point, Record, parse};
 use crate::{Error, Fault, Network};
 
@@ -72,9 +73,8 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     let (input, instance, kept) = (&network.input, &network.input.instance, Kept(network));
     let (map, positions) = (network.origin.map.as_ref(), positions(input));
     let name = |v: VertexId| text(&input.name(v));
-    let line = |&edge: &EdgeId| {
-        let (ends, stretch) =
-            (instance.ends(edge), map.and_then(|map| map.stretches.get(edge.index())));
+    let line = |(&edge, ends): (&EdgeId, [VertexId; 2])| {
+        let stretch = map.and_then(|map| map.stretches.get(edge.index()));
         let record =
             map.zip(stretch.and_then(|own| own.street)).map(|(map, street)| &map.streets[street]);
         let kind = stretch
@@ -86,8 +86,11 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
             ("tree_cost", real(Some(instance.cost(edge)))),
         ];
         ours.extend(stretch.map(|own| ("tree_length", json!(own.length).to_string())));
-        let points =
-            stretch.map_or_else(|| json!(ends.map(|v| positions[v])), |own| json!(own.points));
+        let drawn = |own: &Stretch| match ends == instance.ends(edge) {
+            true => json!(own.points),
+            false => json!(Vec::from_iter(own.points.iter().rev())),
+        };
+        let points = stretch.map_or_else(|| json!(ends.map(|v| positions[v])), drawn);
         let theirs = inherited(record, kept.edge_headings(), kept.of_edge(Some(edge)));
         feature(ours, theirs, &json!({"type": "LineString", "coordinates": points}))
     };
@@ -126,8 +129,13 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     map.and_then(|map| map.crs.as_ref())
         .iter()
         .try_for_each(|crs| write!(out, r#","crs":{crs}"#))?;
-    let features: Vec<String> =
-        answer.edges.iter().map(line).chain(answer.listed().filter_map(point)).collect();
+    let features: Vec<String> = answer
+        .edges
+        .iter()
+        .zip(instance.pairs(&answer.vertices, &answer.edges))
+        .map(line)
+        .chain(answer.listed().filter_map(point))
+        .collect();
     writeln!(out, ",\"features\":[\n{}\n]}}", features.join(",\n"))
 }
 

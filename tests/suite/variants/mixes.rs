@@ -2,7 +2,7 @@
 
 use prizecut::audit::Audit;
 use prizecut::checkpoint::Checkpoint;
-use prizecut::conformance::{Effort, check_constraint};
+use prizecut::conformance::{Effort, check_constraint, sketch};
 use prizecut::constraint::{
     Candidate, Constraint, Groups, Leaves, MaxCost, MaxDegree, MaxHops, MaxVertices, MinPrize,
     MinVertices, Row, Term,
@@ -39,6 +39,52 @@ fn any_pipeline_finds_what_enumeration_finds() {
         infeasible += u64::from(optimum.is_none());
     }
     assert!(infeasible > cases(100) && branched > cases(100), "{infeasible}, {branched}");
+}
+
+/// Too large to enumerate, and large enough for prices and the width programme to matter.
+#[test]
+fn prices_and_programmes_agree_with_plain_branching() {
+    let (default, paper) = (
+        pipeline("default", &[], &[]),
+        pipeline("dual-ascent", &[], &["lagrangian", "enclaves", "wide-enclaves", "width"]),
+    );
+    for seed in 0..cases(1500) {
+        let rng = &mut Rng::new(seed);
+        let mut instance = Problem::draw(9 + rng.below(4), 2 + rng.below(6), rng).instance();
+        (0..rng.below(4)).for_each(|v| instance.fix(2 * v).unwrap());
+        let [found, expected] =
+            [&default, &paper].map(|own| prove(&instance, own, &options(1, seed)).objective);
+        assert_eq!(found, expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_huge_prize_out_of_reach_does_not_hide_the_rest() {
+    for (prize, is_exact) in [("1e21", true), ("1.23456789012345678e19", false)] {
+        let mut instance =
+            sketch(&format!("0>1:1 0>2:90 1>2:1 2>3:50 4>0:1 1=30 2=30 3=2 4={prize} 0^"));
+        instance.set_prize(3, "2.000001".parse::<Decimal>().unwrap()).unwrap();
+        let found =
+            prizecut::solve(&instance, &pipeline("default", &[], &[]), &options(1, 0)).unwrap();
+        assert!(found.vertices.len() == 3 || (!is_exact && found.imprecise), "{found:?}");
+        assert!(found.status == Status::Optimal || !is_exact);
+    }
+}
+
+#[test]
+fn many_required_vertices_without_a_root_overflow_nothing() {
+    let (mut instance, rng) = (Instance::new(3001).unwrap(), &mut Rng::new(0));
+    for v in 1..=3000 {
+        instance.add_arc(0, v, Decimal::try_from(1.0 + rng.fraction()).unwrap()).unwrap();
+        instance.fix(v).unwrap();
+    }
+    for name in ["default", "paper", "heuristic"] {
+        let pipeline = pipeline(name, &[], &[]);
+        assert_eq!(prove(&instance, &pipeline, &options(1, 0)).edges.len(), 3000);
+        let mut cut_off = instance.clone();
+        cut_off.exclude(0).unwrap();
+        assert_eq!(prove(&cut_off, &pipeline, &options(1, 0)).status, Status::Infeasible);
+    }
 }
 
 #[test]

@@ -42,8 +42,9 @@ impl Problem {
             (ends, rng.below(most) as i64, rng.chance(one_way))
         };
         let edges: Vec<_> = (1..count + spare).map(edge).collect();
-        let prizes =
-            Vec::from_iter((0..count).map(|_| (rng.below(2) * rng.below(3 * most)) as i64));
+        let least = rng.below(3) / 2;
+        let prize = |_| (least + rng.below(2).max(least) * rng.below(3 * most)) as i64;
+        let prizes = Vec::from_iter((0..count).map(prize));
         let some = |rng: &mut Rng, chance| match rng.chance(chance) {
             true => Vec::from_iter((0..1 + rng.below(3)).map(|_| rng.below(count))),
             false => Vec::new(),

@@ -181,6 +181,9 @@ pub fn panic_in(run: &Run<'_>, best: &Solution) -> Option<SolveError> {
     Some(SolveError::Panic { component, message: message.clone(), best: best.clone().into() })
 }
 
+/// A value dwarfs another if it is so many times larger.
+const HUGE: f64 = 1e6;
+
 /// Whether rounding has taken more from a tree's `loss`, to make it `cost`, than the tolerance
 /// allows. That is a share of the smallest of three: the loss beyond what every tree pays, the
 /// objective, and the objective without the fixed vertices' prizes.
@@ -197,8 +200,20 @@ fn is_imprecise(instance: &Instance, run: &Run<'_>, loss: &Exact, cost: Cost) ->
     // Any of the three may be zero. No value is misjudged if even the smallest dwarfs the error.
     let stakes = instance.vertices().flat_map(|v| instance.stakes(v));
     let values = instance.edges().map(|edge| instance.cost(edge)).chain(stakes);
-    !([changeable, objective, earned].iter().map(Exact::cut).all(is_negligible_beside)
-        || values.filter(|&value| value != Decimal::ZERO).all(is_negligible_beside))
+    let mut values = values.filter(|&value| value != Decimal::ZERO);
+    let ordinary =
+        instance.lifting().filter(|_| error > Decimal::ZERO).map(|_| ordinary_sum(values.clone()));
+    let mut amounts = [changeable, objective, earned].into_iter().chain(ordinary);
+    !(amounts.all(|own| is_negligible_beside(own.cut())) || values.all(is_negligible_beside))
+}
+
+/// Without those that dwarf the median. With arcs or limits, it is not known which of them every tree pays.
+fn ordinary_sum(values: impl Iterator<Item = Decimal>) -> Exact {
+    let mut values = Vec::from_iter(values);
+    values.sort_unstable();
+    let most =
+        values.get(values.len().saturating_sub(1) / 2).map_or(0.0, |median| HUGE * median.to_f64());
+    values.into_iter().filter(|value| value.to_f64() <= most).sum()
 }
 
 /// Drops the costliest edge of each cycle. In a lifted instance it directs the edges away from the

@@ -131,6 +131,9 @@ impl Graph {
             if !self.is_fixed(v) {
                 self.set_prize(v, self.prize(v) - toll);
             }
+            if self.offset >= self.ceiling() {
+                self.close();
+            }
         }
     }
 

@@ -151,6 +151,7 @@ impl Graph {
         offset: Cost,
         unit: Cost,
     ) -> Self {
+        debug_assert!(prizes.iter().all(|&prize| prize.is_finite() || prize == Cost::INFINITE));
         let usable = |&([u, v], cost): &([VertexId; 2], Cost)| u != v && cost.is_finite();
         // Where each vertex's links begin; and at the end, how many there are. The same once more.
         let count = || {

@@ -123,7 +123,10 @@ impl Relaxed {
             let [forward, backward] = edge.arcs().map(cost);
             (priced.ends(edge).map(|v| ids[v]), forward.min(backward))
         };
-        let prizes = vertices.iter().map(|&v| priced.prize(v).saturating_add(lifts[v])).collect();
+        let prize = |&v: &VertexId| {
+            priced.prize(v) + if priced.is_fixed(v) { Cost::ZERO } else { lifts[v] }
+        };
+        let prizes = vertices.iter().map(prize).collect();
         let links: Vec<_> = edges.iter().map(link).collect();
         let added: f64 =
             links.iter().map(|own| own.1).chain(lifts.iter().copied()).map(Cost::as_f64).sum();

@@ -35,9 +35,18 @@ impl Counting {
 
     /// Counts what a settlement leaves open, in as many tiers as fit and then as finely as fits.
     pub fn of(settlement: &Settlement<'_>, size: usize, may_use_tiers: bool) -> Self {
-        let values = settlement.values();
-        let (shift, cut) = (settlement.largest_vertex_cost(), values.iter().any(|v| v.was_cut()));
-        let runs = if may_use_tiers { runs(&values) } else { Vec::new() };
+        let shift = settlement.largest_vertex_cost();
+        Self::of_values(&settlement.values(), may_use_tiers, |own| own.with_shift(shift, size))
+    }
+
+    /// The same for ascending positive values, whose total must fit after it has been `widened`.
+    pub fn of_values(
+        values: &[Decimal],
+        may_use_tiers: bool,
+        widened: impl Fn(Self) -> Self,
+    ) -> Self {
+        let cut = values.iter().any(|v| v.was_cut());
+        let runs = if may_use_tiers { runs(values) } else { Vec::new() };
         let mut runs = &runs[..];
         loop {
             let low = &values[..runs.first().map_or(values.len(), |run| run.start)];
@@ -50,7 +59,7 @@ impl Counting {
                 let rounded = cut || place > exact;
                 let mut counting = Self { place, tiers: Vec::new(), rounded, total };
                 runs.iter().for_each(|run| counting.add_tier(run));
-                let counting = counting.with_shift(shift, size);
+                let counting = widened(counting);
                 if counting.fits() {
                     return counting;
                 }

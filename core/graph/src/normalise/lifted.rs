@@ -9,7 +9,7 @@ use std::sync::Arc;
 use prizecut_model::internal::{Lifting, Losses};
 use prizecut_model::{Decimal, Instance, VertexId};
 
-use super::{Counting, Scale, Survey, divisor, subdivision};
+use super::{Counting, Scale, divisor, subdivision};
 use crate::{Cost, Graph};
 
 /// Every tree and path costs at most so many times the sum of the values.
@@ -18,15 +18,19 @@ const HEADROOM: i64 = 4;
 const PRICE_ROOM: i64 = 64;
 
 /// `None` if the root does not reach every fixed vertex.
-pub(super) fn normalise(instance: &Instance, lifting: &Arc<Lifting>) -> Option<(Graph, Scale)> {
+pub(super) fn normalise(
+    instance: &Instance,
+    lifting: &Arc<Lifting>,
+    tiers: bool,
+) -> Option<(Graph, Scale)> {
     let root = instance.root()?;
     let reached = instance.reach(root, |_| true).0.into_iter().filter(|&v| instance.is_fixed(v));
     (reached.count() == instance.vertices().filter(|&v| instance.is_fixed(v)).count())
         .then_some(())?;
 
-    let counting = counting(instance);
-    let room = HEADROOM * if lifting.is_limited() { PRICE_ROOM } else { 1 };
-    let subdivision = subdivision(room.saturating_mul(counting.total + 1).min(Cost::LIMIT.ticks()));
+    let counting = counting(instance, tiers);
+    let room = if lifting.is_limited() { PRICE_ROOM } else { 1 };
+    let subdivision = subdivision(counting.total.saturating_mul(room).min(Cost::LIMIT.ticks()));
     let ticks = |value: Decimal| Cost::new(counting.count(value) * subdivision);
     let prize = |v| if instance.is_fixed(v) { Cost::INFINITE } else { ticks(instance.prize(v)) };
     let prizes: Vec<Cost> = instance.vertices().map(prize).collect();
@@ -48,26 +52,24 @@ pub(super) fn normalise(instance: &Instance, lifting: &Arc<Lifting>) -> Option<(
         arcs.iter_mut().filter(|arc| arc.0[0] == root).for_each(|arc| arc.1 += ceiling);
         offset -= ceiling;
     }
-    let rounded = counting.rounded;
-    let scale = Scale { rounded, ..Scale::linear(counting.place, subdivision, unit) };
+    let Counting { place, tiers, rounded, .. } = counting;
+    let scale = Scale { rounded, tiers, ..Scale::linear(place, subdivision, unit) };
     Some((Graph::of_lifting(lifting, (prizes, arcs), (root, ceiling), offset, unit), scale))
 }
 
-/// At the finest place that leaves the headroom.
-fn counting(instance: &Instance) -> Counting {
-    let Survey { place, rounded, .. } = Survey::of(instance);
-    let mut counting = Counting { place: place.unwrap_or(0), tiers: Vec::new(), rounded, total: 0 };
+/// Its total includes the headroom.
+fn counting(instance: &Instance, may_use_tiers: bool) -> Counting {
+    let widened = |own: Counting| Counting {
+        total: own.total.saturating_add(1).saturating_mul(HEADROOM),
+        ..own
+    };
     let stakes = instance.vertices().map(|v| {
         let [prize, cost] = instance.stakes(v);
         [if instance.is_fixed(v) { Decimal::ZERO } else { prize }, cost]
     });
     let values = stakes.flatten().chain(instance.edges().map(|edge| instance.cost(edge)));
-    loop {
-        counting.total =
-            values.clone().fold(0, |sum: i64, own| sum.saturating_add(counting.count(own)));
-        if counting.total < Cost::LIMIT.ticks() / HEADROOM {
-            return counting;
-        }
-        (counting.place, counting.rounded) = (counting.place + 1, true);
-    }
+    let mut values = Vec::from_iter(values.filter(|&value| value > Decimal::ZERO));
+    values.sort_unstable();
+    let exact = Counting::of_values(&values, false, widened);
+    if exact.rounded && may_use_tiers { Counting::of_values(&values, true, widened) } else { exact }
 }

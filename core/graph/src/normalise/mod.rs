@@ -72,7 +72,7 @@ pub fn normalise_for_variants(instance: &Instance) -> Option<(Graph, Scale)> {
 
 fn in_ticks(instance: &Instance, tiers: bool) -> Result<(Graph, Scale), Vec<Vec<VertexId>>> {
     if let Some(lifting) = instance.lifting() {
-        return lifted::normalise(instance, lifting).ok_or_else(Vec::new);
+        return lifted::normalise(instance, lifting, tiers).ok_or_else(Vec::new);
     }
     let groups = instance.groups(|v| instance.is_fixed(v), |_| true);
     if groups.len() > 1 {

@@ -149,7 +149,9 @@ fn prune(graph: &Graph, forest: &[Branch], keeps_all: bool) -> Option<Tree> {
         let (fixed, gain) = worth[i];
         if branch.parent != i && pays(worth[i], branch) {
             worth[branch.parent].0 += fixed;
-            worth[branch.parent].1 += gain - branch.cost;
+            // Where one tree may begin anywhere, many beginnings cost more than can be counted.
+            worth[branch.parent].1 =
+                (worth[branch.parent].1 + gain - branch.cost).max(-Cost::INFINITE);
         }
     }
     let top = (0..forest.len()).max_by_key(|&i| worth[i])?;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Candidate, Constraint, SafeEdits, Shape, counted};
+use super::{Candidate, Constraint, SafeEdits, Shape};
 use crate::{Instance, VertexId};
 
 /// Sets of vertices, of each of which the tree needs a member. They may overlap.
@@ -11,7 +11,10 @@ pub struct Groups(pub Vec<Vec<VertexId>>);
 
 impl Constraint for Groups {
     fn describe(&self) -> String {
-        format!("a member of each of {}", counted(self.0.len(), ["group", "groups"]))
+        match self.0.len() {
+            1 => "a member of 1 group".into(),
+            count => format!("a member of each of {count} groups"),
+        }
     }
 
     fn accepts(&self, _: &Instance, tree: &Candidate) -> bool {

@@ -82,6 +82,8 @@ impl ArcJoiner {
                 let way =
                     Way { pattern, cost: a.cost + b.cost - prizes.sum(), halves: [a.way, b.way] };
                 match self.places.entry(pattern) {
+                    // No tree costs that much.
+                    _ if way.cost > Cost::LIMIT => {}
                     Entry::Vacant(entry) => {
                         entry.insert(self.ways.len() as u32);
                         self.ways.push(way);
