@@ -155,6 +155,16 @@ fn a_fixing_that_rests_on_a_trusted_bound_is_trusted_too() {
 }
 
 #[test]
+fn a_cut_on_the_root_is_not_taken_for_flow_balance() {
+    let instance = prizecut::conformance::sketch("1-2:2 1-3:2 4-5:1 0! 1=9 4=8 5=8");
+    let separators = "lp.separators=cover,zero-half,overlap,implication-cut,edge-pair";
+    let settings = ["presolve.reductions=", "presolve.bounds=lp", separators, "proof.without="];
+    let verdict =
+        Files::new().certify(&instance, &pipeline("clarabel", &settings, &[]), &options(1, 0));
+    assert!(!verdict.trusted.is_empty(), "{verdict:?}");
+}
+
+#[test]
 fn a_certificate_says_what_it_left_out_and_why() {
     let folder = Folder::new();
     let left_out = |flags: &str| {

@@ -62,6 +62,7 @@ fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
         [
             "base",
             "without dual-ascent",
+            "without lagrangian",
             "without walk",
             "with probing",
             "with special-distance",
@@ -69,7 +70,7 @@ fn a_dry_run_lists_every_kind_of_variant_and_writes_nothing() {
             &grid[1]
         ]
     );
-    assert!(listing.ends_with("56 runs: 7 variants, 2 instances, 4 repeats\nworst case: 72.0 core-minutes, if each uses its 60 s\n"));
+    assert!(listing.ends_with("64 runs: 8 variants, 2 instances, 4 repeats\nworst case: 80.0 core-minutes, if each uses its 60 s\n"));
     assert!(!std::path::Path::new(&folder.path("out")).exists());
 }
 

@@ -131,8 +131,11 @@ impl Multipliers {
         match (at_least, &vertices[..]) {
             // It holds for any values, so the bound is no worse without it.
             (..=0, _) if weights.min().is_none_or(|least| least >= 0) => {}
+            // A fixed vertex may have been no leaf when the row was made, but the root was fixed then.
             (0, &[(v, -1)])
-                if are_all_leaving(v) && (graph.is_fixed(v) || !graph.can_be_leaf(v)) =>
+                if is_entered(v)
+                    && are_all_leaving(v)
+                    && (graph.is_fixed(v) || !graph.can_be_leaf(v)) =>
             {
                 self.no_leaves.push((v, multiplier));
             }
