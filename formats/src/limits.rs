@@ -150,7 +150,7 @@ fn read_groups(list: &List, input: &mut Input, skips_unknown: bool) -> Result<Gr
         row.1.iter().all(|cell| by_name(cell).is_none())
             && (row.1.len() == 2 || row.1.iter().any(is_heading))
     });
-    let header = has_header.then(|| rows.remove(0).1).unwrap_or_default();
+    let header = if has_header { rows.remove(0).1 } else { Vec::new() };
     let are_pairs = rows.iter().all(|row| row.1.len() == 2);
     let has_labels = |place: usize| {
         let known =

@@ -25,7 +25,7 @@ class Result:
     Attributes:
         status: "optimal", "feasible", "time_limit" or "infeasible"; or "unknown" if a pipeline
             without a search found no tree within the limits.
-        objective: Edge costs plus forgone prizes; or the weight, if maximising. None without a tree.
+        objective: Edge costs plus forgone prizes; or the weight, if maximising. None if no tree.
         bound: No tree has a better objective.
         gap: The distance between the two, as a share of the larger.
         vertices: The tree's vertices, ascending.

@@ -119,7 +119,7 @@ def test_a_digraph_gets_the_choice_and_limits_take_labels():
     graph = nx.DiGraph()
     graph.add_weighted_edges_from([("a", "b", 1), ("c", "a", 1), ("b", "c", 4), ("a", "c", 7)])
     nx.set_node_attributes(graph, 10, "prize")
-    with pytest.raises(ValueError, match="directed=True.*undirected=True"):
+    with pytest.raises(ValueError, match=r"directed=True.*undirected=True"):
         prizecut.solve_graph(graph, root="a")
     tree = prizecut.solve_graph(graph, root="a", directed=True)
     assert sorted(tree.edges) == [("a", "b"), ("b", "c")]

@@ -15,7 +15,7 @@ const MIN_SEARCHED: usize = 6;
 /// What all threads of a pass go by.
 pub(crate) enum Guide {
     Edges {
-        distances: Distances,
+        distances: Box<Distances>,
         allow_cycles: bool,
     },
     /// With the most arcs in a search for paths.
@@ -29,7 +29,10 @@ impl Guide {
             return Some(Self::Arcs(max_arcs));
         }
         let allow_cycles = graph.edges().any(|edge| graph.cost(edge) == Cost::ZERO);
-        Some(Self::Edges { distances: Distances::new(graph, max_arcs, control)?, allow_cycles })
+        Some(Self::Edges {
+            distances: Distances::new(graph, max_arcs, control)?.into(),
+            allow_cycles,
+        })
     }
 
     /// That of its searches since this was last asked.

@@ -65,7 +65,9 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
         Err(text) => text,
     };
     let is_named_table = is_table(&description.file, false);
-    let has_names = !description.require.is_empty() || !description.list_files()[0].is_empty();
+    let has_names = !(description.root.is_empty() && description.require.is_empty())
+        || description.groups.is_some()
+        || !description.list_files()[0].is_empty();
     let is_of_networkx = text.lines().take(3).any(|line| line.starts_with("# GMT"));
     Ok(match ending {
         "stp" | "gr" => InputFormat::Stp,

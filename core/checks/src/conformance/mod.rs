@@ -81,12 +81,12 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.cause)?;
         let mut file = Vec::new();
-        if let Some(instance) = &self.instance {
-            if stp::write(instance, &self.cause, &mut file).is_err() {
-                instance.constraints().try_for_each(|own| writeln!(f, "with {own:?}"))?;
-                stp::write(&instance.unconstrained(), &self.cause, &mut file)
-                    .map_err(|_| fmt::Error)?;
-            }
+        if let Some(instance) = &self.instance
+            && stp::write(instance, &self.cause, &mut file).is_err()
+        {
+            instance.constraints().try_for_each(|own| writeln!(f, "with {own:?}"))?;
+            stp::write(&instance.unconstrained(), &self.cause, &mut file)
+                .map_err(|_| fmt::Error)?;
         }
         f.write_str(&String::from_utf8_lossy(&file))
     }

@@ -45,7 +45,7 @@ pub struct Lifting {
     pub is_two_way: bool,
     /// A limit on depth that is not built in.
     pub max_depth: Option<usize>,
-    /// Whether each of the constraints that are left tolerates [pruning](super::SafeEdits::pruning).
+    /// Whether each of the constraints that are left tolerates [pruning](crate::constraint::SafeEdits::pruning).
     pub allows_pruning: bool,
     /// The input's root, if the lifted one is that or a copy of it.
     pub(super) root: Option<VertexId>,
