@@ -161,7 +161,7 @@ pub struct Description {
         )
     )]
     pub max_degree: Option<usize>,
-    /// The heading of the prize table's column, or the nodes' attribute, that has each vertex's most edges
+    /// The prize table's column, or the nodes' attribute, that has each vertex's most edges
     #[cfg_attr(
         feature = "clap",
         arg(long, value_name = "COLUMN", help_heading = "Limits on the tree")

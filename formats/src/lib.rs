@@ -16,6 +16,7 @@
 
 mod description;
 mod expression;
+mod groups;
 mod limits;
 mod lists;
 mod load;

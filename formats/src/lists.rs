@@ -62,6 +62,16 @@ impl List {
         self.cells.iter().filter(|row| !row.marked)
     }
 
+    /// A line as it was written, if the file is text.
+    pub fn line(&self, number: usize) -> Option<&str> {
+        let place = self.lines.binary_search_by_key(&number, |line| line.0).ok()?;
+        Some(&self.lines[place].1)
+    }
+
+    pub fn has_ending(&self, ending: &str) -> bool {
+        self.path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(ending)
+    }
+
     pub fn error(&self, line: usize, cause: String) -> ReadError {
         ReadError::new(&self.path, line, cause)
     }

@@ -26,11 +26,6 @@ impl Description {
     /// Reads the problem. A large STP file is read on the threads of
     /// [`with_threads`](prizecut_core::parallel::with_threads), if this is called there.
     pub fn load(&self) -> Result<Network, Error> {
-        if self.degree_column.is_some() && !self.keep_columns {
-            let mut network = Self { keep_columns: true, ..self.clone() }.load()?;
-            network.origin.kept = None;
-            return Ok(network);
-        }
         let mut file = Opened::new(&self.file)?;
         let (format, mut warnings) = (file.format(self)?, Vec::new());
         self.check(format)?;

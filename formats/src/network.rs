@@ -219,6 +219,7 @@ impl Network {
         let (instance, reading) = (&self.input.instance, self.variant());
         let root = instance
             .root()
+            .filter(|_| instance.tree_cost().is_none())
             .map_or(String::new(), |v| format!(", from {}", quoted(&*self.input.name(v))));
         let arcs = (reading.one_way > 0)
             .then(|| format!("one-way    {} of the edges{root}", reading.one_way));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use prizecut_core::text::quoted;
 
 use crate::formats::Network;
-use crate::{Input, Instance, Solution, Status, VertexId};
+use crate::{Decimal, Input, Instance, Solution, Status, VertexId};
 
 /// The most names shown of one group, and the most groups.
 const MAX_SHOWN: usize = 10;
@@ -32,6 +32,7 @@ pub(super) fn write(
         }
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
         writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
+        write_totals(out, input, solution)?;
     } else if let Some(bound) = solution.bound {
         writeln!(out, "tree       none: the run ended before it had one\nbound      {bound}")?;
     } else {
@@ -49,6 +50,24 @@ pub(super) fn write(
         writeln!(out, "left out   {names}{more}: not valid for a {variant} problem")?;
     }
     Ok(())
+}
+
+/// With directions or limits: what the tree costs and collects, and where it begins if that was open.
+fn write_totals(out: &mut dyn Write, input: &Input, solution: &Solution) -> io::Result<()> {
+    let (instance, Solution { vertices, edges, .. }) = (&input.instance, solution);
+    let Some(Ok(tree)) = (!instance.is_plain()).then(|| instance.candidate(vertices, edges)) else {
+        return Ok(());
+    };
+    let roots = Vec::from_iter(tree.places().iter().filter(|place| place.arc.is_none()));
+    let costs = (edges.iter().map(|&edge| instance.cost(edge)))
+        .chain(vertices.iter().map(|&v| instance.vertex_cost(v)))
+        .chain(roots.iter().filter_map(|_| instance.tree_cost()));
+    let prize: Decimal = vertices.iter().map(|&v| instance.prize(v)).sum();
+    write!(out, "totals     cost {}, prize {prize}", costs.sum::<Decimal>())?;
+    if let ([root], None, true) = (&roots[..], instance.root(), instance.is_directed()) {
+        write!(out, ", from {}", quoted(&*input.name(root.vertex)))?;
+    }
+    writeln!(out)
 }
 
 pub(super) fn why_infeasible(input: &Input, unconnected: &[Vec<VertexId>]) -> String {

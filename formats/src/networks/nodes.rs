@@ -42,6 +42,9 @@ pub(super) fn tabulate(
         nodes.iter().map(|node| node.ids[0].as_str()).zip(&names).collect();
 
     let mut list = EdgeList::new(size);
+    let is_mark =
+        |own: &Attribute| ["directed", "direction", "oneway"].contains(&&*own.name.to_lowercase());
+    let has_marks = edges.iter().any(|edge| edge.attributes.iter().any(is_mark));
     for Element { line, ids, is_directed, mut attributes } in edges {
         let name = |id: &'_ String| match by_id.get(id.as_str()) {
             Some(&name) => Ok(name.clone()),
@@ -50,9 +53,14 @@ pub(super) fn tabulate(
         };
         let ends = [name(&ids[0])?, name(&ids[1])?];
         // `directed` says it all, and OSMnx marks both directions of a street that is not one-way.
-        attributes.extend(
-            (is_directed && !description.undirected).then(|| Attribute::text("directed", "true")),
-        );
+        let is_stated = match description.directed {
+            true => {
+                attributes.iter().all(|own| own.name != "directed") && (is_directed || !has_marks)
+            }
+            false => is_directed && !description.undirected,
+        };
+        let word = if is_directed { "true" } else { "false" };
+        attributes.extend(is_stated.then(|| Attribute::text("directed", word)));
         list.push(line, [&ends[0], &ends[1]], attributes)
             .map_err(|cause| located((line, cause)))?;
     }

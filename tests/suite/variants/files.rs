@@ -100,6 +100,114 @@ fn lists_and_columns_give_groups_leaves_and_degrees() {
     }
 }
 
+/// The objective with prizes of 100, 200 and 400 at a, b and c, or the refusal.
+fn from_r(name: &str, network: &str, flags: &str) -> Result<Value, String> {
+    let folder = Folder::new();
+    let (network, prizes) = (
+        folder.write(name, &network.replace('/', "\n")),
+        folder.write("p.csv", "name,prize\na,100\nb,200\nc,400\n"),
+    );
+    let output = command(&format!("solve {network} --prizes {prizes} --root r --json {flags}"))
+        .output()
+        .unwrap();
+    let result = serde_json::from_slice::<Value>(&output.stdout);
+    result
+        .map(|own| own["objective"].clone())
+        .map_err(|_| String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn directions_are_understood_or_refused() {
+    // In each, r reaches a and c for 1 each, and not b.
+    for (table, flags) in [
+        ("source,target,cost,oneway/r,a,1,1.0/r,b,1,-1.0/c,r,1,", ""),
+        (
+            "source,target,cost,direction/r,a,1,LEFT-TO-RIGHT/r,b,1,RIGHT-TO-LEFT/c,r,1,REVERSIBLE",
+            "",
+        ),
+        ("source,target,cost,kind/r,a,1,→/r,b,1,←/c,r,1,↔", ""),
+        ("source,target,cost,reversible/r,a,1,0/b,r,1,0/c,r,1,1", ""),
+        ("source,target,cost,direction,is_directed/r,a,1,up,1/b,r,1,down,1/c,r,1,up,0", ""),
+        ("source,target,cost,consensus_direction/r,a,1,1/b,r,1,0/r,c,1,0", "--cost-column cost"),
+        ("source,target,cost,reverse_cost/r,a,1,/r,b,-1,1/c,r,5,1", "--keep-edges x<3"),
+        ("source,target,cost,reverse_cost/r,a,7,inf/b,r,7,-1/c,r,7,7", "--edge-cost 1"),
+        ("source,target,length,reverse_cost/r,a,1,-1/b,r,1,-1/c,r,1,50", "--cost-column length"),
+        ("target,tf,cost/a,r,1/r,b,1/c,r,1", ""),
+        (",r,a,b,c/r,0,1,0,1/a,0,0,0,0/b,1,0,0,0/c,1,0,0,0", ""),
+    ] {
+        assert_eq!(
+            from_r("in.csv", table, &format!("--directed {flags}")),
+            Ok(json!(202)),
+            "{table}"
+        );
+    }
+    for two_way in [
+        "source,target,cost,oneway/r,a,1,no/b,r,1,no/c,r,1,no",
+        ",a,b,c,r/a,0,0,0,1/b,0,0,0,1/c,0,0,0,1/r,1,1,1,0",
+    ] {
+        assert_eq!(from_r("in.csv", two_way, "--directed"), Ok(json!(3)), "{two_way}");
+    }
+    for marks in [["1", "-1", "0"], ["F", "T", "B"], ["up", "down", "up"]] {
+        let table = format!(
+            "source,target,cost,direction/r,a,1,{}/r,b,1,{}/c,r,1,{}",
+            marks[0], marks[1], marks[2]
+        );
+        assert!(
+            from_r("in.csv", &table, "--directed")
+                .unwrap_err()
+                .contains("is no direction that we know")
+        );
+    }
+}
+
+#[test]
+fn groups_are_understood_or_refused() {
+    let folder = Folder::new();
+    let star =
+        folder.write("star.csv", "source,target,cost\nr,a,1\nr,b,2\nr,c,4\nr,d,8\nr,e e,16\n");
+    let solve = |name, text: &str| {
+        format!(
+            "solve {star} --root r --json --groups {}",
+            folder.write(name, &text.replace('/', "\n"))
+        )
+    };
+    for text in [
+        "a,b/c,d",
+        "a b/d c",
+        "G1: a, b/G2: c, d",
+        "G1,a,b/G2,c,d,e e",
+        "group/a,b/c,d",
+        "group 1,group 2/a,c/b,d",
+        "member,group/a,1/b,1/c,2/d,2/e e,NA",
+        ",gene,score,group/0,a,3,1/1,b,3,1/2,c,3,2/3,d,3,2/4,e e,3,",
+        "group,members/G1,a;b/G2,\"c,d\"",
+        "gene,group/b,G1/a,G1;G3/c,G2/d,G2",
+        "node,district/a,x/b,x/c,y/d,y",
+    ] {
+        assert_eq!(json(&mut command(&solve("groups.csv", text)))["objective"], 5, "{text}");
+    }
+    assert_eq!(
+        json(&mut command(&solve("sets.gmt", "G1\tnote\ta\tb/G2\tnote\tc\td")))["objective"],
+        5
+    );
+    for text in ["A,B/c,d", "a/e e", ",0,1/0,a,b/1,c,d"] {
+        assert!(refusal(&mut command(&solve("groups.csv", text))).contains("group"), "{text}");
+    }
+}
+
+#[test]
+fn a_degree_counts_even_if_its_row_has_no_prize() {
+    let folder = Folder::new();
+    let edges = folder.write("path.csv", "source,target,cost\nr,a,1\na,b,1\nr,b,9\n");
+    for (prize, flags) in [("0", "--keep-prizes x>0"), ("", "--skip-missing")] {
+        let prizes =
+            folder.write("prizes.csv", &format!("name,prize,ports\na,{prize},1\nb,200,\n"));
+        let found =
+            solved(&format!("{edges} --prizes {prizes} --root r --degree-column ports {flags}"));
+        assert_eq!(found["objective"], 9);
+    }
+}
+
 #[test]
 fn no_tree_is_explained() {
     let impossible = format!("{SIGNALS} --max-cost 1 --min-prize 9");

@@ -1,11 +1,11 @@
-//! Columns that mark edges as directed. The user says whether to follow them.
+//! Columns that mark edges as directed, where the user has not said whether to follow them.
 
 use std::collections::HashSet;
 
 use super::columns::Column;
 use super::numbers::{is_missing, lone_number};
 use crate::text::Row;
-use crate::{Decimal, EdgeId, Instance};
+use crate::{EdgeId, Instance};
 
 /// Under a heading about direction, any other cell marks its edge.
 const UNDIRECTED: [&str; 18] = [
@@ -43,21 +43,8 @@ pub(super) fn has_only_marks(column: &Column<'_>) -> bool {
     !column.names.is_empty() && column.names.iter().all(|cell| is_mark(cell))
 }
 
-/// How a row says that its edge may be used.
-#[derive(Clone, Copy)]
-pub(super) enum Way {
-    Forward,
-    Backward,
-    /// Both ways, and backwards at this value.
-    Uneven(Decimal),
-}
-
-/// What a cell says, given the cell of its edge's cost. `None` for both ways alike.
-type Marks = fn(&str, &str) -> Option<Way>;
-
-fn arrow(cell: &str) -> Way {
-    if cell.starts_with("<-") { Way::Backward } else { Way::Forward }
-}
+/// Whether a cell marks its edge, given the cell of its cost.
+type Marks = fn(&str, &str) -> bool;
 
 /// Finds the edges that a table marks as directed.
 pub(super) struct Directions {
@@ -70,29 +57,14 @@ pub(super) struct Directions {
 
 impl Directions {
     pub fn new<'a>(unused: impl Iterator<Item = &'a Column<'a>>, cost: Option<usize>) -> Self {
-        fn mark(cell: &str, _: &str) -> Option<Way> {
-            (!is_missing(cell) && !is_among(&UNDIRECTED, cell)).then(|| arrow(cell))
-        }
         let columns = unused.filter_map(|column| {
             let marks: Marks = match column.heading.says_directed() {
-                // OpenStreetMap's words for a street that is one-way against its drawing.
-                Some(true) if column.heading.says_one_way() => |cell, cost| {
-                    if is_among(&["-1", "reverse"], cell) {
-                        Some(Way::Backward)
-                    } else {
-                        mark(cell, cost)
-                    }
-                },
-                Some(true) => mark,
-                Some(false) => |cell, _| {
-                    is_among(&["0", "false", "f", "no", "n"], cell).then_some(Way::Forward)
-                },
-                None if has_only_marks(column) => {
-                    |cell, _| is_among(&DIRECTED, cell).then(|| arrow(cell))
-                }
-                None if column.heading.is_reverse_cost() => |cell, cost| match lone_number(cell)? {
-                    back if back.is_negative() => Some(Way::Forward),
-                    back => (lone_number(cost)? != back).then_some(Way::Uneven(back)),
+                Some(true) => |cell, _| !is_missing(cell) && !is_among(&UNDIRECTED, cell),
+                Some(false) => |cell, _| is_among(&["0", "false", "f", "no", "n"], cell),
+                None if has_only_marks(column) => |cell, _| is_among(&DIRECTED, cell),
+                None if column.heading.is_reverse_cost() => |cell, cost| {
+                    let (back, forth) = (lone_number(cell), lone_number(cost));
+                    back.is_some_and(|back| back.is_negative() || forth.is_some_and(|f| f != back))
                 },
                 None => return None,
             };
@@ -101,15 +73,11 @@ impl Directions {
         Self { columns: columns.collect(), cost, marked: Vec::new() }
     }
 
-    /// What the first column that marks a row says of it. Its edge is about to get this id.
-    pub fn note(&mut self, edge: EdgeId, row: &Row) -> Option<Way> {
+    pub fn note(&mut self, edge: EdgeId, row: &Row) {
         let cost = self.cost.map_or("", |column| row.cell(column));
-        let way = |(place, (column, _, marks)): (usize, &(usize, String, Marks))| {
-            Some((place, marks(row.cell(*column), cost)?))
-        };
-        let (place, way) = self.columns.iter().enumerate().find_map(way)?;
-        self.marked.push((edge, row.line, place));
-        Some(way)
+        let place =
+            self.columns.iter().position(|(column, _, marks)| marks(row.cell(*column), cost));
+        self.marked.extend(place.map(|place| (edge, row.line, place)));
     }
 
     /// A line and a cause, unless each marked edge has a reverse of the same cost.

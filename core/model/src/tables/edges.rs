@@ -4,14 +4,15 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::columns::{self, Column};
-use super::direction::{Directions, Way};
+use super::direction::Directions;
 use super::names::Names;
 use super::prizes;
 use super::records::{Records, Usage};
 use super::shapes;
 use super::table::Table;
+use super::ways::{Way, Ways, are_reversed};
 use crate::text::{ReadError, plain_spelling};
-use crate::{Decimal, EdgeId, Input, InstanceError};
+use crate::{Decimal, Input, InstanceError};
 
 /// What is done to each value of a column.
 #[derive(Clone, Copy)]
@@ -75,33 +76,35 @@ fn read(
     input: &mut Input,
 ) -> Result<Usage, ReadError> {
     let (columns, instance) = (table.columns(), &mut input.instance);
-    let choice = columns::of_edges(table, &columns, expected, rules.costs.is_some())
+    let mut choice = columns::of_edges(table, &columns, expected, rules.costs.is_some())
         .map_err(|cause| table.doubt(cause))?;
+    let headings = [0, 1].map(|end| &columns[choice.names[end]].heading);
+    if rules.directed && table.layout.end_columns == [None, None] && are_reversed(headings) {
+        choice.names.reverse();
+    }
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
-    let unused = records.unused().filter(|_| !rules.undirected);
-    let mut directions = Directions::new(unused, choice.value);
+    let (unused, value) = (Vec::from_iter(records.unused()), choice.value.map(|own| &columns[own]));
+    let ways = rules.directed.then(|| Ways::new(&unused, value, table.is_two_way));
+    let doubted = unused.iter().copied().filter(|_| !rules.undirected && !rules.directed);
+    let mut directions = Directions::new(doubted, choice.value);
     let (mut lines, mut kept) = (Vec::new(), Vec::new());
-    let usage = records.read(rules, rules.costs, |record| {
+    let conversion = rules.costs.filter(|_| !ways.as_ref().is_some_and(Ways::has_two_costs));
+    let mut usage = records.read(rules, conversion, |record| {
         let [u, v] = record.names;
         let (u, v) = (names.enter(u, instance)?, names.enter(v, instance)?);
         let cost = record.value.or(table.layout.edge_cost).unwrap_or_default();
-        let way = directions.note(EdgeId::new(instance.edge_count()), record.row);
-        let way = way.filter(|_| rules.directed);
-        let arcs = match way {
-            None | Some(Way::Forward) => [Some((u, v, cost)), None],
-            Some(Way::Backward) => [Some((v, u, cost)), None],
-            Some(Way::Uneven(back)) => {
-                let back = rules.costs.map_or(Ok(Some(back)), |own| (own.apply)(back));
-                let back = back.map_err(|cause| format!("the reverse cost {cause}"))?;
-                [Some((u, v, cost)), back.map(|back| (v, u, back))]
-            }
-        };
-        for (tail, head, cost) in arcs.into_iter().flatten() {
+        let plain = ways.is_none().then_some(Way { is_reversed: false, is_one_way: false, cost });
+        let own = ways.as_ref().map(|ways| ways.of(record.row, cost, rules.costs)).transpose()?;
+        for Way { is_reversed, is_one_way, cost } in own.into_iter().flatten().chain(plain) {
+            let [tail, head] = if is_reversed { [v, u] } else { [u, v] };
             let edge = instance.add_edge(tail, head, cost).map_err(|error| match error {
                 InstanceError::NegativeCost { .. } => format!("{error}; see --convert-costs"),
                 _ => error.to_string(),
             })?;
-            way.inspect(|_| instance.make_one_way(edge));
+            if is_one_way {
+                instance.make_one_way(edge);
+            }
+            directions.note(edge, record.row);
             lines.push(record.row.line);
             kept.extend(record.kept.clone());
         }
@@ -110,10 +113,8 @@ fn read(
     for name in table.lone_names.iter().chain(rules.declared) {
         names.enter(name, instance).map_err(|cause| table.error(0, cause))?;
     }
-    if rules.directed {
-        let all = instance.edges().filter(|_| !instance.is_directed());
-        all.collect::<Vec<_>>().into_iter().for_each(|edge| instance.make_one_way(edge));
-    } else if let Some((line, cause)) = directions.objection(instance) {
+    usage.unused.retain(|title| ways.iter().flat_map(Ways::titles).all(|own| own != *title));
+    if let Some((line, cause)) = directions.objection(instance) {
         return Err(table.error(line, cause));
     }
     let is_expected = |name: &str| table.header.is_none() && expected.contains(name);

@@ -15,6 +15,7 @@ pub(crate) mod records;
 mod shapes;
 pub(crate) mod switches;
 pub(crate) mod table;
+mod ways;
 
 use std::io::Read;
 use std::path::Path;

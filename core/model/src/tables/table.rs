@@ -48,6 +48,8 @@ pub struct Table {
     pub(super) is_declared: bool,
     /// Whether a comment above it says so, as in the SNAP collection.
     pub(super) is_called_directed: bool,
+    /// Whether its form says that an edge without a mark goes both ways.
+    pub(super) is_two_way: bool,
     /// The line of the first row of data.
     start: usize,
     /// The first rows of data.
@@ -121,6 +123,7 @@ impl Table {
             is_declared: header.is_some(),
             header,
             is_called_directed: false,
+            is_two_way: false,
             start: 0,
             sample: Vec::new(),
             lone_names: Vec::new(),

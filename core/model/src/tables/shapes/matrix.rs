@@ -198,6 +198,7 @@ pub(in super::super) fn matrix_edges(
     let entries = Entries::read(table, &frame).map_err(located)?;
     let has_both = entries.has_zeros
         && (0..2).any(|side| entries.has_numbers[side] && entries.has_blanks[side]);
+    let is_whole = entries.has_numbers == [true; 2];
     let rows = entries.into_rows();
 
     let mut layout = layout.clone();
@@ -206,7 +207,7 @@ pub(in super::super) fn matrix_edges(
     let width = rows.iter().map(|row| row.cells.len()).fold(3, usize::max);
     let headings = HEADINGS[..width].iter().map(|&heading| heading.into()).collect();
     let mut edges = table.reshaped(Some(headings), rows, &layout)?;
-    edges.lone_names = frame.names.into();
+    (edges.lone_names, edges.is_two_way) = (frame.names.into(), is_whole);
     edges.warnings.extend(has_both.then(|| {
         format!(
             "{}: the matrix has both zeros and blanks, and neither is taken for an edge; list \
