@@ -269,12 +269,12 @@ impl Separator for NoLeaf {
     fn separate(
         &mut self,
         graph: &Graph,
-        _: &Arborescence,
+        arborescence: &Arborescence,
         _: &Point,
         cuts: &mut Vec<Cut>,
         _: &mut Context<'_>,
     ) {
-        for v in graph.fixed_vertices().skip(1) {
+        for v in graph.fixed_vertices().filter(|&v| Some(v) != arborescence.root()) {
             let arcs = graph.links(v).iter().map(|link| (Variable::Arc(link.arc), 1));
             cuts.push(Cut::Linear {
                 terms: arcs.chain([(Variable::Vertex(v), -1)]).collect(),
