@@ -39,6 +39,6 @@ pub mod prelude {
         BoundHeuristic, BoundRequest, BranchingRule, LpBackend, NodeSelection, NodeSummary,
         PrimalHeuristic, ReductionTest, Registry, Role, Separator, Timing,
     };
-    pub use crate::relaxation::{Arborescence, Cut, Dual, Point, Variable};
+    pub use crate::relaxation::{Arborescence, Cut, Derivation, Dual, Point, Variable};
     pub use crate::{ArcId, Context, Cost, Decision, EdgeId, Graph, Link, Scratch, Tree, VertexId};
 }

@@ -11,7 +11,7 @@ use prizecut_core::prelude::*;
 component! {
     /// Splits off whatever hangs from the central block by a cut vertex.
     pub struct CutVertices("cut-vertices") {}
-    supports { witnesses: false }
+    supports { witnesses: true }
 }
 
 /// The blocks around a root, and the edges in each block and below it.

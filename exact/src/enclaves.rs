@@ -5,7 +5,7 @@
 
 use prizecut_core::prelude::*;
 
-use crate::programme::{Guide, Limits, MAX_GATES, Order, pass, prepare};
+use crate::programme::{Guide, Limits, MAX_GATES, Order, can_run, pass, prepare};
 
 component! {
     /// Solves regions with few gates for every way through them, and keeps the edges that some way needs.
@@ -25,7 +25,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 2000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false, districts: true, arcs: true }
+    supports { witnesses: true, districts: true, arcs: true }
 }
 
 /// The limits for regions with so many gates and ways.
@@ -46,7 +46,7 @@ fn find_enclaves(
 ) -> Option<(Order, Guide)> {
     // A gate has more states if it can be entered or left.
     let gates = if graph.is_directed() { (2 * gates).div_ceil(3) } else { gates };
-    if !Order::is_promising(graph, gates, min_share, context) {
+    if !can_run(graph) || !Order::is_promising(graph, gates, min_share, context) {
         return None;
     }
     let (order, guide) = prepare(graph, (gates, district), max_arcs, context)?;
@@ -89,7 +89,7 @@ component! {
         /// A large graph is cut into districts of about so many vertices, which no region leaves.
         district: usize = 20_000, in 1..=1_000_000_000;
     }
-    supports { witnesses: false, districts: true, arcs: true }
+    supports { witnesses: true, districts: true, arcs: true }
 }
 
 /// A pass takes about so many times the work of the last.

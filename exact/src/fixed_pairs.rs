@@ -16,7 +16,7 @@ component! {
         /// The least share of the edges in a part.
         min_share: f64 = 0.1, in 0.0..=0.5;
     }
-    supports { witnesses: false }
+    supports { witnesses: true }
 }
 
 impl Decomposition for FixedPairs {

@@ -3,7 +3,7 @@
 use prizecut_core::component::ExactMethod;
 use prizecut_core::prelude::*;
 
-use crate::programme::{Guide, Limits, MAX_GATES, Order, UNIT_WORK, pass};
+use crate::programme::{Guide, Limits, MAX_GATES, Order, UNIT_WORK, can_run, pass};
 
 component! {
     /// Solves a graph of small width by dynamic programming over a tree decomposition.
@@ -19,7 +19,7 @@ component! {
         /// The most arcs in a search for walks between gates.
         max_arcs: usize = 100, in 1..=100_000_000;
     }
-    supports { witnesses: false, arcs: true }
+    supports { witnesses: true, arcs: true }
 }
 
 impl Width {
@@ -42,7 +42,8 @@ impl Width {
 impl ExactMethod for Width {
     fn estimate(&mut self, graph: &Graph, context: &mut Context<'_>) -> Option<u64> {
         let widest = self.affordable_width(context);
-        if graph.edge_count() > widest * graph.vertex_count() / 2
+        if !can_run(graph)
+            || graph.edge_count() > widest * graph.vertex_count() / 2
             || !Order::is_promising(graph, widest, 0.5, context)
         {
             return None;

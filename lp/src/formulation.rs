@@ -152,10 +152,9 @@ impl Formulation {
     /// its other vertices. Of the two forms the shorter is taken.
     pub fn row(&self, graph: &Graph, cut: &Cut, inside: &mut Vec<bool>) -> Option<Row> {
         let (set, target) = match cut {
-            Cut::Linear { terms, at_least } => return Some(self.linear(terms, *at_least)),
             Cut::Directed { set, target } => (set, *target),
             Cut::Total(row) => return self.total(graph.limits()?, *row),
-            _ => return None,
+            _ => return cut.linear().map(|(terms, at_least)| self.linear(terms, at_least)),
         };
         inside.resize(graph.vertex_slots(), false);
         set.iter().for_each(|&v| inside[v] = true);

@@ -15,7 +15,7 @@ const IDLE_SLACK: f64 = 1e-5;
 
 pub(crate) struct Constraint {
     pub row: Row,
-    /// Kept for directed cuts and totals, which outlive the formulation.
+    /// Kept for directed cuts and totals, which outlive the formulation, and for those of a proof.
     pub cut: Option<Cut>,
     /// The largest magnitude of a coefficient.
     pub heaviest: u32,
@@ -34,7 +34,7 @@ impl Constraint {
             row,
             heaviest,
             fingerprint,
-            cut: cut.filter(|cut| matches!(cut, Cut::Directed { .. } | Cut::Total(_))),
+            cut: cut.filter(|cut| !matches!(cut, Cut::Linear { .. })),
         })
     }
 

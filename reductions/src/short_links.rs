@@ -6,13 +6,14 @@
 //! an edge that it can trade for the path. So xy can be contracted, at t's expense.
 
 use prizecut_core::algorithms::Dijkstra;
+use prizecut_core::certificate::Walk;
 use prizecut_core::prelude::*;
 
 component! {
     /// Contracts the cheapest edge out of a terminal's region if all others are far costlier.
     pub struct ShortLinks("short-links") {}
     scratch { regions: Dijkstra }
-    supports { witnesses: false }
+    supports { witnesses: true }
 }
 
 /// The two cheapest edges out of a region.
@@ -39,7 +40,9 @@ impl ReductionTest for ShortLinks {
         context.add_work(regions.take_work() + 2 * graph.edge_count());
 
         let mut exits = vec![Exits { best: None, second: Cost::INFINITE }; graph.vertex_slots()];
+        let mut members = vec![Vec::new(); if graph.wants_witnesses() { exits.len() } else { 0 }];
         for x in graph.vertices().filter(|&x| regions.source(x) != VertexId::NONE) {
+            members.get_mut(regions.source(x).index()).into_iter().for_each(|own| own.push(x));
             let exits = &mut exits[regions.source(x)];
             for link in
                 graph.links(x).iter().filter(|l| regions.source(l.head) != regions.source(x))
@@ -63,11 +66,20 @@ impl ReductionTest for ShortLinks {
             let x = graph.tail(link.arc);
             let length = regions.distance(x) + link.cost + regions.distance(link.head);
             let margin = Cost::new((x != t).into());
-            if length <= second.min(graph.prize(t) - margin).min(graph.prize(u)) {
+            // Only a link between fixed vertices has a witness.
+            let is_stated = !graph.wants_witnesses() || (graph.is_fixed(t) && graph.is_fixed(u));
+            if is_stated && length <= second.min(graph.prize(t) - margin).min(graph.prize(u)) {
                 let mut path: Vec<ArcId> = regions.path_to(graph, x).collect();
                 path.reverse();
                 path.push(link.arc);
-                graph.contract_path_end(&path);
+                let witness = |graph: &Graph| {
+                    let arcs = path.iter().copied().chain(regions.path_to(graph, link.head));
+                    Witness::Bridge(
+                        std::mem::take(&mut members[t]),
+                        Walk::new(t, arcs.map(ArcId::edge)),
+                    )
+                };
+                graph.because(witness).contract_path_end(&path);
                 (outdated[t], outdated[u]) = (true, true);
             }
         }

@@ -10,7 +10,10 @@ use super::output::{OutputFile, shell_word, warn};
 use super::progress::ProgressLine;
 use crate::certificate::{self, Certificate, CertificateError};
 use crate::formats::{Description, InputFormat, Network};
-use crate::{Instance, Options, Pipeline, Solution};
+use crate::{Instance, Objective, Options, Pipeline, Solution};
+
+/// Rounding alone leaves a smaller gap than this.
+const NEGLIGIBLE: f64 = 1e-9;
 
 /// Where a proof goes.
 pub(super) struct Destination {
@@ -22,6 +25,15 @@ pub(super) struct Destination {
 
 /// A proof, and the files to check it with. It displays as lines of the summary.
 pub(super) struct Written(Certificate, Destination);
+
+/// Whether the checker takes an STP file for the instance that the solver has read.
+fn is_read_alike(file: &Path, instance: &Instance) -> bool {
+    let is_usual = instance.is_plain()
+        && instance.objective() == Objective::Net
+        && instance.tree_cost().is_none()
+        && instance.vertices().all(|v| !instance.is_excluded(v));
+    is_usual || crate::verify::can_read(file)
+}
 
 impl Destination {
     /// Checks now that the files can be written, and are none of the command's `others`.
@@ -41,12 +53,12 @@ impl Destination {
                 false => OutputFile::prepare(path, &problem.paths()),
             }
         };
-        if !network.input.instance.is_plain() {
-            return Err(Failure::Usage(CertificateError::Unsupported.to_string()));
-        }
         prepare(path)?;
         let is_stp = network.format() == Some(InputFormat::Stp) && problem.file.is_file();
-        if is_stp && problem.is_file_alone() {
+        if is_stp
+            && problem.is_file_alone()
+            && is_read_alike(&problem.file, &network.input.instance)
+        {
             return Ok(Self {
                 proof: path.into(),
                 instance: problem.file.clone(),
@@ -58,23 +70,38 @@ impl Destination {
         Ok(Self { proof: path.into(), instance, is_restated: true })
     }
 
+    pub fn is_restated(&self) -> bool {
+        self.is_restated
+    }
+
+    /// `draft` is the folder in which the proof is saved as it goes.
     pub fn write(
         self,
         task: (&Instance, &Pipeline, &Solution),
         mut options: Options,
+        draft: Option<&Path>,
     ) -> Result<Written, Failure> {
         let progress = ProgressLine::attach(&mut options, "proof: ");
         let restated = self.is_restated.then_some(&*self.instance);
-        let written = certificate::write(task, &options, &self.proof, restated);
+        let written = certificate::write_with(task, &options, (&self.proof, restated), draft);
         drop(progress);
         let written = written.map_err(|error| match error {
-            CertificateError::Refuted { .. } => Failure::Refuted(format!(
-                "{error}. `prizecut audit` with the same flags finds out which"
-            )),
+            CertificateError::Refuted { .. } | CertificateError::Feasible { .. } => {
+                Failure::Refuted(format!(
+                    "{error}. `prizecut audit` with the same flags finds out which"
+                ))
+            }
             _ => Failure::Unfinished(error.to_string()),
         })?;
-        if let Some(bound) = written.bound.filter(|_| written.is_cut_short) {
-            warn(format!("the proof was stopped, and shows only the bound {bound}"));
+        if let Some((bound, wanted)) = written.bound.zip(task.2.bound) {
+            let again = if draft.is_some() { "; the same command goes on with it" } else { "" };
+            if written.is_cut_short {
+                warn(format!("the proof was stopped, and shows only the bound {bound}{again}"));
+            } else if bound.relative_distance(wanted) > NEGLIGIBLE {
+                warn(format!(
+                    "the proof shows only the bound {bound}, since it knows the limits only by their rows"
+                ));
+            }
         }
         if written.has_cut_values {
             warn(format!(

@@ -92,7 +92,7 @@ fn work(dir: &Path, key: &str, registry: &Registry, interrupt: &Interrupt) -> Re
     options.on_warning = Some(std::sync::Arc::new(|warning| warn(warning)));
     match search::run_part_with(dir, key, registry, options)? {
         Some(own) => say(format!("part {key}: {} after {} nodes", own.status, own.nodes)),
-        None => say(format!("part {key}: its round is over")),
+        None => say(format!("part {key}: nothing more to do in its round")),
     }
     Ok(())
 }

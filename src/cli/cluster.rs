@@ -80,6 +80,17 @@ pub(super) fn solve(
     Ok(search::solve(task, setup, &|remark| say(remark), &show)?)
 }
 
+/// Works on a proof with many jobs, and returns the folder of its draft.
+pub(super) fn prove(
+    (instance, pipeline, solution): (&Instance, &Pipeline, &Solution),
+    is_restated: bool,
+    options: &Options,
+    setup: &Setup,
+) -> Result<PathBuf, Failure> {
+    let task = (instance, pipeline, options);
+    Ok(search::prove(task, (solution, is_restated), setup, &|remark| say(remark))?)
+}
+
 fn describe(standing: &Standing<'_>) -> String {
     let Standing { summary, round, running, waiting, ended, .. } = standing;
     let items = [

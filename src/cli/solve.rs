@@ -56,7 +56,7 @@ pub(super) struct Arguments {
     /// Search depth-first near this much memory, then stop: 500M, 16G [default: the cgroup's limit]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
     memory_limit: Option<u64>,
-    /// Resume from this file if it exists, and save the search to it
+    /// Resume from this file if it exists, and save the search to it; and a proof to FILE.draft
     #[arg(long, value_name = "FILE", help_heading = "Running")]
     checkpoint: Option<PathBuf>,
     /// How often to save the search, besides when the run ends [default: 300, or 60 with --slurm]
@@ -73,6 +73,12 @@ impl Arguments {
     /// The files that it reads or writes besides the problem's and the proof.
     fn other_files(&self) -> Vec<&PathBuf> {
         [&self.output, &self.start, &self.checkpoint, &self.trace].into_iter().flatten().collect()
+    }
+
+    /// The folder in which a proof is saved as it goes.
+    fn draft(&self) -> Option<PathBuf> {
+        let name = |own: &PathBuf| [own.as_os_str(), ".draft".as_ref()].join("".as_ref()).into();
+        self.checkpoint.as_ref().map(name)
     }
 }
 
@@ -145,8 +151,15 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let mut rest = options.clone();
     (rest.time_limit, rest.observer) = (arguments.method.time_left(start), None);
     let proof = proof.filter(|_| result.is_ok());
-    let (proved, unproved) = match proof.map(|own| own.write((instance, &pipeline, solution), rest))
-    {
+    let prove = |own: Destination| {
+        let (task, mut draft) = ((instance, &pipeline, solution), arguments.draft());
+        if let Some(setup) = &setup {
+            draft = Some(super::cluster::prove(task, own.is_restated(), &rest, setup)?);
+            rest.time_limit = arguments.method.time_left(start);
+        }
+        own.write(task, rest, draft.as_deref())
+    };
+    let (proved, unproved) = match proof.map(prove) {
         Some(Err(failure @ Failure::Refuted(_))) => return Err(failure),
         Some(Err(failure)) => (None, Err(failure)),
         other => (other.transpose()?, Ok(())),

@@ -2,6 +2,9 @@
 //!
 //! A tree has all fixed vertices, and costs the offset, its edges and the prizes that it forgoes.
 
+use std::rc::Rc;
+
+use crate::rules::{Row, Term};
 use crate::{Checked, require};
 
 /// A number of ticks.
@@ -9,10 +12,9 @@ pub type Cost = i128;
 
 /// The prize of a fixed vertex, and the cost of what cannot be done.
 pub const INFINITE: Cost = 1 << 94;
-const MAX_COST: Cost = 1 << 64;
 
-#[derive(Clone)]
-struct Vertex {
+#[derive(Clone, Default)]
+pub struct Vertex {
     /// Its number in the file, for messages.
     name: usize,
     is_there: bool,
@@ -23,95 +25,76 @@ struct Vertex {
     no_leaf_in: Option<u64>,
 }
 
+/// Edge `e` has the arcs `2e`, into its end of the lower index, and `2e + 1`.
 #[derive(Clone, Copy)]
-struct Edge {
+pub struct Edge {
     ends: [u32; 2],
     is_there: bool,
-    cost: Cost,
+    /// Of its arcs. They differ only in a directed graph.
+    pub costs: [Cost; 2],
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Graph {
-    vertices: Vec<Vertex>,
-    edges: Vec<Edge>,
+    /// By index, with those that are gone.
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<Edge>,
     pub offset: Cost,
     /// The offset plus the prizes of the vertices that are not fixed.
     pub baseline: Cost,
-    fixed_count: usize,
-    /// The most that a tree below the cutoff can cost.
+    pub fixed_count: usize,
+    /// Every tree costs a multiple of the unit, and one below the cutoff at most the limit.
+    pub unit: Cost,
     pub limit: Cost,
     /// Counts the edits that do more than rule out trees.
     pub shape: u64,
+    /// Whether trees lead away from the last vertex; and whether they may need a leaf that does not pay.
+    pub is_directed: bool,
+    pub needs_leaves: bool,
+    /// What every tree with an edge satisfies.
+    pub rows: Vec<Rc<Row>>,
 }
 
 impl Graph {
-    pub fn new(offset: Cost, unit: Cost, cutoff: Cost) -> Self {
-        let (vertices, edges, limit) = (Vec::new(), Vec::new(), cutoff - unit);
-        Self { vertices, edges, offset, baseline: offset, fixed_count: 0, limit, shape: 0 }
+    pub fn new(offset: Cost, unit: Cost, limit: Cost) -> Self {
+        Self { offset, baseline: offset, unit, limit, ..Self::default() }
     }
 
     pub fn add_vertex(&mut self, prize: Cost) {
-        let (v, edges) = (self.vertices.len(), Vec::new());
-        self.vertices.push(Vertex {
-            name: v + 1,
-            is_there: true,
-            prize: 0,
-            edges,
-            no_leaf_in: None,
-        });
-        self.set_prize(v, prize);
+        let name = self.vertices.len() + 1;
+        self.vertices.push(Vertex { name, is_there: true, ..Vertex::default() });
+        self.set_prize(name - 1, prize);
     }
 
     /// Gives an edge the next number.
-    pub fn append_edge(&mut self, ends: [usize; 2], cost: Cost) {
+    pub fn append_edge(&mut self, ends: [usize; 2], costs: [Cost; 2]) {
         ends.into_iter().for_each(|v| self.vertices[v].edges.push(self.edges.len()));
-        self.edges.push(Edge { ends: ends.map(|v| v as u32), is_there: ends[0] != ends[1], cost });
+        self.edges.push(Edge { ends: ends.map(|v| v as u32), is_there: ends[0] != ends[1], costs });
     }
 
-    /// Of parallel edges, keeps the cheapest that comes first.
-    pub fn simplify(&mut self) {
-        let (mut best, mut links) = (vec![(usize::MAX, 0); self.vertices.len()], Vec::new());
+    /// Of parallel edges, keeps the cheapest that comes first. Then checks the single vertices.
+    pub fn simplified(mut self) -> Checked<Self> {
         for v in 0..self.vertices.len() {
-            links.clear();
-            links.extend(self.links(v).filter(|link| link.1 > v));
-            for &(edge, u) in &links {
-                match best[u] {
-                    (from, old) if from == v && self.cost(old) <= self.cost(edge) => {
-                        self.delete_edge(edge)
-                    }
-                    (from, old) => {
-                        if from == v {
-                            self.delete_edge(old);
-                        }
-                        best[u] = (v, edge);
-                    }
-                }
-            }
+            let mut links = Vec::from_iter(self.links(v).filter(|link| link.1 > v));
+            links.sort_by_key(|&(edge, u)| (u, self.cost(edge)));
+            let repeats = links.windows(2).filter(|pair| pair[0].1 == pair[1].1);
+            repeats.for_each(|pair| self.delete_edge(pair[1].0));
+            self.require_dear_alone(v)?;
         }
-    }
-
-    pub fn vertex_slots(&self) -> usize {
-        self.vertices.len()
-    }
-
-    pub fn edge_slots(&self) -> usize {
-        self.edges.len()
+        Ok(self)
     }
 
     /// The same number, if there is such a vertex.
     #[inline]
     pub fn vertex(&self, v: usize) -> Checked<usize> {
-        require!(
-            self.vertices.get(v).is_some_and(|own| own.is_there),
-            "there is no vertex at index {v}"
-        );
+        require!(self.vertices.get(v).is_some_and(|own| own.is_there), "no vertex has index {v}");
         Ok(v)
     }
 
     /// The same number, if there is such an edge.
     #[inline]
     pub fn edge(&self, edge: usize) -> Checked<usize> {
-        require!(self.has_edge(edge), "there is no edge at index {edge}");
+        require!(self.has_edge(edge), "no edge has index {edge}");
         Ok(edge)
     }
 
@@ -126,30 +109,32 @@ impl Graph {
 
     /// The edges at a vertex, each with its other end.
     pub fn links(&self, v: usize) -> impl Iterator<Item = (usize, usize)> {
-        let edges = self.vertices[v].edges.iter().map(|&edge| (edge, &self.edges[edge]));
-        edges
-            .filter(|edge| edge.1.is_there)
-            .map(move |(edge, own)| (edge, (own.ends[0] ^ own.ends[1]) as usize ^ v))
+        let edges = self.vertices[v].edges.iter().filter(|&&edge| self.edges[edge].is_there);
+        edges.map(move |&edge| (edge, self.ends(edge).iter().sum::<usize>() - v))
     }
 
+    /// The arcs into a vertex, each with its cost.
+    pub fn entries(&self, v: usize) -> impl Iterator<Item = (usize, Cost)> {
+        let arcs = self.links(v).map(move |(edge, tail)| 2 * edge + usize::from(v > tail));
+        arcs.map(|arc| (arc, self.edges[arc / 2].costs[arc % 2]))
+    }
+
+    /// The lower first.
     pub fn ends(&self, edge: usize) -> [usize; 2] {
-        self.edges[edge].ends.map(|v| v as usize)
+        let [u, v] = self.edges[edge].ends.map(|v| v as usize);
+        [u.min(v), u.max(v)]
     }
 
     /// The other end of an edge, which must be at `v`.
     pub fn across(&self, v: usize, edge: usize) -> Checked<usize> {
         let [a, b] = self.ends(self.edge(edge)?);
-        require!(
-            a == v || b == v,
-            "the edge {} is not at vertex {}",
-            self.edge_name(edge),
-            self.name(v)
-        );
+        require!(a == v || b == v, "{} is not at {}", self.edge_name(edge), self.name(v));
         Ok(a + b - v)
     }
 
+    /// In an undirected graph.
     pub fn cost(&self, edge: usize) -> Cost {
-        self.edges[edge].cost
+        self.edges[edge].costs[0]
     }
 
     pub fn prize(&self, v: usize) -> Cost {
@@ -160,65 +145,57 @@ impl Graph {
         self.prize(v) == INFINITE
     }
 
-    /// Whether it is fixed, or its prize exceeds one of its edges.
+    /// Whether it is fixed, or its prize exceeds an arc into it.
     pub fn is_proper(&self, v: usize) -> bool {
-        let prize = self.prize(v);
-        self.is_fixed(v) || (prize > 0 && self.links(v).any(|(edge, _)| self.cost(edge) < prize))
+        self.is_fixed(v) || (self.prize(v) > 0 && self.entries(v).any(|own| own.1 < self.prize(v)))
     }
 
     /// Whether a tree that has it as a leaf is not optimal.
     pub fn is_no_leaf(&self, v: usize) -> bool {
-        self.vertices[v].no_leaf_in == Some(self.shape)
-            || (!self.is_fixed(v) && self.links(v).all(|(edge, _)| self.cost(edge) > self.prize(v)))
+        let is_dear = !self.is_fixed(v) && self.entries(v).all(|own| own.1 > self.prize(v));
+        !self.needs_leaves && (is_dear || self.vertices[v].no_leaf_in == Some(self.shape))
     }
 
-    pub fn name(&self, v: usize) -> usize {
-        self.vertices[v].name
+    pub fn name(&self, v: usize) -> String {
+        format!("vertex {}", self.vertices[v].name)
     }
 
     pub fn edge_name(&self, edge: usize) -> String {
-        let [u, v] = self.ends(edge).map(|v| self.name(v));
-        format!("{u}-{v}")
+        format!("the edge between {}", self.ends(edge).map(|v| self.name(v)).join(" and "))
     }
 
     /// The rules ignore the trees of one vertex, so none of those may be below the cutoff.
-    pub fn require_dear_alone(&self, v: usize) -> Checked {
+    fn require_dear_alone(&self, v: usize) -> Checked {
         let is_tree = self.fixed_count == usize::from(self.is_fixed(v));
         let cost = self.baseline - if self.is_fixed(v) { 0 } else { self.prize(v) };
-        require!(
-            !is_tree || cost > self.limit,
-            "what vertex {} stands for is a tree that beats the bound",
-            self.name(v)
-        );
+        require!(!is_tree || cost > self.limit, "{} alone beats the bound", self.name(v));
         Ok(())
     }
 
     fn set_prize(&mut self, v: usize, prize: Cost) {
-        match std::mem::replace(&mut self.vertices[v].prize, prize) {
-            INFINITE => self.fixed_count -= 1,
-            old => self.baseline -= old,
-        }
-        match prize {
-            INFINITE => self.fixed_count += 1,
-            new => self.baseline += new,
-        }
-    }
-
-    fn pay(&mut self, cost: Cost) {
-        self.offset += cost;
-        self.baseline += cost;
+        let old = std::mem::replace(&mut self.vertices[v].prize, prize);
+        self.baseline += prize % INFINITE - old % INFINITE;
+        self.fixed_count += usize::from(prize == INFINITE);
+        self.fixed_count -= usize::from(old == INFINITE);
     }
 
     pub fn delete_edge(&mut self, edge: usize) {
         self.edges[edge].is_there = false;
     }
 
+    /// An edge goes with its last arc.
+    pub fn delete_arc(&mut self, arc: usize) -> Checked {
+        require!(self.is_directed, "an undirected graph cannot lose an arc");
+        let edge = self.edges.get_mut(arc / 2).ok_or("there is no such arc")?;
+        edge.costs[arc % 2] = INFINITE;
+        edge.is_there &= edge.costs != [INFINITE; 2];
+        Ok(())
+    }
+
     /// Without a fixed vertex there is no tree, which an infinite offset says.
     pub fn delete_vertex(&mut self, v: usize) {
-        for edge in std::mem::take(&mut self.vertices[v].edges) {
-            self.delete_edge(edge);
-        }
-        self.pay(self.prize(v));
+        std::mem::take(&mut self.vertices[v].edges).into_iter().for_each(|e| self.delete_edge(e));
+        (self.offset, self.baseline) = (self.offset + self.prize(v), self.baseline + self.prize(v));
         self.set_prize(v, 0);
         self.vertices[v].is_there = false;
     }
@@ -229,14 +206,17 @@ impl Graph {
     }
 
     /// Deletes any edge between two vertices that costs more, and returns whether none is left.
-    fn makes_way(&mut self, ends: [usize; 2], cost: Cost) -> bool {
-        let [u, v] = ends;
+    fn makes_way(&mut self, [u, v]: [usize; 2], cost: Cost) -> bool {
         let from = if self.vertices[u].edges.len() <= self.vertices[v].edges.len() { u } else { v };
-        let Some((old, _)) = self.links(from).find(|link| link.1 == u + v - from) else {
-            return true;
-        };
-        self.edges[old].is_there = self.cost(old) <= cost;
-        self.cost(old) > cost
+        let old = self.links(from).find(|link| link.1 == u + v - from);
+        let dearer = old.filter(|old| self.cost(old.0) > cost);
+        dearer.inspect(|old| self.delete_edge(old.0)) == old
+    }
+
+    fn reshape(&mut self) -> Checked {
+        require!(!self.is_directed, "a directed graph cannot be reshaped");
+        (self.shape, self.rows) = (self.shape + 1, Vec::new());
+        Ok(())
     }
 
     /// Merges the other end of an edge into `kept`.
@@ -244,53 +224,57 @@ impl Graph {
         let (other, cost) = (self.across(kept, edge)?, self.cost(edge));
         let is_fixed = self.is_fixed(kept) || self.is_fixed(other);
         let prize = if is_fixed { INFINITE } else { self.prize(kept) + self.prize(other) - cost };
-        require!(prize >= 0, "the prizes do not cover the edge {}", self.edge_name(edge));
-        self.shape += 1;
+        require!(prize >= 0, "the prizes do not cover {}", self.edge_name(edge));
+        self.reshape()?;
         self.delete_edge(edge);
         for (edge, v) in self.links(other).collect::<Vec<_>>() {
-            if self.makes_way([kept, v], self.cost(edge)) {
-                self.edges[edge].ends = [kept as u32, v as u32];
-                self.vertices[kept].edges.push(edge);
-            } else {
-                self.delete_edge(edge);
-            }
+            self.edges[edge].is_there = self.makes_way([kept, v], self.cost(edge));
+            self.edges[edge].ends = [kept as u32, v as u32];
+            self.vertices[kept].edges.push(edge);
         }
         self.vertices[other].edges.clear();
-        self.set_prize(other, 0);
+        // Deleting it then adds the edge's cost to the offset.
+        self.set_prize(other, cost);
         self.delete_vertex(other);
         self.set_prize(kept, prize);
-        self.pay(cost);
         self.require_dear_alone(kept)
     }
 
     /// Deletes a vertex, and for each pair of its edges adds one that stands for both.
     pub fn replace(&mut self, v: usize, pairs: &[[usize; 2]]) -> Checked {
-        for &[first, second] in pairs {
-            let ends = [self.across(v, first)?, self.across(v, second)?];
-            let cost = self.cost(first) + self.cost(second) - self.prize(v);
-            require!(
-                first != second && (0..=MAX_COST).contains(&cost),
-                "a pair at vertex {} makes no edge",
-                self.name(v)
-            );
+        for &[a, b] in pairs {
+            let ends = [self.across(v, a)?, self.across(v, b)?];
+            let cost = self.cost(a) + self.cost(b) - self.prize(v);
+            require!(a != b && (0..=1 << 64).contains(&cost), "a pair makes no edge");
             require!(self.edges.len() < 1 << 30, "there are absurdly many edges");
-            self.shape += 1;
+            self.reshape()?;
             if self.makes_way(ends, cost) {
-                self.append_edge(ends, cost);
+                self.append_edge(ends, [cost; 2]);
             }
         }
         self.delete_vertex(v);
         Ok(())
     }
 
-    /// Numbers the vertices and the edges from zero, in their present order.
+    /// Numbers the vertices and the edges from zero, in their present order. Only a directed graph
+    /// keeps its rows.
     pub fn renumber(&mut self) {
-        let mut numbers = vec![0; self.vertices.len()];
-        self.vertices().enumerate().for_each(|(new, old)| numbers[old] = new);
+        let (mut vertices, mut edges) = (vec![None; self.vertices.len()], Vec::new());
+        self.vertices().enumerate().for_each(|(new, old)| vertices[old] = Some(new));
         self.vertices.retain(|vertex| vertex.is_there);
         self.vertices.iter_mut().for_each(|vertex| vertex.edges.clear());
-        for edge in std::mem::take(&mut self.edges).into_iter().filter(|edge| edge.is_there) {
-            self.append_edge(edge.ends.map(|v| numbers[v as usize]), edge.cost);
+        for Edge { ends, is_there, costs } in std::mem::take(&mut self.edges) {
+            edges.push(is_there.then_some(self.edges.len()));
+            if is_there {
+                self.append_edge(ends.map(|v| vertices[v as usize].unwrap_or(0)), costs);
+            }
+        }
+        self.rows.retain(|_| self.is_directed);
+        for row in &mut self.rows {
+            Rc::make_mut(row).terms.retain_mut(|(term, _)| match term {
+                Term::Vertex(v) | Term::Root(v) => vertices[*v].map(|new| *v = new).is_some(),
+                Term::Arc(arc) => edges[*arc / 2].map(|new| *arc = 2 * new + *arc % 2).is_some(),
+            });
         }
     }
 }

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | `number`, `instance` | Read the STP file, with every digit |
 //! | `stream` | Read the proof's numbers and lists |
-//! | `statement` | Check the tree, and state the claim on a graph of whole numbers |
+//! | `tree`, `statement`, `scale` | Check the tree, and state the claim on a graph of whole numbers |
 //! | `graph` | Edit that graph |
 //! | `steps` | Go through the proof |
 //! | `rules` | Check each step's witness |
@@ -21,17 +21,19 @@ mod graph;
 mod instance;
 mod number;
 mod rules;
+mod scale;
 mod sets;
 mod statement;
 mod steps;
 mod stream;
+mod tree;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
 use instance::Instance;
-use statement::Statement;
+use steps::Checker;
 use stream::Stream;
 
 /// A value, or the reason why the input is refused.
@@ -51,7 +53,7 @@ use require;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Claim {
-    /// The required vertices cannot be connected.
+    /// No tree has the required vertices and keeps to the limits.
     Infeasible,
     /// The proof's tree has this objective, and no tree has a better one.
     Optimal(String),
@@ -79,6 +81,8 @@ pub struct Verdict {
     pub trusted: BTreeMap<String, u64>,
     /// The instance's unknown sections. The claim is about the problem without them.
     pub skipped: Vec<String>,
+    /// Which part of how many was checked. The claim needs them all.
+    pub part: [u64; 2],
 }
 
 /// Why there is no verdict.
@@ -102,19 +106,25 @@ impl std::error::Error for Error {}
 
 /// Checks a proof against an STP file.
 pub fn verify(instance: &Path, proof: &Path) -> Result<Verdict, Error> {
-    let in_file = |reason| Error::BadInput(format!("{}: {reason}", instance.display()));
-    let text = instance::read_text(instance).map_err(in_file)?;
-    let instance = Instance::parse(&text).map_err(in_file)?;
-    let stream = Stream::open(proof, instance.vertices.len() + instance.edges.len())?;
-    check(&instance, stream).map_err(Error::Rejected)
+    verify_part(instance, proof, [1, 1])
 }
 
-fn check(instance: &Instance<'_>, mut stream: Stream) -> Checked<Verdict> {
-    let Statement { claim, question } = Statement::read(instance, &mut stream)?;
-    let skipped = instance.skipped.clone();
-    let mut verdict = Verdict { claim, steps: 0, trusted: BTreeMap::new(), skipped };
-    if let Some(graph) = question {
-        steps::check(graph, &mut stream, &mut verdict)?;
-    }
-    stream.finish().map(|()| verdict)
+/// Whether a file is an instance that proofs can be about.
+pub fn can_read(instance: &Path) -> bool {
+    instance::read_text(instance).is_ok_and(|text| Instance::parse(&text).is_ok())
+}
+
+/// Checks a share of a proof: the part of this number, from 1, of so many.
+pub fn verify_part(instance: &Path, proof: &Path, part: [u64; 2]) -> Result<Verdict, Error> {
+    let is_part = (1..=part[1]).contains(&part[0]);
+    is_part.then_some(()).ok_or(Error::BadInput("there is no such part".into()))?;
+    let in_file = |reason| Error::BadInput(format!("{}: {reason}", instance.display()));
+    let text = instance::read_text(instance).map_err(in_file)?;
+    let instance = &Instance::parse(&text).map_err(in_file)?;
+    let stream = Stream::open(proof, instance.vertices.len() + instance.edges.len())?;
+    let (trusted, skipped) = (BTreeMap::new(), instance.skipped.clone());
+    let verdict = Verdict { claim: Claim::Infeasible, steps: 0, trusted, skipped, part };
+    let mut checker = Checker { instance, stream, verdict, sections: 0, nesting: 0, waiting: 0 };
+    let claim = checker.check().map_err(Error::Rejected)?;
+    checker.stream.finish().map_err(Error::Rejected).map(|()| Verdict { claim, ..checker.verdict })
 }

@@ -39,14 +39,17 @@ impl<'a> Number<'a> {
         Ok(Self { is_negative, digits, first_place: exponent + whole.len() as i64 - 1 })
     }
 
+    pub fn negated(self) -> Self {
+        Self { is_negative: !self.is_negative && self.digits().any(|digit| digit > 0), ..self }
+    }
+
+    pub fn sign(self) -> i128 {
+        if self.is_negative { -1 } else { 1 }
+    }
+
     /// The part above zero.
     pub fn gain(self) -> Self {
         if self.is_negative { Self::default() } else { self }
-    }
-
-    /// The part below zero, as a positive number.
-    pub fn loss(self) -> Self {
-        if self.is_negative { Self { is_negative: false, ..self } } else { Self::default() }
     }
 
     fn digits(self) -> impl Iterator<Item = u8> {
@@ -78,13 +81,19 @@ impl Sum {
         Self([(place, factor.into())].into())
     }
 
-    pub fn add(&mut self, number: Number<'_>) {
-        if !number.digits.is_empty() {
+    pub fn new<'a>(numbers: impl IntoIterator<Item = Number<'a>>) -> Self {
+        let mut own = Self::default();
+        for number in numbers.into_iter().filter(|number| !number.digits.is_empty()) {
             let sign = if number.is_negative { Sign::Minus } else { Sign::Plus };
             let digits: Vec<u8> = number.digits().collect();
-            *self.0.entry(number.first_place + 1 - digits.len() as i64).or_default() +=
+            *own.0.entry(number.first_place + 1 - digits.len() as i64).or_default() +=
                 BigInt::from_radix_be(sign, &digits, 10).unwrap_or_default();
         }
+        own
+    }
+
+    pub fn is_positive(&self) -> bool {
+        self.total().0.sign() == Sign::Plus
     }
 
     /// This plus `sign` times another.

@@ -1,115 +1,126 @@
 //! Goes through a proof's steps, depth first.
 
 use crate::graph::{Cost, Graph};
-use crate::rules::{self, Dual};
+use crate::instance::Instance;
+use crate::rules::{self, Dual, Row};
 use crate::stream::Stream;
 use crate::{Checked, Verdict, require};
 
 /// The most vertices and edges in all the branches that wait, which take some gigabytes.
 const MAX_WAITING: usize = 1 << 27;
+const MAX_NESTING: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[rustfmt::skip]
 enum Step {
-    Close,
-    Branch,
-    Renumber,
-    Delete,
-    Replace,
-    Contract,
-    Fix,
-    Ascent,
-    Cuts,
-    Prune,
-    Trust,
-    Bound,
+    Close, Branch, Renumber, Delete, Replace, Contract, Fix, Ascent, Cuts, Prune, Trust, Bound,
+    Shut, Enter, Derive, Programme, Bridge, Part, Section,
 }
 
 use Step::*;
 
-/// By their numbers in the file.
-const STEPS: [Step; 12] =
-    [Close, Branch, Renumber, Delete, Replace, Contract, Fix, Ascent, Cuts, Prune, Trust, Bound];
+/// By their numbers in the file. Format 1 has the first twelve.
+const STEPS: [Step; 19] = [
+    Close, Branch, Renumber, Delete, Replace, Contract, Fix, Ascent, Cuts, Prune, Trust, Bound,
+    Shut, Enter, Derive, Programme, Bridge, Part, Section,
+];
 
-struct Checker<'a> {
-    stream: &'a mut Stream,
-    /// The present branch, and the best bound on it.
-    graph: Graph,
-    lower: Cost,
-    /// The last dual solution, until the graph is reshaped, renumbered or left.
-    dual: Option<Dual>,
-    /// The branches still to be closed, each with its bound; and their total size.
-    waiting: Vec<(Graph, Cost)>,
-    waiting_size: usize,
+pub struct Checker<'a> {
+    pub instance: &'a Instance<'a>,
+    pub stream: Stream,
+    pub verdict: Verdict,
+    /// The outermost sections so far, and the proofs within proofs that are under way.
+    pub sections: u64,
+    pub nesting: usize,
+    /// The size of all branches that wait.
+    pub waiting: usize,
 }
 
-/// Checks that the steps leave the graph no tree below its cutoff, and counts them.
-pub fn check(graph: Graph, stream: &mut Stream, verdict: &mut Verdict) -> Checked {
-    let mut own =
-        Checker { stream, graph, lower: 0, dual: None, waiting: Vec::new(), waiting_size: 0 };
-    loop {
-        verdict.steps += 1;
-        let at = |reason| format!("step {} fails: {reason}", verdict.steps);
-        let mut step = own.read_step().map_err(at)?;
-        let is_trusted = step == Trust;
-        if is_trusted {
-            *verdict.trusted.entry(own.stream.name().map_err(at)?).or_default() += 1;
-            step = own.read_step().map_err(at)?;
-        }
-        let is_last = step == Close && own.waiting.is_empty();
-        let named = |reason| format!("step {} ({step:?}) fails: {reason}", verdict.steps);
-        own.take(step, is_trusted).map_err(named)?;
-        if is_last {
-            return Ok(());
-        }
-    }
-}
+/// A graph, and the best bound on it.
+type Side = (Graph, Cost);
 
 fn size(graph: &Graph) -> usize {
-    graph.vertex_slots() + graph.edge_slots()
+    graph.vertices.len() + graph.edges.len() + graph.rows.len()
 }
 
 impl Checker<'_> {
-    fn read_step(&mut self) -> Checked<Step> {
-        STEPS.get(self.stream.index()?).copied().ok_or("there is no such kind of step".into())
+    /// Checks that the next steps leave a graph no tree below its cutoff, and counts them.
+    pub fn refute(&mut self, mut side: Side) -> Checked {
+        self.nesting += 1;
+        require!(self.nesting <= MAX_NESTING, "proofs are nested absurdly deep");
+        let (mut waiting, mut dual) = (Vec::new(), None::<Dual>);
+        loop {
+            self.verdict.steps += 1;
+            let count = self.verdict.steps;
+            let (step, is_trusted) = self.read().map_err(|why| format!("step {count}: {why}"))?;
+            let is_left = matches!(step, Close | Branch | Enter | Renumber | Section);
+            dual.take_if(|dual| dual.shape != side.0.shape || is_left);
+            let other = self.take(step, is_trusted, &mut side, &mut dual);
+            let other = other.map_err(|why| format!("step {count} ({step:?}) fails: {why}"))?;
+            self.waiting += other.as_ref().map_or(0, size);
+            require!(self.waiting <= MAX_WAITING, "the branches are nested absurdly deep");
+            waiting.extend(other.map(|graph| (graph, side.1)));
+            if matches!(step, Close | Section) {
+                let Some(next) = waiting.pop() else { break };
+                (self.waiting, side) = (self.waiting - size(&next.0), next);
+            }
+        }
+        self.nesting -= 1;
+        Ok(())
     }
 
-    /// A trusted step has no witness.
-    fn take(&mut self, step: Step, is_trusted: bool) -> Checked {
-        let Self { stream, graph, lower, dual, waiting, waiting_size } = self;
-        dual.take_if(|dual| dual.shape != graph.shape || matches!(step, Close | Branch | Renumber));
+    /// The next step's kind, and whether it is trusted.
+    fn read(&mut self) -> Checked<(Step, bool)> {
+        let known = &STEPS[..if self.stream.version < 2 { 12 } else { STEPS.len() }];
+        let (mut kind, trust) = (self.stream.index()?, Trust as usize);
+        let is_trusted = kind == trust;
+        if is_trusted {
+            *self.verdict.trusted.entry(self.stream.name()?).or_default() += 1;
+            kind = self.stream.index()?;
+        }
+        Ok((*known.get(kind).ok_or("there is no such kind of step")?, is_trusted))
+    }
+
+    /// Returns the other side of a branching. A trusted step has no witness.
+    fn take(
+        &mut self,
+        step: Step,
+        is_trusted: bool,
+        (graph, lower): &mut Side,
+        dual: &mut Option<Dual>,
+    ) -> Checked<Option<Graph>> {
+        let needs_edges = matches!(step, Delete | Replace | Programme | Bridge | Part);
+        require!(is_trusted || !(needs_edges && graph.is_directed), "the graph is directed");
+        let stream = &mut self.stream;
         match (step, is_trusted) {
             (Close, false) => {
                 let is_isolated = |v| graph.links(v).next().is_none();
-                let has_no_tree = || {
-                    graph.vertices().all(is_isolated)
-                        || graph.vertices().any(|v| graph.is_fixed(v) && is_isolated(v))
-                };
-                require!(
-                    (*lower).max(graph.offset) > graph.limit || has_no_tree(),
-                    "the branch may have a tree that beats the bound"
-                );
-                if let Some(next) = waiting.pop() {
-                    (*graph, *lower) = next;
-                    *waiting_size -= size(graph);
-                }
+                let is_closed = (*lower).max(graph.offset) > graph.limit
+                    || graph.vertices().all(is_isolated)
+                    || graph.vertices().any(|v| graph.is_fixed(v) && is_isolated(v));
+                require!(is_closed, "the branch may have a tree that beats the bound");
             }
             (Branch, false) => {
-                let v = graph.vertex(stream.index()?)?;
-                *waiting_size += size(graph);
-                require!(*waiting_size <= MAX_WAITING, "the branches are nested absurdly deep");
-                let mut with = graph.clone();
+                let (v, mut with) = (graph.vertex(stream.index()?)?, graph.clone());
                 with.fix(v);
-                waiting.push((with, *lower));
                 graph.delete_vertex(v);
+                return Ok(Some(with));
+            }
+            (Enter, false) => {
+                let (arc, mut with) = (stream.index()?, graph.clone());
+                let head = graph.ends(graph.edge(arc / 2)?)[arc % 2];
+                let mut others = graph.entries(head).filter(|other| other.0 != arc);
+                others.try_for_each(|other| with.delete_arc(other.0))?;
+                with.fix(head);
+                drop(others);
+                return graph.delete_arc(arc).map(|()| Some(with));
             }
             (Renumber, false) => graph.renumber(),
             (Delete, _) => {
                 let edge = graph.edge(stream.index()?)?;
-                if !is_trusted {
-                    rules::deletion(graph, edge, stream).map_err(|reason| {
-                        format!("at the edge {}, {reason}", graph.edge_name(edge))
-                    })?;
-                }
+                let checked =
+                    if is_trusted { Ok(()) } else { rules::deletion(graph, edge, stream) };
+                checked.map_err(|reason| format!("at {}, {reason}", graph.edge_name(edge)))?;
                 graph.delete_edge(edge);
             }
             (Replace, _) => {
@@ -118,40 +129,47 @@ impl Checker<'_> {
                     require!(pairs.len() < size(graph), "there are absurdly many pairs");
                     pairs.push([stream.index()?, stream.index()?]);
                 }
-                if !is_trusted {
-                    rules::replacement(graph, v, &pairs, stream)
-                        .map_err(|reason| format!("at vertex {}, {reason}", graph.name(v)))?;
-                }
+                let checked = (!is_trusted).then(|| rules::replacement(graph, v, &pairs, stream));
+                checked.transpose().map_err(|reason| format!("at {}, {reason}", graph.name(v)))?;
                 graph.replace(v, &pairs)?;
             }
             (Contract, _) => {
                 let (edge, kept) = (graph.edge(stream.index()?)?, graph.vertex(stream.index()?)?);
-                if !is_trusted {
-                    rules::contraction(graph, edge, stream).map_err(|reason| {
-                        format!("at the edge {}, {reason}", graph.edge_name(edge))
-                    })?;
-                }
+                let checked = (!is_trusted).then(|| rules::contraction(graph, edge, stream));
+                checked
+                    .transpose()
+                    .map_err(|why| format!("at {}, {why}", graph.edge_name(edge)))?;
                 graph.contract(edge, kept)?;
             }
             (Fix, _) => {
                 let v = graph.vertex(stream.index()?)?;
-                if !is_trusted {
-                    rules::fixing(graph, v, dual.as_ref(), stream)
-                        .map_err(|reason| format!("at vertex {}, {reason}", graph.name(v)))?;
-                }
+                let checked = (!is_trusted).then(|| rules::fixing(graph, v, dual.as_ref(), stream));
+                checked.transpose().map_err(|reason| format!("at {}, {reason}", graph.name(v)))?;
                 graph.fix(v);
             }
             (Ascent | Cuts, false) => {
                 let read = if step == Ascent { Dual::of_ascent } else { Dual::of_cuts };
                 *lower = dual.insert(read(graph, stream)?).lower.max(*lower);
             }
-            (Prune, false) => {
-                rules::prune(graph, dual.as_ref().ok_or("there is no dual solution")?, stream)?
+            (Prune, false) => dual.as_ref().ok_or("there is no dual")?.prune(graph, stream)?,
+            (Derive, false) => graph.rows.push(Row::derive(graph, stream, 0)?.into()),
+            (Programme, false) => rules::programme(graph, stream)?.apply(graph, stream)?,
+            (Bridge, false) => rules::bridge(graph, stream)?.apply(graph, stream)?,
+            (Part, false) => rules::part(graph, self)?.apply(graph, &mut self.stream)?,
+            (Section, false) => {
+                let (length, start) = (stream.number()?, stream.position);
+                self.sections += u64::from(self.nesting == 1);
+                let [part, parts] = self.verdict.part;
+                match self.nesting == 1 && self.sections % parts != part % parts {
+                    true => stream.skip(length)?,
+                    false => self.refute((std::mem::take(graph), *lower))?,
+                }
+                require!(self.stream.position - start == length, "it has another length");
             }
             (Bound, true) => *lower = stream.amount()?.max(*lower),
-            (Bound, false) => return Err("a bare bound must be trusted".into()),
-            _ => return Err("such a step cannot be trusted".into()),
+            (Shut, true) => graph.delete_arc(stream.index()?)?,
+            _ => return Err("such a step is either always trusted or never".into()),
         }
-        Ok(())
+        Ok(None)
     }
 }

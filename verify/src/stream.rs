@@ -9,13 +9,17 @@ use flate2::read::MultiGzDecoder;
 use crate::{Checked, Error, require};
 
 const MAGIC: &str = "prizecut proof ";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The last byte, with which no number can end.
 const END: u8 = 0xff;
 const CUT_SHORT: &str = "the proof is cut short";
-const BUFFER: usize = 1 << 16;
 
-pub struct Stream(BufReader<MultiGzDecoder<File>>);
+pub struct Stream {
+    bytes: BufReader<MultiGzDecoder<File>>,
+    pub version: u32,
+    /// The unpacked bytes that have been read.
+    pub position: u64,
+}
 
 impl Stream {
     /// Opens a proof for an instance with so many vertices and edges. It is unpacked once in
@@ -26,14 +30,12 @@ impl Stream {
         };
         let start = |mut file: File| {
             file.rewind().map_err(|error| bad(&error))?;
-            let mut own = Self(BufReader::with_capacity(BUFFER, MultiGzDecoder::new(file)));
+            let mut bytes = BufReader::with_capacity(1 << 16, MultiGzDecoder::new(file));
             let mut line = String::new();
-            let _ = own.0.by_ref().take(30).read_line(&mut line);
+            let _ = bytes.by_ref().take(30).read_line(&mut line);
             match line.strip_prefix(MAGIC).and_then(|rest| rest.strip_suffix('\n')?.parse().ok()) {
-                Some(VERSION) => Ok(own),
-                Some(version) => {
-                    Err(bad(&format!("it has format {version}, and this checker reads {VERSION}")))
-                }
+                Some(version @ 1..=VERSION) => Ok(Self { bytes, version, position: 0 }),
+                Some(other) => Err(bad(&format!("it has format {other}, not 1 to {VERSION}"))),
                 None => Err(Error::Rejected("this is no proof, or its start is damaged".into())),
             }
         };
@@ -41,33 +43,42 @@ impl Stream {
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file());
         let length = metadata.ok_or_else(|| bad(&"it is not a plain file"))?.len();
         let mut first = start(file)?;
-        first.skim((1 << 20) + 64 * size as u64 + 100 * length).map_err(Error::Rejected)?;
-        start(first.0.into_inner().into_inner())
+        let (most, mut last) = ((1 << 20) + 64 * size as u64 + 100 * length, 0);
+        while let rest @ &[.., end] = first.fill().map_err(Error::Rejected)? {
+            let length = rest.len() as u64;
+            last = end;
+            first.skip(length).map_err(Error::Rejected)?;
+            if first.position > most {
+                return Err(Error::Rejected("the proof is absurdly long once unpacked".into()));
+            }
+        }
+        (last == END).then_some(()).ok_or(Error::Rejected(CUT_SHORT.into()))?;
+        start(first.bytes.into_inner().into_inner())
     }
 
-    fn skim(&mut self, most: u64) -> Checked {
-        let (mut total, mut last) = (0, 0);
-        while let bytes @ &[.., end] = self.fill()? {
-            let length = bytes.len();
-            (total, last) = (total + length as u64, end);
-            require!(total <= most, "the proof is absurdly long: it expands more than 100-fold");
-            self.0.consume(length);
+    pub fn skip(&mut self, length: u64) -> Checked {
+        let end = self.position + length;
+        while self.position < end {
+            let step = (end - self.position).min(self.fill()?.len() as u64);
+            require!(step > 0, "{CUT_SHORT}");
+            self.bytes.consume(step as usize);
+            self.position += step;
         }
-        require!(last == END, "{CUT_SHORT}");
         Ok(())
     }
 
     fn fill(&mut self) -> Checked<&[u8]> {
-        self.0.fill_buf().map_err(|error| format!("the proof is damaged or cut short: {error}"))
+        self.bytes.fill_buf().map_err(|error| format!("the proof is damaged or cut short: {error}"))
     }
 
     #[inline]
     fn byte(&mut self) -> Checked<u8> {
-        let byte = match self.0.buffer().first() {
+        let byte = match self.bytes.buffer().first() {
             Some(&byte) => byte,
             None => *self.fill()?.first().ok_or(CUT_SHORT)?,
         };
-        self.0.consume(1);
+        self.bytes.consume(1);
+        self.position += 1;
         Ok(byte)
     }
 
@@ -98,9 +109,14 @@ impl Stream {
         Ok(index as usize)
     }
 
+    /// The length of a list that format 1 does not have.
+    pub fn newer_length(&mut self) -> Checked<usize> {
+        if self.version < 2 { Ok(0) } else { self.index() }
+    }
+
     /// Distinct items in ascending order, each as the number of items skipped since the last.
     /// `check` must refuse those that are out of range.
-    pub fn set(&mut self, check: impl Fn(usize) -> Checked<usize>) -> Checked<Vec<usize>> {
+    pub fn set(&mut self, mut check: impl FnMut(usize) -> Checked<usize>) -> Checked<Vec<usize>> {
         let mut items = Vec::new();
         for _ in 0..self.index()? {
             items.push(check(items.last().map_or(0, |last| last + 1) + self.index()?)?);
@@ -116,10 +132,7 @@ impl Stream {
     }
 
     pub fn finish(mut self) -> Checked {
-        require!(
-            self.byte()? == END && self.fill()?.is_empty(),
-            "the proof goes on after its last step"
-        );
+        require!(self.byte()? == END && self.fill()?.is_empty(), "the proof goes on after its end");
         Ok(())
     }
 }

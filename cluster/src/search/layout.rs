@@ -15,6 +15,7 @@ use crate::{Error, Folder};
 
 const ORDERS: &str = "search.json";
 pub(super) const CHECKPOINT: &str = "checkpoint";
+pub(super) const DRAFT: &str = "proof.draft";
 const MANIFEST: &str = "manifest";
 const STOP: &str = "stop";
 const ENDED: &str = "ended-";
@@ -50,6 +51,9 @@ impl Orders {
 pub(super) struct Round {
     pub number: u64,
     pub parts: usize,
+    /// Whether it divides the open branches of the proof, once the search has ended.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_proof: bool,
 }
 
 impl Round {
@@ -70,6 +74,11 @@ impl Round {
 
     pub fn checkpoint(self, within: &Folder, part: usize) -> PathBuf {
         Part::path(&self.folder(within), part)
+    }
+
+    /// The file with each part's branches, in a round of the proof.
+    pub fn branches(self) -> String {
+        format!("round-{}/branches.json", self.number)
     }
 
     /// A task makes this file when it has done its share.

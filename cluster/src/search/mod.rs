@@ -6,6 +6,7 @@
 
 mod crew;
 mod layout;
+mod proof;
 mod round;
 mod task;
 
@@ -20,6 +21,7 @@ use crate::slurm::{Job, Slurm};
 use crate::{Error, Folder, Listener, digest};
 use crew::{Cluster, Crew, Processes};
 use layout::{CHECKPOINT, Orders, Round};
+pub use proof::prove;
 pub use task::{run_part, run_part_with};
 
 /// With fewer open nodes than this for each job the driver searches alone, until it has the second
@@ -81,11 +83,21 @@ struct Driver<'a> {
 /// The options' threads and memory are those of each job, and their other limits the whole
 /// search's. The running program is copied, and must have prizecut's command line.
 pub fn solve(
-    (instance, pipeline, options): (&Instance, &Pipeline, &Options),
+    task: (&Instance, &Pipeline, &Options),
     setup: &Setup,
     remark: &dyn Fn(&str),
     observer: &dyn Fn(&Standing<'_>),
 ) -> Result<Solution, Error> {
+    drive(task, setup, (remark, observer), |driver| driver.run(setup.jobs))
+}
+
+/// Takes the folder, and lets `action` direct its jobs.
+fn drive<R>(
+    (instance, pipeline, options): (&Instance, &Pipeline, &Options),
+    setup: &Setup,
+    (remark, observer): (&dyn Fn(&str), &dyn Fn(&Standing<'_>)),
+    action: impl FnOnce(Driver<'_>) -> Result<R, Error>,
+) -> Result<R, Error> {
     let (start, listener) = (Instant::now(), Listener { interrupt: &options.interrupt, remark });
     let folder =
         &Folder::take(&setup.folder, || remark("waiting for the other driver of this folder"))?;
@@ -107,7 +119,7 @@ pub fn solve(
     };
     orders.write(folder)?;
     let nodes_before = 0;
-    Driver {
+    action(Driver {
         instance,
         pipeline,
         options,
@@ -118,8 +130,7 @@ pub fn solve(
         observer,
         start,
         nodes_before,
-    }
-    .run(setup.jobs)
+    })
 }
 
 /// Puts the tasks' files in the folder, unless that belongs to another instance.
@@ -169,7 +180,7 @@ impl Driver<'_> {
         let read = || path.exists().then(|| Checkpoint::read(&path)).transpose();
         let mut summary = read()?.map(|whole| whole.summary());
         self.nodes_before = summary.as_ref().map_or(0, |summary| summary.nodes);
-        if round.folder(self.folder).exists() {
+        if round.folder(self.folder).exists() && !round.is_proof {
             summary = Some(self.see_through(round)?);
         }
         loop {
@@ -189,15 +200,18 @@ impl Driver<'_> {
             let own = summary.insert(whole.summary());
             let is_early = own.is_committed && !was_committed && own.open_nodes < enough;
             if own.open_nodes > 1 && !is_early && self.limit_reached(Some(own)).is_none() {
-                let round =
-                    Round { number: self.orders.round.number + 1, parts: jobs.min(own.open_nodes) };
-                self.orders.round = round;
-                self.orders.write(self.folder)?;
+                let round = self.announce(jobs.min(own.open_nodes), false)?;
                 round.open(self.folder, whole)?;
                 self.report(own, round, [0, round.parts, 0]);
                 summary = Some(self.see_through(round)?);
             }
         }
+    }
+
+    /// Makes the next round the present one.
+    fn announce(&mut self, parts: usize, is_proof: bool) -> Result<Round, Error> {
+        self.orders.round = Round { number: self.orders.round.number + 1, parts, is_proof };
+        self.orders.write(self.folder).map(|()| self.orders.round)
     }
 
     /// Searches alone until so many nodes are open. If the strategy has not settled on a search

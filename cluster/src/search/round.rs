@@ -65,7 +65,7 @@ impl Driver<'_> {
 
     /// Returns when the round should end. If that is because no task of its own is left, it gives
     /// the causes of the last losses.
-    fn tend(&mut self, round: Round) -> Result<Option<Vec<String>>, Error> {
+    pub(super) fn tend(&mut self, round: Round) -> Result<Option<Vec<String>>, Error> {
         let (start, mut pace, mut causes) = (Instant::now(), Pace::default(), Vec::new());
         let (mut attempts, mut next_report) = (Attempts::default(), REPORT_PAUSES[0]);
         let mut open: Vec<usize> = (1..=round.parts).collect();
@@ -94,6 +94,7 @@ impl Driver<'_> {
 
             if let now = start.elapsed()
                 && now >= next_report
+                && !round.is_proof
             {
                 let summary = round.merge(self.folder)?.checkpoint.summary();
                 self.report(
@@ -114,7 +115,7 @@ impl Driver<'_> {
 
     /// Has the running tasks save their parts. The others have nothing to save, and a task that
     /// goes on regardless only loses its own work.
-    fn wind_down(&mut self, round: Round) -> Result<(), Error> {
+    pub(super) fn wind_down(&mut self, round: Round) -> Result<(), Error> {
         let (start, stop) = (Instant::now(), round.stop_mark(self.folder));
         std::fs::write(&stop, "").map_err(|error| Error::system(&stop, error))?;
         while let Ok(queue) = self.crew.survey() {

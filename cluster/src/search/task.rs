@@ -11,6 +11,7 @@ use prizecut_core::pipeline::Pipeline;
 use prizecut_core::{Interrupt, Options, Rng, Solution, Status, stp};
 
 use super::layout::Orders;
+use super::proof::run_share;
 use crate::{Error, Folder};
 
 /// The pause between two looks for the driver's stop is this share of the task's time so far,
@@ -19,7 +20,7 @@ const WATCH_SHARE: f64 = 0.02;
 const WATCH_PAUSES: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
 
 /// Works on the part that a key names, until it is finished or the round is over. `None` if the
-/// round was over already.
+/// round was over already, or is one of a proof.
 pub fn run_part(
     folder: &Path,
     key: &str,
@@ -52,7 +53,8 @@ pub fn run_part_with(
     let pipeline = Pipeline::parse(registry, &text).map_err(|e| unusable(&e))?;
     // This also keeps a missing file from starting the whole search afresh.
     let path = round.checkpoint(folder, part);
-    let spent = Checkpoint::read(&path)?.summary().seconds / orders.threads as f64;
+    let saved = (!round.is_proof).then(|| Checkpoint::read(&path)).transpose()?;
+    let spent = saved.map_or(0.0, |own| own.summary().seconds / orders.threads as f64);
 
     let seconds = |time: f64| Duration::try_from_secs_f64(time.max(0.0)).unwrap_or(Duration::MAX);
     options.threads = NonZeroUsize::new(orders.threads);
@@ -76,12 +78,19 @@ pub fn run_part_with(
             }
         });
         let _alive = alive;
-        prizecut_core::solve(&instance, &pipeline, &options).map_err(Box::new)
+        match round.is_proof {
+            true => run_share((folder, round, part), &pipeline, &options).map(|()| None),
+            false => {
+                Ok(Some(prizecut_core::solve(&instance, &pipeline, &options).map_err(Box::new)?))
+            }
+        }
     })?;
     // A task that was pre-empted has more to do.
-    if solution.status != Status::Interrupted || round.is_stopping(folder) {
+    let is_cut =
+        solution.as_ref().map_or(interrupt.is_raised(), |own| own.status == Status::Interrupted);
+    if !is_cut || round.is_stopping(folder) {
         let mark = round.end_mark(folder, part);
         std::fs::write(&mark, "").map_err(|error| Error::system(&mark, error))?;
     }
-    Ok(Some(solution))
+    Ok(solution)
 }

@@ -3,12 +3,12 @@
 pub use crate::declare::profile::Profile;
 pub use crate::run::{
     Activity, Bookmark, Call, Knowledge, LeftOut, Needs, Observer, Reception, Run, Setup,
-    StageKind, Token, Toolbox, Units,
+    SolvedPart, StageKind, Token, Toolbox, Units,
 };
 pub use crate::solve::{Means, Narrowed, Variants, acyclic, exhaust, panic_in, solve_on, tree_of};
 pub use crate::stage::Stage;
 
-use prizecut_model::backstage;
+use prizecut_model::{EdgeId, backstage};
 
 use prizecut_graph::internal::Expansion;
 use prizecut_graph::{Cost, Graph};
@@ -30,6 +30,7 @@ backstage! {
     Assuming for KnownTree {
         fn new(cost: Cost, expansion: &Expansion) -> Self;
         fn bare(cost: Cost) -> Self;
+        fn edge_ids(self: &Self) -> Vec<EdgeId>;
     }
 }
 

@@ -1,12 +1,13 @@
 //! What the engine and the checks need besides. It may change in any release.
 
 pub use crate::graph::{
-    ArcEdit, District, Edit, Expansion, Position, Relaxed, Scribe, Snapshot, StoredGraph,
+    ArcEdit, District, Edit, Expansion, PLACES, Position, Relaxed, Rows, Scribe, Snapshot,
+    StoredGraph,
 };
 pub use crate::normalise::{
     Scale, Tier, normalise, normalise_for_variants, normalise_linearly, subdivision,
 };
-pub use crate::relaxation::multipliers::Terms;
+pub use crate::relaxation::multipliers::{Priced, Terms};
 
 use std::sync::Arc;
 
@@ -21,6 +22,10 @@ backstage! {
     Bookkeeping for Graph {
         fn new(
             prizes: Vec<Cost>, edges: Vec<([VertexId; 2], Cost)>, offset: Cost, unit: Cost,
+        ) -> Self;
+        fn of_arcs(
+            prizes: Vec<Cost>, edges: Vec<([VertexId; 2], [Cost; 2])>, root: VertexId, rows: Rows,
+            unit: Cost,
         ) -> Self;
         fn copy(self: &Self) -> Self;
         fn subgraph(self: &Self, edges: &[EdgeId]) -> (Self, Vec<VertexId>);

@@ -47,6 +47,8 @@ struct Panel {
     touched: [Set; PANEL],
     /// When each last replaced a way, or else came in.
     times: [u32; PANEL],
+    /// The number of each among the ways that stay, from one.
+    numbers: [u32; PANEL],
 }
 
 /// What a way does for a tree: a spanning forest of its components, in the order of Prim's
@@ -96,35 +98,50 @@ impl Service {
         (0..PANEL).fold(0, |set, i| set | Set::from(costs[i] <= excess) << i)
     }
 
-    /// Whether a rival does as well for less than `cost`.
+    /// Whether a rival does as well for less than `cost`. `note` is told of each walk that this takes: its
+    /// length, and the sets of gates that have its two ends.
     #[inline]
-    fn is_done_by(&self, (panel, rival): (&Panel, usize), cost: Cost, lengths: &Lengths) -> bool {
-        let (mut reached, mut saving) = (0, cost - panel.costs[rival]);
+    fn is_done_by(
+        &self,
+        (panel, rival): (&Panel, usize),
+        cost: Cost,
+        lengths: &Lengths,
+        mut note: impl FnMut(Cost, [Set; 2]),
+    ) -> bool {
+        let (mut reached, mut earlier, mut saving) = (0, 0, cost - panel.costs[rival]);
         for &(gate, length, _) in &self.steps {
             if length < Cost::ZERO {
-                reached = 0;
+                (reached, earlier) = (0, 0);
             } else if reached >> gate & 1 == 0 {
                 saving -= length;
                 if saving <= Cost::ZERO {
                     return false;
                 }
+                note(length, [earlier, 1 << gate]);
             }
-            reached |= panel.components[gate][rival];
+            (reached, earlier) = (reached | panel.components[gate][rival], earlier | 1 << gate);
         }
         let mut extra = panel.touched[rival] & !self.touched;
         while extra != 0 {
             let component = panel.components[extra.trailing_zeros() as usize][rival];
             extra &= !component;
             if component & self.touched == 0 {
-                let pairs = bits(component).flat_map(|u| bits(self.touched).map(move |v| (u, v)));
-                saving -= pairs.map(|(u, v)| lengths[u][v]).fold(Cost::INFINITE, Cost::min);
+                let pairs = pairs([component, self.touched]);
+                let length = pairs.map(|[u, v]| lengths[u][v]).fold(Cost::INFINITE, Cost::min);
+                saving -= length;
                 if saving <= Cost::ZERO {
                     return false;
                 }
+                note(length, [component, self.touched]);
             }
         }
         true
     }
+}
+
+#[inline]
+fn pairs([first, second]: [Set; 2]) -> impl Iterator<Item = [usize; 2]> {
+    bits(first).flat_map(move |u| bits(second).map(move |v| [u, v]))
 }
 
 /// The place of the first rival that replaces a way, and the work of finding it.
@@ -140,12 +157,21 @@ fn winner(
         work += 8;
         for rival in bits(service.screen(panel, excess * (1.0 + ROUNDING))) {
             work += 5;
-            if service.is_done_by((panel, rival), cost, lengths) {
+            if service.is_done_by((panel, rival), cost, lengths, |_, _| {}) {
                 return (Some(place * PANEL + rival), work);
             }
         }
     }
     (None, work)
+}
+
+/// Why the ways of one region were dropped.
+#[derive(Default)]
+pub(super) struct Reasons {
+    /// By way: the number of the one that replaces it, or zero.
+    pub rivals: Vec<u32>,
+    /// By gate: the earlier gates to which a rival needs a walk.
+    pub walks: [Set; MAX_GATES],
 }
 
 #[derive(Default)]
@@ -163,6 +189,7 @@ impl Sieve {
         gates: usize,
         lengths: &Lengths,
         max_ways: usize,
+        mut reasons: Option<&mut Reasons>,
         control: &Control,
     ) -> Option<Vec<Way>> {
         ways.sort_unstable_by_key(|way| (way.cost, way.halves));
@@ -177,6 +204,15 @@ impl Sieve {
             let panels = &mut self.panels[..kept.len().min(MAX_RIVALS).div_ceil(PANEL)];
             let (winner, work) = winner(panels, &self.service, (way.cost, excess), lengths);
             self.work += 50 + work;
+            if let Some(Reasons { rivals, walks }) = reasons.as_deref_mut() {
+                let rival = winner.map(|place| (&panels[place / PANEL], place % PANEL));
+                rivals.push(rival.map_or(0, |(panel, place)| panel.numbers[place]));
+                let note = |length, ends| {
+                    let pair = pairs(ends).find(|&[u, v]| lengths[u][v] == length);
+                    pair.into_iter().for_each(|[u, v]| walks[u.max(v)] |= 1 << u.min(v));
+                };
+                rival.map(|rival| self.service.is_done_by(rival, way.cost, lengths, note));
+            }
             if let Some(winner) = winner {
                 panels[winner / PANEL].times[winner % PANEL] = time;
                 continue;
@@ -193,6 +229,7 @@ impl Sieve {
                 };
             }
             kept.push(*way);
+            panel.numbers[rival] = kept.len() as u32;
         }
         Some(kept)
     }

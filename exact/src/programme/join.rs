@@ -1,4 +1,5 @@
-//! Combines the ways through two regions into those through their union.
+//! Combines the ways through two regions into those through their union. Of equally cheap ones with
+//! one pattern it keeps that of the first halves, as the checker of proofs does.
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
@@ -191,7 +192,7 @@ impl Joiner {
                             }
                             Entry::Occupied(entry) => {
                                 let best = &mut ways[*entry.get() as usize];
-                                if cost < best.cost {
+                                if (cost, way.halves) < (best.cost, best.halves) {
                                     *best = way;
                                 }
                             }

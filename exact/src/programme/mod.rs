@@ -65,6 +65,11 @@ pub(crate) struct Limits {
     pub bytes: usize,
 }
 
+/// A proof has no rule for the programme on arcs.
+pub(crate) fn can_run(graph: &Graph) -> bool {
+    !(graph.is_directed() && graph.wants_witnesses())
+}
+
 /// An order within districts of about `size` vertices and, found meanwhile, the guide for a pass
 /// with searches of so many arcs. `None` if the run is stopped first.
 pub(crate) fn prepare(
@@ -95,7 +100,7 @@ pub(crate) fn prepare(
 /// Eliminates what it can of an order's vertices, and edits the graph by what that shows.
 pub(crate) fn pass(
     graph: &mut Graph,
-    (order, guide): (&Order, Guide),
+    (order, mut guide): (&Order, Guide),
     limits: Limits,
     context: &mut Context<'_>,
 ) {
@@ -122,11 +127,19 @@ pub(crate) fn pass(
         return;
     }
 
-    let findings: Vec<_> = findings.into_iter().filter_map(OnceLock::into_inner).collect();
+    let mut findings: Vec<_> = findings.into_iter().filter_map(OnceLock::into_inner).collect();
     let best = findings.iter().filter_map(|own| own.best.as_ref()).min_by_key(|best| best.0);
     if let Some(tree) = best.and_then(|best| Tree::spanning(graph, best.1.iter().copied())) {
         context.offer(graph, &tree);
     }
+    let regions = Vec::from_iter(findings.iter_mut().flat_map(|own| own.regions.drain(..)));
+    let witness = |graph: &Graph| {
+        let mut pairs = Vec::from_iter(findings.iter().flat_map(|own| &own.pairs).copied());
+        pairs.sort_unstable();
+        pairs.dedup();
+        Witness::Programme(regions, guide.walks(graph, &pairs))
+    };
+    let graph = &mut *graph.because(witness);
     let needed = findings.iter().flat_map(|own| &own.needed).copied();
     if findings.iter().map(|own| own.enclosed).sum::<usize>() == graph.edge_count() {
         if let Some(tree) = graph.root().and_then(|_| Tree::of_arcs(graph, needed)) {

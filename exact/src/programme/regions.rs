@@ -6,7 +6,7 @@ use prizecut_core::prelude::*;
 
 use super::Limits;
 use super::join::Seam;
-use super::rules::{Guide, Rules};
+use super::rules::{Guide, Joined, Rules};
 use super::schedule::NEVER;
 use super::table::{Gate, Set, Table, Way};
 use super::trace::{Findings, Joint, Trace};
@@ -143,7 +143,7 @@ impl<'a> Regions<'a> {
         mut second: Box<Table>,
     ) -> Result<Box<Table>, [Box<Table>; 2]> {
         let mut seam = Seam::new(self.graph, [&first, &second]);
-        let Some((ways, whole)) = self.ways([&first, &second], &seam) else {
+        let Some(Joined { ways, whole, grounds }) = self.ways([&first, &second], &seam) else {
             return Err([first, second]);
         };
         let whole = whole.map(|way| (way.cost, way.halves));
@@ -155,7 +155,8 @@ impl<'a> Regions<'a> {
             old.saturating_sub(freed) + ways.len() * (size_of::<Way>() + size_of::<[u32; 2]>());
         self.bytes = self.bytes.saturating_sub(old) + bytes;
         let halves = [&mut first.trace, &mut second.trace].map(std::mem::take);
-        let joint = Joint { halves, ways: ways.iter().map(|way| way.halves).collect(), whole };
+        let sources = ways.iter().map(|way| way.halves).collect();
+        let joint = Joint { halves, ways: sources, whole, grounds };
         *first = Table {
             gates: seam.all,
             ways,
@@ -169,11 +170,7 @@ impl<'a> Regions<'a> {
     }
 
     /// The ways through the union of two regions that stay, and the best whole tree.
-    fn ways(
-        &mut self,
-        tables @ [first, second]: [&Table; 2],
-        seam: &Seam,
-    ) -> Option<(Vec<Way>, Option<Way>)> {
+    fn ways(&mut self, tables @ [first, second]: [&Table; 2], seam: &Seam) -> Option<Joined> {
         let Self { graph, limits, control, .. } = *self;
         let room = limits.bytes.saturating_sub(self.bytes) / JOINED_BYTES;
         let most =

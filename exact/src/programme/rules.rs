@@ -2,12 +2,14 @@
 
 use prizecut_core::Control;
 use prizecut_core::algorithms::Distances;
+use prizecut_core::certificate::Walk;
 use prizecut_core::prelude::*;
 
 use super::arcs::{ArcJoiner, ArcSieve};
-use super::dominance::{Lengths, Sieve};
+use super::dominance::{Lengths, Reasons, Sieve};
 use super::join::{Joiner, Seam};
-use super::table::{Gate, MAX_GATES, Table, Way};
+use super::table::{Gate, MAX_GATES, Table, Way, bits};
+use super::trace::Grounds;
 
 /// A region with fewer edges is not worth a search for walks. It is soon part of a larger one.
 const MIN_SEARCHED: usize = 6;
@@ -35,6 +37,14 @@ impl Guide {
         })
     }
 
+    /// The walks behind its distances between some pairs.
+    pub fn walks(&mut self, graph: &Graph, pairs: &[[VertexId; 2]]) -> Vec<Walk> {
+        match self {
+            Self::Edges { distances, .. } => distances.walks(graph, pairs),
+            Self::Arcs(_) => Vec::new(),
+        }
+    }
+
     /// That of its searches since this was last asked.
     pub fn take_work(&self) -> usize {
         match self {
@@ -42,6 +52,14 @@ impl Guide {
             Self::Arcs(_) => 0,
         }
     }
+}
+
+/// The ways through the union of two regions that stay, and the best whole tree that arises.
+pub(super) struct Joined {
+    pub ways: Vec<Way>,
+    pub whole: Option<Way>,
+    /// If the graph wants witnesses.
+    pub grounds: Option<Box<Grounds>>,
 }
 
 /// One thread's.
@@ -94,7 +112,6 @@ impl Rules {
         }
     }
 
-    /// The ways through the union of two regions that stay, and the best whole tree that arises.
     /// `None` if the join would exceed the `most` ways or work, or more than `max_ways` would stay.
     pub fn ways(
         &mut self,
@@ -103,17 +120,15 @@ impl Rules {
         most: (usize, usize),
         max_ways: usize,
         control: &Control,
-    ) -> Option<(Vec<Way>, Option<Way>)> {
+    ) -> Option<Joined> {
         let gates = &seam.all[..seam.gates];
         let EdgeRules { allow_cycles, distances, lengths, joiner, sieve } = match self {
             Self::Edges(own) => &mut **own,
             Self::Arcs(own) => {
                 let (joiner, sieve) = &mut **own;
                 joiner.join(graph, tables, seam, most, control).then_some(())?;
-                return Some((
-                    sieve.sift(graph, &mut joiner.ways, gates, max_ways, control)?,
-                    None,
-                ));
+                let ways = sieve.sift(graph, &mut joiner.ways, gates, max_ways, control)?;
+                return Some(Joined { ways, whole: None, grounds: None });
             }
         };
         joiner.join(graph, tables, seam, *allow_cycles, most, control).then_some(())?;
@@ -126,6 +141,24 @@ impl Rules {
                 lengths[j][i] = lengths[i][j];
             }
         }
-        Some((sieve.sift(&mut joiner.ways, seam.gates, lengths, max_ways, control)?, joiner.whole))
+        let mut reasons = graph.wants_witnesses().then(Reasons::default);
+        let ways = sieve.sift(
+            &mut joiner.ways,
+            seam.gates,
+            lengths,
+            max_ways,
+            reasons.as_mut(),
+            control,
+        )?;
+        let grounds = reasons.map(|Reasons { rivals, walks }| {
+            let pair = |[u, v]: [VertexId; 2]| [u.min(v), u.max(v)];
+            let ends = |(gate, set): (&Gate, _)| {
+                let from = gate.vertex;
+                bits(set).map(move |other| pair([from, gates[other].vertex]))
+            };
+            let pairs = gates.iter().zip(walks).flat_map(ends).collect();
+            Box::new(Grounds { rivals: rivals.into(), pairs })
+        });
+        Some(Joined { ways, whole: joiner.whole, grounds })
     }
 }

@@ -170,6 +170,7 @@ impl Table {
         Self {
             gates: vec![Gate { vertex: v, edges: 0, arcs: [0; 2] }],
             ways: vec![way],
+            trace: Trace::Vertex(v),
             ..Self::default()
         }
     }

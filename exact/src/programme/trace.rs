@@ -1,14 +1,29 @@
 //! How the ways through a region were made, and what that says about its edges.
 
+use prizecut_core::certificate::Region;
 use prizecut_core::prelude::*;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) enum Trace {
     /// The region has no edge.
-    #[default]
-    Empty,
+    Vertex(VertexId),
     Edge(EdgeId),
     Joint(Box<Joint>),
+}
+
+impl Default for Trace {
+    fn default() -> Self {
+        Self::Vertex(VertexId::NONE)
+    }
+}
+
+/// What the checker needs to repeat a join.
+#[derive(Debug)]
+pub(super) struct Grounds {
+    /// See [`Region::Join`].
+    pub rivals: Box<[u32]>,
+    /// The gates between which those need a walk.
+    pub pairs: Vec<[VertexId; 2]>,
 }
 
 /// The two regions that one was joined from.
@@ -19,6 +34,7 @@ pub(super) struct Joint {
     pub ways: Box<[[u32; 2]]>,
     /// The same for the best whole tree that arose here, after its cost without the baseline.
     pub whole: Option<(Cost, [u32; 2])>,
+    pub grounds: Option<Box<Grounds>>,
 }
 
 impl Drop for Joint {
@@ -55,13 +71,20 @@ pub(super) struct Findings {
     pub best: Option<(Cost, Vec<VertexId>)>,
     /// How many edges lie in regions without a gate.
     pub enclosed: usize,
+    /// If the graph wants witnesses: the regions that show something, and the pairs of their grounds.
+    pub regions: Vec<Region>,
+    pub pairs: Vec<[VertexId; 2]>,
 }
 
 impl Findings {
     /// Takes in a region whose best whole tree costs `best`.
     pub fn add(&mut self, graph: &Graph, trace: Trace, mut best: Option<Cost>) {
         best.take_if(|cost| self.best.as_ref().is_some_and(|known| known.0 <= *cost));
-        let Trace::Joint(top) = trace else { return };
+        let Trace::Joint(mut top) = trace else { return };
+        let before = (self.unused.len() + self.needed.len(), self.regions.len(), self.pairs.len());
+        if graph.wants_witnesses() {
+            self.list(&mut top);
+        }
         // Each joint comes with which of its ways the top one's are made of.
         let mut open = vec![(vec![true; top.ways.len()], top)];
         while let Some((wanted, mut joint)) = open.pop() {
@@ -76,7 +99,7 @@ impl Findings {
                     ways.for_each(|(halves, _)| flags[halves[side] as usize] = true);
                 };
                 match half {
-                    Trace::Empty => {}
+                    Trace::Vertex(_) => {}
                     Trace::Edge(edge) => {
                         let mut flags = [false; 3];
                         mark(&mut flags);
@@ -95,6 +118,30 @@ impl Findings {
                         open.push((flags, below));
                     }
                 }
+            }
+        }
+        if self.unused.len() + self.needed.len() == before.0 {
+            self.regions.truncate(before.1);
+            self.pairs.truncate(before.2);
+        }
+    }
+
+    /// Lists a region after all that it was joined from, and takes their grounds.
+    fn list(&mut self, top: &mut Joint) {
+        let (start, mut open) = (self.regions.len(), Vec::new());
+        let mut next = Some(top);
+        loop {
+            if let Some(Joint { halves, grounds, .. }) = next.take() {
+                let Grounds { rivals, pairs } = *grounds.take().expect("each join has grounds");
+                self.regions.push(Region::Join(rivals));
+                self.pairs.extend(pairs);
+                open.extend(halves);
+            }
+            match open.pop() {
+                Some(&mut Trace::Vertex(v)) => self.regions.push(Region::Vertex(v)),
+                Some(&mut Trace::Edge(edge)) => self.regions.push(Region::Edge(edge)),
+                Some(Trace::Joint(joint)) => next = Some(joint),
+                None => return self.regions[start..].reverse(),
             }
         }
     }

@@ -32,7 +32,7 @@ pub(super) struct Prices {
     /// The objective's constant, and the rows' bounds times their multipliers.
     pub constant: i128,
     /// Only if the graph wants witnesses: the multipliers of the rows, and of each arc's head.
-    rows: Vec<(Arc<Constraint>, i64)>,
+    rows: Vec<(Arc<Constraint>, f64)>,
     arcs: Vec<(ArcId, [i64; 2])>,
 }
 
@@ -57,8 +57,9 @@ impl Prices {
         let ticks = |multiplier: f32| (f64::from(multiplier) * state.scale) as i64;
         if graph.wants_witnesses() {
             let rows = state.rows.iter().filter(|row| row.multiplier > 0.0);
+            let fine = |multiplier: f32| f64::from(multiplier) * state.scale;
             self.rows =
-                rows.map(|row| (Arc::clone(&row.constraint), ticks(row.multiplier))).collect();
+                rows.map(|row| (Arc::clone(&row.constraint), fine(row.multiplier))).collect();
             let edges = state.active.iter().filter(|active| active.arc != ArcId::NONE);
             self.arcs = edges.map(|active| (active.arc, active.multipliers.map(ticks))).collect();
         }
@@ -116,8 +117,13 @@ impl Prices {
 
     /// The multipliers behind them, if the graph wants those.
     pub fn witness(&self, graph: &Graph, state: &State) -> Option<Multipliers> {
-        let rows = graph.wants_witnesses().then(|| self.rows.iter().map(|row| (&*row.0, row.1)))?;
-        let mut witness = state.formulation.witness(graph, rows);
+        graph.wants_witnesses().then_some(())?;
+        let whole = self.rows.iter().filter(|row| row.0.total().is_none());
+        let mut witness =
+            state.formulation.witness(graph, whole.map(|row| (&*row.0, row.1 as i64)));
+        for (row, price) in &self.rows {
+            row.total().into_iter().for_each(|total| witness.add_price(total, *price));
+        }
         for &(arc, [forward, backward]) in &self.arcs {
             witness.add_edge(graph, arc, Cost::new(forward));
             witness.add_edge(graph, arc.reversed(), Cost::new(backward));

@@ -272,6 +272,7 @@ impl State {
     pub fn cuts_with_multipliers(&self) -> Vec<Cut> {
         let rows = self.rows.iter().filter(|row| row.multiplier > 0.0);
         let mut cuts: Vec<Cut> = rows.filter_map(|row| row.constraint.cut.clone()).collect();
+        cuts.retain(|cut| cut.linear().is_none());
         for active in self.active.iter().filter(|active| active.arc != ArcId::NONE) {
             let cut = |side: usize| Cut::Directed {
                 set: active.heads.into(),

@@ -23,6 +23,8 @@ pub(super) struct Moats {
     reduced: Vec<Cost>,
     /// By commodity: the sum of its cuts.
     raised: Vec<Cost>,
+    /// By commodity, if the graph wants witnesses: how high its cuts are at the vertices in them.
+    heights: Vec<Vec<(VertexId, Cost)>>,
     searches: Scratch<Search>,
 }
 
@@ -90,19 +92,19 @@ impl Moats {
             search.heights = heights;
             let mut rises = Vec::with_capacity(2 * search.inside.len());
             search.for_each_rise(graph, |arc, rise| rises.push((arc, rise)));
-            (search.level, rises, search.paths.take_work())
+            (search.level, rises, search.heights(graph).collect(), search.paths.take_work())
         };
         let work = 20 * commodities.iter().map(|own| own.potentials.len()).sum::<usize>();
         let found = context.tasks().map(commodities.len(), work, &self.searches, |search, t| {
             (!control.should_stop()).then(|| follow(search, t, &network.costs))
         });
         for (t, found) in found.into_iter().enumerate() {
-            let (mut level, mut rises, work) = found?;
+            let (mut level, mut rises, mut heights, work) = found?;
             if rises.iter().any(|&(arc, rise)| rise > self.reduced[arc]) {
-                (level, rises, _) = follow(&mut self.search, t, &self.reduced);
+                (level, rises, heights, _) = follow(&mut self.search, t, &self.reduced);
             }
             rises.into_iter().for_each(|(arc, rise)| self.reduced[arc] -= rise);
-            self.raised[t] = level;
+            (self.raised[t], self.heights[t]) = (level, heights);
             context.add_work(work * 3 / 2);
         }
         for (t, commodity) in state.commodities.iter_mut().enumerate() {
@@ -116,6 +118,7 @@ impl Moats {
     fn begin(&mut self, graph: &Graph, network: &Network) {
         self.reduced.clone_from(&network.costs);
         self.raised = vec![Cost::ZERO; network.penalties.len()];
+        self.heights = vec![Vec::new(); network.penalties.len()];
         self.search.heights.resize(graph.vertex_slots(), 0.0);
     }
 
@@ -133,12 +136,13 @@ impl Moats {
         (t, sink): (usize, VertexId),
         most: usize,
     ) -> Option<usize> {
-        let Self { search, reduced, raised, .. } = self;
+        let Self { search, reduced, raised, heights, .. } = self;
         let limits = (network.penalties[t] - raised[t], most);
         let left = search.run(graph, network, (t, sink), limits, |_, arc, _| reduced[arc]);
         // A fixed vertex that cannot be reached makes the bound infinite.
         raised[t] = raised[t].saturating_add(search.level);
         search.for_each_rise(graph, |arc, rise| reduced[arc] -= rise);
+        heights[t].extend(search.heights(graph));
         left
     }
 
@@ -158,7 +162,21 @@ impl Moats {
                     (network.penalties[t] - self.raised[t]).min(Cost::LIMIT);
             }
         }
+        dual.multipliers = graph.wants_witnesses().then(|| self.witness(graph, network, state));
         dual
+    }
+
+    fn witness(&mut self, graph: &Graph, network: &Network, state: &State) -> Multipliers {
+        let mut witness = Multipliers::new(graph, &Arborescence::new(graph, Some(network.root)));
+        for (commodity, heights) in state.commodities.iter().zip(self.heights.drain(..)) {
+            witness.add_potential(commodity.sink, heights);
+        }
+        let others = || graph.vertices().filter(|&v| v != network.root);
+        if let Some(target) = others().find(|&v| graph.is_fixed(v)) {
+            let cut = Cut::Directed { set: others().collect(), target };
+            witness.add_cut(graph, &cut, network.root_toll);
+        }
+        witness
     }
 }
 
@@ -191,6 +209,12 @@ impl Search {
             .truncate(inside.partition_point(|&v| level.is_finite() && paths.distance(v) < level));
         self.level = level;
         left
+    }
+
+    /// The sum of the last cuts at each vertex in them, if the graph wants witnesses.
+    fn heights(&self, graph: &Graph) -> impl Iterator<Item = (VertexId, Cost)> {
+        let inside = if graph.wants_witnesses() { &self.inside[..] } else { &[] };
+        inside.iter().map(|&v| (v, self.level - self.paths.distance(v)))
     }
 
     /// What the last cuts take from each arc that they cross, which is at most its length.

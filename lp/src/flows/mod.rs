@@ -64,7 +64,7 @@ component! {
         part_size: usize = 1000, in 1..=1_000_000_000_000;
     }
     scratch { kernel: Kernel, layout: Layout, moats: Moats, board: Board }
-    supports { arcs: true, limits: true, witnesses: false }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 /// An iteration takes about so much work for each edge and bundle.

@@ -14,6 +14,8 @@ pub(super) struct Network {
     /// that is in the offset.
     pub costs: Vec<Cost>,
     pub offset: Cost,
+    /// What the offset has of the arcs that leave the root.
+    pub root_toll: Cost,
     /// By commodity.
     pub penalties: Vec<Cost>,
     /// By vertex: the first commodity that may start there.
@@ -33,13 +35,13 @@ impl Network {
                     (arborescence.entering_cost(v, link) - toll).min(Cost::LIMIT);
             }
         }
-        let leaving = graph.exits(root).map(|link| link.arc);
+        let (leaving, mut root_toll) = (graph.exits(root).map(|link| link.arc), Cost::ZERO);
         if let Some(least) = leaving.clone().map(|arc| costs[arc]).min()
             && graph.fixed_count() > 1
         {
-            let toll = (least - Cost::new((ROOT_COST * state.scale) as i64)).max(Cost::ZERO);
-            leaving.for_each(|arc| costs[arc] -= toll);
-            offset += toll;
+            root_toll = (least - Cost::new((ROOT_COST * state.scale) as i64)).max(Cost::ZERO);
+            leaving.for_each(|arc| costs[arc] -= root_toll);
+            offset += root_toll;
         }
 
         let mut sources = vec![NO_SOURCE; graph.vertex_slots()];
@@ -48,7 +50,8 @@ impl Network {
         for (commodity, next) in state.commodities.iter().zip(1..).filter(|own| own.0.is_source) {
             sources[commodity.sink] = next;
         }
-        Self { root, costs, offset, penalties: sinks.map(|v| graph.prize(v)).collect(), sources }
+        let penalties = sinks.map(|v| graph.prize(v)).collect();
+        Self { root, costs, offset, root_toll, penalties, sources }
     }
 
     /// Whether a commodity's flow may start at a vertex, where its potential is then zero.

@@ -26,7 +26,7 @@ component! {
         /// By vertex: the set's terminals that it is next to, as bits. Zero between sets.
         covers: Vec<u64>,
     }
-    supports { arcs: true, limits: true, witnesses: false }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 impl Separator for Cover {
@@ -41,8 +41,10 @@ impl Separator for Cover {
         self.covers.resize(graph.vertex_slots(), 0);
         // Those whose neighbours have hardly more value than it takes, and none a whole one.
         let mut is_tight = vec![false; graph.vertex_slots()];
-        let mut seeds: Vec<VertexId> =
-            graph.terminals().filter(|&t| graph.degree(t) <= self.max_degree).collect();
+        let mut seeds: Vec<VertexId> = graph
+            .terminals()
+            .filter(|&t| (1..=self.max_degree).contains(&graph.degree(t)))
+            .collect();
         seeds.retain(|&t| {
             let values = || graph.links(t).iter().map(|link| point.vertices[link.head]);
             is_tight[t] = point.vertices[t] > 0.5
@@ -85,6 +87,7 @@ fn cut(graph: &Graph, terminals: &[VertexId], need: usize) -> Cut {
     let lost = terminals.iter().filter(|t| !neighbours.contains(t)).map(|&t| (t, -1));
     let terms = gained.chain(lost).map(|(v, weight)| (Variable::Vertex(v), weight)).collect();
     Cut::Linear { terms, at_least: need as i32 - terminals.len() as i32 }
+        .because(graph, || Derivation::Cover { terminals: terminals.into(), need })
 }
 
 struct Set<'a> {

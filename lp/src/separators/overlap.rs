@@ -29,7 +29,7 @@ component! {
         /// By vertex: the neighbours of the vertex at hand that it is next to or equal to, as bits.
         shared: Vec<u64>,
     }
-    supports { arcs: true, limits: true, witnesses: false }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 /// What a vertex brings at most, if the arc from some parent enters it.
@@ -58,7 +58,12 @@ impl Separator for Overlap {
         for least in [0.0, self.min_value].into_iter().take(1 + usize::from(has_doubtful)) {
             let is_counted = |t: VertexId| graph.is_terminal(t) && point.vertices[t] >= least;
             let cut = self.cut(graph, arborescence, is_counted, context);
-            cuts.extend((cut.violation(graph, point) > self.min_violation).then_some(cut));
+            if cut.violation(graph, point) > self.min_violation {
+                cuts.push(cut.because(graph, || Derivation::Overlap {
+                    counted: graph.vertices().filter(|&t| is_counted(t)).collect(),
+                    max_degree: self.max_degree,
+                }));
+            }
         }
     }
 }
@@ -103,9 +108,9 @@ impl Overlap {
             };
             let is_root = Some(v) == arborescence.root();
             terms.push((Variable::Vertex(v), if is_root { as_root() } else { mosts[v] } - own));
-            terms.extend(
-                arborescence.has_root_arc(v).then(|| (Variable::RootArc(v), as_root() - mosts[v])),
-            );
+            // Any vertex may be a root once a branching has fixed it.
+            let may_start = arborescence.root().is_none();
+            terms.extend(may_start.then(|| (Variable::RootArc(v), as_root() - mosts[v])));
         }
         terms.retain(|term| term.1 != 0);
         Cut::Linear { terms, at_least: 0 }
@@ -121,7 +126,7 @@ impl Overlap {
     ) -> usize {
         let (links, max_degree) = (graph.links(v), self.max_degree);
         let count = links.iter().filter(|link| is_counted(link.head)).count() as i32;
-        if links.len() > max_degree || count < 2 {
+        if links.len() > max_degree || count == 0 {
             limits.extend(links.iter().map(|link| {
                 let most = count - i32::from(is_counted(link.head));
                 Limit { arc: link.arc.reversed(), usual: most, first: most }

@@ -30,7 +30,7 @@ component! {
         /// It runs at nodes down to this depth.
         max_depth: usize = 0, in 0..=1_000_000;
     }
-    supports { arcs: true, limits: true, witnesses: false }
+    supports { arcs: true, limits: true, witnesses: true }
 }
 
 /// Some rows, added up modulo two.
@@ -65,7 +65,8 @@ impl Separator for ZeroHalf {
         let (values, room) = (&point.vertices, 1.0 - 2.0 * self.min_violation);
         let distance = |v: VertexId| values[v].min(1.0 - values[v]);
         let slack = |t| row(graph, t).map(|(v, weight)| f64::from(weight) * values[v]).sum::<f64>();
-        let is_fractional = |&t: &VertexId| row(graph, t).any(|(v, _)| distance(v) > WHOLE);
+        let is_fractional =
+            |&t: &VertexId| graph.degree(t) > 0 && row(graph, t).any(|(v, _)| distance(v) > WHOLE);
         let mut rows: Vec<(VertexId, f64)> =
             graph.terminals().filter(is_fractional).map(|t| (t, slack(t).max(0.0))).collect();
         rows.retain(|row| row.1 < room);
@@ -95,9 +96,13 @@ impl Separator for ZeroHalf {
         let distances: Vec<f64> = columns.into_iter().map(distance).collect();
         let mut found = self.eliminate(sums, [&slacks, &distances], room, context);
         found.sort_by_key(|sum| sum.size);
-        let cut = |sum: &Sum| halved(graph, values, sum.rows.ones().map(|place| rows[place].0));
-        let violated = |cut: &Cut| cut.violation(graph, point) > self.min_violation;
-        cuts.extend(found.iter().map(cut).filter(violated).take(self.max_cuts));
+        let cut = |sum: &Sum| {
+            let terminals = || sum.rows.ones().map(|place| rows[place].0);
+            let cut = halved(graph, values, terminals());
+            (cut.violation(graph, point) > self.min_violation)
+                .then(|| cut.because(graph, || derivation(graph, values, terminals())))
+        };
+        cuts.extend(found.iter().filter_map(cut).take(self.max_cuts));
     }
 }
 
@@ -164,6 +169,19 @@ fn halved(graph: &Graph, values: &[f64], terminals: impl Iterator<Item = VertexI
     let terms = weights.into_iter().filter(|term| term.1 != 0);
     let terms = terms.map(|(v, weight)| (Variable::Vertex(v), weight / 2)).collect();
     Cut::Linear { terms, at_least: (right + 1).div_euclid(2) }
+}
+
+fn derivation(
+    graph: &Graph,
+    values: &[f64],
+    terminals: impl Iterator<Item = VertexId>,
+) -> Derivation {
+    let (mut parts, mut lowered) = (Vec::new(), Vec::new());
+    for t in terminals {
+        parts.push((1, Derivation::Cover { terminals: vec![t], need: 1 }));
+        lowered.extend(row(graph, t).map(|term| term.0).filter(|&v| values[v] > 0.5));
+    }
+    Derivation::Rounded { parts, divisor: 2, lowered }
 }
 
 #[cfg(test)]

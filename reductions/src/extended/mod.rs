@@ -109,17 +109,14 @@ impl ReductionTest for Extended {
 
         let (start, control) = (context.work(), context.control());
         let Some(mut distances) = Distances::new(graph, self.max_arcs, control) else { return };
-        // Only walks have a witness. A proof has no `enclaves`, so there this is worth any share.
+        // Only walks have a witness.
         let is_free = !graph.wants_witnesses();
         let has_prices = self.reduced_costs && is_free;
         let mut prices = has_prices.then(|| Prices::new(graph, context)).flatten().map(Arc::new);
         let goal = (graph.edge_count() as f64 * (1.0 - self.enough)) as usize;
         let earned = (start as f64 * self.max_share) as usize;
-        let mut most = if self.max_share > 0.0 && is_free {
-            allowance.saturating_add(earned)
-        } else {
-            usize::MAX
-        };
+        let mut most =
+            if self.max_share > 0.0 { allowance.saturating_add(earned) } else { usize::MAX };
         if let Some(dealt) = context.allowance() {
             (allowance, most) = (usize::MAX, dealt as usize / STEP_WORK);
         }

@@ -1,60 +1,30 @@
-//! The two directions of every edge, with a cost for each, and shortest paths over them.
+//! The arcs of a graph, with a price for each, and shortest paths over them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use crate::graph::{Cost, Graph, INFINITE};
 
-/// The arcs are numbered so that those which enter one vertex are together.
 pub struct Arcs {
+    /// By vertex: where the arcs into it begin in `entries`, each with its tail.
     starts: Vec<usize>,
-    tails: Vec<u32>,
-    pub costs: Vec<Cost>,
-    /// By edge: its two arcs.
-    of_edge: Vec<[u32; 2]>,
-    /// By arc: its edge.
-    edges: Vec<u32>,
+    entries: Vec<[u32; 2]>,
 }
 
 impl Arcs {
-    /// Each arc costs as much as its edge.
     pub fn new(graph: &Graph) -> Self {
-        let (mut starts, most) = (vec![0], 2 * graph.edge_slots());
-        let (mut tails, mut costs, mut edges) =
-            (Vec::with_capacity(most), Vec::with_capacity(most), Vec::with_capacity(most));
-        let mut of_edge = vec![[0; 2]; graph.edge_slots()];
-        for v in 0..graph.vertex_slots() {
-            for (edge, tail) in graph.links(v) {
-                of_edge[edge][usize::from(v > tail)] = tails.len() as u32;
-                tails.push(tail as u32);
-                costs.push(graph.cost(edge));
-                edges.push(edge as u32);
-            }
-            starts.push(tails.len());
+        let (mut starts, mut entries) = (vec![0], Vec::with_capacity(2 * graph.edges.len()));
+        for v in 0..graph.vertices.len() {
+            let entry = |(edge, tail)| [2 * edge as u32 + u32::from(v > tail), tail as u32];
+            entries.extend(graph.links(v).map(entry));
+            starts.push(entries.len());
         }
-        Self { starts, tails, costs, of_edge, edges }
+        Self { starts, entries }
     }
 
-    pub fn entering(&self, v: usize) -> Range<usize> {
-        self.starts[v]..self.starts[v + 1]
-    }
-
-    pub fn tail(&self, arc: usize) -> usize {
-        self.tails[arc] as usize
-    }
-
-    pub fn edge(&self, arc: usize) -> usize {
-        self.edges[arc] as usize
-    }
-
-    pub fn of_edge(&self, edge: usize) -> [usize; 2] {
-        self.of_edge[edge].map(|arc| arc as usize)
-    }
-
-    pub fn reverse(&self, arc: usize) -> usize {
-        let [first, second] = self.of_edge(self.edge(arc));
-        first + second - arc
+    /// The arcs into a vertex, each with its tail.
+    pub fn entering(&self, v: usize) -> impl Iterator<Item = [usize; 2]> {
+        self.entries[self.starts[v]..self.starts[v + 1]].iter().map(|own| own.map(|x| x as usize))
     }
 }
 
@@ -70,7 +40,7 @@ pub struct Paths {
 
 impl Paths {
     pub fn new(graph: &Graph) -> Self {
-        let distances = vec![INFINITE; graph.vertex_slots()];
+        let distances = vec![INFINITE; graph.vertices.len()];
         Self { distances, reached: Vec::new(), heap: BinaryHeap::new(), level: Vec::new() }
     }
 
@@ -88,9 +58,8 @@ impl Paths {
         while let Some((here, v)) = self.level.pop().or_else(|| Some(self.heap.pop()?.0)) {
             if here == self.distances[v] {
                 self.reached.push(v);
-                for arc in arcs.entering(v) {
-                    self.offer(arcs.tail(arc), here + length(arc), here, limit);
-                }
+                arcs.entering(v)
+                    .for_each(|[arc, u]| self.offer(u, here + length(arc), here, limit));
             }
         }
     }

@@ -19,13 +19,14 @@ pub struct Walk {
 
 impl Walk {
     pub fn read(graph: &Graph, stream: &mut Stream) -> Checked<Self> {
+        require!(!graph.is_directed, "a directed graph has no walks");
         let mut here = graph.vertex(stream.index()?)?;
         let mut walk =
             Self { vertices: vec![here], edges: Vec::new(), length: 0, reach: 0, balance: 0 };
         // The most that a stretch costs which ends here, less the prize here.
         let mut debt = 0;
         for _ in 0..stream.index()? {
-            require!(walk.edges.len() < (1 << 20) + graph.edge_slots(), "a walk is absurdly long");
+            require!(walk.edges.len() < (1 << 20) + graph.edges.len(), "a walk is absurdly long");
             let edge = stream.index()?;
             here = graph.across(here, edge)?;
             let cost = graph.cost(edge);
@@ -79,7 +80,8 @@ pub fn fixing(graph: &Graph, t: usize, dual: Option<&Dual>, stream: &mut Stream)
         );
         implying.extend(walk.vertices);
     }
-    let is_too_dear = |dual: &Dual| dual.without(implying.iter().copied()) > graph.limit;
+    let without = |dual: &Dual| implying.iter().fold(dual.lower, |sum, &v| sum - dual.presences[v]);
+    let is_too_dear = |dual: &Dual| without(dual) > graph.limit;
     require!(
         implying.iter().any(|&v| graph.is_fixed(v)) || dual.is_some_and(is_too_dear),
         "a tree without it may beat the bound"

@@ -102,10 +102,10 @@ impl Act {
             Cut::Directed { set, target } => {
                 Self::DirectedCut(origins(&[&[*target], &set[..]].concat()))
             }
-            Cut::Linear { terms, at_least } => {
-                Self::LinearCut(terms.iter().filter_map(term).collect(), *at_least)
+            _ => {
+                let (terms, at_least) = cut.linear().expect("an audit knows every kind of cut");
+                Self::LinearCut(terms.iter().filter_map(term).collect(), at_least)
             }
-            _ => unreachable!("an audit knows every kind of cut"),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The numbers and lists that a proof is made of.
 
-use prizecut_graph::Cost;
+use prizecut_graph::{Cost, Graph};
+use prizecut_model::ArcId;
 
 /// The kinds of step, by their numbers in the format.
 #[derive(Clone, Copy)]
@@ -17,6 +18,18 @@ pub(super) enum Step {
     Prune,
     Trust,
     Bound,
+    Shut,
+    Enter,
+    Derive,
+    Programme,
+    Bridge,
+    Part,
+    Section,
+}
+
+/// An arc's number in the format.
+pub(super) fn arc_number(graph: &Graph, arc: ArcId) -> usize {
+    2 * arc.edge().index() + usize::from(graph.head(arc) > graph.tail(arc))
 }
 
 #[derive(Clone, Debug, Default)]
@@ -51,6 +64,12 @@ impl Bytes {
         self.index(items.len());
         items.iter().for_each(|item| write(self, item));
         self
+    }
+
+    /// The numbers that have been written.
+    pub fn numbers(&self) -> impl Iterator<Item = usize> {
+        let digit = |number: usize, &byte: &u8| number << 7 | usize::from(byte & 0x7f);
+        self.0.split_inclusive(|&byte| byte < 0x80).map(move |own| own.iter().rev().fold(0, digit))
     }
 
     /// Items in any order, and perhaps repeated.

@@ -2,39 +2,74 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 
-use prizecut_graph::internal::{Bookkeeping, Edit, Scribe, Stating};
-use prizecut_graph::relaxation::Dual;
+use prizecut_graph::internal::{ArcEdit, Bookkeeping, Edit, Scribe, Stating};
+use prizecut_graph::relaxation::{Derivation, Dual};
 use prizecut_graph::{Cases, Cost, Graph, Walk, Witness};
+use prizecut_model::internal::lock;
 
 use super::book::Place;
-use super::bytes::{Bytes, Step};
+use super::bytes::{Bytes, Step, arc_number};
+use super::replay;
 
 /// The most bytes of a trusted component's name.
 const MAX_NAME: usize = 200;
 
+/// Some steps, and how many of them are trusted, by component.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Steps {
+    pub bytes: Bytes,
+    pub trusted: BTreeMap<String, u64>,
+}
+
+impl Steps {
+    pub fn append(&mut self, other: Self) {
+        self.bytes.0.extend(other.bytes.0);
+        other.trusted.into_iter().for_each(|own| *self.trusted.entry(own.0).or_default() += own.1);
+    }
+}
+
+/// The rows that are derived and not yet written, and their number. A separator has only a view of
+/// the graph, and so of its ledger.
+#[derive(Debug, Default)]
+struct NewRows(Mutex<(Bytes, usize)>);
+
+impl Clone for NewRows {
+    fn clone(&self) -> Self {
+        Self(lock(&self.0).clone().into())
+    }
+}
+
 /// The steps since the graph's last page was sealed.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ledger {
-    pub(super) bytes: Bytes,
-    /// Where in the book they belong, and the best bound of all steps up to here.
-    pub(super) place: Place,
-    trusted: BTreeMap<String, u64>,
+pub(super) struct Ledger {
+    pub steps: Steps,
+    /// The same edits for [`replay`], if the book is to be taken up again.
+    pub edits: Option<Bytes>,
+    /// Where in the book they belong, and what all steps up to here have shown.
+    pub place: Place,
     /// The component that is at work.
     pub author: &'static str,
     witness: Option<Witness>,
     /// Who answers for the last dual, if it came without multipliers.
     voucher: Option<String>,
-    /// The vertices and edges that reduced costs have ruled out, and that are not yet written.
-    pruned: [Vec<usize>; 2],
+    /// The vertices, edges and arcs that reduced costs have ruled out, and that are not yet written.
+    pruned: [Vec<usize>; 3],
+    is_directed: bool,
+    /// While the last step is one with findings: the fixings and contractions that it allows.
+    allowed: Option<Vec<[usize; 2]>>,
+    new_rows: NewRows,
     /// While nothing has followed the last dual: where it starts, and whether it is the best.
     last_dual: Option<(usize, bool)>,
 }
 
 impl Ledger {
     /// Has a graph's edits written down from now on, for this place in a book.
-    pub fn open(graph: &mut Graph, place: Place) {
-        *graph.scribe() = Some(Box::new(Self { place, author: "the engine", ..Self::default() }));
+    pub fn open(graph: &mut Graph, place: Place, keeps_edits: bool) {
+        let (edits, is_directed) = (keeps_edits.then(Bytes::default), graph.is_directed());
+        let own = Self { place, edits, is_directed, author: "the engine", ..Self::default() };
+        *graph.scribe() = Some(Box::new(own));
     }
 
     /// That of a graph, if it has one.
@@ -42,36 +77,60 @@ impl Ledger {
         (graph.scribe().as_deref_mut()? as &mut dyn Any).downcast_mut()
     }
 
-    fn set_witness(&mut self, witness: Option<Witness>) {
-        self.witness = witness;
+    /// Writes what has been gathered under the last witness, and forgets that.
+    pub fn end_witness(&mut self) {
+        self.witness = None;
+        if let Some(edits) = self.allowed.take() {
+            self.steps.bytes.list(&edits, |bytes, &[v, edge]| _ = bytes.index(v).index(edge));
+        }
         if self.pruned.iter().any(|list| !list.is_empty()) {
-            let [vertices, edges] = std::mem::take(&mut self.pruned);
-            self.begin(Step::Prune).set(vertices).set(edges);
+            let ([vertices, edges, arcs], has_arcs) =
+                (std::mem::take(&mut self.pruned), self.is_directed);
+            let bytes = self.begin(Step::Prune).set(vertices).set(edges);
+            has_arcs.then(|| bytes.set(arcs));
         }
     }
 
-    /// Hands over the steps so far, and how many of them are trusted.
-    pub(super) fn tear_off(&mut self) -> (Bytes, BTreeMap<String, u64>) {
+    /// Begins a step with findings. It answers for the edits until [`Self::end_witness`].
+    pub fn begin_findings(&mut self, step: Step) -> &mut Steps {
+        self.begin(step);
+        self.allowed = Some(Vec::new());
+        &mut self.steps
+    }
+
+    /// Hands over the steps so far, and their edits.
+    pub fn tear_off(&mut self) -> (Steps, Bytes) {
+        self.write_rows();
         self.last_dual = None;
-        (std::mem::take(&mut self.bytes), std::mem::take(&mut self.trusted))
+        (
+            std::mem::take(&mut self.steps),
+            self.edits.as_mut().map(std::mem::take).unwrap_or_default(),
+        )
+    }
+
+    fn write_rows(&mut self) {
+        let (bytes, count) = self.new_rows.0.get_mut().unwrap_or_else(|own| own.into_inner());
+        self.place.rows += std::mem::take(count);
+        self.steps.bytes.0.append(&mut bytes.0);
     }
 
     fn begin(&mut self, step: Step) -> &mut Bytes {
+        self.write_rows();
         self.last_dual = None;
-        self.bytes.step(step)
+        self.steps.bytes.step(step)
     }
 
     /// Marks the next step as trusted.
     fn trust(&mut self, name: &str) {
         let name = &name.as_bytes()[..name.len().min(MAX_NAME)];
-        *self.trusted.entry(String::from_utf8_lossy(name).into()).or_default() += 1;
+        *self.steps.trusted.entry(String::from_utf8_lossy(name).into()).or_default() += 1;
         self.begin(Step::Trust).index(name.len()).0.extend(name);
     }
 
     /// Takes back the last dual, if nothing rests on it and its bound is not needed.
-    pub(super) fn drop_idle_dual(&mut self, is_outdone: bool) {
+    pub fn drop_idle_dual(&mut self, is_outdone: bool) {
         if let Some((start, _)) = self.last_dual.take().filter(|last| is_outdone || !last.1) {
-            self.bytes.0.truncate(start);
+            self.steps.bytes.0.truncate(start);
         }
     }
 
@@ -81,8 +140,9 @@ impl Ledger {
         self.drop_idle_dual(is_best);
         self.voucher = None;
         if let Some(multipliers) = dual.multipliers.as_ref().filter(|own| own.are_known()) {
-            self.last_dual = Some((self.bytes.0.len(), is_best));
-            self.bytes.multipliers(multipliers);
+            self.write_rows();
+            self.last_dual = Some((self.steps.bytes.0.len(), is_best));
+            self.steps.bytes.multipliers(multipliers);
         } else {
             let name = voucher();
             if is_best {
@@ -99,11 +159,18 @@ impl Ledger {
         let witness = self.witness.take();
         let voucher = self.voucher.clone().filter(|_| needs_dual(graph, edit, witness.as_ref()));
         if voucher.is_some() || self.enter_witnessed(graph, edit, witness.as_ref()).is_none() {
-            self.set_witness(None);
+            self.end_witness();
             self.trust(voucher.as_deref().unwrap_or(self.author));
             self.enter_bare(graph, edit);
         }
         self.witness = witness;
+        let is_reshaped = match edit {
+            Edit::Replace(_, pairs) => !pairs.is_empty(),
+            _ => matches!(edit, Edit::Contract(_) | Edit::Compact),
+        };
+        if is_reshaped && !self.is_directed {
+            self.place.rows = 0;
+        }
     }
 
     /// `None`, with nothing written, if the witness is not of a kind that the edit can have.
@@ -116,14 +183,24 @@ impl Ledger {
         match (edit, witness) {
             (Edit::Freeze(_), _) => {}
             (Edit::Compact, _) => _ = self.begin(Step::Renumber),
+            (Edit::DeleteEdge(_), None) => _ = self.allowed.as_ref()?,
+            (Edit::Fix(v), None) => self.allowed.as_mut()?.push([v.index(), 0]),
+            (&Edit::Contract(edge), None) => {
+                self.allowed.as_mut()?.push([graph.merger(edge)[0].index(), 1 + edge.index()]);
+            }
+            (Edit::Arc(ArcEdit::Delete(arc)), Some(Witness::ReducedCosts)) => {
+                self.pruned[2].push(arc_number(graph, *arc));
+            }
             (Edit::DeleteVertex(v), Some(Witness::ReducedCosts)) => self.pruned[0].push(v.index()),
             (Edit::DeleteEdge(edge), Some(Witness::ReducedCosts)) => {
                 self.pruned[1].push(edge.index())
             }
             (Edit::Fix(_), Some(Witness::ReducedCosts)) => {
-                self.set_witness(None);
+                self.end_witness();
                 self.enter_bare(graph, edit).index(0);
             }
+            // The other rules are for undirected graphs.
+            _ if self.is_directed => return None,
             (Edit::Fix(_), Some(Witness::Walks(walks))) => {
                 self.enter_bare(graph, edit).list(walks, Bytes::walk);
             }
@@ -168,6 +245,7 @@ impl Ledger {
             Edit::Contract(edge) => {
                 self.begin(Step::Contract).index(edge.index()).index(graph.merger(edge)[0].index())
             }
+            Edit::Arc(ArcEdit::Delete(arc)) => self.begin(Step::Shut).index(arc_number(graph, arc)),
             Edit::ContractPathEnd(_) | Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => {
                 unreachable!("a proof has no such step")
             }
@@ -189,16 +267,42 @@ fn needs_dual(graph: &Graph, edit: &Edit, witness: Option<&Witness>) -> bool {
 
 impl Scribe for Ledger {
     fn justify(&mut self, witness: Option<Witness>) {
-        self.set_witness(witness);
+        self.end_witness();
+        match witness {
+            Some(_) if self.is_directed => self.witness = witness,
+            Some(Witness::Bridge(set, walk)) => {
+                self.begin_findings(Step::Bridge).bytes.vertices(&set).walk(&walk);
+            }
+            Some(Witness::Programme(regions, walks)) if !regions.is_empty() => {
+                let bytes = &mut self.begin_findings(Step::Programme).bytes;
+                bytes.list(&walks, Bytes::walk).list(&regions, Bytes::region);
+            }
+            _ => self.witness = witness,
+        }
     }
 
     fn edit(&mut self, graph: &Graph, edit: &Edit) {
+        self.edits.iter_mut().for_each(|bytes| replay::write(bytes, edit));
         self.enter(graph, edit);
     }
 
     fn close(&mut self, graph: &Graph) {
-        self.trust(self.author);
-        self.begin(Step::Bound).amount(graph.cutoff().min(Cost::LIMIT));
+        // Findings close a graph by leaving it no edge.
+        if self.allowed.is_none() && graph.edge_count() > 0 {
+            self.end_witness();
+            self.trust(self.author);
+            self.begin(Step::Bound).amount(graph.cutoff().min(Cost::LIMIT));
+        }
+    }
+
+    fn derive(&self, derivation: &Derivation) -> Option<usize> {
+        if let Derivation::Limit(row) = derivation {
+            return Some(*row);
+        }
+        let (bytes, count) = &mut *lock(&self.new_rows.0);
+        bytes.step(Step::Derive).derivation(derivation);
+        *count += 1;
+        Some(self.place.rows + *count - 1)
     }
 
     fn duplicate(&self) -> Box<dyn Scribe> {

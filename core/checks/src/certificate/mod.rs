@@ -8,35 +8,48 @@
 //! [because](prizecut_graph::Graph::because) of a [`Witness`] will be checked, and so will a bound
 //! with [`Multipliers`]. Anything else is recorded as *trusted*, under the component's name.
 
+mod binding;
 mod book;
 mod bytes;
+mod cases;
+mod draft;
+mod first_graph;
 mod ledger;
+mod parts;
+mod problem;
+mod prover;
 mod recorder;
 mod reduced_costs;
+mod replay;
+mod shelf;
+mod spanning;
 mod statement;
 mod witnesses;
 
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use prizecut_graph::{Cases, Justified, Multipliers, Walk, Witness};
+pub use draft::{Branch, Draft};
+pub use prizecut_graph::{Cases, Justified, Multipliers, Region, Walk, Witness};
 
-use book::{Book, Ending, Place};
-use ledger::Ledger;
-use recorder::Recorder;
-
-use prizecut_engine::internal::{Run, Setup, Units, acyclic, exhaust};
 use prizecut_engine::pipeline::Pipeline;
 use prizecut_engine::{Options, Solution};
-use prizecut_graph::Cost;
-use prizecut_model::internal::{Digits, Losses, Spooling, Stop};
-use prizecut_model::{AtomicFile, Decimal, Instance, Status, TreeError, stp};
+use prizecut_model::internal::{Losses, Spooling};
+use prizecut_model::{AtomicFile, Decimal, Instance, Status, TreeError};
 
 use crate::settings::to_the_end;
-use statement::{Head, Statement};
+use book::Book;
+use bytes::Bytes;
+use cases::{Case, MAX_CASES};
+use problem::Problem;
+use prover::{Prover, proved};
+use shelf::Shelf;
+use statement::Statement;
+
+/// The last byte of a proof.
+const END: u8 = 0xff;
 
 /// A proof that has been written.
 #[derive(Clone, Debug)]
@@ -77,6 +90,15 @@ pub enum CertificateError {
         /// That of the solve.
         bound: Decimal,
     },
+    /// The proof has met a tree, where the solve found that there is none.
+    #[error(
+        "there is a tree of {objective}, so the problem is feasible: some component is unsound"
+    )]
+    #[non_exhaustive]
+    Feasible {
+        /// That of the tree.
+        objective: Decimal,
+    },
     /// A component panicked.
     #[error("the component `{component}` panicked during the proof: {message}")]
     #[non_exhaustive]
@@ -86,9 +108,28 @@ pub enum CertificateError {
         /// What it said.
         message: String,
     },
-    /// The instance has arcs or constraints.
-    #[error("certificates do not cover problems with arcs or limits")]
-    Unsupported,
+    /// The solve has stopped before it had a tree that a proof can start from.
+    #[error("a proof needs a tree, and the solve has stopped before it had a good one")]
+    NoTree,
+    /// The proof that there is no tree was stopped, or the constraints' rows do not show it.
+    #[error(
+        "the proof that there is no tree was stopped, or needs more than the rows of the limits"
+    )]
+    Inconclusive,
+    /// The checker cannot read this problem as it is, and no file was named to restate it in.
+    #[error(
+        "the proof of a problem with these limits is about a restated instance, which needs a file"
+    )]
+    NotRestated,
+    /// The folder of a [`Draft`] cannot be used.
+    #[error("{}: {cause}", folder.display())]
+    #[non_exhaustive]
+    BadDraft {
+        /// Its path.
+        folder: PathBuf,
+        /// Why not.
+        cause: String,
+    },
     /// The file cannot be written.
     #[error("cannot write {}: {error}", path.display())]
     #[non_exhaustive]
@@ -100,111 +141,147 @@ pub enum CertificateError {
     },
 }
 
+impl CertificateError {
+    fn draft(folder: &Path, cause: impl ToString) -> Self {
+        Self::BadDraft { folder: folder.into(), cause: cause.to_string() }
+    }
+}
+
 /// Proves a solution's bound, and writes the proof and the solution's tree to a file.
 ///
-/// The proof is about the STP file that the instance was read from. For any other instance, name a
-/// file as `restated`, and it is written there.
+/// The proof is about the STP file that the instance was read from. For any other instance, and for
+/// one that the checker cannot read, name a file as `restated`, and it is written there.
 ///
 /// Of the options, the threads, the seed, the interrupt and the limits on time and memory apply. If
 /// one of those stops it, the file proves the bound that has been reached.
 pub fn write(
-    (instance, pipeline, solution): (&Instance, &Pipeline, &Solution),
+    task: (&Instance, &Pipeline, &Solution),
     options: &Options,
     path: &Path,
     restated: Option<&Path>,
 ) -> Result<Certificate, CertificateError> {
-    if !instance.is_plain() {
-        return Err(CertificateError::Unsupported);
-    }
-    let start = Instant::now();
-    let file = AtomicFile::new(path).map_err(unwritable(path))?;
-    let (single, book) = (&*instance.as_single_tree(), Book::new(file.folder()));
-    let (mut head, mut claim) = (Head::infeasible(single), None);
-    if let Some(bound) = solution.bound {
-        instance.evaluate(&solution.vertices, &solution.edges)?;
-        let tree =
-            instance.join_trees(single, &solution.vertices, &solution.edges).unwrap_or_default();
-        let least =
-            (solution.status != Status::Optimal).then(|| single.objectives().loss(bound).cut());
-        let statement = Statement::new(single, tree, least, restated.is_none())?;
-        let own = search(&statement, bound, (pipeline, &to_the_end(options)), (&book, start))?;
-        (head, claim) = (statement.head(own.cutoff), Some(own));
-    }
-    let has_cut_values = restated.is_some() && has_cut_values(single);
-    if let Some(path) = restated {
-        let caveat = if has_cut_values { "\nSome values were cut to 18 digits" } else { "" };
-        let remark = format!("The instance of a proof{caveat}");
-        let write = |out: &mut dyn io::Write| stp::write(single, &remark, out);
-        AtomicFile::new(path).and_then(|file| file.write(write)).map_err(unwritable(path))?;
-    }
-    let (mut bytes, mut trusted) = Default::default();
-    let cutoff = claim.as_ref().map_or(Cost::ZERO, |claim| claim.cutoff);
-    let assemble = |out: &mut dyn io::Write| {
-        book.assemble(head, cutoff, out).map(|own| (bytes, trusted) = own)
-    };
-    file.write_unsynced(assemble).map_err(unwritable(path))?;
-    let is_cut_short = claim.as_ref().is_some_and(|claim| claim.is_cut_short);
-    Ok(Certificate {
-        bound: claim.as_ref().map(|own| own.bound),
-        left_out: claim.map(|own| own.left_out).unwrap_or_default(),
-        is_cut_short,
-        has_cut_values,
-        trusted,
-        bytes,
-        elapsed: start.elapsed(),
-    })
+    write_with(task, options, (path, restated), None)
 }
 
-fn has_cut_values(instance: &Instance) -> bool {
-    let stakes = instance.vertices().flat_map(|v| [instance.prize(v), instance.vertex_cost(v)]);
-    let costs = instance.edges().map(|edge| instance.cost(edge));
-    stakes.chain(costs).chain([instance.offset()]).any(Decimal::was_cut)
+/// The same with the folder of a [`Draft`], if one is given. The proof of a finished solve goes on from
+/// whatever is there, and leaves its pages there too.
+pub fn write_with(
+    (instance, pipeline, solution): (&Instance, &Pipeline, &Solution),
+    options: &Options,
+    (path, restated): (&Path, Option<&Path>),
+    draft: Option<&Path>,
+) -> Result<Certificate, CertificateError> {
+    let (start, options) = (Instant::now(), &to_the_end(options));
+    let file = AtomicFile::new(path).map_err(unwritable(path))?;
+    let mut problem = Problem::new(instance, solution, restated.is_some())?;
+    let draft = draft.filter(|_| draft::is_worth_it(&problem, solution));
+    let pipeline = &draft.map_or_else(|| pipeline.clone(), |_| draft::depth_first(pipeline));
+    let mut prover = Prover::new(pipeline, options, problem.values().objectives(), start);
+
+    let mut shown = None;
+    if problem.tree.is_some() || problem.direction.is_some() {
+        let own = shown.insert(prove((&problem, solution), &mut prover, file.folder(), draft)?);
+        // A limit on hops was too large to be built in, and has turned out to matter.
+        if let Some(direction) = &mut problem.direction
+            && own.has_met_a_tree
+            && direction.hops.is_some()
+            && !std::mem::replace(&mut direction.is_layered, true)
+        {
+            let layered = draft.map(|own| own.join("layered"));
+            *own = prove((&problem, solution), &mut prover, file.folder(), layered.as_deref())?;
+        }
+        if problem.tree.is_none() && !own.is_exact {
+            return Err(CertificateError::Inconclusive);
+        }
+    }
+    if let Some(path) = restated {
+        AtomicFile::new(path)
+            .and_then(|file| file.write(|out| problem.write(out)))
+            .map_err(unwritable(path))?;
+    }
+    let mut written = Certificate {
+        bound: shown.as_ref().filter(|_| problem.tree.is_some()).map(|own| own.bound),
+        is_cut_short: shown.as_ref().is_some_and(|own| own.is_cut_short),
+        has_cut_values: restated.is_some() && problem.has_cut_values(),
+        trusted: BTreeMap::new(),
+        left_out: prover.left_out.into_iter().collect(),
+        bytes: 0,
+        elapsed: Duration::ZERO,
+    };
+    let assemble = |out: &mut dyn io::Write| {
+        let mut put =
+            |bytes: &[u8]| out.write_all(bytes).map(|()| written.bytes += bytes.len() as u64);
+        let (packer, mut last) = (Book::new(Shelf::temporary(None)), Bytes::default());
+        match shown {
+            Some(own) => own.case.write(problem.head(), &mut put, &mut written.trusted)?,
+            None => last = problem.head(),
+        }
+        last.0.push(END);
+        put(&packer.pack(&last)?)
+    };
+    file.write_unsynced(assemble).map_err(unwritable(path))?;
+    Ok(Certificate { elapsed: start.elapsed(), ..written })
 }
 
 fn unwritable(path: &Path) -> impl Fn(io::Error) -> CertificateError {
     move |error| CertificateError::Unwritable { path: path.into(), error }
 }
 
-/// What the pages of a book prove.
-struct Claim {
-    cutoff: Cost,
+/// What has been proved.
+struct Shown {
+    case: Case,
     bound: Decimal,
+    /// Whether that is all of the tree's loss; and whether a limit has kept it from the solve's bound.
+    is_exact: bool,
     is_cut_short: bool,
-    left_out: BTreeMap<String, String>,
+    /// Whether the graph has a tree below the solve's bound, which is no better in the problem.
+    has_met_a_tree: bool,
 }
 
-/// Fills a book with the proof that no tree is better than `bound`, as far as the limits allow.
-fn search(
-    statement: &Statement<'_>,
-    bound: Decimal,
-    (pipeline, options): (&Pipeline, &Options),
-    (book, start): (&Book, Instant),
-) -> Result<Claim, CertificateError> {
-    let (instance, recorder) = (statement.instance, Recorder::new(book));
-    let setup = Setup::new(pipeline, options, Units::new(statement.scale(), instance));
-    let run = Run::new(setup.since(start).watched_by(&recorder));
-    let (knowledge, target) = (run.new_knowledge(), Arc::new(statement.target()));
-    run.assume(&knowledge, Arc::clone(&target));
-    if target.cost() > Cost::ZERO {
-        let mut graph = run.team.run(instance.edge_count(), || statement.graph());
-        Ledger::open(&mut graph, Place::default());
-        exhaust(&run, &knowledge, &mut graph);
-        book.seal(&mut graph, Ending::Pause);
-    }
-    if let Some(Stop::Panic { component, message }) = run.stop_reason() {
-        return Err(CertificateError::Panic { component, message: message.clone() });
-    }
-    // Rounding may have made a tree cheaper that is no better.
-    if let Some(best) = run.best_tree().filter(|best| best.cost() < target.cost()) {
-        let (vertices, edges) = acyclic(instance, &best);
-        let objective = instance.evaluate(&vertices, &edges)?;
-        if objective != bound && (objective > bound) == instance.maximises() {
+/// Proves that no tree is better than the solve's bound, as far as the limits allow. What does not fit in
+/// memory goes to the `folder`, unless there is a `draft`.
+fn prove(
+    (problem, solution): (&Problem<'_>, &Solution),
+    prover: &mut Prover<'_>,
+    folder: Option<&Path>,
+    draft: Option<&Path>,
+) -> Result<Shown, CertificateError> {
+    let objectives = problem.values().objectives();
+    let least = solution.bound.filter(|_| solution.status != Status::Optimal);
+    let least = least.map(|bound| objectives.loss(bound).cut());
+    let statement = Statement::new(problem, problem.tree.as_ref(), least, &[])?;
+    let book = match draft {
+        Some(draft) => Draft::begin(&statement, draft)?.book()?,
+        None => Book::new(Shelf::temporary(folder)),
+    };
+    let graph = &statement.graph;
+    let best = prover.advance((graph, &statement.guide), &book, vec![(0, false)])?;
+    let (cutoff, rival) =
+        (proved(graph, &book, best.as_deref()), best.map(|own| statement.lower(&own)));
+
+    // Rounding, or a limit that the graph lacks, may have let in a tree that is no better.
+    if let Some(objective) = rival.as_ref().and_then(|own| problem.objective(own)) {
+        let bound = solution.bound.ok_or(CertificateError::Feasible { objective })?;
+        if objective != bound && (objective > bound) == objectives.maximise {
             return Err(CertificateError::Refuted { objective, bound });
         }
     }
-    let cutoff = run.units.scale.round_up(book.bound().clamp(Cost::ZERO, run.best_cost()));
-    let bound = run.units.objectives.bound(&statement.least_loss(cutoff));
-    let left_out =
-        run.left_out().iter().map(|(name, why)| (name.to_string(), why.to_string())).collect();
-    Ok(Claim { cutoff, bound, left_out, is_cut_short: cutoff < run.best_cost() })
+    let (has_met_a_tree, is_cut_short) =
+        (book.cutoff() < graph.target(), prover.is_stopped && cutoff < graph.target());
+    if let Some((tree, rival)) = problem.tree.as_ref().zip(rival).filter(|_| least.is_none())
+        && let Some(case) =
+            Case::of_tie((&statement, [tree, &rival]), &[], (prover, folder), &mut { MAX_CASES })?
+    {
+        let bound = objectives.bound(&statement.loss);
+        return Ok(Shown { case, bound, is_exact: true, is_cut_short: false, has_met_a_tree });
+    }
+    let (bound, is_exact) =
+        (objectives.bound(&statement.least_loss(cutoff)), statement.is_exact(cutoff));
+    Ok(Shown {
+        case: Case::whole(&statement, book, cutoff),
+        bound,
+        is_exact,
+        is_cut_short,
+        has_met_a_tree,
+    })
 }

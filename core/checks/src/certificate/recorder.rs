@@ -8,16 +8,18 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 
 use prizecut_engine::Decision;
-use prizecut_engine::internal::{Bookmark, Call, Needs, Observer, Reception, Run, Token};
-use prizecut_graph::internal::{Bookkeeping, Stating};
+use prizecut_engine::internal::{
+    Bookmark, Call, Needs, Observer, Reception, Run, SolvedPart, Token,
+};
+use prizecut_graph::internal::Stating;
 use prizecut_graph::relaxation::{Arborescence, Cut, Dual};
-use prizecut_graph::{Graph, Multipliers, Witness};
-use prizecut_model::VertexId;
+use prizecut_graph::{Graph, Multipliers};
 use prizecut_model::internal::{Stop, Switchboard, lock};
 
-use super::book::{Book, Ending, Place};
+use super::book::Book;
 use super::ledger::Ledger;
 use super::reduced_costs::restate;
+use super::{parts, spanning};
 
 pub(super) struct Recorder<'a> {
     book: &'a Book,
@@ -74,17 +76,18 @@ impl Observer for Recorder<'_> {
         }
     }
 
-    /// A proof finds the spanning tree by Borůvka's algorithm.
+    fn on_part(
+        &self,
+        call: Call<'_>,
+        graph: &mut Graph,
+        part: &dyn Fn(&Graph) -> SolvedPart,
+    ) -> bool {
+        !graph.wants_witnesses() || parts::settle(call.run, part(graph), graph).is_some()
+    }
+
     fn on_spanned(&self, graph: &mut Graph) {
         if graph.wants_witnesses() {
-            graph.set_frozen(false);
-            while graph.edge_count() > 0 {
-                for v in graph.vertices().collect::<Vec<_>>() {
-                    if let Some((link, _)) = graph.cheapest_links(v) {
-                        graph.because(|_| Witness::walk(v, [link.edge()])).contract(link.edge());
-                    }
-                }
-            }
+            spanning::explain(graph);
         }
     }
 
@@ -92,9 +95,9 @@ impl Observer for Recorder<'_> {
         &self,
         run: &Run<'_>,
         graph: &mut Graph,
-        branch: Option<VertexId>,
+        branch: Option<Decision>,
     ) -> Option<Bookmark> {
-        let mark = self.book.seal(graph, branch.map_or(Ending::Pause, Ending::Branch));
+        let mark = self.book.seal(graph, branch);
         if self.book.has_failed() {
             run.control.stop(Stop::Done);
         }
@@ -102,6 +105,6 @@ impl Observer for Recorder<'_> {
     }
 
     fn resume(&self, graph: &mut Graph, mark: Bookmark, includes: bool) {
-        Ledger::open(graph, Place::after(mark, includes));
+        self.book.open(graph, mark.0, includes);
     }
 }

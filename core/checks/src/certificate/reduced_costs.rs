@@ -2,15 +2,16 @@
 //!
 //! An LP's own may differ from them, and would then lead to deletions that the checker cannot follow.
 
-use prizecut_graph::internal::{Stating, Terms};
-use prizecut_graph::relaxation::Dual;
+use prizecut_graph::internal::{PLACES, Stating, Terms};
+use prizecut_graph::relaxation::{Dual, Variable};
 use prizecut_graph::{Cost, Graph};
 
 /// The price of what cannot be done.
 const NEVER: i128 = 1 << 94;
 
-/// A tree costs at least the graph's baseline and these, for its arcs, its vertices and its root.
+/// A tree costs at least a constant and these, for its arcs, its vertices and its root.
 struct Prices {
+    constant: i128,
     arcs: Vec<i128>,
     presences: Vec<i128>,
     starts: Vec<i128>,
@@ -27,9 +28,8 @@ pub(super) fn restate(dual: &mut Dual, graph: &Graph) {
         return;
     };
     let own = own.terms();
-    let Prices { arcs, presences, mut starts } = Prices::new(graph, &own);
+    let Prices { constant: mut lower, arcs, presences, mut starts } = Prices::new(graph, &own);
     let narrow = |cost: i128| Cost::new(cost.clamp(0, wide(Cost::LIMIT)) as i64);
-    let mut lower = wide(graph.baseline());
     dual.arcs = vec![Cost::LIMIT; graph.arc_slots()];
     dual.absences = vec![Cost::ZERO; graph.vertex_slots()];
     for v in graph.vertices() {
@@ -58,10 +58,35 @@ impl Prices {
     fn new(graph: &Graph, multipliers: &Terms<'_>) -> Self {
         let slots = graph.vertex_slots();
         let (mut arcs, mut presences, mut starts) =
-            (vec![0; graph.arc_slots()], vec![0; slots], vec![0; slots]);
+            (vec![NEVER; graph.arc_slots()], vec![0; slots], vec![0; slots]);
         for v in graph.vertices() {
-            graph.links(v).iter().for_each(|link| arcs[link.arc] = wide(link.cost));
+            graph.exits(v).for_each(|link| arcs[link.arc] = wide(link.cost));
             presences[v] = if graph.is_fixed(v) { 0 } else { -wide(graph.prize(v)) };
+        }
+        let mut constant = wide(graph.baseline());
+        for row in multipliers.rows {
+            let times = |weight: i64| {
+                let (whole, fraction) = (row.multiplier >> PLACES, row.multiplier % (1 << PLACES));
+                whole * i128::from(weight) + ((fraction * i128::from(weight)) >> PLACES)
+            };
+            constant += times(row.for_each_term(graph, |variable, weight| match variable {
+                Variable::Arc(arc) => arcs[arc] += times(-weight),
+                Variable::Vertex(v) => presences[v] += times(-weight),
+                Variable::RootArc(v) => starts[v] += times(-weight),
+                _ => {}
+            }));
+        }
+        let mut heights = vec![0; slots];
+        for (payer, own) in multipliers.potentials {
+            own.iter().for_each(|&(v, height)| heights[v] = wide(height).max(0));
+            presences[*payer] += heights[*payer];
+            for &(v, _) in own {
+                starts[v] -= heights[v];
+                for link in graph.links(v) {
+                    arcs[link.arc.reversed()] -= (heights[v] - heights[link.head]).max(0);
+                }
+            }
+            own.iter().for_each(|&(v, _)| heights[v] = 0);
         }
         let mut inside = vec![false; slots];
         for (set, target, multiplier) in multipliers.sets {
@@ -87,6 +112,6 @@ impl Prices {
             presences[multipliers.roots[place]] += wide(multiplier);
             multipliers.roots[..=place].iter().for_each(|&root| starts[root] -= wide(multiplier));
         }
-        Self { arcs, presences, starts }
+        Self { constant, arcs, presences, starts }
     }
 }

@@ -1,7 +1,9 @@
 //! Witnesses, as the format has them.
 
-use prizecut_graph::internal::Stating;
-use prizecut_graph::{Cases, Cost, Multipliers, Walk};
+use prizecut_graph::internal::{PLACES, Stating};
+use prizecut_graph::relaxation::Derivation;
+use prizecut_graph::{Cases, Cost, Multipliers, Region, Walk};
+use prizecut_model::VertexId;
 
 use super::bytes::{Bytes, Step};
 
@@ -9,6 +11,41 @@ impl Bytes {
     pub fn walk(&mut self, walk: &Walk) {
         self.index(walk.start().index())
             .list(walk.edges(), |bytes, edge| _ = bytes.index(edge.index()));
+    }
+
+    pub fn vertices(&mut self, vertices: &[VertexId]) -> &mut Self {
+        self.set(vertices.iter().map(|v| v.index()))
+    }
+
+    pub fn region(&mut self, region: &Region) {
+        match region {
+            Region::Join(rivals) => {
+                self.number(0);
+                rivals.iter().for_each(|&rival| _ = self.number(rival.into()));
+            }
+            Region::Vertex(v) => _ = self.number(1).index(v.index()),
+            Region::Edge(edge) => _ = self.index(2 + edge.index()),
+            _ => unreachable!("the format has every kind of region"),
+        }
+    }
+
+    pub fn derivation(&mut self, derivation: &Derivation) {
+        match derivation {
+            Derivation::Limit(row) => _ = self.number(0).index(*row),
+            Derivation::Cover { terminals, need } => {
+                self.number(1).index(*need).list(terminals, |own, t| _ = own.index(t.index()));
+            }
+            Derivation::Overlap { counted, max_degree } => {
+                self.number(2).index(*max_degree).vertices(counted);
+            }
+            Derivation::Rounded { parts, divisor, lowered } => {
+                let part = |own: &mut Self, (factor, part): &(u32, _)| {
+                    own.number((*factor).into()).derivation(part);
+                };
+                self.number(3).number((*divisor).into()).list(parts, part).vertices(lowered);
+            }
+            _ => unreachable!("the format has every kind of derivation"),
+        }
     }
 
     pub fn cases(&mut self, cases: &Cases) {
@@ -20,7 +57,7 @@ impl Bytes {
             }
             Cases::Exchange { edges, vertices, walks } => {
                 self.number(2).set(edges.iter().map(|edge| edge.index()));
-                self.set(vertices.iter().map(|v| v.index())).list(walks, Self::walk);
+                self.vertices(vertices).list(walks, Self::walk);
             }
             _ => unreachable!("the format has every kind of case"),
         }
@@ -30,6 +67,10 @@ impl Bytes {
         let (bytes, own) = (self, multipliers.terms());
         bytes.step(if multipliers.has_moats() { Step::Ascent } else { Step::Cuts });
         bytes.list(own.roots, |bytes, root| _ = bytes.index(root.index()));
+        bytes.list(own.rows, |bytes, row| {
+            let (whole, fraction) = (row.multiplier >> PLACES, row.multiplier % (1 << PLACES));
+            bytes.index(row.place).number(whole as u64).number(fraction as u64);
+        });
         if multipliers.has_moats() {
             let ends = own.moats.iter().skip(1).map(|next| next.1).chain([own.layers.len()]);
             bytes.index(own.moats.len());
@@ -44,7 +85,7 @@ impl Bytes {
             return;
         }
         bytes.list(own.sets, |bytes, (set, target, multiplier)| {
-            bytes.amount(*multiplier).index(target.index()).set(set.iter().map(|v| v.index()));
+            bytes.amount(*multiplier).index(target.index()).vertices(set);
         });
         let mut edges = own.edges.to_vec();
         edges.sort_unstable_by_key(|entry| entry.0);
@@ -59,6 +100,10 @@ impl Bytes {
         });
         bytes.list(own.orders, |bytes, (place, multiplier)| {
             _ = bytes.amount(*multiplier).index(*place)
+        });
+        bytes.list(own.potentials, |bytes, (payer, heights)| {
+            bytes.index(payer.index()).set(heights.iter().map(|own| own.0.index()));
+            heights.iter().for_each(|own| _ = bytes.amount(own.1));
         });
     }
 }

@@ -24,7 +24,7 @@ use std::sync::{Arc, Mutex};
 pub use account::{Account, ActivityKind};
 pub use decision::Decision;
 pub use knowledge::{BranchRecord, Knowledge};
-pub use observer::{Activity, Bookmark, Call, Needs, Observer, Reception, Token};
+pub use observer::{Activity, Bookmark, Call, Needs, Observer, Reception, SolvedPart, Token};
 pub use options::{Options, Phase, Progress};
 pub use plan::{LeftOut, StageKind};
 pub use setup::{Setup, Units};

@@ -1,4 +1,4 @@
-//! A run within a run, for a graph that needs another plan.
+//! A run within a run, for a graph that needs another plan or another observer.
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::{Objectives, Stop, Switchboard, Threads};
 use prizecut_model::{Decimal, Variant};
 
-use super::{Knowledge, KnownTree, Options, Past, Run, Setup, Units};
+use super::{Knowledge, KnownTree, Observer, Options, Past, Run, Setup, Units};
 
 /// Works on a graph until it is solved or its run stops.
 pub(crate) type Solver = fn(&Run<'_>, &Knowledge, &mut Graph);
@@ -24,14 +24,23 @@ impl Run<'_> {
         seed: u64,
         may_share: bool,
     ) -> (Cost, Option<Arc<KnownTree>>, u64) {
-        let Options { deterministic, .. } = *self.options;
-        let options = Options {
-            seed,
-            deterministic,
-            node_limit: Some(max_nodes),
-            gap_limit,
-            ..Options::default()
-        };
+        let options =
+            Options { seed, node_limit: Some(max_nodes), gap_limit, ..Options::default() };
+        self.nest((graph, constant), (options, may_share), None, |run, graph| {
+            (self.solver)(run, &run.new_knowledge(), graph);
+            (run.bound(), run.best_tree(), run.effort.work.load(Relaxed))
+        })
+    }
+
+    /// Lets `action` work on a graph without limits in a run of its own, which stops when this one does.
+    pub fn nest<R>(
+        &self,
+        (graph, constant): (&mut Graph, Cost),
+        (options, may_share): (Options, bool),
+        observer: Option<&dyn Observer>,
+        action: impl FnOnce(&Run<'_>, &mut Graph) -> R,
+    ) -> R {
+        let options = Options { deterministic: self.options.deterministic, ..options };
         let units = Units {
             scale: Scale::linear(0, 1, graph.unit()),
             objectives: Objectives {
@@ -50,15 +59,15 @@ impl Run<'_> {
                 Threads::new(Some(NonZeroUsize::MIN))
             },
             start: self.effort.start,
-            observer: None,
+            observer,
             past: Past::default(),
             solver: self.solver,
         };
         let run = Run { control: self.control.child(), ..Run::new(setup) };
-        (self.solver)(&run, &run.new_knowledge(), graph);
+        let result = action(&run, graph);
         if let Some(stop @ Stop::Panic { .. }) = run.stop_reason() {
             self.halt(stop.clone());
         }
-        (run.bound(), run.best_tree(), run.effort.work.load(Relaxed))
+        result
     }
 }

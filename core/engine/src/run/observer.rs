@@ -1,12 +1,13 @@
 //! The one way to watch a run. A trace, a certificate and an audit are each an [`Observer`].
 
 use std::any::Any;
+use std::sync::Arc;
 
 use prizecut_graph::relaxation::{Arborescence, Cut, Dual};
 use prizecut_graph::{Cost, Graph};
-use prizecut_model::VertexId;
+use prizecut_model::EdgeId;
 
-use super::{Decision, Run, Tracer};
+use super::{Decision, KnownTree, Run, Tracer};
 
 /// What an observer wants back when something that it has seen begin is over.
 pub type Token = Option<Box<dyn Any>>;
@@ -75,9 +76,21 @@ pub enum Reception {
     Refused,
 }
 
-/// Where an observer has left off on a graph, and the bound that it has seen up to there.
+/// A part of a graph that has been solved apart.
+pub struct SolvedPart {
+    /// In ascending order.
+    pub edges: Vec<EdgeId>,
+    /// How many of its vertices had no other edges.
+    pub inner: usize,
+    /// Its problem and best tree for each partition of its gates.
+    pub joins: Vec<(Graph, Option<Arc<KnownTree>>)>,
+    /// The problem without its gates, if a whole tree can lie there.
+    pub alone: Option<Graph>,
+}
+
+/// Where an observer has left off on a graph.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Bookmark(pub usize, pub Cost);
+pub struct Bookmark(pub usize);
 
 /// Whoever watches a run. It is called from all threads.
 #[allow(unused_variables)]
@@ -111,20 +124,31 @@ pub trait Observer: Sync {
     /// A separator has returned.
     fn on_cuts(&self, call: Call<'_>, graph: &Graph, arborescence: &Arborescence, cuts: &[Cut]) {}
 
+    /// The edges of a part that none of its best trees uses are about to be deleted, unless this
+    /// returns false. It may delete them itself.
+    fn on_part(
+        &self,
+        call: Call<'_>,
+        graph: &mut Graph,
+        part: &dyn Fn(&Graph) -> SolvedPart,
+    ) -> bool {
+        true
+    }
+
     /// A graph is about to be closed since all its vertices are fixed.
     fn on_spanned(&self, graph: &mut Graph) {}
 
-    /// The search leaves a graph, perhaps to branch on a vertex.
+    /// The search leaves a graph, perhaps to branch.
     fn leave(
         &self,
         run: &Run<'_>,
         graph: &mut Graph,
-        branch: Option<VertexId>,
+        branch: Option<Decision>,
     ) -> Option<Bookmark> {
         None
     }
 
-    /// It takes up a copy of that graph; after a branching, the side that has the vertex or not.
+    /// It takes up a copy of that graph; after a branching, the side that includes or the other.
     fn resume(&self, graph: &mut Graph, mark: Bookmark, includes: bool) {}
 }
 
@@ -161,7 +185,7 @@ impl<'a> Observers<'a> {
         &self,
         run: &Run<'_>,
         graph: &mut Graph,
-        branch: Option<VertexId>,
+        branch: Option<Decision>,
     ) -> Option<Bookmark> {
         self.all().find_map(|observer| observer.leave(run, graph, branch))
     }

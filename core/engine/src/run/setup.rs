@@ -30,6 +30,12 @@ impl<'a> Setup<'a> {
         Self { start, ..self }
     }
 
+    /// Uses threads that other runs have too.
+    #[must_use]
+    pub fn on(self, team: Arc<Threads>) -> Self {
+        Self { team, ..self }
+    }
+
     /// Adds an observer to the trace.
     #[must_use]
     pub fn watched_by(self, observer: &'a dyn Observer) -> Self {

@@ -71,6 +71,10 @@ impl KnownTree {
         Self { cost, vertices: Bits::default(), edges: Bits::default() }
     }
 
+    pub(crate) fn edge_ids(&self) -> Vec<EdgeId> {
+        self.edges.iter().map(EdgeId::new).collect()
+    }
+
     /// Its objective.
     pub fn cost(&self) -> Cost {
         self.cost

@@ -108,8 +108,7 @@ impl Search<'_> {
         if desk.outbox.is_some() {
             desk.cutoff = graph.cutoff();
         }
-        let bookmark =
-            self.run.observers.leave(self.run, &mut graph, decision.map(|own| own.vertex));
+        let bookmark = self.run.observers.leave(self.run, &mut graph, decision);
         match decision {
             Some(decision) => {
                 let snapshot = node.snapshot.advance(&mut graph);

@@ -130,7 +130,7 @@ impl<'a> Search<'a> {
                     return None;
                 }
                 let decision = Stage::new(&mut context).choose_branch(graph)?;
-                bookmark = run.observers.leave(run, graph, Some(decision.vertex));
+                bookmark = run.observers.leave(run, graph, Some(decision));
                 [decision.opposite(), decision].map(Step::Decide).into()
             };
             let dual = run

@@ -8,11 +8,14 @@
 //! One gate need not be fixed. A tree that has it can do the same trade. A tree that lacks it lies
 //! outside the part, or else within it; the best of those is found by one more solve, and offered.
 
+use std::sync::Arc;
+
 use prizecut_graph::internal::Bookkeeping;
 use prizecut_graph::{Cost, Graph, Tree};
 use prizecut_model::{EdgeId, VertexId};
 
 use super::{Context, Decomposition, Stage, Tactic};
+use crate::run::{KnownTree, SolvedPart};
 
 /// Four gates have fifteen partitions.
 const MAX_GATES: usize = 4;
@@ -40,6 +43,7 @@ impl Part {
                 is_taken.get_mut(edge.index()).is_some_and(|taken| !std::mem::replace(taken, true))
                     && graph.has_edge(edge)
             });
+            edges.sort_unstable();
             let mut ends: Vec<VertexId> = edges.iter().flat_map(|&edge| graph.ends(edge)).collect();
             ends.sort_unstable();
             let (mut inner, mut gates) = (Vec::new(), Vec::new());
@@ -67,6 +71,22 @@ impl Part {
         let fixed = self.inner.iter().filter(|&&v| graph.is_fixed(v)).count();
         let alone = (fixed == graph.fixed_count()).then_some(Case::Alone);
         partitions.into_iter().map(Case::Joins).chain(alone).collect()
+    }
+
+    /// `bests` begins with the trees of its cases.
+    fn solved(
+        &self,
+        graph: &Graph,
+        mut bests: impl Iterator<Item = Option<Arc<KnownTree>>>,
+    ) -> SolvedPart {
+        let (mut joins, mut alone) = (Vec::new(), None);
+        for case in self.cases(graph) {
+            match (self.problem(graph, &case), case) {
+                (problem, Case::Joins(_)) => joins.push((problem, bests.next().flatten())),
+                (problem, Case::Alone) => alone = Some(problem),
+            }
+        }
+        SolvedPart { edges: self.edges.clone(), inner: self.inner.len(), joins, alone }
     }
 
     /// The problem of one case. Its vertices begin with the inner ones, and its edges are the part's.
@@ -117,7 +137,7 @@ impl Stage<'_, '_> {
         self.credit(slot, graph, |stage, graph| {
             let mut is_solved = vec![outcomes.len() == tasks.len(); parts.len()];
             let mut is_used = vec![false; graph.edge_slots()];
-            for (&(i, ref case), (best, is_done)) in tasks.iter().zip(outcomes) {
+            for (&(i, ref case), (best, is_done)) in tasks.iter().zip(&outcomes) {
                 is_solved[i] &= is_done;
                 match (case, best) {
                     (Case::Joins(_), Some(best)) => {
@@ -131,9 +151,16 @@ impl Stage<'_, '_> {
                     _ => {}
                 }
             }
-            let solved = parts.iter().zip(is_solved).filter(|part| part.1);
-            let unused = solved.flat_map(|part| &part.0.edges).filter(|&&edge| !is_used[edge]);
-            unused.for_each(|&edge| graph.delete_edge(edge));
+            let call = stage.context.call_of(slot);
+            for (i, part) in parts.iter().enumerate().filter(|&(i, _)| is_solved[i]) {
+                let first = tasks.partition_point(|task| task.0 < i);
+                let bests = || outcomes[first..].iter().map(|own| own.0.clone());
+                let solved = |graph: &Graph| part.solved(graph, bests());
+                if call.run.observers.all().all(|own| own.on_part(call, graph, &solved)) {
+                    let unused = part.edges.iter().filter(|&&edge| !is_used[edge]);
+                    unused.for_each(|&edge| graph.delete_edge(edge));
+                }
+            }
         })
     }
 }

@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use prizecut_model::internal::CachePadded;
 use prizecut_model::{Control, EdgeId, VertexId};
 
-use super::{Relays, WalkLimits, WalkSearch};
-use crate::{Cost, Graph};
+use super::{Arrival, Relays, WalkLimits, WalkSearch};
+use crate::{Cost, Graph, Walk};
 
 /// The surroundings are worth forgetting once they have so many vertices together.
 const MAX_REACHES: usize = 1 << 21;
@@ -131,6 +131,38 @@ impl Distances {
     fn look_up(&mut self, graph: &Graph, source: VertexId, target: VertexId) -> Reach {
         let table = self.table(graph, source);
         Reach { vertex: target, ..table[place_in(table, target)] }
+    }
+
+    /// Walks that show the distances [`between`](Self::between) some pairs, by themselves or as chains
+    /// that meet at fixed vertices. The graph must not have changed.
+    pub fn walks(&mut self, graph: &Graph, pairs: &[[VertexId; 2]]) -> Vec<Walk> {
+        let (mut relayed, mut direct) = (Vec::new(), Vec::new());
+        for &[from, to] in pairs {
+            let length = self.find(graph, from, to).length;
+            let mut ways = [[from, to], [to, from]].into_iter();
+            match ways.find(|&[u, v]| self.look_up(graph, u, v).length == length) {
+                Some(pair) => direct.push(pair),
+                None => relayed.extend([from, to]),
+            }
+        }
+        relayed.sort_unstable();
+        relayed.dedup();
+        direct.sort_unstable();
+        direct.dedup();
+        let (mut walks, search) =
+            (self.common.relays.walks(graph, &relayed), &mut self.searcher.search);
+        for own in direct.chunk_by(|a, b| a[0] == b[0]) {
+            let mut best: Vec<Option<Arrival>> = vec![None; own.len()];
+            search.run(graph, own[0][0], self.common.limits(Cost::LIMIT), |walk, _| {
+                if let Some(place) = own.iter().position(|pair| pair[1] == walk.vertex)
+                    && best[place].is_none_or(|known| walk.length < known.length)
+                {
+                    best[place] = Some(*walk);
+                }
+            });
+            walks.extend(best.iter().flatten().map(|own| Walk::new(own.vertex, search.edges(own))));
+        }
+        walks
     }
 
     /// The vertices that one search reaches from a vertex, itself among them.

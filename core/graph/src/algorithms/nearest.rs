@@ -1,6 +1,6 @@
 //! The few nearest sources of every vertex.
 
-use prizecut_model::{Control, VertexId};
+use prizecut_model::{Control, EdgeId, VertexId};
 
 use super::MinHeap;
 use crate::{Cost, Graph, Link};
@@ -13,9 +13,11 @@ pub struct Near {
     pub source: VertexId,
     /// Infinite if there are too few sources in reach.
     pub distance: Cost,
+    /// The first edge on the way there.
+    pub(super) edge: EdgeId,
 }
 
-const FAR: Near = Near { source: VertexId::NONE, distance: Cost::INFINITE };
+const FAR: Near = Near { source: VertexId::NONE, distance: Cost::INFINITE, edge: EdgeId::NONE };
 
 /// For each vertex its `K` nearest distinct sources within `limit`, nearest first, over paths
 /// that pass through no other source. A source lists itself alone. `length` is given the links
@@ -33,7 +35,7 @@ pub fn nearest_sources<const K: usize>(
     let mut level = Vec::new();
     for source in sources {
         is_source[source] = true;
-        nearest[source][0] = Near { source, distance: Cost::ZERO };
+        nearest[source][0] = Near { source, distance: Cost::ZERO, ..FAR };
         level.push((Cost::ZERO, (source, source)));
     }
     let mut watch = control.watch();
@@ -41,7 +43,7 @@ pub fn nearest_sources<const K: usize>(
         if watch.should_stop() {
             return None;
         }
-        if !nearest[v].contains(&Near { source, distance: here }) {
+        if !nearest[v].iter().any(|near| (near.source, near.distance) == (source, here)) {
             continue;
         }
         for link in graph.links(v).iter().filter(|link| !is_source[link.head]) {
@@ -55,7 +57,7 @@ pub fn nearest_sources<const K: usize>(
                     list[place] = list[place - 1];
                     place -= 1;
                 }
-                list[place] = Near { source, distance };
+                list[place] = Near { source, distance, edge: link.edge() };
                 if distance == here {
                     level.push((distance, (link.head, source)));
                 } else {

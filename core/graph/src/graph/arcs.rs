@@ -1,6 +1,7 @@
 //! Directed graphs: a root, a cost for each direction of an edge, and the edits that suit them.
 //!
-//! Apart from deleting, each edit here keeps the optimum by itself. Where it would not, it does nothing.
+//! Apart from deleting, each edit here keeps the optimum by itself. Where it would not, it does nothing;
+//! nor does it in a proof, which has no step for it.
 
 use prizecut_model::internal::Sides;
 use prizecut_model::{ArcId, VertexId};
@@ -236,7 +237,7 @@ impl Graph {
     }
 
     fn is_pliable(&self) -> bool {
-        self.is_directed() && !self.frozen && self.limited.is_none()
+        self.is_directed() && !self.frozen && self.limited.is_none() && !self.wants_witnesses()
     }
 
     fn route(&self, arc: ArcId) -> Route {

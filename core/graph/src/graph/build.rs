@@ -7,7 +7,7 @@ use std::sync::Arc;
 use prizecut_model::internal::Lifting;
 use prizecut_model::{EdgeId, VertexId, parallel};
 
-use super::{Direction, EdgeRecord, Edit, Graph, History, Link, Span, VertexRecord};
+use super::{Direction, EdgeRecord, Edit, Graph, History, Link, Rows, Span, VertexRecord};
 use crate::Cost;
 
 impl Graph {
@@ -50,9 +50,28 @@ impl Graph {
         let mut graph =
             Self::lay_out_arcs(prizes, edges, Direction { root, ceiling }, offset, unit);
         if lifting.is_limited() {
-            graph.limit(lifting, sources);
+            graph.limit(Arc::clone(lifting), Rows::of(lifting, root), sources);
         }
         graph.consider_trivial_trees();
+        graph
+    }
+
+    /// A directed graph whose only limits are some rows, by the ids of its arcs. A tree may need a leaf
+    /// if a weight is negative.
+    pub(crate) fn of_arcs(
+        prizes: Vec<Cost>,
+        edges: Vec<([VertexId; 2], [Cost; 2])>,
+        root: VertexId,
+        rows: Rows,
+        unit: Cost,
+    ) -> Self {
+        let direction = Direction { root, ceiling: Cost::INFINITE };
+        let mut graph = Self::lay_out_arcs(prizes, edges, direction, Cost::ZERO, unit);
+        if !rows.capacities.is_empty() {
+            let allows_pruning = rows.uses.iter().flatten().all(|own| own.1 >= 0);
+            let sources = (0..graph.arc_slots()).map(EdgeId::new).collect();
+            graph.limit(Lifting::bare(allows_pruning).into(), rows, sources);
+        }
         graph
     }
 

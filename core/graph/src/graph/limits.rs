@@ -9,6 +9,7 @@ use std::sync::Arc;
 use prizecut_model::constraint::{Domain, Row, Term};
 use prizecut_model::internal::{Digits, Lifting, Meaning, Sides, gcd};
 use prizecut_model::{ArcId, Decimal, EdgeId, VertexId};
+use serde::{Deserialize, Serialize};
 
 use super::Graph;
 
@@ -23,6 +24,11 @@ pub(crate) struct Slots {
 }
 
 impl Slots {
+    fn new(Lifting { input, .. }: &Lifting) -> Self {
+        let vertices = input.vertex_count();
+        Self { vertices, count: 2 * (vertices + input.edge_count()) }
+    }
+
     /// One, or both arcs of an edge.
     pub fn of(self, term: Term) -> std::ops::Range<usize> {
         let (first, count) = match term {
@@ -74,6 +80,55 @@ impl WholeRow {
     }
 }
 
+/// Limits on the sums of the weights of a tree's arcs.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rows {
+    /// By row: the most that the arcs may add up to.
+    pub capacities: Vec<i64>,
+    /// So many of the first are [totals](Limits::totals).
+    pub totals: usize,
+    /// By arc: its rows in ascending order, each with its weight there.
+    pub uses: Vec<Vec<(usize, i64)>>,
+}
+
+impl Rows {
+    /// Those of a lifted instance with this root. Each of its edges is one arc.
+    pub fn of(lifting: &Lifting, root: VertexId) -> Self {
+        let (input, slots) = (&lifting.input, Slots::new(lifting));
+        let mut copies = vec![0; input.vertex_count()];
+        lifting.vertices.iter().flatten().for_each(|&v| copies[v] += 1);
+        let once = input
+            .vertices()
+            .filter(|&v| copies[v] > 1)
+            .map(|v| Row::at_most([(Term::Vertex(v), 1)], 1));
+        let (totals, others): (Vec<_>, Vec<_>) =
+            lifting.constraints().map(|own| own.rows(input)).partition(|rows| rows.len() == 1);
+        let (rows, totals) =
+            (totals.iter().chain(&others).flatten().cloned().chain(once), totals.len());
+
+        let (mut capacities, mut by_slot) = (Vec::new(), vec![Vec::new(); slots.count]);
+        for WholeRow { weights, most } in rows.map(|row| WholeRow::new(&row, slots)) {
+            weights
+                .into_iter()
+                .for_each(|(slot, weight)| by_slot[slot].push((capacities.len(), weight)));
+            capacities.push(most);
+        }
+        let column = |meaning| {
+            let mut uses: Vec<(usize, i64)> = slots_of(lifting, slots, meaning)
+                .flat_map(|slot| by_slot[slot].iter().copied())
+                .collect();
+            uses.sort_unstable();
+            let sums = uses
+                .chunk_by(|a, b| a.0 == b.0)
+                .map(|own| (own[0].0, own.iter().map(|own| own.1).sum()));
+            sums.filter(|own: &(usize, i64)| own.1 != 0).collect::<Vec<_>>()
+        };
+        let given = lifting.vertices[root].into_iter().flat_map(|v| column(Meaning::Root(v)));
+        given.for_each(|(row, weight)| capacities[row] -= weight);
+        Self { capacities, totals, uses: lifting.arcs.iter().copied().map(column).collect() }
+    }
+}
+
 /// What all graphs of one problem share. Its ids are those of the first.
 #[derive(Debug)]
 struct Book {
@@ -96,6 +151,8 @@ pub(super) struct Limited {
     vertices: Vec<VertexId>,
     edges: Vec<EdgeId>,
     pub prices: Arc<[f64]>,
+    /// Whether they are in the graph's costs.
+    pub is_priced: bool,
 }
 
 impl Limited {
@@ -106,6 +163,7 @@ impl Limited {
             vertices: vertices.iter().map(|&v| self.vertices[v]).collect(),
             edges: edges.iter().map(|&edge| self.edges[edge]).collect(),
             prices: Arc::clone(&self.prices),
+            is_priced: self.is_priced,
         }
     }
 }
@@ -163,7 +221,13 @@ impl<'a> Limits<'a> {
 
     /// Whether the constraints accept a tree, each of whose arcs follows the one above it.
     fn accepts(self, arcs: impl Iterator<Item = ArcId>) -> bool {
-        self.lifting().accepts(arcs.map(|arc| self.own.book.sources[self.first(arc)]))
+        if self.lifting().is_limited() {
+            return self.lifting().accepts(arcs.map(|arc| self.own.book.sources[self.first(arc)]));
+        }
+        // Without constraints, the rows are all that there is.
+        let mut slacks = self.capacities().to_vec();
+        arcs.flat_map(|arc| self.uses(arc)).for_each(|&(row, weight)| slacks[row] -= weight);
+        slacks.into_iter().all(|slack| slack >= 0)
     }
 
     pub(crate) fn lifting(self) -> &'a Lifting {
@@ -266,59 +330,19 @@ impl Graph {
         work
     }
 
-    /// Makes the first graph of a lifted instance a limited one. `sources` has the instance's edge
-    /// for each arc.
-    pub(super) fn limit(&mut self, lifting: &Arc<Lifting>, sources: Vec<EdgeId>) {
-        let input = &lifting.input;
-        let slots = Slots {
-            vertices: input.vertex_count(),
-            count: 2 * (input.vertex_count() + input.edge_count()),
-        };
-        let mut copies = vec![0; input.vertex_count()];
-        lifting.vertices.iter().flatten().for_each(|&v| copies[v] += 1);
-        let once = input
-            .vertices()
-            .filter(|&v| copies[v] > 1)
-            .map(|v| Row::at_most([(Term::Vertex(v), 1)], 1));
-        let (totals, others): (Vec<_>, Vec<_>) =
-            lifting.constraints().map(|own| own.rows(input)).partition(|rows| rows.len() == 1);
-        let (rows, totals) =
-            (totals.iter().chain(&others).flatten().cloned().chain(once), totals.len());
-
-        let (mut capacities, mut by_slot) = (Vec::new(), vec![Vec::new(); slots.count]);
-        for WholeRow { weights, most } in rows.map(|row| WholeRow::new(&row, slots)) {
-            weights
-                .into_iter()
-                .for_each(|(slot, weight)| by_slot[slot].push((capacities.len(), weight)));
-            capacities.push(most);
-        }
-        let column = |meaning| {
-            let mut uses: Vec<(usize, i64)> = slots_of(lifting, slots, meaning)
-                .flat_map(|slot| by_slot[slot].iter().copied())
-                .collect();
-            uses.sort_unstable();
-            let sums = uses
-                .chunk_by(|a, b| a.0 == b.0)
-                .map(|own| (own[0].0, own.iter().map(|own| own.1).sum()));
-            sums.filter(|own: &(usize, i64)| own.1 != 0).collect::<Vec<_>>()
-        };
-        if let Some(root) = self.root().and_then(|root| lifting.vertices[root]) {
-            column(Meaning::Root(root))
-                .into_iter()
-                .for_each(|(row, weight)| capacities[row] -= weight);
-        }
+    /// Makes a first graph a limited one. `sources` has each arc's place among the rows' arcs.
+    pub(super) fn limit(&mut self, lifting: Arc<Lifting>, rows: Rows, sources: Vec<EdgeId>) {
+        let (Rows { capacities, totals, uses: columns }, slots) = (rows, Slots::new(&lifting));
         let (mut starts, mut uses) = (vec![0], Vec::new());
         for source in &sources {
-            uses.extend(
-                lifting.arcs.get(source.index()).into_iter().flat_map(|&meaning| column(meaning)),
-            );
+            uses.extend(columns.get(source.index()).into_iter().flatten());
             starts.push(uses.len());
         }
-        let lifting = Arc::clone(lifting);
         let book = Arc::new(Book { lifting, slots, sources, capacities, totals, starts, uses });
         let vertices = (0..self.vertex_slots()).map(VertexId::new).collect();
         let edges = (0..self.edge_slots()).map(EdgeId::new).collect();
-        self.limited = Some(Limited { book, vertices, edges, prices: vec![0.0; totals].into() });
+        let prices = vec![0.0; totals].into();
+        self.limited = Some(Limited { book, vertices, edges, prices, is_priced: false });
     }
 }
 

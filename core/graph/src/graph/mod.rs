@@ -23,12 +23,13 @@ pub use arcs::ArcEdit;
 pub use district::District;
 pub use history::{Expansion, Moment, Position};
 pub use journal::{Edit, Snapshot};
-pub use limits::Limits;
 pub(crate) use limits::WholeRow;
-pub use prices::Relaxed;
+pub use limits::{Limits, Rows};
+pub(crate) use prices::exact;
+pub use prices::{PLACES, Relaxed};
 pub use scribe::Scribe;
 pub use stored::StoredGraph;
-pub use witness::{Cases, Justified, Walk, Witness};
+pub use witness::{Cases, Justified, Region, Walk, Witness};
 
 use std::collections::BTreeMap;
 

@@ -9,25 +9,37 @@ use std::sync::Arc;
 
 use prizecut_model::{ArcId, EdgeId, VertexId};
 
+use super::scribe::Onlooker;
 use super::{Direction, Graph, Limits};
 use crate::Cost;
 
 /// A price is exact to so many binary places of a tick.
-const PLACES: u32 = 32;
+pub const PLACES: u32 = 32;
+
+/// A price in ticks, as a whole number of the last of those places.
+pub(crate) fn exact(price: f64) -> i128 {
+    (price.min(Cost::LIMIT.as_f64()) * f64::from(PLACES).exp2()) as u128 as i128
+}
 
 impl Graph {
     /// A copy with its [prices](Limits::prices) in its costs and prizes. `None` if it has none.
     pub fn priced(&self) -> Option<Self> {
         let prices = self.limits()?.prices();
-        prices.iter().any(|&price| price > 0.0).then(|| self.priced_at(prices))?
+        let mut own = prices.iter().any(|&price| price > 0.0).then(|| self.priced_at(prices))??;
+        own.scribe = self.wants_witnesses().then(|| Box::new(Onlooker) as _);
+        own.limited.iter_mut().for_each(|limited| limited.is_priced = true);
+        Some(own)
+    }
+
+    /// The prices that its costs include.
+    pub(crate) fn charges(&self) -> &[f64] {
+        self.limited.as_ref().filter(|own| own.is_priced).map_or(&[], |own| &own.prices)
     }
 
     /// `None` if the charges would be too large to add up.
     fn priced_at(&self, prices: &[f64]) -> Option<Self> {
         let limits = self.limits()?;
-        let exact =
-            |price: &f64| (price.min(Cost::LIMIT.as_f64()) * f64::from(PLACES).exp2()) as u128;
-        let prices: Vec<i128> = prices.iter().map(|price| exact(price) as i128).collect();
+        let prices: Vec<i128> = prices.iter().copied().map(exact).collect();
         let mut room = i128::from(Cost::LIMIT.ticks() / 2);
         // Rounded down.
         let mut charge = |row: usize, weight: i64| {

@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::{Edit, Graph, Witness};
+use crate::relaxation::Derivation;
 
 /// Whoever is told of all that happens to one graph while it is open. A graph that has one
 /// [wants witnesses](Graph::wants_witnesses).
@@ -18,6 +19,9 @@ pub trait Scribe: Any + Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// A component claims that the graph has no tree below its cutoff.
     fn close(&mut self, graph: &Graph);
 
+    /// A row is derived on the graph as it is. Returns its place among the graph's, if it has one.
+    fn derive(&self, derivation: &Derivation) -> Option<usize>;
+
     /// One for a clone of the graph.
     fn duplicate(&self) -> Box<dyn Scribe>;
 }
@@ -28,7 +32,31 @@ impl Clone for Box<dyn Scribe> {
     }
 }
 
+/// Has a copy want witnesses, and writes nothing down.
+#[derive(Debug)]
+pub(super) struct Onlooker;
+
+impl Scribe for Onlooker {
+    fn justify(&mut self, _: Option<Witness>) {}
+
+    fn edit(&mut self, _: &Graph, _: &Edit) {}
+
+    fn close(&mut self, _: &Graph) {}
+
+    fn derive(&self, _: &Derivation) -> Option<usize> {
+        None
+    }
+
+    fn duplicate(&self) -> Box<dyn Scribe> {
+        Box::new(Self)
+    }
+}
+
 impl Graph {
+    pub(crate) fn derive(&self, derivation: impl FnOnce() -> Derivation) -> Option<usize> {
+        self.scribe.as_ref()?.derive(&derivation())
+    }
+
     pub(crate) fn scribe(&mut self) -> &mut Option<Box<dyn Scribe>> {
         &mut self.scribe
     }

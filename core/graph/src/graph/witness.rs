@@ -15,7 +15,9 @@ use crate::Graph;
 /// | `fix` | Walks | They start at the vertex, whose prize pays for each. One reaches a fixed vertex, or the last dual cannot spare all their vertices |
 /// | `delete_vertex`, `replace_vertex` | Evident | The vertex has at most two edges, and is not proper |
 /// | `delete_edge`, `replace_vertex` | Cases | Each is refuted |
-/// | `delete_edge`, `delete_vertex`, `fix` | Reduced costs | The last dual rules it out |
+/// | `delete_edge`, `delete_arc`, `delete_vertex`, `fix` | Reduced costs | The last dual rules it out |
+/// | `contract`, and `fix` for its ends | Bridge | The walk crosses the cut by that edge alone |
+/// | `delete_edge`, `contract`, `fix`, `close` | Programme | Exactly the edges go that no way uses, and those that every way uses may be contracted |
 ///
 /// An edit with any other kind of witness is trusted. A false witness gets the proof rejected.
 #[derive(Clone, Debug)]
@@ -30,6 +32,26 @@ pub enum Witness {
     Walks(Vec<Walk>),
     /// No case is left.
     Cases(Cases),
+    /// A walk between two fixed vertices leaves a set by one edge, and no stretch of it costs more
+    /// than any other edge out of the set.
+    Bridge(Vec<VertexId>, Walk),
+    /// A dynamic programme over some regions, each listed after its two halves. The walks show the
+    /// distances that its rivals need, by themselves or as chains that meet at fixed vertices.
+    Programme(Vec<Region>, Vec<Walk>),
+}
+
+/// A set of edges in a [programme](Witness::Programme), for which the checker finds the cheapest *way*
+/// with each pattern on its gates. `docs/proof-format.md` has the rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Region {
+    /// One edge.
+    Edge(EdgeId),
+    /// No edge. Joining it lets a vertex cease to be a gate.
+    Vertex(VertexId),
+    /// The union of the last two. For each of its ways in order: zero if it stays, and else the number,
+    /// from one, of the earlier way that stays and replaces it.
+    Join(Box<[u32]>),
 }
 
 impl Witness {
@@ -106,7 +128,7 @@ impl Graph {
     /// ```
     #[inline]
     pub fn because(&mut self, witness: impl FnOnce(&Self) -> Witness) -> Justified<'_> {
-        let witness = self.wants_witnesses().then(|| witness(self));
+        let witness = (self.wants_witnesses() && !self.is_closed()).then(|| witness(self));
         if let Some(scribe) = &mut self.scribe {
             scribe.justify(witness);
         }

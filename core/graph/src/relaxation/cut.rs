@@ -1,7 +1,10 @@
 //! Fractional solutions, and inequalities that cut them off.
 
+use std::sync::Arc;
+
 use prizecut_model::{ArcId, VertexId};
 
+use super::Derived;
 use crate::Graph;
 
 /// A 0/1 variable that describes a tree directed away from its root.
@@ -80,6 +83,8 @@ pub enum Cut {
     },
     /// One of the [totals](crate::Limits::totals) of a graph's limits is within its capacity.
     Total(usize),
+    /// What [`because`](Self::because) makes of a [linear](Self::linear) cut while a proof is written.
+    Derived(Arc<Derived>),
 }
 
 impl Cut {
@@ -89,9 +94,11 @@ impl Cut {
             Self::Directed { set, target } => {
                 point.vertices[*target] - point.inflow(graph, set, &mut Vec::new())
             }
-            Self::Linear { terms, at_least } => {
-                let sum: f64 = terms.iter().map(|&(x, w)| f64::from(w) * point.value(x)).sum();
-                f64::from(*at_least) - sum
+            Self::Linear { .. } | Self::Derived(_) => {
+                self.linear().map_or(0.0, |(terms, least)| {
+                    let sum: f64 = terms.iter().map(|&(x, w)| f64::from(w) * point.value(x)).sum();
+                    f64::from(least) - sum
+                })
             }
             Self::Total(row) => graph.limits().map_or(0.0, |limits| {
                 let load = |arc: ArcId| limits.weight(arc, *row) as f64 * point.arcs[arc];

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use prizecut_model::ArcId;
 use prizecut_model::constraint::Term;
 
-use super::{Cut, Point, Variable};
+use super::{Cut, Derivation, Point, Variable};
 use crate::graph::{Limits, WholeRow};
 
 /// A row is violated if it is exceeded by this share of its largest weight in use.
@@ -36,7 +36,9 @@ impl Limits<'_> {
                 rows.get_mut(row).into_iter().for_each(|terms| terms.push((arc, *weight)));
             }
         }
-        let listed = rows.into_iter().map(|(row, terms)| (terms, self.capacities()[row]));
+        let listed = rows.into_iter().filter_map(|(row, terms)| {
+            Some(cut(terms, self.capacities()[row])?.because(self.graph, || Derivation::Limit(row)))
+        });
 
         let values = LazyCell::new(|| {
             let mut values = vec![0.0; self.slots().count];
@@ -68,7 +70,7 @@ impl Limits<'_> {
             }
             (terms, most)
         });
-        totals.chain(listed.chain(found).filter_map(|(terms, most)| cut(terms, most))).collect()
+        totals.chain(listed).chain(found.filter_map(|(terms, most)| cut(terms, most))).collect()
     }
 }
 

@@ -1,12 +1,15 @@
 //! The witness of a bound.
 
+use std::sync::Arc;
+
 use prizecut_model::{ArcId, EdgeId, VertexId};
 
-use super::{Arborescence, Cut, Variable};
+use super::{Arborescence, Cut, Derived, Variable};
+use crate::graph::{PLACES, exact};
 use crate::{Cost, Graph};
 
 /// The multipliers behind a bound, from which the checker computes it anew. They are either on
-/// moats or on cuts, and in the ticks of [`Cost`].
+/// moats, or on cuts and potentials; and in the ticks of [`Cost`].
 #[derive(Clone, Debug, Default)]
 pub struct Multipliers {
     /// The fixed root; or else all possible ones, of which a tree starts at the first that it has.
@@ -21,7 +24,34 @@ pub struct Multipliers {
     no_leaves: Vec<(VertexId, Cost)>,
     /// By place among the roots.
     orders: Vec<(usize, Cost)>,
+    /// A payer, and the heights of some vertices in ascending order.
+    potentials: Vec<(VertexId, Vec<(VertexId, Cost)>)>,
+    rows: Vec<Priced>,
     has_unknown_cut: bool,
+}
+
+/// A row of the proof, and its multiplier.
+#[derive(Clone, Debug)]
+pub struct Priced {
+    /// Among the proof's rows, which begin with those of the graph's limits.
+    pub place: usize,
+    /// To [`PLACES`] binary places of a tick.
+    pub multiplier: i128,
+    /// `None` for a total.
+    cut: Option<Arc<Derived>>,
+}
+
+impl Priced {
+    /// Calls `add` with each of its terms, and returns the least that they add up to.
+    pub fn for_each_term(&self, graph: &Graph, mut add: impl FnMut(Variable, i64)) -> i64 {
+        if let Some(cut) = &self.cut {
+            cut.terms.iter().for_each(|&(variable, weight)| add(variable, weight.into()));
+            return cut.at_least.into();
+        }
+        let Some(limits) = graph.limits() else { return 0 };
+        limits.open_arcs().for_each(|arc| add(Variable::Arc(arc), -limits.weight(arc, self.place)));
+        -limits.capacities()[self.place]
+    }
 }
 
 /// The fields of [`Multipliers`], for whoever writes them down.
@@ -35,10 +65,13 @@ pub struct Terms<'a> {
     pub edges: &'a [(EdgeId, [Cost; 2])],
     pub no_leaves: &'a [(VertexId, Cost)],
     pub orders: &'a [(usize, Cost)],
+    pub potentials: &'a [(VertexId, Vec<(VertexId, Cost)>)],
+    pub rows: &'a [Priced],
 }
 
 impl Multipliers {
     /// None yet, for an arborescence of the graph or of one that has since only lost or fixed parts.
+    /// A [priced](Graph::priced) graph's prices are among them.
     pub fn new(graph: &Graph, arborescence: &Arborescence) -> Self {
         let fixed_root = arborescence.root();
         let mut roots = Vec::from_iter(fixed_root);
@@ -46,7 +79,25 @@ impl Multipliers {
             roots.extend(arborescence.terminals().iter().filter(|&&t| graph.has_vertex(t)));
             roots.extend(graph.fixed_vertices().filter(|&v| !arborescence.has_root_arc(v)));
         }
-        Self { roots, fixed_root, ..Self::default() }
+        let mut own = Self { roots, fixed_root, ..Self::default() };
+        graph.charges().iter().enumerate().for_each(|(total, &price)| own.add_price(total, price));
+        own
+    }
+
+    /// Adds a [total](Cut::Total), whose multiplier may be a fraction of a tick.
+    pub fn add_price(&mut self, total: usize, ticks: f64) {
+        self.rows.push(Priced { place: total, multiplier: exact(ticks), cut: None });
+    }
+
+    /// Adds that a tree with the `payer` climbs to that one's height from its root's. Heights at one
+    /// vertex add up, and none may be negative.
+    pub fn add_potential(&mut self, payer: VertexId, mut heights: Vec<(VertexId, Cost)>) {
+        heights.sort_unstable_by_key(|own| own.0);
+        heights.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { Cost::ZERO };
+            later.0 == kept.0
+        });
+        self.potentials.extend((!heights.is_empty()).then_some((payer, heights)));
     }
 
     /// Starts a dual ascent's moat: the sets of the vertices that reach `centre` within each
@@ -82,8 +133,8 @@ impl Multipliers {
         }
     }
 
-    /// Adds a cut. The checker knows the directed cuts, and the linear ones of `edge-pair`,
-    /// `flow-balance` and `root-order`. With any other the bound is trusted.
+    /// Adds a cut. Of the linear ones that have no [derivation](Cut::because), the checker knows those of
+    /// `edge-pair`, `flow-balance` and `root-order`. With any other the bound is trusted.
     pub fn add_cut(&mut self, graph: &Graph, cut: &Cut, multiplier: Cost) {
         match cut {
             _ if multiplier <= Cost::ZERO => {}
@@ -92,7 +143,13 @@ impl Multipliers {
                 self.sets.push((set.collect(), *target, multiplier));
             }
             Cut::Directed { .. } => {}
-            Cut::Total(_) => self.has_unknown_cut = true,
+            Cut::Total(total) => self.add_price(*total, multiplier.as_f64()),
+            Cut::Derived(own) if own.shape == graph.shape() => self.rows.push(Priced {
+                place: own.place,
+                multiplier: i128::from(multiplier.ticks()) << PLACES,
+                cut: Some(Arc::clone(own)),
+            }),
+            Cut::Derived(_) => self.has_unknown_cut = true,
             Cut::Linear { terms, at_least } => {
                 self.has_unknown_cut |=
                     self.add_linear(graph, terms, *at_least, multiplier).is_none();
@@ -171,7 +228,8 @@ impl Multipliers {
 
     pub(crate) fn terms(&self) -> Terms<'_> {
         let Self { roots, fixed_root, moats, layers, sets, edges, no_leaves, orders, .. } = self;
-        Terms { roots, fixed_root: *fixed_root, moats, layers, sets, edges, no_leaves, orders }
+        let (fixed_root, potentials, rows) = (*fixed_root, &self.potentials, &self.rows);
+        Terms { roots, fixed_root, moats, layers, sets, edges, no_leaves, orders, potentials, rows }
     }
 
     /// Whether the checker knows all of some cuts.
@@ -191,7 +249,7 @@ impl Multipliers {
     /// Whether the format can state them.
     pub(crate) fn are_known(&self) -> bool {
         let cuts = self.sets.len() + self.edges.len() + self.no_leaves.len() + self.orders.len();
-        !self.has_unknown_cut && (cuts == 0 || !self.has_moats())
+        !self.has_unknown_cut && (cuts + self.potentials.len() == 0 || !self.has_moats())
     }
 }
 

@@ -139,6 +139,12 @@ pub(super) fn lines(instance: &Instance) -> io::Result<Vec<String>> {
         None => format!("TreeCost {cost}"),
     });
     let objective = match instance.objective() {
+        // Without constraints, the prizes' own lines say so.
+        Objective::Net
+            if instance.constraints().len() == 0 && forest.is_none() && excluded.is_empty() =>
+        {
+            None
+        }
         Objective::Net => instance.maximises().then_some("Maximise"),
         Objective::Cost => Some("Objective cost"),
         Objective::Prize => Some("Objective prize"),

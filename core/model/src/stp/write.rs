@@ -15,7 +15,7 @@ pub fn write(instance: &Instance, remark: &str, mut out: impl Write) -> io::Resu
         true => (&*instance.flattened(), Vec::new()),
         false => (instance, statement::lines(instance)?),
     };
-    let has_weights = instance.maximises() && instance.is_plain();
+    let has_weights = instance.maximises() && statements.is_empty();
     let root = instance.root().filter(|_| !instance.is_plain());
     let fixed: Vec<_> = instance.vertices().filter(|&v| instance.is_fixed(v)).collect();
     let prized: Vec<_> = instance

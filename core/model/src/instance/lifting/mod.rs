@@ -54,6 +54,21 @@ pub struct Lifting {
 }
 
 impl Lifting {
+    /// For a graph that stands for no input, and has no constraints.
+    pub fn bare(allows_pruning: bool) -> Self {
+        Self {
+            input: Instance::default(),
+            vertices: Vec::new(),
+            arcs: Vec::new(),
+            has_one_exit: false,
+            is_two_way: false,
+            max_depth: None,
+            allows_pruning,
+            root: None,
+            left: Vec::new(),
+        }
+    }
+
     /// The constraints that are not built in.
     pub fn constraints(&self) -> impl Iterator<Item = &dyn Constraint> {
         self.left.iter().map(|&place| &*self.input.constraints[place].0)
