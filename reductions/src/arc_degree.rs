@@ -60,7 +60,7 @@ impl ArcDegree {
         if first.is_none() || (is_dead_end && graph.allows_pruning()) {
             self.enqueue_neighbours(graph, v);
             return graph.delete_vertex(v);
-        } else if graph.is_frozen() || graph.limits().is_some() {
+        } else if !graph.is_pliable() {
             return;
         }
         graph.lower_entries(v);

@@ -5,6 +5,8 @@
 //! a vertex is fixed if leaving it out does. A tree with an arc also has a path to it, so in a row that
 //! spans the graph the excesses of the lightest path count too.
 //!
+//! In a proof, each conclusion is that of a price so high that one unit too many exceeds any cutoff.
+//!
 //! The constraints then draw [their own conclusions](Graph::propagate_limits).
 
 use prizecut_core::Limits;
@@ -18,7 +20,7 @@ component! {
         min_span: f64 = 0.25, in 0.0..=1.0;
     }
     scratch { paths: Dijkstra }
-    supports { plain: false, limits: true, witnesses: false }
+    supports { plain: false, limits: true, witnesses: true }
 }
 
 /// The least that a vertex adds to a row in which one of its entries has a weight.
@@ -48,18 +50,25 @@ fn shares(graph: &Graph, limits: Limits<'_>) -> Vec<Share> {
     shares
 }
 
+fn witness(graph: &Graph, row: usize) -> Witness {
+    let mut multipliers = Multipliers::new(graph, &Arborescence::new(graph, None));
+    multipliers.add_price(row, Cost::LIMIT.as_f64());
+    Witness::Multipliers(multipliers.into())
+}
+
 impl ReductionTest for Capacity {
     fn reduce(&mut self, graph: &mut Graph, context: &mut Context<'_>) {
         let Some(limits) = graph.limits() else { return };
         let (shares, mut slacks) = (shares(graph, limits), limits.capacities().to_vec());
         shares.iter().for_each(|share| slacks[share.row] -= share.least);
         context.add_work(16 * graph.edge_count() + slacks.len());
-        if slacks.iter().any(|&slack| slack < 0) {
-            return graph.close();
+        if let Some(row) = slacks.iter().position(|&slack| slack < 0) {
+            return graph.because(|graph| witness(graph, row)).close();
         }
-        let (mut arcs, mut fixed) = (Vec::new(), Vec::new());
+        let mut findings = Vec::new();
         for shares in shares.chunk_by(|a, b| a.row == b.row) {
             let (row, slack) = (shares[0].row, slacks[shares[0].row]);
+            let (mut arcs, mut fixed) = (Vec::new(), Vec::new());
             fixed.extend(
                 shares.iter().filter(|share| -share.least > slack).map(|share| share.vertex),
             );
@@ -89,9 +98,16 @@ impl ReductionTest for Capacity {
                     );
                 }
             }
+            // A witness takes the checker through the whole graph, which a short row is not worth.
+            if (spans || !graph.wants_witnesses()) && arcs.len() + fixed.len() > 0 {
+                findings.push((row, arcs, fixed));
+            }
         }
-        arcs.into_iter().for_each(|arc| graph.delete_arc(arc));
-        fixed.into_iter().for_each(|v| graph.fix(v));
+        for (row, arcs, fixed) in findings {
+            let mut graph = graph.because(|graph| witness(graph, row));
+            arcs.into_iter().for_each(|arc| graph.delete_arc(arc));
+            fixed.into_iter().for_each(|v| graph.fix(v));
+        }
         context.add_work(2 * self.paths.take_work() + graph.propagate_limits());
     }
 }

@@ -9,17 +9,34 @@ use crate::graph::{Cost, Graph, INFINITE};
 use crate::instance::Instance;
 use crate::number::{MAX_PLACES, Number};
 use crate::rules::{Row, Term};
-use crate::statement::Sides;
 use crate::stream::Stream;
 use crate::tree::Tree;
 use crate::{Checked, require};
 
 const MAX_TICKS: Cost = 1 << 62;
 
-/// One *count* is 10^`place`, and so many `ticks`.
+/// One *count* is 10^`place`. A term whose next 18 digits are one of the `ties`, with none after them,
+/// is rounded alike wherever it stands: down for so many of the first, and else up.
+#[derive(Clone, Copy)]
+pub struct Rounding<'a> {
+    pub place: i64,
+    pub ties: &'a [Cost],
+    pub lowered: usize,
+}
+
+impl Rounding<'_> {
+    fn count(self, term: Number<'_>, is_paid: bool, cap: Cost) -> Cost {
+        let fine = |up| term.count(self.place - 18, up, 1 << 123);
+        let rest = (!self.ties.is_empty()).then(|| fine(false) % 10i128.pow(18));
+        let tie = self.ties.iter().position(|&tie| Some(tie) == rest);
+        let tie = tie.filter(|_| fine(false) == fine(true));
+        term.count(self.place, tie.map_or(is_paid, |tie| tie >= self.lowered), cap)
+    }
+}
+
+/// One count is so many `ticks`.
 pub struct Scale<'a> {
     instance: &'a Instance<'a>,
-    pub place: i64,
     ticks: Cost,
     /// The tree's loss in counts. No value counts for more.
     pub cap: Cost,
@@ -35,33 +52,29 @@ pub struct Scale<'a> {
 impl<'a> Scale<'a> {
     pub fn read(
         instance: &'a Instance<'a>,
-        tree: Option<Tree>,
-        sides: &Sides,
+        tree: Option<&Tree>,
+        rounding: Rounding<'_>,
         stream: &mut Stream,
     ) -> Checked<Self> {
-        let place = stream.index()? as i64 - MAX_PLACES;
         let (ticks, unit, cutoff) = (stream.amount()?, stream.amount()?, stream.amount()?);
-        require!(place <= MAX_PLACES && ticks > 0 && unit > 0, "the scale is out of range");
-        let up = |term: Number<'_>| term.count(place, true, MAX_TICKS);
+        require!(ticks > 0 && unit > 0, "the scale is out of range");
+        let up = |term: Number<'_>| rounding.count(term, true, MAX_TICKS);
         let sum = |tree: &Tree| tree.terms(instance).map(up).sum::<Cost>();
         // Between them, these two have every term.
         let [none, all] = [false, true].map(|has_all| Tree::trivial(instance, has_all));
-        let cap = tree.as_ref().map_or_else(|| sum(&none) + sum(&all) + 1, sum);
+        let cap = tree.map_or_else(|| sum(&none) + sum(&all) + 1, sum);
         require!(cap.max(unit) < MAX_TICKS / ticks, "the scale is too fine");
         require!(cutoff == cap || (cutoff < cap && tree.is_some()), "the cutoff is out of range");
 
-        let count = |term: Number<'_>, is_paid| term.count(place, is_paid, cap);
-        let (Tree { vertices, edges }, mut stakes) = (tree.unwrap_or(none), Vec::new());
-        for (v, inside) in instance.vertices.iter().zip(vertices) {
+        let count = |term: Number<'_>, is_paid| rounding.count(term, is_paid, cap);
+        let (Tree { vertices, edges }, mut stakes) = (tree.unwrap_or(&none), Vec::new());
+        for (v, &inside) in instance.vertices.iter().zip(vertices) {
             let without = if v.is_required { cap } else { count(v.prize.gain(), !inside) };
             let with = count(v.weight, inside) + count(v.prize.negated().gain(), inside);
             stakes.push([without, with]);
         }
-        for &(v, is_inside) in sides {
-            stakes[v] = if is_inside { [cap, stakes[v][1]] } else { [stakes[v][0]; 2] };
-        }
-        let costs = instance.edges.iter().zip(edges).map(|own| count(own.0.1, own.1)).collect();
-        Ok(Self { instance, place, ticks, cap, unit, cutoff, stakes, costs })
+        let costs = instance.edges.iter().zip(edges).map(|own| count(own.0.1, *own.1)).collect();
+        Ok(Self { instance, ticks, cap, unit, cutoff, stakes, costs })
     }
 
     fn in_ticks(&self, value: Cost) -> Checked<Cost> {
@@ -81,7 +94,7 @@ impl<'a> Scale<'a> {
     }
 
     /// A graph in which no tree with a vertex costs more than its rounded loss.
-    pub fn first_graph(&self, sides: &Sides, stream: &mut Stream) -> Checked<Graph> {
+    pub fn first_graph(&self, stream: &mut Stream) -> Checked<Graph> {
         if let Some(root) = self.instance.root {
             return self.directed(root, stream);
         }
@@ -93,9 +106,7 @@ impl<'a> Scale<'a> {
         let offset = self.stakes.iter().map(|stake| stake[1] - shift).sum::<Cost>() + shift;
         let mut graph = self.graph(|[without, with]| without - with + shift, offset)?;
         for (edge, cost) in self.instance.edges.iter().zip(&self.costs) {
-            let is_out = edge.0.iter().any(|&v| sides.contains(&(v, false)));
-            let ends = if is_out { [0; 2] } else { edge.0 };
-            graph.append_edge(ends, [self.in_ticks(cost + shift)?; 2]);
+            graph.append_edge(edge.0, [self.in_ticks(cost + shift)?; 2]);
         }
         graph.simplified()
     }

@@ -1,16 +1,12 @@
-//! The head of a proof: its claim, and the cases in which that is to be shown.
+//! The head of a proof: its claim, and the roundings under which that is to be shown.
 
-use crate::graph::Cost;
 use crate::instance::Instance;
-use crate::number::Sum;
-use crate::scale::Scale;
+use crate::number::{MAX_PLACES, Sum};
+use crate::scale::{Rounding, Scale};
 use crate::sets::Sets;
 use crate::steps::Checker;
 use crate::tree::Tree;
 use crate::{Checked, Claim, require};
-
-/// Vertices that are taken to be inside a tree, or outside.
-pub type Sides = [(usize, bool)];
 
 impl Checker<'_> {
     /// Checks a whole proof.
@@ -21,18 +17,17 @@ impl Checker<'_> {
         require!(fits, "the proof is for another instance, of {n} vertices and {m} edges");
         require!(stream.version > 1 || instance.root.is_none(), "format 1 has no arcs or limits");
         if stream.number()? == 0 {
-            let is_shown = instance.root.is_some() && self.case(None, &[]).map(|_| true)?;
+            let is_shown = instance.root.is_some() && self.cases(None).map(|_| true)?;
             require!(is_shown || is_split(instance), "the instance is not infeasible");
             return Ok(Claim::Infeasible);
         }
         let tree = Tree::read(instance, stream)?;
-        let (loss, (gap, cap)) = (Sum::new(tree.terms(instance)), self.case(Some(tree), &[])?);
+        let (loss, (gap, is_close)) = (Sum::new(tree.terms(instance)), self.cases(Some(&tree))?);
         let prizes = instance.vertices.iter().map(|vertex| vertex.prize);
         let prizes = Sum::new(prizes.filter(|prize| prize.is_negative != instance.maximises));
         let sign = if instance.maximises { -1 } else { 1 };
         let value = prizes.plus(sign, &Sum::new([instance.constant])).plus(sign, &loss);
         let (objective, bound) = (value.to_string(), value.plus(-sign, &gap).to_string());
-        let is_close = !Sum::default().plus(1_000_000_000, &gap).plus(-1, &cap).is_positive();
         let negligible_gap = is_close.then(|| gap.to_string());
         Ok(match gap.is_positive() {
             true => Claim::Between { objective, bound, negligible_gap },
@@ -40,28 +35,25 @@ impl Checker<'_> {
         })
     }
 
-    /// Checks by how much another tree on these sides can beat one, and returns that with the
-    /// rounded loss. Without a tree, it checks that there is none.
-    fn case(&mut self, tree: Option<Tree>, sides: &Sides) -> Checked<(Sum, Sum)> {
-        let instance = self.instance;
-        let Some(v) = self.stream.newer_length()?.checked_sub(1) else {
-            let scale = Scale::read(instance, tree, sides, &mut self.stream)?;
+    /// Checks by how much another tree can beat one, and says whether that is negligible. Without a
+    /// tree, it checks that there is none.
+    fn cases(&mut self, tree: Option<&Tree>) -> Checked<(Sum, bool)> {
+        let (place, mut ties) = (self.stream.index()? as i64 - MAX_PLACES, Vec::new());
+        for _ in 0..self.stream.newer_length()?.min(1 << 16) {
+            ties.push(self.stream.amount()?);
+        }
+        require!(place <= MAX_PLACES && ties.is_sorted(), "the rounding is out of range");
+        let (mut gap, mut cap) = (0, 0);
+        for lowered in 0..=ties.len() {
+            let rounding = Rounding { place, ties: &ties, lowered };
+            let scale = Scale::read(self.instance, tree, rounding, &mut self.stream)?;
+            (gap, cap) = (gap.max(scale.cap - scale.cutoff), cap.max(scale.cap));
             if scale.cutoff > 0 {
-                let graph = scale.first_graph(sides, &mut self.stream)?;
+                let graph = scale.first_graph(&mut self.stream)?;
                 self.refute((graph, 0))?;
             }
-            let value = |count: Cost| Sum::of(count, scale.place);
-            return Ok((value(scale.cap - scale.cutoff), value(scale.cap)));
-        };
-        let tree = tree.filter(|own| v < own.vertices.len() && sides.len() < 100);
-        let loss = Sum::new(tree.ok_or("the proof cannot be divided there")?.terms(instance));
-        for side in [(v, false), (v, true)] {
-            let own = Tree::read(instance, &mut self.stream)?;
-            let lead = loss.clone().plus(-1, &Sum::new(own.terms(instance)));
-            let (gap, _) = self.case(Some(own), &[sides, &[side]].concat())?;
-            require!(!lead.plus(1, &gap).is_positive(), "a side may have a better tree");
         }
-        Ok((Sum::default(), loss))
+        Ok((Sum::of(gap, place), gap * 1_000_000_000 <= cap))
     }
 }
 

@@ -6,7 +6,8 @@
 //! are exceeded together, and then turns towards those that still are.
 //!
 //! The trees are trimmed to the limits and offered. The best prices stay with the graph, where dual
-//! ascent, `flows` and the heuristics go by them.
+//! ascent, `flows` and the heuristics go by them. A proof takes only the prices, since the solves leave it
+//! no witness.
 
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ component! {
         /// The gap counts as at least this share of the bound.
         min_gap: f64 = 1e-4, in 0.0..=1.0;
     }
-    supports { plain: false, limits: true, witnesses: false }
+    supports { plain: false, limits: true, witnesses: true }
 }
 
 /// Until a tree is within the totals, the prices grow by this factor.
@@ -148,6 +149,10 @@ impl BoundHeuristic for Lagrangian {
             let line = Line { cost: found.cost.as_f64() - dot(&excesses, &prices), excesses };
             dual.tree = Tree::of_arcs(graph, found.arcs);
             (dual.lower, search.best) = (found.lower.max(Cost::ZERO), search.best.max(found.lower));
+            if graph.wants_witnesses() {
+                dual.lower =
+                    if found.lower >= search.best { context.lower_bound() } else { Cost::ZERO };
+            }
             dual.prices = Some(prices.into());
             let cutoff = dual.tree.iter().map(Tree::cost).fold(graph.cutoff(), Cost::min);
             search.advance(line, least(search.best, cutoff), &first_prices(graph, limits));

@@ -1,110 +1,155 @@
-//! The cases of a proof, and how they are written.
-//!
-//! There is one, unless rounding has made another tree cheaper that ties with the proof's. Then the
-//! proof divides at a vertex that only one of the two has, and each side rounds in favour of its own.
+//! The cases of a proof: one for each [rounding](super::rounding) of its values.
 
 use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
+use prizecut_engine::Solution;
 use prizecut_graph::Cost;
-use prizecut_model::VertexId;
-use prizecut_model::internal::Losses;
+use prizecut_model::{Decimal, Status};
 
 use super::CertificateError;
 use super::book::Book;
 use super::bytes::Bytes;
-use super::problem::Tree;
+use super::draft::Draft;
+use super::problem::{Problem, Tree};
 use super::prover::{Prover, proved};
+use super::rounding::Rounding;
 use super::shelf::Shelf;
-use super::statement::{Sides, Statement};
+use super::statement::Statement;
 
-/// Each tie can double the cases. Beyond so many, the proof is content with a negligible gap.
-pub(super) const MAX_CASES: usize = 128;
+/// After so many runs on ties, a proof is content with the gap that rounding leaves.
+const MAX_RUNS: usize = 200;
 
-pub(super) enum Case {
-    /// The bytes of its scale, its pages, and the cutoff that they prove.
-    Whole(Bytes, Box<Book>, Cost),
-    /// At a vertex. Each side comes after the bytes of its tree, the one without the vertex first.
-    Divided(VertexId, Vec<(Bytes, Case)>),
+/// What has been proved under one rounding.
+struct Case {
+    scale: Bytes,
+    book: Book,
+    cutoff: Cost,
+    /// A tree of the problem that was cheaper in the graph.
+    rival: Option<Tree>,
+}
+
+/// What has been proved.
+pub(super) struct Shown {
+    rounding: Rounding,
+    all: Vec<Case>,
+    pub bound: Decimal,
+    /// Whether that is all of the tree's loss; and whether a limit has kept it from the solve's bound.
+    pub is_exact: bool,
+    pub is_cut_short: bool,
+    /// Whether the graph has a tree below the solve's bound, which is no better in the problem.
+    pub has_met_a_tree: bool,
 }
 
 impl Case {
-    pub fn whole(statement: &Statement<'_>, book: Book, cutoff: Cost) -> Self {
-        let mut bytes = Bytes::default();
-        statement.write_scale(cutoff, &mut bytes);
-        Self::Whole(bytes, book.into(), cutoff)
+    fn new(
+        statement: &Statement<'_>,
+        book: Book,
+        prover: &mut Prover<'_>,
+    ) -> Result<Self, CertificateError> {
+        let Statement { problem, graph, .. } = statement;
+        let best = prover.advance((graph, &problem.guide()), &book, vec![(0, false)])?;
+        let (cutoff, rival) =
+            (proved(graph, &book, best.as_deref()), best.map(|own| statement.lower(&own)));
+        Ok(Self { scale: statement.scale(cutoff), book, cutoff, rival })
     }
+}
 
-    /// Proves a statement's tree exactly optimal on some sides, where another beats it by rounding.
-    /// `None` if that is no tie, or the `cases` that are left or the time run out.
-    pub fn of_tie(
-        (statement, trees): (&Statement<'_>, [&Tree; 2]),
-        sides: &Sides,
-        (prover, folder): (&mut Prover<'_>, Option<&Path>),
-        cases: &mut usize,
-    ) -> Result<Option<Self>, CertificateError> {
-        let problem = statement.problem;
-        let excess = &problem.values().loss(&trees[1].0, &trees[1].1)? - &statement.loss;
-        let mut all = [&trees[0].0[..], &trees[1].0].concat();
-        all.sort_unstable();
-        let lone = all.chunk_by(|a, b| a == b).find(|own| own.len() == 1).map(|own| own[0]);
-        let Some(v) = lone.filter(|_| excess.sign().is_eq() && problem.direction.is_none()) else {
-            return Ok(None);
+impl Shown {
+    /// Proves that no tree is better than the solve's bound, as far as the limits allow. What does not fit
+    /// in memory goes to the `folder`, unless there is a `draft`.
+    pub fn new(
+        (problem, solution): (&Problem<'_>, &Solution),
+        prover: &mut Prover<'_>,
+        folder: Option<&Path>,
+        draft: Option<&Path>,
+    ) -> Result<Self, CertificateError> {
+        let objectives = problem.objectives();
+        let least = solution.bound.filter(|_| solution.status != Status::Optimal);
+        let statement = Statement::new(problem, least.map(|bound| objectives.loss(bound).cut()))?;
+        let book = match draft {
+            Some(draft) => Draft::begin(&statement, draft)?.book()?,
+            None => Book::new(Shelf::temporary(folder)),
         };
-        let mut both = Vec::new();
-        for is_inside in [false, true] {
-            let Some(left) = cases.checked_sub(1).filter(|_| sides.len() < MAX_CASES / 2) else {
-                return Ok(None);
-            };
-            *cases = left;
-            let tree = trees[usize::from(trees[1].0.contains(&v) == is_inside)];
-            let sides = &[sides, &[(v, is_inside)]].concat();
-            let (own, book) = (
-                Statement::new(problem, Some(tree), None, sides)?,
-                Book::new(Shelf::temporary(folder)),
-            );
-            let rival = prover.advance((&own.graph, &own.guide), &book, vec![(0, false)])?;
-            let cutoff = proved(&own.graph, &book, rival.as_deref());
-            let case = match rival {
-                Some(rival) => Self::of_tie(
-                    (&own, [tree, &own.lower(&rival)]),
-                    sides,
-                    (prover, folder),
-                    cases,
-                )?,
-                None => own.is_exact(cutoff).then(|| Self::whole(&own, book, cutoff)),
-            };
-            let (Some(case), mut bytes) = (case, Bytes::default()) else { return Ok(None) };
-            problem.write_tree(tree, &mut bytes);
-            both.push((bytes, case));
+        let (case, target) = (Case::new(&statement, book, prover)?, statement.graph.target());
+        // Rounding, or a limit that the graph lacks, may have let in a tree that is no better.
+        if let Some(objective) = case.rival.as_ref().and_then(|own| problem.objective(own)) {
+            let bound = solution.bound.ok_or(CertificateError::Feasible { objective })?;
+            if objective != bound && (objective > bound) == objectives.maximise {
+                return Err(CertificateError::Refuted { objective, bound });
+            }
         }
-        Ok(Some(Self::Divided(v, both)))
+        let rival = case.rival.clone().filter(|_| solution.status == Status::Optimal);
+        let own = Self {
+            rounding: statement.rounding.clone(),
+            bound: objectives.bound(&statement.least_loss(case.cutoff)),
+            is_exact: statement.is_exact(case.cutoff),
+            is_cut_short: prover.is_stopped && case.cutoff < target,
+            has_met_a_tree: case.book.cutoff() < target,
+            all: vec![case],
+        };
+        Ok(match Self::of_ties(&statement, rival, prover, folder)? {
+            Some((rounding, all)) => {
+                let bound = objectives.bound(&statement.loss);
+                Self {
+                    rounding,
+                    all,
+                    bound,
+                    is_exact: true,
+                    is_cut_short: false,
+                    has_met_a_tree: false,
+                }
+            }
+            None => own,
+        })
     }
 
-    /// Hands `put` the packed case, after some bytes. Adds its trusted steps to those by component.
+    /// The cases that prove a statement exactly, if rounding alike what its rivals differ in gets there.
+    fn of_ties(
+        &Statement { problem, ref rounding, ref loss, .. }: &Statement<'_>,
+        mut rival: Option<Tree>,
+        prover: &mut Prover<'_>,
+        folder: Option<&Path>,
+    ) -> Result<Option<(Rounding, Vec<Case>)>, CertificateError> {
+        let (mut rounding, mut all) = (rounding.clone(), Vec::new());
+        for _ in 0..MAX_RUNS {
+            match rival.take() {
+                Some(rival)
+                    if problem.objective(&rival).is_some() && rounding.learn(problem, &rival) =>
+                {
+                    all.clear()
+                }
+                None if all.len() > rounding.ties.len() => return Ok(Some((rounding, all))),
+                None if !all.is_empty() => {}
+                _ => break,
+            }
+            rounding.lowered = all.len();
+            let Ok(own) = Statement::rounded(problem, rounding.clone(), loss.clone(), None) else {
+                break;
+            };
+            let mut case = Case::new(&own, Book::new(Shelf::temporary(folder)), prover)?;
+            rival = case.rival.take();
+            if rival.is_none() && !own.is_exact(case.cutoff) {
+                break;
+            }
+            all.push(case);
+        }
+        Ok(None)
+    }
+
+    /// Hands `put` the packed cases, after a head. Adds their trusted steps to those by component.
     pub fn write(
         self,
-        mut before: Bytes,
+        mut head: Bytes,
         put: &mut dyn FnMut(&[u8]) -> io::Result<()>,
         trusted: &mut BTreeMap<String, u64>,
     ) -> io::Result<()> {
-        match self {
-            Self::Whole(scale, book, cutoff) => {
-                before.0.extend(scale.0);
-                put(&book.pack(&before)?)?;
-                if cutoff > Cost::ZERO { book.bind(cutoff, put, trusted) } else { book.check() }
-            }
-            Self::Divided(v, both) => {
-                before.index(v.index() + 1);
-                both.into_iter().try_for_each(|(tree, case)| {
-                    case.write(
-                        Bytes([std::mem::take(&mut before.0), tree.0].concat()),
-                        put,
-                        trusted,
-                    )
-                })
-            }
+        self.rounding.write(&mut head);
+        for Case { scale, book, cutoff, .. } in self.all {
+            put(&book.pack(&Bytes([std::mem::take(&mut head.0), scale.0].concat()))?)?;
+            if cutoff > Cost::ZERO { book.bind(cutoff, put, trusted) } else { book.check() }?;
         }
+        Ok(())
     }
 }

@@ -59,7 +59,7 @@ impl Draft {
         if !is_worth_it(&problem, solution) {
             return Ok(None);
         }
-        Self::begin(&Statement::new(&problem, problem.tree.as_ref(), None, &[])?, folder).map(Some)
+        Self::begin(&Statement::new(&problem, None)?, folder).map(Some)
     }
 
     pub(super) fn begin(
@@ -71,7 +71,7 @@ impl Draft {
             let question = Question {
                 format_version: VERSION,
                 graph: &statement.graph,
-                guide: statement.guide.clone(),
+                guide: statement.problem.guide(),
             };
             let mut out = BufWriter::new(GzEncoder::new(out, Compression::fast()));
             serde_json::to_writer(&mut out, &question)?;

@@ -47,17 +47,12 @@ pub(super) struct FirstGraph {
 }
 
 impl FirstGraph {
-    /// Without the edges at some vertices. If the values are too large, it says by what factor.
-    pub fn plain(instance: &Instance, counts: &Counts, outside: &[VertexId]) -> Result<Self, i128> {
+    /// If the values are too large, it says by what factor.
+    pub fn plain(instance: &Instance, counts: &Counts) -> Result<Self, i128> {
         let net = |&[without, with]: &[i64; 2]| (without < counts.cap).then_some(without - with);
         let shift = -counts.stakes.iter().filter_map(net).fold(0, i64::min);
         let edge = |edge: EdgeId| {
-            let ends = instance.ends(edge);
-            let is_out = ends.iter().any(|v| outside.contains(v));
-            (
-                if is_out { [0; 2] } else { ends.map(VertexId::index) },
-                [Some(counts.costs[edge] + shift), None],
-            )
+            (instance.ends(edge).map(VertexId::index), [Some(counts.costs[edge] + shift), None])
         };
         let prizes = counts.stakes.iter().map(|own| Some(net(own)? + shift)).collect();
         let entered = counts.stakes.iter().map(|stake| i128::from(stake[1] - shift));

@@ -134,8 +134,14 @@ impl Ledger {
         }
     }
 
-    /// Enters a dual of the graph as it is. `voucher` answers for it if its multipliers do not.
-    pub fn enter_dual(&mut self, dual: &Dual, voucher: impl FnOnce() -> String) {
+    /// Enters a dual of the graph as it is, with this offset. `voucher` answers for it if its multipliers do not.
+    pub fn enter_dual(&mut self, dual: &Dual, offset: Cost, voucher: impl FnOnce() -> String) {
+        if dual.multipliers.is_none()
+            && !dual.has_reduced_costs()
+            && dual.lower <= self.place.lower.max(offset)
+        {
+            return;
+        }
         let is_best = dual.lower >= self.place.lower;
         self.drop_idle_dual(is_best);
         self.voucher = None;
@@ -188,14 +194,19 @@ impl Ledger {
             (&Edit::Contract(edge), None) => {
                 self.allowed.as_mut()?.push([graph.merger(edge)[0].index(), 1 + edge.index()]);
             }
-            (Edit::Arc(ArcEdit::Delete(arc)), Some(Witness::ReducedCosts)) => {
+            (
+                Edit::Arc(ArcEdit::Delete(arc)),
+                Some(Witness::ReducedCosts | Witness::Multipliers(_)),
+            ) => {
                 self.pruned[2].push(arc_number(graph, *arc));
             }
-            (Edit::DeleteVertex(v), Some(Witness::ReducedCosts)) => self.pruned[0].push(v.index()),
-            (Edit::DeleteEdge(edge), Some(Witness::ReducedCosts)) => {
+            (Edit::DeleteVertex(v), Some(Witness::ReducedCosts | Witness::Multipliers(_))) => {
+                self.pruned[0].push(v.index())
+            }
+            (Edit::DeleteEdge(edge), Some(Witness::ReducedCosts | Witness::Multipliers(_))) => {
                 self.pruned[1].push(edge.index())
             }
-            (Edit::Fix(_), Some(Witness::ReducedCosts)) => {
+            (Edit::Fix(_), Some(Witness::ReducedCosts | Witness::Multipliers(_))) => {
                 self.end_witness();
                 self.enter_bare(graph, edit).index(0);
             }
@@ -269,6 +280,13 @@ impl Scribe for Ledger {
     fn justify(&mut self, witness: Option<Witness>) {
         self.end_witness();
         match witness {
+            Some(Witness::Multipliers(own)) if own.are_known() => {
+                self.write_rows();
+                self.steps.bytes.multipliers(&own);
+                (self.last_dual, self.voucher) = (None, None);
+                self.witness = Some(Witness::Multipliers(own));
+            }
+            Some(Witness::Multipliers(_)) => {}
             Some(_) if self.is_directed => self.witness = witness,
             Some(Witness::Bridge(set, walk)) => {
                 self.begin_findings(Step::Bridge).bytes.vertices(&set).walk(&walk);
@@ -287,8 +305,10 @@ impl Scribe for Ledger {
     }
 
     fn close(&mut self, graph: &Graph) {
-        // Findings close a graph by leaving it no edge.
-        if self.allowed.is_none() && graph.edge_count() > 0 {
+        // Findings close a graph by leaving it no edge, and multipliers by their bound.
+        let is_shown =
+            self.allowed.is_some() || matches!(self.witness, Some(Witness::Multipliers(_)));
+        if !is_shown && graph.edge_count() > 0 {
             self.end_witness();
             self.trust(self.author);
             self.begin(Step::Bound).amount(graph.cutoff().min(Cost::LIMIT));

@@ -21,6 +21,7 @@ mod prover;
 mod recorder;
 mod reduced_costs;
 mod replay;
+mod rounding;
 mod shelf;
 mod spanning;
 mod statement;
@@ -36,17 +37,16 @@ pub use prizecut_graph::{Cases, Justified, Multipliers, Region, Walk, Witness};
 
 use prizecut_engine::pipeline::Pipeline;
 use prizecut_engine::{Options, Solution};
-use prizecut_model::internal::{Losses, Spooling};
-use prizecut_model::{AtomicFile, Decimal, Instance, Status, TreeError};
+use prizecut_model::internal::Spooling;
+use prizecut_model::{AtomicFile, Decimal, Instance, TreeError};
 
 use crate::settings::to_the_end;
 use book::Book;
 use bytes::Bytes;
-use cases::{Case, MAX_CASES};
+use cases::Shown;
 use problem::Problem;
-use prover::{Prover, proved};
+use prover::Prover;
 use shelf::Shelf;
-use statement::Statement;
 
 /// The last byte of a proof.
 const END: u8 = 0xff;
@@ -176,11 +176,12 @@ pub fn write_with(
     let mut problem = Problem::new(instance, solution, restated.is_some())?;
     let draft = draft.filter(|_| draft::is_worth_it(&problem, solution));
     let pipeline = &draft.map_or_else(|| pipeline.clone(), |_| draft::depth_first(pipeline));
-    let mut prover = Prover::new(pipeline, options, problem.values().objectives(), start);
+    let mut prover = Prover::new(pipeline, options, problem.objectives(), start);
 
     let mut shown = None;
     if problem.tree.is_some() || problem.direction.is_some() {
-        let own = shown.insert(prove((&problem, solution), &mut prover, file.folder(), draft)?);
+        let own =
+            shown.insert(Shown::new((&problem, solution), &mut prover, file.folder(), draft)?);
         // A limit on hops was too large to be built in, and has turned out to matter.
         if let Some(direction) = &mut problem.direction
             && own.has_met_a_tree
@@ -188,7 +189,8 @@ pub fn write_with(
             && !std::mem::replace(&mut direction.is_layered, true)
         {
             let layered = draft.map(|own| own.join("layered"));
-            *own = prove((&problem, solution), &mut prover, file.folder(), layered.as_deref())?;
+            *own =
+                Shown::new((&problem, solution), &mut prover, file.folder(), layered.as_deref())?;
         }
         if problem.tree.is_none() && !own.is_exact {
             return Err(CertificateError::Inconclusive);
@@ -213,7 +215,7 @@ pub fn write_with(
             |bytes: &[u8]| out.write_all(bytes).map(|()| written.bytes += bytes.len() as u64);
         let (packer, mut last) = (Book::new(Shelf::temporary(None)), Bytes::default());
         match shown {
-            Some(own) => own.case.write(problem.head(), &mut put, &mut written.trusted)?,
+            Some(own) => own.write(problem.head(), &mut put, &mut written.trusted)?,
             None => last = problem.head(),
         }
         last.0.push(END);
@@ -225,63 +227,4 @@ pub fn write_with(
 
 fn unwritable(path: &Path) -> impl Fn(io::Error) -> CertificateError {
     move |error| CertificateError::Unwritable { path: path.into(), error }
-}
-
-/// What has been proved.
-struct Shown {
-    case: Case,
-    bound: Decimal,
-    /// Whether that is all of the tree's loss; and whether a limit has kept it from the solve's bound.
-    is_exact: bool,
-    is_cut_short: bool,
-    /// Whether the graph has a tree below the solve's bound, which is no better in the problem.
-    has_met_a_tree: bool,
-}
-
-/// Proves that no tree is better than the solve's bound, as far as the limits allow. What does not fit in
-/// memory goes to the `folder`, unless there is a `draft`.
-fn prove(
-    (problem, solution): (&Problem<'_>, &Solution),
-    prover: &mut Prover<'_>,
-    folder: Option<&Path>,
-    draft: Option<&Path>,
-) -> Result<Shown, CertificateError> {
-    let objectives = problem.values().objectives();
-    let least = solution.bound.filter(|_| solution.status != Status::Optimal);
-    let least = least.map(|bound| objectives.loss(bound).cut());
-    let statement = Statement::new(problem, problem.tree.as_ref(), least, &[])?;
-    let book = match draft {
-        Some(draft) => Draft::begin(&statement, draft)?.book()?,
-        None => Book::new(Shelf::temporary(folder)),
-    };
-    let graph = &statement.graph;
-    let best = prover.advance((graph, &statement.guide), &book, vec![(0, false)])?;
-    let (cutoff, rival) =
-        (proved(graph, &book, best.as_deref()), best.map(|own| statement.lower(&own)));
-
-    // Rounding, or a limit that the graph lacks, may have let in a tree that is no better.
-    if let Some(objective) = rival.as_ref().and_then(|own| problem.objective(own)) {
-        let bound = solution.bound.ok_or(CertificateError::Feasible { objective })?;
-        if objective != bound && (objective > bound) == objectives.maximise {
-            return Err(CertificateError::Refuted { objective, bound });
-        }
-    }
-    let (has_met_a_tree, is_cut_short) =
-        (book.cutoff() < graph.target(), prover.is_stopped && cutoff < graph.target());
-    if let Some((tree, rival)) = problem.tree.as_ref().zip(rival).filter(|_| least.is_none())
-        && let Some(case) =
-            Case::of_tie((&statement, [tree, &rival]), &[], (prover, folder), &mut { MAX_CASES })?
-    {
-        let bound = objectives.bound(&statement.loss);
-        return Ok(Shown { case, bound, is_exact: true, is_cut_short: false, has_met_a_tree });
-    }
-    let (bound, is_exact) =
-        (objectives.bound(&statement.least_loss(cutoff)), statement.is_exact(cutoff));
-    Ok(Shown {
-        case: Case::whole(&statement, book, cutoff),
-        bound,
-        is_exact,
-        is_cut_short,
-        has_met_a_tree,
-    })
 }

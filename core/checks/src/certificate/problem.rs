@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use prizecut_engine::Solution;
 use prizecut_graph::internal::Rows;
 use prizecut_model::constraint::{MaxCost, MaxHops};
-use prizecut_model::internal::{Digits, Exact, Losses, Sorting};
+use prizecut_model::internal::{Digits, Exact, Losses, Objectives, Sorting};
 use prizecut_model::{Decimal, EdgeId, Instance, InstanceError, VertexId, stp};
 
 use super::CertificateError;
@@ -92,6 +92,10 @@ impl<'a> Problem<'a> {
 
     pub fn values(&self) -> &Instance {
         self.values.as_ref().unwrap_or(&self.single)
+    }
+
+    pub fn objectives(&self) -> Objectives {
+        self.values().objectives()
     }
 
     /// `None` if the checker cannot read it so.

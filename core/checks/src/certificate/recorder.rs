@@ -63,8 +63,9 @@ impl Observer for Recorder<'_> {
     }
 
     fn on_adopted(&self, call: Call<'_>, graph: &mut Graph, dual: &Dual) {
+        let offset = graph.offset();
         let Some(ledger) = Ledger::of(graph) else { return };
-        ledger.enter_dual(dual, || match Vec::from_iter(lock(&self.strangers).clone()) {
+        ledger.enter_dual(dual, offset, || match Vec::from_iter(lock(&self.strangers).clone()) {
             names if dual.multipliers.is_some() && !names.is_empty() => names.join(" or "),
             _ => call.component.into(),
         });

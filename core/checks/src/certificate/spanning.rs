@@ -19,7 +19,7 @@ pub(super) fn explain(graph: &mut Graph) {
         // Only weights beyond what a multiplier can outweigh come to this.
         graph.close();
     } else if let Some(ledger) = Ledger::of(graph) {
-        ledger.enter_dual(&dual, String::new);
+        ledger.enter_dual(&dual, Cost::ZERO, String::new);
     }
 }
 

@@ -43,8 +43,8 @@ pub(crate) struct Shortcuts {
     pub confinement: bool,
     /// A waiting node may give up its parent's graph, and start again from the root's.
     pub stripping: bool,
-    /// A graph may have duals besides the one that its tests follow: for the fixings, to measure a
-    /// bound's work, or from an earlier turn.
+    /// A graph may have duals besides the one that its tests follow: for the fixings, or from an
+    /// earlier turn.
     pub side_duals: bool,
     /// Copies of the root may be worked on beside it.
     pub errands: bool,
@@ -142,7 +142,8 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(pipeline: &Pipeline, needs: Needs, variant: Variant) -> Self {
-        let mut left_out = if needs.witnesses { unfit_for_proof(pipeline) } else { Vec::new() };
+        let mut left_out =
+            if needs.witnesses { unfit_for_proof(pipeline, variant) } else { Vec::new() };
         let unsuited = pipeline.entries().iter().filter(|entry| !entry.runs_on(variant));
         // Nobody misses those that were written for another problem.
         let missed = unsuited.filter(|entry| entry.support.plain && pipeline.uses(entry.name));
@@ -258,7 +259,7 @@ impl Plan {
     }
 }
 
-fn unfit_for_proof(pipeline: &Pipeline) -> Vec<(&'static str, LeftOut)> {
+fn unfit_for_proof(pipeline: &Pipeline, variant: Variant) -> Vec<(&'static str, LeftOut)> {
     let without = pipeline.settings::<Proving>("proof").without;
     let listed: Vec<_> = without.iter().flat_map(|name| pipeline.members(name)).flatten().collect();
     let reason = |entry: &Entry| match entry.support.witnesses {
@@ -267,7 +268,9 @@ fn unfit_for_proof(pipeline: &Pipeline) -> Vec<(&'static str, LeftOut)> {
         Some(false) => Some(LeftOut::GivesNoWitnesses),
         _ => Some(LeftOut::Listed),
     };
-    let used =
-        pipeline.entries().iter().filter(|entry| entry.support.plain && pipeline.uses(entry.name));
+    let used = pipeline
+        .entries()
+        .iter()
+        .filter(|entry| entry.runs_on(variant) && pipeline.uses(entry.name));
     used.filter_map(|entry| Some((entry.name, reason(entry)?))).collect()
 }

@@ -142,16 +142,14 @@ impl Contest<'_> {
     }
 
     /// Measures the [`node_work`](Account::node_work) of the bound at a place among the accounts,
-    /// at the price of one such call. A proof has no room for that.
+    /// at the price of one such call.
     pub fn appraise(&mut self, bound: usize) {
         let Some(&Task::Bound(own)) = self.books.tasks.get(bound) else { return };
         let mut work = 0;
-        if self.run.plan.shortcuts.side_duals {
-            self.count_turn();
-            self.on_root(Tactic::default(), u64::MAX, |root, context| {
-                work = Stage::new(context).appraise(root, own.slot);
-            });
-        }
+        self.count_turn();
+        self.on_root(Tactic::default(), u64::MAX, |root, context| {
+            work = Stage::new(context).appraise(root, own.slot);
+        });
         let account = &mut self.books.accounts[bound];
         (account.node_work, account.work) = (work, account.work + work);
     }

@@ -236,7 +236,9 @@ impl Graph {
         self.direction.map_or(Cost::INFINITE, |own| own.ceiling)
     }
 
-    fn is_pliable(&self) -> bool {
+    /// Whether the edits of arcs that do more than delete take effect: it is directed, and neither frozen
+    /// nor limited, nor that of a proof.
+    pub fn is_pliable(&self) -> bool {
         self.is_directed() && !self.frozen && self.limited.is_none() && !self.wants_witnesses()
     }
 

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use prizecut_model::{EdgeId, VertexId};
 
-use crate::Graph;
+use crate::{Graph, Multipliers};
 
 /// The reason for an edit. It must hold in the graph as it is just before that edit.
 ///
@@ -38,6 +38,9 @@ pub enum Witness {
     /// A dynamic programme over some regions, each listed after its two halves. The walks show the
     /// distances that its rivals need, by themselves or as chains that meet at fixed vertices.
     Programme(Vec<Region>, Vec<Walk>),
+    /// As [`Self::ReducedCosts`], but those follow from these multipliers, which can also close the graph.
+    /// No later edit may rest on an earlier dual.
+    Multipliers(Box<Multipliers>),
 }
 
 /// A set of edges in a [programme](Witness::Programme), for which the checker finds the cheapest *way*

@@ -37,7 +37,7 @@ pub struct Priced {
     pub place: usize,
     /// To [`PLACES`] binary places of a tick.
     pub multiplier: i128,
-    /// `None` for a total.
+    /// `None` for a row of the limits.
     cut: Option<Arc<Derived>>,
 }
 
@@ -84,9 +84,9 @@ impl Multipliers {
         own
     }
 
-    /// Adds a [total](Cut::Total), whose multiplier may be a fraction of a tick.
-    pub fn add_price(&mut self, total: usize, ticks: f64) {
-        self.rows.push(Priced { place: total, multiplier: exact(ticks), cut: None });
+    /// Adds a row of the graph's limits, such as a [total](Cut::Total). Its multiplier may be a fraction of a tick.
+    pub fn add_price(&mut self, row: usize, ticks: f64) {
+        self.rows.push(Priced { place: row, multiplier: exact(ticks), cut: None });
     }
 
     /// Adds that a tree with the `payer` climbs to that one's height from its root's. Heights at one
@@ -169,7 +169,7 @@ impl Multipliers {
         let (mut arcs, mut vertices, mut roots) = (Vec::new(), Vec::new(), Vec::new());
         for &(variable, weight) in terms {
             match variable {
-                Variable::Arc(arc) if graph.has_edge(arc.edge()) && is_entered(graph.head(arc)) => {
+                Variable::Arc(arc) if graph.has_arc(arc) && is_entered(graph.head(arc)) => {
                     arcs.push((arc, weight))
                 }
                 Variable::Vertex(v) if graph.has_vertex(v) => vertices.push((v, weight)),
@@ -180,7 +180,7 @@ impl Multipliers {
         arcs.sort_unstable();
         roots.sort_unstable();
         let are_all_leaving = |v| {
-            let links = graph.links(v).iter().filter(|link| is_entered(link.head));
+            let links = graph.exits(v).filter(|link| is_entered(link.head));
             roots.is_empty() && arcs == ones(links.map(|link| link.arc))
         };
         let weights =
