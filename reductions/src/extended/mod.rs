@@ -170,6 +170,7 @@ impl ReductionTest for Extended {
                     distances.around(graph, v).for_each(|near| agenda.put(near, 0));
                 }
             }
+            context.add_work(witness.map_or(0, |own| STEP_WORK * own.distances.work));
             prices.take_if(|_| snapshot.has_replacements());
             context.add_work(distances.take_search_work());
             if distances.is_full() {

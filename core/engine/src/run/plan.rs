@@ -262,8 +262,17 @@ impl Plan {
 fn unfit_for_proof(pipeline: &Pipeline, variant: Variant) -> Vec<(&'static str, LeftOut)> {
     let without = pipeline.settings::<Proving>("proof").without;
     let listed: Vec<_> = without.iter().flat_map(|name| pipeline.members(name)).flatten().collect();
+    // Branching and dual ascent go by the last tree that was built.
+    let builds = |name: &String| {
+        pipeline
+            .slot(name, Kind::Heuristic)
+            .is_some_and(|slot| pipeline.profile(slot).role == Role::Construct)
+    };
+    let guide = pipeline.settings::<Stage>("search").heuristics.into_iter().find(builds);
     let reason = |entry: &Entry| match entry.support.witnesses {
-        _ if entry.kind == Kind::Heuristic => Some(LeftOut::TreeIsKnown),
+        _ if entry.kind == Kind::Heuristic && guide.as_deref() != Some(entry.name) => {
+            Some(LeftOut::TreeIsKnown)
+        }
         _ if !listed.contains(&entry.name) => None,
         Some(false) => Some(LeftOut::GivesNoWitnesses),
         _ => Some(LeftOut::Listed),
