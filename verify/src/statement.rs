@@ -39,7 +39,8 @@ impl Checker<'_> {
     /// tree, it checks that there is none.
     fn cases(&mut self, tree: Option<&Tree>) -> Checked<(Sum, bool)> {
         let (place, mut ties) = (self.stream.index()? as i64 - MAX_PLACES, Vec::new());
-        for _ in 0..self.stream.newer_length()?.min(1 << 16) {
+        for _ in 0..self.stream.newer_length()? {
+            require!(ties.len() < 1 << 16, "there are absurdly many ties");
             ties.push(self.stream.amount()?);
         }
         require!(place <= MAX_PLACES && ties.is_sorted(), "the rounding is out of range");

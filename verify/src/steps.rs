@@ -43,6 +43,11 @@ fn size(graph: &Graph) -> usize {
     graph.vertices.len() + graph.edges.len() + graph.rows.len()
 }
 
+/// Says where a witness has failed, if one was checked.
+fn at(checked: Option<Checked>, place: impl Fn() -> String) -> Checked {
+    checked.unwrap_or(Ok(())).map_err(|reason| format!("at {}, {reason}", place()))
+}
+
 impl Checker<'_> {
     /// Checks that the next steps leave a graph no tree below its cutoff, and counts them.
     pub fn refute(&mut self, mut side: Side) -> Checked {
@@ -109,18 +114,18 @@ impl Checker<'_> {
             (Enter, false) => {
                 let (arc, mut with) = (stream.index()?, graph.clone());
                 let head = graph.ends(graph.edge(arc / 2)?)[arc % 2];
-                let mut others = graph.entries(head).filter(|other| other.0 != arc);
-                others.try_for_each(|other| with.delete_arc(other.0))?;
+                graph
+                    .entries(head)
+                    .filter(|e| e.0 != arc)
+                    .try_for_each(|e| with.delete_arc(e.0))?;
                 with.fix(head);
-                drop(others);
                 return graph.delete_arc(arc).map(|()| Some(with));
             }
             (Renumber, false) => graph.renumber(),
             (Delete, _) => {
                 let edge = graph.edge(stream.index()?)?;
-                let checked =
-                    if is_trusted { Ok(()) } else { rules::deletion(graph, edge, stream) };
-                checked.map_err(|reason| format!("at {}, {reason}", graph.edge_name(edge)))?;
+                let checked = (!is_trusted).then(|| rules::deletion(graph, edge, stream));
+                at(checked, || graph.edge_name(edge))?;
                 graph.delete_edge(edge);
             }
             (Replace, _) => {
@@ -130,21 +135,19 @@ impl Checker<'_> {
                     pairs.push([stream.index()?, stream.index()?]);
                 }
                 let checked = (!is_trusted).then(|| rules::replacement(graph, v, &pairs, stream));
-                checked.transpose().map_err(|reason| format!("at {}, {reason}", graph.name(v)))?;
+                at(checked, || graph.name(v))?;
                 graph.replace(v, &pairs)?;
             }
             (Contract, _) => {
                 let (edge, kept) = (graph.edge(stream.index()?)?, graph.vertex(stream.index()?)?);
                 let checked = (!is_trusted).then(|| rules::contraction(graph, edge, stream));
-                checked
-                    .transpose()
-                    .map_err(|why| format!("at {}, {why}", graph.edge_name(edge)))?;
+                at(checked, || graph.edge_name(edge))?;
                 graph.contract(edge, kept)?;
             }
             (Fix, _) => {
                 let v = graph.vertex(stream.index()?)?;
                 let checked = (!is_trusted).then(|| rules::fixing(graph, v, dual.as_ref(), stream));
-                checked.transpose().map_err(|reason| format!("at {}, {reason}", graph.name(v)))?;
+                at(checked, || graph.name(v))?;
                 graph.fix(v);
             }
             (Ascent | Cuts, false) => {

@@ -1,5 +1,6 @@
 //! Reads the numbers and lists of a proof.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
@@ -25,9 +26,7 @@ impl Stream {
     /// Opens a proof for an instance with so many vertices and edges. It is unpacked once in
     /// advance, so that damage or an absurd length is found before any step is checked.
     pub fn open(path: &Path, size: usize) -> Result<Self, Error> {
-        let bad = |reason: &dyn std::fmt::Display| {
-            Error::BadInput(format!("{}: {reason}", path.display()))
-        };
+        let bad = |reason: &dyn Display| Error::BadInput(format!("{}: {reason}", path.display()));
         let start = |mut file: File| {
             file.rewind().map_err(|error| bad(&error))?;
             let mut bytes = BufReader::with_capacity(1 << 16, MultiGzDecoder::new(file));
@@ -43,17 +42,18 @@ impl Stream {
         let metadata = file.metadata().ok().filter(|metadata| metadata.is_file());
         let length = metadata.ok_or_else(|| bad(&"it is not a plain file"))?.len();
         let mut first = start(file)?;
-        let (most, mut last) = ((1 << 20) + 64 * size as u64 + 100 * length, 0);
-        while let rest @ &[.., end] = first.fill().map_err(Error::Rejected)? {
-            let length = rest.len() as u64;
-            last = end;
-            first.skip(length).map_err(Error::Rejected)?;
-            if first.position > most {
-                return Err(Error::Rejected("the proof is absurdly long once unpacked".into()));
-            }
-        }
-        (last == END).then_some(()).ok_or(Error::Rejected(CUT_SHORT.into()))?;
+        first.skim((1 << 20) + 64 * size as u64 + 100 * length).map_err(Error::Rejected)?;
         start(first.bytes.into_inner().into_inner())
+    }
+
+    fn skim(&mut self, most: u64) -> Checked {
+        let mut last = 0;
+        while let &[.., end] = self.fill()? {
+            last = end;
+            self.skip(self.bytes.buffer().len() as u64)?;
+            require!(self.position <= most, "the proof is absurdly long once it is unpacked");
+        }
+        (last == END).then_some(()).ok_or(CUT_SHORT.into())
     }
 
     pub fn skip(&mut self, length: u64) -> Checked {
@@ -105,8 +105,7 @@ impl Stream {
     #[inline]
     pub fn index(&mut self) -> Checked<usize> {
         let index = self.number()?;
-        require!(index < 1 << 31, "{index} is too large for a length or an index");
-        Ok(index as usize)
+        (index < 1 << 31).then_some(index as usize).ok_or_else(|| format!("{index} is too large"))
     }
 
     /// The length of a list that format 1 does not have.

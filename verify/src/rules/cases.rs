@@ -62,10 +62,8 @@ impl Case<'_> {
         let edge = self.graph.edge(stream.index()?)?;
         let mut outer = self.graph.ends(edge).to_vec();
         outer.retain(|v| !self.stem.contains(v));
-        require!(
-            outer.len() < 2 && self.decided.iter().all(|old| old.0 != edge),
-            "a case splits on an edge that is decided, or not at the stem"
-        );
+        let is_open = outer.len() < 2 && self.decided.iter().all(|old| old.0 != edge);
+        require!(is_open, "a case splits on an edge that is decided, or not at the stem");
         require!(self.decided.len() < MAX_DECISIONS, "the cases are nested absurdly deep");
         let depth = self.decided.len();
         self.decided.push((edge, false));
@@ -92,10 +90,8 @@ impl Case<'_> {
         let is_left_bare =
             |v| graph.links(v).all(|(edge, _)| edges.contains(&edge) || self.is_out(edge));
         let vertices = stream.set(|v| {
-            require!(
-                self.stem.contains(&v) && !graph.is_fixed(v) && is_left_bare(v),
-                "a vertex to be removed may be needed"
-            );
+            let is_spare = self.stem.contains(&v) && !graph.is_fixed(v) && is_left_bare(v);
+            require!(is_spare, "a vertex to be removed may be needed");
             Ok(v)
         })?;
         let mut saving = edges.iter().map(|&edge| graph.cost(edge)).sum::<Cost>();
@@ -106,10 +102,8 @@ impl Case<'_> {
         let (mut pieces, mut count) = (Sets::new(left.len()), left.len());
         let mut join = |ends: [usize; 2]| -> Checked {
             let places = ends.map(|end| left.iter().position(|&v| v == end));
-            require!(
-                matches!(places, [Some(a), Some(b)] if pieces.unite([a, b])),
-                "a walk does not join two pieces of the stem"
-            );
+            let joins = matches!(places, [Some(a), Some(b)] if pieces.unite([a, b]));
+            require!(joins, "a walk does not join two pieces of the stem");
             count -= 1;
             Ok(())
         };
@@ -126,10 +120,8 @@ impl Case<'_> {
             wins_tie &= early.iter().all(|own| !walk.edges.contains(&own.0));
         }
         require!(count == 1, "the walks leave the tree in pieces");
-        require!(
-            saving > 0 || (saving == 0 && wins_tie),
-            "the walks cost more than what they replace, or lose the tie"
-        );
+        let pays = saving > 0 || (saving == 0 && wins_tie);
+        require!(pays, "the walks cost more than what they replace, or lose the tie");
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Inequalities that every tree with an edge satisfies, each from its derivation.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::graph::{Cost, Graph};
 use crate::stream::Stream;
@@ -34,9 +34,7 @@ impl Row {
         let row = match (stream.index()?, stream.index()?) {
             (0, place) => graph.rows.get(place).map(|row| Self::clone(row)),
             (1, need @ 1..) => Some(Self::cover(graph, need, stream)?),
-            (2, most @ ..=64) => {
-                Some(Self::overlap(graph, most, &stream.set(|v| graph.vertex(v))?))
-            }
+            (2, most @ ..=64) => Some(Self::overlap(graph, most, stream)?),
             (3, divisor @ 1..) if depth < 20 => Some(Self::rounded(graph, divisor, stream, depth)?),
             _ => None,
         };
@@ -69,7 +67,8 @@ impl Row {
 
     /// Each vertex of a set is brought by the root or by an arc. Overlaps count only at vertices
     /// with at most so many edges.
-    fn overlap(graph: &Graph, most: usize, set: &[usize]) -> Self {
+    fn overlap(graph: &Graph, most: usize, stream: &mut Stream) -> Checked<Self> {
+        let set = stream.set(|v| graph.vertex(v))?;
         let heads = |v| Vec::from_iter(graph.links(v).map(|link| link.1));
         let all = Vec::from_iter((0..graph.vertices.len()).map(heads));
         let around = |v: usize| if all[v].len() <= most { &all[v][..] } else { &[] };
@@ -83,10 +82,10 @@ impl Row {
             own.iter().for_each(|&(&t, bit)| near(t).for_each(|w| shared[w] |= 1 << bit));
             let count: Cost = all[v].iter().map(counts).sum();
             for (edge, parent) in graph.links(v) {
-                let unshared = |w: usize| Cost::from((shared[parent] | shared[w]).count_ones());
-                let first = count - unshared(parent).max(counts(&parent));
+                let earlier = |w: usize| Cost::from((shared[parent] | shared[w]).count_ones());
+                let first = count - earlier(parent).max(counts(&parent));
                 let others = around(parent).iter().filter(|&&w| w != v && !own.is_empty());
-                let usual = others.map(|&w| count - unshared(w)).max().unwrap_or(first);
+                let usual = others.map(|&w| count - earlier(w)).max().unwrap_or(first);
                 terms.push((Term::Arc(2 * edge + usize::from(v > parent)), usual));
                 extras[parent] = extras[parent].max(first - usual);
             }
@@ -95,7 +94,7 @@ impl Row {
         }
         terms.extend(graph.vertices().map(|v| (Term::Root(v), extras[v])));
         terms.retain(|term| term.1 != 0);
-        Self { terms, least: 0 }
+        Ok(Self { terms, least: 0 })
     }
 
     /// A sum of rows, divided and rounded up. The weights of some vertices fall instead.
@@ -106,16 +105,13 @@ impl Row {
             row.terms.iter().for_each(|own| *weights.entry(own.0).or_insert(0) += factor * own.1);
             least += factor * row.least;
         }
-        let lowered =
-            BTreeSet::from_iter(stream.set(|v| graph.vertex(v))?.into_iter().map(Term::Vertex));
-        for (_, weight) in weights.iter_mut().filter(|own| lowered.contains(own.0)) {
+        for v in stream.set(|v| graph.vertex(v))? {
+            let weight = weights.entry(Term::Vertex(v)).or_insert(0);
             let rest = Cost::rem_euclid(*weight, divisor);
             (*weight, least) = (*weight - rest, least - rest);
         }
         let up = |value: Cost| (value + divisor - 1).div_euclid(divisor);
-        Ok(Self {
-            terms: weights.into_iter().map(|own| (own.0, up(own.1))).collect(),
-            least: up(least),
-        })
+        let terms = weights.into_iter().map(|(term, weight)| (term, up(weight))).collect();
+        Ok(Self { terms, least: up(least) })
     }
 }

@@ -53,16 +53,12 @@ impl Walk {
 pub fn contraction(graph: &Graph, edge: usize, stream: &mut Stream) -> Checked {
     let walk = Walk::read(graph, stream)?;
     let t = walk.vertices[0];
-    require!(
-        walk.edges.first() == Some(&edge) && !walk.vertices[1..].contains(&t),
-        "the walk does not begin with it, or comes back"
-    );
+    let leaves = walk.edges.first() == Some(&edge) && !walk.vertices[1..].contains(&t);
+    require!(leaves, "the walk does not begin with it, or comes back");
     let others = || graph.links(t).filter(|link| link.0 != edge).map(|link| graph.cost(link.0));
     let second = others().min().unwrap_or(INFINITE);
-    require!(
-        graph.cost(edge) <= second.min(graph.prize(t)),
-        "it is not the cheapest at the walk's start, or exceeds the prize there"
-    );
+    let is_cheap = graph.cost(edge) <= second.min(graph.prize(t));
+    require!(is_cheap, "it is not the cheapest at the walk's start, or exceeds the prize there");
     let is_dead_end = others().nth(1).is_none() && graph.prize(t) <= second;
     require!(is_dead_end || (walk.reach <= second && walk.balance <= 0), "the walk does not pay");
     Ok(())
@@ -74,17 +70,13 @@ pub fn fixing(graph: &Graph, t: usize, dual: Option<&Dual>, stream: &mut Stream)
     let mut implying = std::collections::BTreeSet::from([t]);
     for _ in 0..stream.index()? {
         let walk = Walk::read(graph, stream)?;
-        require!(
-            walk.vertices[0] == t && walk.reach <= graph.prize(t),
-            "a walk starts elsewhere, or exceeds the prize"
-        );
+        let is_paid = walk.vertices[0] == t && walk.reach <= graph.prize(t);
+        require!(is_paid, "a walk starts elsewhere, or exceeds the prize");
         implying.extend(walk.vertices);
     }
     let without = |dual: &Dual| implying.iter().fold(dual.lower, |sum, &v| sum - dual.presences[v]);
-    let is_too_dear = |dual: &Dual| without(dual) > graph.limit;
-    require!(
-        implying.iter().any(|&v| graph.is_fixed(v)) || dual.is_some_and(is_too_dear),
-        "a tree without it may beat the bound"
-    );
+    let is_met =
+        implying.iter().any(|&v| graph.is_fixed(v)) || dual.map(without) > Some(graph.limit);
+    require!(is_met, "a tree without it may beat the bound");
     Ok(())
 }
