@@ -23,9 +23,6 @@ class Branch:
         """The same branch without its dual."""
         return Branch(self.graph.copy(), self.limit, self.unit, list(self.rows), self.bound)
 
-    def size(self) -> int:
-        return self.graph.vertex_indices + self.graph.edge_indices + len(self.rows)
-
     def can_close(self) -> bool:
         graph = self.graph
         return (
@@ -55,6 +52,7 @@ class Branch:
             require(0 <= cost <= 2**64, "an added edge's cost is out of range")
             if graph.offer(graph.edge_indices, graph.other(e, v), graph.other(f, v), cost):
                 graph.edge_indices += 1
+        require(graph.edge_indices <= 2**30, "too many edges were added")
         graph.delete_vertex(v)
 
     def contract(self, e: int, v: int) -> None:
@@ -75,3 +73,9 @@ class Branch:
         graph.prize[gone] = 0
         graph.delete_vertex(gone)
         graph.check_single([v], self.limit)
+
+
+def check_size(branches: list[Branch]) -> None:
+    size = sum(b.graph.vertex_indices + b.graph.edge_indices + len(b.rows) for b in branches)
+    terms = {id(row): len(row.terms) for branch in branches for row in branch.rows}
+    require(size + sum(terms.values()) <= 2**27, "the branches are too large")

@@ -81,7 +81,7 @@ def undirected(instance: Instance, terms: Rounded, scale: Scale) -> Branch:
 
 def directed(stream: Stream, instance: Instance, root: int, terms: Rounded, scale: Scale) -> Branch:
     n = instance.n
-    layered = stream.number() != 0
+    layered = stream.small() != 0
     layers = min(instance.hops, n) + 1 if layered and instance.hops is not None else 0
     arcs = first_arcs(instance, root, terms, layers)
     prizes = [INFINITY if out == terms.cap else scale.in_ticks(out) for out in terms.outside]
@@ -106,7 +106,8 @@ def first_arcs(
 ) -> dict[tuple[int, int], tuple[int, int | None]]:
     """For each tail and head, the arc's cost and the instance's edge that it is made from."""
     n, between = instance.n, instance.edge_between()
-    require(layers * (n + len(between)) < 2**26, "the layers are too large")
+    row_pairs = sum(len(row.pairs) for row in instance.rows)
+    require(layers * (n + len(between) + row_pairs) < 2**26, "the layers are too large")
 
     def copy(v: int, depth: int) -> int:
         return n + depth * n + v if layers else v

@@ -77,7 +77,7 @@ def check_cases(stream: Stream, instance: Instance, given: Tree | None) -> Fract
     ties: list[int] = []
     for _ in stream.items(2**16) if stream.format >= 2 else []:
         with stream.span("head: tie"):
-            ties.append(stream.number())
+            ties.append(stream.small(10**18 - 1))
             require(ties[-2:] == sorted(ties[-2:]), "the ties are not in order")
     gap = 0
     for j in range(len(ties) + 1):

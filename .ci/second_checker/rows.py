@@ -72,9 +72,9 @@ def cover(graph: Graph, k: int, listed: list[int]) -> Row:
         return calls
 
     serve(tuple(range(len(listed))), k - 1)
-    weights = Counter({w for v in listed for w in graph.at[v]})
-    weights.subtract(listed)
-    return Row([(("vertex", v), weight) for v, weight in weights.items()], k - len(listed))
+    neighbours = {w for v in listed for w in graph.at[v]}
+    weights = [(w, 1) for w in neighbours] + [(v, -1) for v in listed]
+    return Row([(("vertex", v), weight) for v, weight in weights], k - len(listed))
 
 
 def overlap(graph: Graph, most_edges: int, counted: set[int]) -> Row:

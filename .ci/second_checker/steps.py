@@ -1,7 +1,7 @@
 """The steps, which show that a graph has no cheap tree."""
 
 from . import duals
-from .branch import Branch
+from .branch import Branch, check_size
 from .bridge import bridge
 from .cases import check_delete, check_replace
 from .errors import require
@@ -88,7 +88,7 @@ class Steps:
                 graph.delete_edge(e)
             case "Replace":
                 v = stream.vertex(graph)
-                count = stream.items(branch.size())
+                count = stream.items(graph.vertex_indices + graph.edge_indices)
                 pairs = [(stream.edge(graph), stream.edge(graph)) for _ in count]
                 if not trusted:
                     check_replace(stream, graph, v, pairs)
@@ -122,6 +122,7 @@ class Steps:
                 self.enter(stream.arc(graph))
             case "Derive":
                 branch.rows.append(derive(stream, graph, branch.rows))
+                check_size([branch])
             case "Programme":
                 programme(stream, branch).apply(stream, branch)
             case "Bridge":
@@ -136,7 +137,7 @@ class Steps:
         present = self.branches[-1]
         present.dual = None
         self.branches.insert(-1, present.copy())
-        require(sum(waiting.size() for waiting in self.branches[:-1]) <= 2**27, "too much waits")
+        check_size(self.branches[:-1])
         return self.branches[-2]
 
     def enter(self, arc: int) -> None:

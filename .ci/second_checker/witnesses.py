@@ -31,7 +31,7 @@ def check_contract(stream: Stream, graph: Graph, e: int) -> None:
     require(t not in walk.vertices[1:], "the walk returns to its start")
     others = [graph.cost(other) for other in graph.at[t].values() if other != e]
     s = min(others, default=INFINITY)
+    require(graph.cost(e) <= min(s, graph.prize[t]), "the edge costs too much")
     as_leaf = len(others) <= 1 and graph.prize[t] <= s
     with stream.span("Contract by degree" if as_leaf else "Contract by a walk", start):
-        require(graph.cost(e) <= min(s, graph.prize[t]), "the edge costs too much")
         require(as_leaf or (walk.reach <= s and walk.balance <= 0), "the walk costs too much")
