@@ -28,8 +28,9 @@ impl Rounding<'_> {
     fn count(self, term: Number<'_>, is_paid: bool, cap: Cost) -> Cost {
         let fine = |up| term.count(self.place - 18, up, 1 << 123);
         let rest = (!self.ties.is_empty()).then(|| fine(false) % 10i128.pow(18));
-        let tie = self.ties.iter().position(|&tie| Some(tie) == rest);
-        let tie = tie.filter(|_| fine(false) == fine(true));
+        let tie = Some(self.ties.partition_point(|&tie| Some(tie) < rest));
+        let is_at = |&tie: &usize| rest.is_some() && self.ties.get(tie).copied() == rest;
+        let tie = tie.filter(|tie| is_at(tie) && fine(false) == fine(true));
         term.count(self.place, tie.map_or(is_paid, |tie| tie >= self.lowered), cap)
     }
 }
@@ -116,7 +117,8 @@ impl<'a> Scale<'a> {
     fn directed(&self, root: usize, stream: &mut Stream) -> Checked<Graph> {
         let (Instance { arcs, hops, rows, .. }, n) = (self.instance, self.stakes.len());
         let layers = (stream.index()? > 0).then_some(*hops).flatten().map(|hops| hops.min(n) + 1);
-        require!(layers.unwrap_or(0) * (n + arcs.len()) < 1 << 26, "the layers are absurdly large");
+        let size = rows.iter().fold(n + arcs.len(), |sum, row| sum + row.1.len());
+        require!(layers.unwrap_or(0) * size < 1 << 26, "the layers are absurdly large");
         let (mut graph, top) = (self.graph(|stake| stake[0], 0)?, n + n * layers.unwrap_or(0));
         (n..=top).for_each(|v| graph.add_vertex(if v == top { INFINITE } else { 0 }));
         let at = |v: usize, depth: usize| v + layers.map_or(0, |_| n + n * depth);

@@ -43,7 +43,8 @@ impl Checker<'_> {
             require!(ties.len() < 1 << 16, "there are absurdly many ties");
             ties.push(self.stream.amount()?);
         }
-        require!(place <= MAX_PLACES && ties.is_sorted(), "the rounding is out of range");
+        let are_fractions = ties.is_sorted() && ties.last() < Some(&10i128.pow(18));
+        require!(place <= MAX_PLACES && are_fractions, "the rounding is out of range");
         let (mut gap, mut cap) = (0, 0);
         for lowered in 0..=ties.len() {
             let rounding = Rounding { place, ties: &ties, lowered };

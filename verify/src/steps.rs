@@ -1,12 +1,14 @@
 //! Goes through a proof's steps, depth first.
 
+use std::rc::Rc;
+
 use crate::graph::{Cost, Graph};
 use crate::instance::Instance;
 use crate::rules::{self, Dual, Row};
 use crate::stream::Stream;
 use crate::{Checked, Verdict, require};
 
-/// The most vertices and edges in all the branches that wait, which take some gigabytes.
+/// The most vertices, edges and terms in all the branches that wait, which take some gigabytes.
 const MAX_WAITING: usize = 1 << 27;
 const MAX_NESTING: usize = 100;
 
@@ -39,8 +41,10 @@ pub struct Checker<'a> {
 /// A graph, and the best bound on it.
 type Side = (Graph, Cost);
 
+/// Without the terms of rows that an earlier branch has too.
 fn size(graph: &Graph) -> usize {
-    graph.vertices.len() + graph.edges.len() + graph.rows.len()
+    let own = |row: &Rc<Row>| 1 + row.terms.len() * usize::from(Rc::strong_count(row) <= 2);
+    graph.vertices.len() + graph.edges.len() + graph.rows.iter().map(own).sum::<usize>()
 }
 
 /// Says where a witness has failed, if one was checked.
@@ -62,12 +66,14 @@ impl Checker<'_> {
             dual.take_if(|dual| dual.shape != side.0.shape || is_left);
             let other = self.take(step, is_trusted, &mut side, &mut dual);
             let other = other.map_err(|why| format!("step {count} ({step:?}) fails: {why}"))?;
+            let before = self.waiting;
             self.waiting += other.as_ref().map_or(0, size);
-            require!(self.waiting <= MAX_WAITING, "the branches are nested absurdly deep");
-            waiting.extend(other.map(|graph| (graph, side.1)));
+            let held = self.waiting + if step == Derive { size(&side.0) } else { 0 };
+            require!(held <= MAX_WAITING, "the branches and their rows are absurdly large");
+            waiting.extend(other.map(|graph| (before, (graph, side.1))));
             if matches!(step, Close | Section) {
                 let Some(next) = waiting.pop() else { break };
-                (self.waiting, side) = (self.waiting - size(&next.0), next);
+                (self.waiting, side) = next;
             }
         }
         self.nesting -= 1;
@@ -131,7 +137,8 @@ impl Checker<'_> {
             (Replace, _) => {
                 let (v, mut pairs) = (graph.vertex(stream.index()?)?, Vec::new());
                 for _ in 0..stream.index()? {
-                    require!(pairs.len() < size(graph), "there are absurdly many pairs");
+                    let most = graph.vertices.len() + graph.edges.len();
+                    require!(pairs.len() < most, "there are absurdly many pairs");
                     pairs.push([stream.index()?, stream.index()?]);
                 }
                 let checked = (!is_trusted).then(|| rules::replacement(graph, v, &pairs, stream));

@@ -7,7 +7,10 @@
 //! vertex limits what it brings, whichever that other neighbour is, and the limits of a tree's arcs
 //! and of its root sum to at least its terminals in the set.
 //!
-//! The directed cuts miss this where most paths of two edges lie on a cycle of four.
+//! The directed cuts miss this where most paths of two edges lie on a cycle of four. Where most
+//! arcs have one limit, the sum is also divided by that and rounded: a tree has a whole number of them.
+
+use std::collections::BTreeMap;
 
 use prizecut_core::algorithms::bits;
 use prizecut_core::prelude::*;
@@ -57,14 +60,78 @@ impl Separator for Overlap {
         let has_doubtful = graph.terminals().any(|t| point.vertices[t] < self.min_value);
         for least in [0.0, self.min_value].into_iter().take(1 + usize::from(has_doubtful)) {
             let is_counted = |t: VertexId| graph.is_terminal(t) && point.vertices[t] >= least;
-            let cut = self.cut(graph, arborescence, is_counted, context);
+            let sum = self.sum(graph, arborescence, is_counted, context);
+            let plain = || Derivation::Overlap {
+                counted: sum.counted.clone(),
+                max_degree: self.max_degree,
+            };
+            let cut = sum.cut(graph, [1, 0]);
             if cut.violation(graph, point) > self.min_violation {
-                cuts.push(cut.because(graph, || Derivation::Overlap {
-                    counted: graph.vertices().filter(|&t| is_counted(t)).collect(),
-                    max_degree: self.max_degree,
+                cuts.push(cut.because(graph, plain));
+            }
+            let [divisor, start] = sum.rounding(graph, point);
+            let cut = sum.cut(graph, [divisor, start]);
+            if divisor > 1 && f64::from(divisor) * cut.violation(graph, point) > self.min_violation
+            {
+                cuts.push(cut.because(graph, || Derivation::Rounded {
+                    parts: vec![(1, plain())],
+                    divisor: divisor as u32,
+                    lowered: sum.counted.clone(),
+                    start: start as u32,
                 }));
             }
         }
+    }
+}
+
+/// What a tree's root and arcs bring at most, which is at least its `counted` vertices.
+struct Sum {
+    counted: Vec<VertexId>,
+    arcs: Vec<(ArcId, i32)>,
+    /// By vertex: what it brings as the root, with what its first child brings beyond the usual.
+    starts: Vec<i32>,
+    root: Option<VertexId>,
+}
+
+impl Sum {
+    /// The limit with which a solution brings most, and what its root brings beyond a multiple of that.
+    fn rounding(&self, graph: &Graph, point: &Point) -> [i32; 2] {
+        let mut brought = BTreeMap::new();
+        for &(arc, limit) in &self.arcs {
+            *brought.entry(limit).or_insert(0.0) += f64::from(limit) * point.arcs[arc];
+        }
+        let divisor =
+            brought.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |own| own.0.max(1));
+        let likely =
+            || graph.vertices().max_by(|&u, &v| point.root_arcs[u].total_cmp(&point.root_arcs[v]));
+        [divisor, self.root.or_else(likely).map_or(0, |root| self.starts[root] % divisor)]
+    }
+
+    /// With `start` taken off each root and off the bound, divided and rounded up.
+    fn cut(&self, graph: &Graph, [divisor, start]: [i32; 2]) -> Cut {
+        let up = |value: i32| (value + divisor - 1).div_euclid(divisor);
+        // A vertex stands for its inflow, so most arcs need no term.
+        let mut mosts = vec![0; graph.vertex_slots()];
+        for &(arc, limit) in &self.arcs {
+            mosts[graph.head(arc)] = up(limit).max(mosts[graph.head(arc)]);
+        }
+        let beyond =
+            |&(arc, limit): &(ArcId, i32)| (Variable::Arc(arc), up(limit) - mosts[graph.head(arc)]);
+        let (mut terms, mut weights) =
+            (Vec::from_iter(self.arcs.iter().map(beyond)), mosts.clone());
+        self.counted.iter().for_each(|&t| weights[t] -= 1);
+        for v in graph.vertices() {
+            let as_root = up(self.starts[v] - start) - mosts[v];
+            terms.push((
+                Variable::Vertex(v),
+                weights[v] + if Some(v) == self.root { as_root } else { 0 },
+            ));
+            // Any vertex may be a root once a branching has fixed it.
+            terms.extend(self.root.is_none().then_some((Variable::RootArc(v), as_root)));
+        }
+        terms.retain(|term| term.1 != 0);
+        let count = self.counted.len() as i32;
+        Cut::Linear { terms, at_least: up(count - start) - count }
     }
 }
 
@@ -80,40 +147,26 @@ impl Overlap {
         2 * limits.iter().filter(|limit| limit.usual < limit.first).count() > limits.len()
     }
 
-    fn cut(
+    fn sum(
         &mut self,
         graph: &Graph,
         arborescence: &Arborescence,
         is_counted: impl Fn(VertexId) -> bool + Copy,
         context: &mut Context<'_>,
-    ) -> Cut {
-        let (mut terms, mut limits) = (Vec::new(), Vec::new());
-        // By vertex: the most that it brings, and the most that its first child brings beyond that.
-        let (mut mosts, mut extras) =
-            (vec![0; graph.vertex_slots()], vec![0; graph.vertex_slots()]);
-        for v in graph.vertices().filter(|&v| Some(v) != arborescence.root()) {
-            limits.clear();
+    ) -> Sum {
+        let (root, mut limits) = (arborescence.root(), Vec::new());
+        for v in graph.vertices().filter(|&v| Some(v) != root) {
             context.add_work(self.limits(graph, v, is_counted, &mut limits));
-            mosts[v] = limits.iter().map(|limit| limit.usual).max().unwrap_or(0);
-            for &Limit { arc, usual, first } in &limits {
-                terms.push((Variable::Arc(arc), usual - mosts[v]));
-                extras[graph.tail(arc)] = extras[graph.tail(arc)].max(first - usual);
-            }
         }
-        for v in graph.vertices() {
-            let own = i32::from(is_counted(v));
-            let as_root = || {
-                own + extras[v]
-                    + graph.links(v).iter().filter(|link| is_counted(link.head)).count() as i32
-            };
-            let is_root = Some(v) == arborescence.root();
-            terms.push((Variable::Vertex(v), if is_root { as_root() } else { mosts[v] } - own));
-            // Any vertex may be a root once a branching has fixed it.
-            let may_start = arborescence.root().is_none();
-            terms.extend(may_start.then(|| (Variable::RootArc(v), as_root() - mosts[v])));
+        let mut starts = vec![0; graph.vertex_slots()];
+        for &Limit { arc, usual, first } in &limits {
+            starts[graph.tail(arc)] = starts[graph.tail(arc)].max(first - usual);
         }
-        terms.retain(|term| term.1 != 0);
-        Cut::Linear { terms, at_least: 0 }
+        let counted = Vec::from_iter(graph.vertices().filter(|&t| is_counted(t)));
+        for &t in &counted {
+            graph.links(t).iter().map(|link| link.head).chain([t]).for_each(|v| starts[v] += 1);
+        }
+        Sum { counted, arcs: limits.iter().map(|own| (own.arc, own.usual)).collect(), starts, root }
     }
 
     /// Appends the limit of each arc into a vertex, and returns the work that it took.
@@ -184,7 +237,7 @@ mod tests {
     #[test]
     fn no_tree_is_cut_off_and_some_are_met() {
         let mut tight = 0;
-        for seed in 0..400 {
+        for seed in 0..1200 {
             // A cube of four dimensions that has lost some edges and gained others.
             let (rng, mut instance) = (&mut Rng::new(seed), Instance::new(16).unwrap());
             let noise = [0.0, 0.05, 0.3][rng.below(3)];
@@ -207,7 +260,9 @@ mod tests {
                 let left_out = rng.bits() & rng.bits() & rng.bits();
                 let is_counted =
                     |t: VertexId| graph.is_terminal(t) && left_out >> t.index() & 1 == 0;
-                let cut = overlap.cut(graph, &arborescence, is_counted, context);
+                let rounding = [[1, 0], [2, 0], [2, 1], [3, 2]][seed as usize / 2 % 4];
+                let cut =
+                    overlap.sum(graph, &arborescence, is_counted, context).cut(graph, rounding);
                 let roots = graph.vertices().filter(|&v| arborescence.has_root_arc(v));
                 for root in roots.chain(arborescence.root()).flat_map(|root| [root; 30]) {
                     let violation = cut.violation(graph, &random_tree(graph, root, rng));

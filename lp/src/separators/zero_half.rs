@@ -181,7 +181,7 @@ fn derivation(
         parts.push((1, Derivation::Cover { terminals: vec![t], need: 1 }));
         lowered.extend(row(graph, t).map(|term| term.0).filter(|&v| values[v] > 0.5));
     }
-    Derivation::Rounded { parts, divisor: 2, lowered }
+    Derivation::Rounded { parts, divisor: 2, lowered, start: 0 }
 }
 
 #[cfg(test)]

@@ -110,8 +110,11 @@ impl Row {
             let rest = Cost::rem_euclid(*weight, divisor);
             (*weight, least) = (*weight - rest, least - rest);
         }
-        let up = |value: Cost| (value + divisor - 1).div_euclid(divisor);
+        let (start, up) =
+            (stream.index()? as Cost, |x: Cost| (x + divisor - 1).div_euclid(divisor));
+        let roots = graph.vertices().filter(|_| start > 0);
+        roots.for_each(|v| *weights.entry(Term::Root(v)).or_insert(0) -= start);
         let terms = weights.into_iter().map(|(term, weight)| (term, up(weight))).collect();
-        Ok(Self { terms, least: up(least) })
+        Ok(Self { terms, least: up(least - start) })
     }
 }

@@ -38,11 +38,12 @@ impl Bytes {
             Derivation::Overlap { counted, max_degree } => {
                 self.number(2).index(*max_degree).vertices(counted);
             }
-            Derivation::Rounded { parts, divisor, lowered } => {
+            Derivation::Rounded { parts, divisor, lowered, start } => {
                 let part = |own: &mut Self, (factor, part): &(u32, _)| {
                     own.number((*factor).into()).derivation(part);
                 };
                 self.number(3).number((*divisor).into()).list(parts, part).vertices(lowered);
+                self.number((*start).into());
             }
             _ => unreachable!("the format has every kind of derivation"),
         }

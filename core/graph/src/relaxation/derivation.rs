@@ -37,6 +37,8 @@ pub enum Derivation {
         divisor: u32,
         /// The weights of these are rounded down instead, and the bound loses what they do.
         lowered: Vec<VertexId>,
+        /// A tree has one root, so this can first be taken off the weight of each and off the bound.
+        start: u32,
     },
 }
 

@@ -3,7 +3,8 @@
 use crate::text::quoted;
 
 /// Sections and keywords of problems that this solver would otherwise misread.
-const REFUSED: [(&str, &str); 1] = [("Obstacles", "obstacles")];
+const REFUSED: [(&str, &str); 2] =
+    [("Obstacles", "obstacles"), ("Rows", "the rows of a proof's instance")];
 /// Keywords that are read in the graph's or the terminals' section, and must not be skipped elsewhere.
 const PLACED: [&str; 6] = ["A", "AA", "Arcs", "HopLimit", "Budget", "Groups"];
 /// Sections that say nothing about the problem. `Tree` is PACE's `Tree Decomposition`.
