@@ -13,6 +13,7 @@
 
 mod build;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::constraint::Constraint;
@@ -117,8 +118,8 @@ impl Instance {
         self.lifting.as_ref()
     }
 
-    /// A solution of the input as a tree of this lifted instance. `None` if it has no place here,
-    /// because some better tree has.
+    /// A solution of the input as a tree of this lifted instance, in which an arc that was left out gives
+    /// way to the parallel one that was kept. `None` if it has no place here, because some better tree has.
     pub(super) fn lift_tree(
         &self,
         lifting: &Lifting,
@@ -127,11 +128,21 @@ impl Instance {
     ) -> Option<(Vec<VertexId>, Vec<EdgeId>)> {
         let input = &lifting.input;
         let mut may_begin = vec![false; input.vertex_count()];
+        let mut is_kept = vec![false; 2 * input.edge_count()];
         for meaning in lifting.arcs.iter().copied().chain(lifting.root.map(Meaning::Root)) {
-            if let Meaning::Root(v) = meaning {
-                may_begin[v] = true;
+            match meaning {
+                Meaning::Root(v) => may_begin[v] = true,
+                Meaning::Arc(arc) => is_kept[arc] = true,
+                Meaning::Nothing => {}
             }
         }
+        // A leaf need not have an arc to its neighbour, since the tree can begin there.
+        let ends = |arc: ArcId| [input.tail(arc), input.head(arc)];
+        let mut lacking: HashSet<_> = edges.iter().flat_map(|edge| edge.arcs()).map(ends).collect();
+        for arc in input.edges().flat_map(EdgeId::arcs).filter(|&arc| is_kept[arc]) {
+            lacking.remove(&ends(arc));
+        }
+        lacking.into_iter().for_each(|[tail, _]| may_begin[tail] = false);
         let tree = input.orient(vertices, edges, |v| may_begin[v]).ok()?;
         let mut entries = vec![None; input.vertex_count()];
         for &Place { vertex, arc, .. } in tree.places() {
@@ -144,7 +155,8 @@ impl Instance {
                     || vertices.is_empty()
             }
             own @ Meaning::Root(v) => entries[v] == Some(own),
-            own @ Meaning::Arc(arc) => entries[input.head(arc)] == Some(own),
+            Meaning::Arc(arc) => matches!(entries[input.head(arc)], Some(Meaning::Arc(given))
+                if given == arc || (!is_kept[given] && input.tail(given) == input.tail(arc))),
         };
         let (vertices, edges) = self.reach(self.root?, is_wanted);
         (lifting.lower(edges.iter().copied()).0.places.len() == tree.places.len())
