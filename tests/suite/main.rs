@@ -15,7 +15,6 @@ mod columns;
 mod comparisons;
 mod conformance;
 mod exactness;
-mod forgeries;
 mod geojson;
 mod helpers;
 mod hubs;

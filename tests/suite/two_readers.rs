@@ -1,5 +1,6 @@
 //! The solver and the checker each have a reader of STP. Whatever both accept, they read alike.
 
+use prizecut::certificate::CertificateError;
 use prizecut::verify::{Claim, Error};
 use prizecut::{Instance, Rng, certificate, stp};
 
@@ -7,13 +8,17 @@ use crate::certificates::Files;
 use crate::helpers::{cases, options, pipeline, prove};
 
 /// Each value is a part of the optimum, so a proof fits only the reading that it was made for.
-const FILES: [&str; 2] = [
+const FILES: [&str; 4] = [
     "33D32945 STP File\nSECTION Comment\nName \"x\"\nEND\nSECTION Graph\nNodes 4\nEdges 2\n\
      E 1 2 1.5\nE 2 3 2e1\nEND\nSECTION Terminals\nTerminals 3\nRootP 1\nT 3\nTP 4 300\nEND\n\
      SECTION NodeWeights\nNW 4000\nNW 50000\nNW 600000\nNW 0\nEND\n\
      SECTION Presolve\nFixed 7000000\nEND\nEOF\n",
     "SECTION Graph\nNodes 3\nE 1 2\nE 2 3 1\nEND\nSECTION Comment\nEND\n\
      SECTION Terminals\nT 1 9000\nT 2 -20\nT 3 500\nEND\nSECTION Presolve\nLower 1\nFixed .5\nEND",
+    "SECTION Graph\nNodes 5\nArcs 4\nHopLimit 2\nA 1 2 1\nAA 3 2 7 20\nA 4 1 2 300\nE 3 5 0\nEND\n\
+     SECTION Terminals\nRoot 1\nT 3\nT 4\nTP 5 4000\nEND\n",
+    "SECTION Graph\nNodes 4\nEdges 3\nRoot 1\nBudget 5\nHopLimit 3\nE 1 2 2\nE 2 3 3\nE 1 4 4\nEND\n\
+     SECTION ProfitableVertices\nProfitableVertices 3\nPV 2 1\nPV 3 200\nPV 4 30\nEND\nEOF\n",
 ];
 const PIECES: [&str; 30] = [
     " ",
@@ -82,12 +87,15 @@ fn whatever_both_accept_they_read_alike() {
     let (mut proved, mut optimum) = (None::<Instance>, None);
     let (mut alike, mut refused) = (0, 0);
     for seed in 0..cases(40_000) {
-        let bytes = mutated(FILES[usize::from(seed % 1000 < 300)], &mut Rng::new(seed));
+        let bytes = mutated(FILES[seed as usize / 250 % FILES.len()], &mut Rng::new(seed));
         let Ok(instance) = stp::parse(&bytes[..], "file") else { continue };
         if proved.as_ref() != Some(&instance) {
             let solution = prove(&instance, &pipeline, &options);
             let task = (&instance, &pipeline, &solution);
-            certificate::write(task, &options, &files.proof, None).unwrap();
+            match certificate::write(task, &options, &files.proof, None) {
+                Err(CertificateError::NotRestated) => continue,
+                written => drop(written.unwrap()),
+            }
             (proved, optimum) = (Some(instance), solution.objective);
         }
         std::fs::write(&files.instance, &bytes).unwrap();

@@ -225,14 +225,11 @@ fn no_tree_is_explained() {
 }
 
 #[test]
-fn analyses_and_certificates_refuse_by_name() {
+fn analyses_refuse_by_name() {
     for name in ["sweep", "best", "explain"] {
         let refused = refusal(&mut command(&format!("{name} {SIGNALS} --max-cost 2")));
         assert!(refused.contains(&format!("`{name}` takes no arcs")), "{refused}");
     }
-    let proof = Folder::new();
-    let solve = format!("solve {SIGNALS} --directed --certificate {}", proof.path("proof"));
-    assert!(refusal(&mut command(&solve)).contains("certificates do not cover"));
 }
 
 #[cfg(unix)]

@@ -2,4 +2,4 @@
 
 mod files;
 mod mixes;
-mod problem;
+pub mod problem;

@@ -6,7 +6,7 @@ use prizecut::constraint::{
 };
 use prizecut::{Instance, Objective, Rng, VertexId};
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Problem {
     /// The ends, the cost, and whether it is one-way.
     edges: Vec<([usize; 2], i64, bool)>,
@@ -70,6 +70,25 @@ impl Problem {
             edges,
             prizes,
         }
+    }
+
+    /// The same with one cost lower, one prize higher or the limits looser.
+    pub fn eased(&self, rng: &mut Rng) -> Self {
+        let (mut own, step) = (self.clone(), 1 << rng.below(4));
+        let (edge, v) = (rng.below(own.edges.len()), rng.below(own.prizes.len()));
+        match rng.below(4) {
+            0 => own.edges[edge].1 = (own.edges[edge].1 - step).max(0),
+            1 => own.prizes[v] += step,
+            _ => {
+                own.max_cost = own.max_cost.map(|most| most + step);
+                own.min_prize = own.min_prize.map(|least| (least - step).max(0));
+                own.min_vertices = own.min_vertices.map(|least| least.saturating_sub(1));
+                for most in [&mut own.max_vertices, &mut own.max_hops, &mut own.max_degree] {
+                    *most = most.map(|most| most + 1);
+                }
+            }
+        }
+        own
     }
 
     pub fn instance(&self) -> Instance {

@@ -1,5 +1,10 @@
 //! What the solver proves, the checker accepts.
 
+mod drafts;
+mod forgeries;
+mod limits;
+mod rules;
+
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
@@ -7,6 +12,7 @@ use std::time::Duration;
 use prizecut::certificate::{self, Certificate, CertificateError};
 use prizecut::conformance::{optimum, small_instance};
 use prizecut::generate::{Shape, generate};
+use prizecut::prelude::*;
 use prizecut::verify::{Claim, Error, Verdict, verify};
 use prizecut::{Decimal, Instance, Options, Pipeline, Rng, Solution, Status};
 
@@ -44,6 +50,15 @@ impl Files {
         prizecut::stp::write(task.0, "", &mut text).unwrap();
         std::fs::write(&self.instance, text).unwrap();
         certificate::write(task, options, &self.proof, None)
+    }
+
+    /// Has the solver restate the instance, as it does for flags and tables.
+    fn restate(
+        &self,
+        task: (&Instance, &Pipeline, &Solution),
+        options: &Options,
+    ) -> Result<Certificate, CertificateError> {
+        certificate::write(task, options, &self.proof, Some(&self.instance))
     }
 
     pub fn verify(&self) -> Result<Verdict, Error> {
@@ -136,22 +151,45 @@ fn random_pipelines_are_certified_but_for_what_has_no_witness() {
     assert!(trusted > 50, "{trusted}");
 }
 
+component! {
+    /// Gives each vertex of a tree a neighbour, and the checker no derivation.
+    struct Underived("underived") {}
+}
+
+impl Separator for Underived {
+    fn separate(
+        &mut self,
+        graph: &Graph,
+        _: &Arborescence,
+        point: &Point,
+        cuts: &mut Vec<Cut>,
+        _: &mut Context<'_>,
+    ) {
+        for v in graph.vertices() {
+            let neighbours = || graph.links(v).iter().map(|link| link.head);
+            if neighbours().map(|w| point.vertices[w]).sum::<f64>() < point.vertices[v] - 0.01 {
+                let terms = neighbours().map(|w| (w, 1)).chain([(v, -1)]);
+                let terms = terms.map(|(w, weight)| (Variable::Vertex(w), weight)).collect();
+                cuts.push(Cut::Linear { terms, at_least: 0 });
+            }
+        }
+    }
+}
+
 #[test]
 fn a_fixing_that_rests_on_a_trusted_bound_is_trusted_too() {
-    let instance = prizecut::conformance::sketch(
-        "1-0:63 2-1:10 3-0:93 4-3:88 5-0:21 6-3:63 7-2:4 8-3:48 8-3:19 2-3:71 8-7:86 2-5:77 \
-         6-1:98 6-5:81 2-7:20 6-0:44 6-1:72 6-3:29 0-5:4 4-1:60 1-8:72 7-1:2 4-7:43 1-6:66 5-3:83 \
-         5-4:11 8-7:10 0-1:59 0=33 2=46 4=15 6=22 8=69",
-    );
-    let settings = [
-        "presolve.reductions=rooting",
-        "presolve.bounds=lp",
-        "lp.separators=cover",
-        "proof.without=",
-    ];
-    let verdict =
-        Files::new().certify(&instance, &pipeline("clarabel", &settings, &[]), &options(1, 0));
-    assert!(verdict.trusted["cover"] > 1, "{verdict:?}");
+    let mut registry = prizecut::registry();
+    registry.add_separator::<Underived>();
+    let mut pipeline = Pipeline::load(&registry, "clarabel").unwrap();
+    ["presolve.reductions=rooting", "presolve.bounds=lp", "lp.separators=underived"]
+        .iter()
+        .for_each(|setting| pipeline.set(setting).unwrap());
+    let (files, mut fixings) = (Files::new(), 0);
+    for seed in 0..cases(400) {
+        let verdict = files.certify(&small_instance(seed), &pipeline, &options(1, seed));
+        fixings += u64::from(verdict.trusted.get("underived") > Some(&1));
+    }
+    assert!(fixings > 3, "{fixings}");
 }
 
 #[test]
@@ -161,7 +199,7 @@ fn a_cut_on_the_root_is_not_taken_for_flow_balance() {
     let settings = ["presolve.reductions=", "presolve.bounds=lp", separators, "proof.without="];
     let verdict =
         Files::new().certify(&instance, &pipeline("clarabel", &settings, &[]), &options(1, 0));
-    assert!(!verdict.trusted.is_empty(), "{verdict:?}");
+    assert_eq!(verdict.claim, Claim::Optimal("25".into()));
 }
 
 #[test]

@@ -11,11 +11,11 @@ use prizecut::prelude::*;
 use prizecut::verify::{Claim, Error, Verdict};
 use prizecut::{Decimal, Instance, Pipeline, Rng};
 
-use crate::certificates::{Files, proved};
+use super::{Files, proved};
 use crate::helpers::{cases, options, pipeline, prove};
 use crate::problems::variant;
 
-const MAGIC: &[u8] = b"prizecut proof 1\n";
+const MAGIC: &[u8] = b"prizecut proof 2\n";
 
 fn pack(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
@@ -23,7 +23,7 @@ fn pack(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-fn read_numbers(files: &Files) -> Vec<u64> {
+pub fn read_numbers(files: &Files) -> Vec<u64> {
     let mut bytes = Vec::new();
     MultiGzDecoder::new(&std::fs::read(&files.proof).unwrap()[..]).read_to_end(&mut bytes).unwrap();
     let words = bytes[MAGIC.len()..bytes.len() - 1].split_inclusive(|&byte| byte < 0x80);
@@ -32,7 +32,7 @@ fn read_numbers(files: &Files) -> Vec<u64> {
         .collect()
 }
 
-fn write_numbers(files: &Files, numbers: &[u64]) {
+pub fn write_numbers(files: &Files, numbers: &[u64]) {
     let mut bytes = MAGIC.to_vec();
     for mut number in numbers.iter().copied() {
         while number >= 0x80 {
@@ -47,24 +47,34 @@ fn write_numbers(files: &Files, numbers: &[u64]) {
 /// Whether the checker has rejected the proof. If not, its claim must be true.
 #[track_caller]
 fn is_rejected(verdict: Result<Verdict, Error>, instance: &Instance, seed: u64) -> bool {
+    rejection(verdict, || optimum(instance), seed).is_some()
+}
+
+/// The same, with the reason.
+#[track_caller]
+pub fn rejection(
+    verdict: Result<Verdict, Error>,
+    optimum: impl FnOnce() -> Option<Decimal>,
+    seed: u64,
+) -> Option<String> {
     match verdict {
         Ok(Verdict { trusted, .. }) if !trusted.is_empty() => {}
         Ok(Verdict { claim: Claim::Between { objective, bound, .. }, .. }) => {
-            let mut ends = [objective, bound].map(|value| value.parse::<Decimal>().ok());
-            ends.sort();
-            assert!((ends[0]..=ends[1]).contains(&optimum(instance)), "seed {seed}");
+            let [a, b] = [objective, bound].map(|value| value.parse::<f64>().unwrap());
+            let is_between = |own: Decimal| (a.min(b)..=a.max(b)).contains(&own.to_f64());
+            assert!(optimum().is_some_and(is_between), "seed {seed}");
         }
         Ok(Verdict { claim, .. }) => {
-            assert_eq!(proved(&claim), Some(optimum(instance).map(Decimal::to_f64)), "seed {seed}")
+            assert_eq!(proved(&claim), Some(optimum().map(Decimal::to_f64)), "seed {seed}")
         }
-        Err(Error::Rejected(_)) => return true,
+        Err(Error::Rejected(reason)) => return Some(reason),
         Err(other) => panic!("seed {seed}: {other}"),
     }
-    false
+    None
 }
 
 /// The same with one cost lower or one prize higher, so that another tree may be better.
-fn tempting(instance: &Instance, rng: &mut Rng) -> Instance {
+pub fn tempting(instance: &Instance, rng: &mut Rng) -> Instance {
     let (mut changed, step) = (Instance::new(instance.vertex_count()).unwrap(), 1 << rng.below(5));
     let place = rng.below(instance.vertex_count() + instance.edge_count());
     let whole = |value: Decimal| value.to_f64() as i64;
@@ -82,7 +92,7 @@ fn tempting(instance: &Instance, rng: &mut Rng) -> Instance {
     changed
 }
 
-/// Between them, their proofs have every kind of step.
+/// Between them, their proofs have every kind of step but those of `rules`.
 fn pipelines() -> [Pipeline; 5] {
     let extended = ["presolve.reductions=extended", "components.extended.max_boundary=1"];
     [
@@ -122,7 +132,7 @@ fn a_proof_does_not_pass_for_an_instance_with_a_better_tree() {
 }
 
 /// With a number changed, or a few dropped, repeated or put in.
-fn mutated(numbers: &[u64], rng: &mut Rng) -> Vec<u64> {
+pub fn mutated(numbers: &[u64], rng: &mut Rng) -> Vec<u64> {
     let (mut numbers, place) = (numbers.to_vec(), rng.below(numbers.len()));
     let (old, run) = (numbers[place], place..numbers.len().min(place + 1 + rng.below(12)));
     match rng.below(8) {
@@ -366,7 +376,7 @@ fn a_damaged_truncated_or_absurd_file_is_rejected_for_what_it_is() {
             .contains("absurdly long")
     );
     assert!(
-        matches!(reason(&pack(b"prizecut proof 2\n")), Error::BadInput(why) if why.contains("format 2"))
+        matches!(reason(&pack(b"prizecut proof 3\n")), Error::BadInput(why) if why.contains("format 3"))
     );
     write_numbers(&files, &[&numbers[..3], &[(1 << 31) - 1]].concat());
     assert!(matches!(files.verify(), Err(Error::Rejected(_))));
