@@ -9,9 +9,10 @@ from random import Random
 
 from . import mutations
 from .mutations import Accepted
-from .programs import Outcome, solve, verify
+from .programs import NoProof, Outcome, solve, verify
 from .proof import TRUSTED, VERIFIED, Verdict, judge
 from .recipes import PIPELINES, RECIPES
+from .samples import Sample
 from .tally import KINDS, NOT_WRITTEN, Tally
 
 STORED = Path(__file__).resolve().parents[2] / "tests" / "stored" / "4"
@@ -38,15 +39,16 @@ class Comparison:
         if outcome == Outcome.of(verdict) and (mutated or outcome.status in (VERIFIED, TRUSTED)):
             self.tally.add(verdict, mutated)
             return verdict
+        self.fail(f"{name}\n{output}but {Outcome.of(verdict)} {verdict.reason}", instance, proof)
+        return verdict
+
+    def fail(self, message: str, instance: bytes, proof: bytes = b"") -> None:
         self.failures += 1
-        print(
-            f"FAILURE {self.failures}: {name}\n{output}but {Outcome.of(verdict)} {verdict.reason}\n"
-        )
+        print(f"FAILURE {self.failures}: {message}\n")
         if self.keep:
             self.keep.mkdir(parents=True, exist_ok=True)
             (self.keep / f"{self.failures}.stp").write_bytes(instance)
             (self.keep / f"{self.failures}.proof").write_bytes(proof)
-        return verdict
 
     def honest(self, name: str, instance: bytes, proof: bytes) -> list[Accepted]:
         """Checks a proof of the solver's, and returns it if it is fit for mutation."""
@@ -55,6 +57,13 @@ class Comparison:
         data = gzip.decompress(proof)
         fit = verdict.status in (VERIFIED, TRUSTED) and len(data) <= MOST_BYTES
         return [Accepted(name, instance, data, verdict.log)] if fit else []
+
+    def prove(self, name: str, sample: Sample, options: list[str]) -> list[Accepted]:
+        try:
+            return self.honest(name, *solve(self.folder, sample, options))
+        except NoProof as error:
+            self.fail(f"{name}\n{error}", sample.text().encode())
+            return []
 
     def collect(self, seed: int) -> list[Accepted]:
         stored = (STORED / "instance.stp").read_bytes(), (STORED / "proof").read_bytes()
@@ -66,8 +75,7 @@ class Comparison:
             for make, pipelines in RECIPES:
                 for i, pipeline in enumerate(pipelines.split()):
                     name = f"seed {seed}, round {turn}, {make.__name__} {i}, {pipeline}"
-                    files = solve(self.folder, make(Random(name)), PIPELINES[pipeline])
-                    proofs += self.honest(name, *files)
+                    proofs += self.prove(name, make(Random(name)), PIPELINES[pipeline])
         return proofs
 
     def mutate(self, rng: Random, proofs: list[Accepted]) -> None:

@@ -10,6 +10,10 @@ from .proof import Claim, Verdict
 from .samples import Sample
 
 
+class NoProof(Exception):
+    """The solver failed, or took far too long."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What the two checkers must agree on."""
@@ -25,7 +29,7 @@ class Outcome:
 
 
 def run(*command: str | Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=120)
+    return subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=30)
 
 
 def solve(folder: Path, sample: Sample, options: list[str]) -> tuple[bytes, bytes]:
@@ -33,10 +37,13 @@ def solve(folder: Path, sample: Sample, options: list[str]) -> tuple[bytes, byte
     instance, proof = folder / "sample.stp", folder / "sample.proof"
     instance.write_text(sample.text())
     fixed = ["--threads=1", "--node-limit=40", "--json", f"--certificate={proof}"]
-    result = run("prizecut", "solve", instance, *fixed, *sample.flags, *options)
+    try:
+        result = run("prizecut", "solve", instance, *fixed, *sample.flags, *options)
+    except subprocess.TimeoutExpired as error:
+        raise NoProof(str(error)) from None
     certificate = json.loads(result.stdout or "{}").get("certificate")
     if not certificate:
-        raise SystemExit(f"no proof from {result.args}:\n{result.stderr}\n{sample.text()}")
+        raise NoProof(f"no proof from {result.args}:\n{result.stderr}")
     return Path(certificate["instance"]).read_bytes(), proof.read_bytes()
 
 

@@ -95,7 +95,8 @@ def overlap(graph: Graph, most_edges: int, counted: set[int]) -> Row:
                 usual = max((len(unseen(new, v, w)) for w in graph.at[u] if w != v), default=first)
             terms.append((("arc", arc_into_u ^ 1), usual))
             excess = max(excess, first - usual)
-        terms.append((("start", u), len(graph.at[u].keys() & counted) + (u in counted) + excess))
+        terms.append((("start", u), len(graph.at[u].keys() & counted) + (u in counted)))
+        terms.append((("start", u), excess))
     return Row(terms, 0)
 
 
