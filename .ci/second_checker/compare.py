@@ -8,9 +8,10 @@ from pathlib import Path
 from random import Random
 
 from . import mutations
+from .forgeries import forgeries
 from .mutations import Accepted
 from .programs import NoProof, Outcome, solve, verify
-from .proof import TRUSTED, VERIFIED, Verdict, judge
+from .proof import REJECTED, TRUSTED, VERIFIED, Verdict, judge
 from .recipes import PIPELINES, RECIPES
 from .samples import Sample
 from .tally import KINDS, NOT_WRITTEN, Tally
@@ -99,6 +100,13 @@ class Comparison:
             packed = mutations.apply(proof, [])
             self.check(f"{proof.name}: instance changed", instance, packed, mutated=True)
 
+    def forge(self) -> None:
+        for name, twin, forgery in forgeries():
+            if self.check(f"the twin of: {name}", *twin, mutated=True).status == REJECTED:
+                self.fail(f"the twin is rejected: {name}", *twin)
+            if self.check(name, *forgery, mutated=True).status != REJECTED:
+                self.fail(f"the forgery is not rejected: {name}", *forgery)
+
     def report(self) -> bool:
         tally = self.tally
         print(tally.table())
@@ -119,6 +127,7 @@ def main() -> int:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(Path(folder), arguments.keep)
+        comparison.forge()
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
             comparison.mutate(Random(seed), comparison.collect(seed))
     return 0 if comparison.report() else 1

@@ -20,7 +20,7 @@ KINDS = [
 ]
 # The solver has no use for this on small instances, so only invented steps have it.
 NOT_WRITTEN = {DERIVATIONS[0]}
-# These require nothing of their own.
+# These require nothing of their own, but for having their numbers.
 NEVER_AT_FAULT = {LABELS["Renumber"], "Contract by degree", "Fix by a fixed vertex", "Cuts 2: edge"}
 
 
