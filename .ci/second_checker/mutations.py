@@ -107,7 +107,7 @@ def invent_step(rng: Random, proof: Accepted, rest: Rest) -> bytes:
         [12, a],
         [14, 0, a % 3],
         [14, *cover],
-        [14, *overlap, 14, 3, 2, 2, 1, 0, 0, d, *cover, 1, a],
+        [14, *overlap, 14, 3, 2, 2, 1, 0, 0, d, *cover, 1, a, b % 3],
         [16, 1, a, a, 1, b, 0],
     ]
     step = encode(*rng.choice(steps))

@@ -52,7 +52,7 @@ def derive(stream: Stream, graph: Graph, rows: list[Row], depth: int = 1) -> Row
         if kind == 2:
             return overlap(graph, number, set(stream.vertices(graph)))
         parts = [(stream.small(), derive(stream, graph, rows, depth + 1)) for _ in stream.items()]
-        return rounding(number, parts, stream.vertices(graph))
+        return rounding(graph, number, parts, stream.vertices(graph), stream.small())
 
 
 def cover(graph: Graph, k: int, listed: list[int]) -> Row:
@@ -100,7 +100,7 @@ def overlap(graph: Graph, most_edges: int, counted: set[int]) -> Row:
     return Row(terms, 0)
 
 
-def rounding(d: int, parts: list[tuple[int, Row]], lowered: list[int]) -> Row:
+def rounding(graph: Graph, d: int, parts: list[tuple[int, Row]], lowered: list[int], s: int) -> Row:
     require(d > 0, "d is not positive")
     weights: Counter[Term] = Counter()
     least = 0
@@ -112,4 +112,7 @@ def rounding(d: int, parts: list[tuple[int, Row]], lowered: list[int]) -> Row:
         rest = weights["vertex", v] % d
         weights["vertex", v] -= rest
         least -= rest
+    for v in graph.prize:
+        weights["start", v] -= s
+    least -= s
     return Row([(term, -(-weight // d)) for term, weight in weights.items()], -(-least // d))
