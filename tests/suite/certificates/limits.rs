@@ -1,11 +1,14 @@
 //! Proofs of problems with arcs and limits, against enumeration.
 
 use prizecut::certificate::CertificateError;
-use prizecut::{Decimal, Pipeline, Rng};
+use prizecut::constraint::MaxCost;
+use prizecut::generate::{Shape, generate};
+use prizecut::verify::Claim;
+use prizecut::{Decimal, Objective, Pipeline, Rng};
 
 use super::forgeries::{mutated, read_numbers, rejection, write_numbers};
 use super::{Files, checker, proved};
-use crate::cli::{Folder, command, json};
+use crate::cli::{Folder, command, json, refusal};
 use crate::helpers::{cases, options, pipeline, prove};
 use crate::variants::problem::Problem;
 
@@ -69,12 +72,32 @@ fn searches_on_arcs_are_certified() {
     assert!(steps > cases(2000), "{steps}");
 }
 
+/// Along its ray, the budget's multiplier is larger than any cost.
+#[test]
+fn an_lp_that_a_budget_makes_infeasible_closes_its_node() {
+    let settings = ["presolve.reductions=", "presolve.bounds=", "search.bounds=lp"];
+    let (files, pipeline) = (Files::new(), pipeline("clarabel", &settings, &[]));
+    for seed in 0..cases(20) {
+        let mut instance = generate(Shape::Grid(4), seed).unwrap();
+        instance.set_root(0).unwrap();
+        (0..16).step_by(3).for_each(|v| instance.fix(v).unwrap());
+        instance.set_objective(Objective::Cost);
+        let least = prove(&instance, &pipeline, &options(1, 0)).objective.unwrap().to_f64();
+        instance.constrain(MaxCost((least as i64 * 3 / 4).into()));
+        let solution = prove(&instance, &pipeline, &options(1, 0));
+        files.restate((&instance, &pipeline, &solution), &options(1, 0)).unwrap();
+        let verdict = files.verify().unwrap();
+        assert!(verdict.claim == Claim::Infeasible && verdict.steps < 20, "{seed}: {verdict:?}");
+    }
+}
+
 #[test]
 fn a_proof_does_not_pass_for_looser_limits_or_when_it_is_changed() {
     let (files, pipelines, mut reasons) = (Files::new(), pipelines(), Vec::new());
     let mut refuted = 0;
     for seed in 0..cases(1000) {
         let (problem, rng) = (small(seed), &mut Rng::new(seed));
+        let problem = if seed % 8 == 2 { Problem::draw(6, 6, rng).spanning() } else { problem };
         let write = |problem: &Problem| {
             let (instance, pipeline) = (problem.instance(), &pipelines[seed as usize % 4]);
             let solution = prove(&instance, pipeline, &options(1, seed));
@@ -113,4 +136,6 @@ fn the_command_line_certifies_arcs_and_limits() {
         let values = format!("objective  {0}\nbound      {0}\n", result["objective"]);
         assert!(status == 0 && verdict.contains(&values), "{problem}: {verdict}");
     }
+    // The solver must not take the restated instance for one without its rows.
+    assert!(refusal(&mut command(&format!("solve {proof}.stp"))).contains("rows of a proof"));
 }

@@ -415,6 +415,33 @@ fn a_stored_proof_is_verified() {
     assert!(status == 3 && verdict.contains(claim), "{verdict}");
 }
 
+/// Between them they have every rule.
+#[test]
+fn stored_proofs_of_format_2_are_verified() {
+    for (name, status, objective) in [
+        ("blocks-narrow", 0, "50"),
+        ("blocks-parts", 0, "55"),
+        ("budget-prices", 0, "59"),
+        ("covering-cover", 0, "22"),
+        ("decimals-search", 0, "20.90925613926435398"),
+        ("hypercube-overlap", 0, "10"),
+        ("hypercube-zero-half", 0, "20"),
+        ("one-way-flows", 0, "40"),
+        ("one-way-trusting", 3, "34"),
+        ("plain-extended", 0, "10"),
+        ("plain-first-order", 0, "40"),
+        ("rooted-narrow", 0, "30"),
+        ("rooted-paper", 0, "39"),
+        ("steiner-links", 0, "25"),
+        ("steiner-subsets", 3, "9"),
+    ] {
+        let stem = format!("tests/stored/7/proofs/{name}");
+        let verdict = checker(&format!("{stem}.stp"), &format!("{stem}.proof"));
+        let claim = format!("the tree is optimal\nobjective  {objective}\n");
+        assert!(verdict.0 == status && verdict.1.contains(&claim), "{name}: {verdict:?}");
+    }
+}
+
 #[test]
 fn a_restated_instance_says_if_its_values_were_cut() {
     let folder = Folder::new();

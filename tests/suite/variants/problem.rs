@@ -72,6 +72,11 @@ impl Problem {
         }
     }
 
+    /// The same for a path through all vertices, which leaves only arcs to branch on.
+    pub fn spanning(self) -> Self {
+        Self { required: (0..self.prizes.len()).collect(), max_degree: Some(2), ..self }
+    }
+
     /// The same with one cost lower, one prize higher or the limits looser.
     pub fn eased(&self, rng: &mut Rng) -> Self {
         let (mut own, step) = (self.clone(), 1 << rng.below(4));

@@ -136,6 +136,11 @@ impl Multipliers {
     /// Adds a cut. Of the linear ones that have no [derivation](Cut::because), the checker knows those of
     /// `edge-pair`, `flow-balance` and `root-order`. With any other the bound is trusted.
     pub fn add_cut(&mut self, graph: &Graph, cut: &Cut, multiplier: Cost) {
+        let priced = |place, cut| Priced {
+            place,
+            multiplier: i128::from(multiplier.ticks()) << PLACES,
+            cut,
+        };
         match cut {
             _ if multiplier <= Cost::ZERO => {}
             Cut::Directed { set, target } if graph.has_vertex(*target) => {
@@ -143,12 +148,10 @@ impl Multipliers {
                 self.sets.push((set.collect(), *target, multiplier));
             }
             Cut::Directed { .. } => {}
-            Cut::Total(total) => self.add_price(*total, multiplier.as_f64()),
-            Cut::Derived(own) if own.shape == graph.shape() => self.rows.push(Priced {
-                place: own.place,
-                multiplier: i128::from(multiplier.ticks()) << PLACES,
-                cut: Some(Arc::clone(own)),
-            }),
+            Cut::Total(total) => self.rows.push(priced(*total, None)),
+            Cut::Derived(own) if own.shape == graph.shape() => {
+                self.rows.push(priced(own.place, Some(Arc::clone(own))));
+            }
             Cut::Derived(_) => self.has_unknown_cut = true,
             Cut::Linear { terms, at_least } => {
                 self.has_unknown_cut |=
