@@ -1,5 +1,6 @@
 """Programme, which goes through the ways in which a tree can use ever larger regions."""
 
+from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations, product
 
@@ -26,7 +27,7 @@ class Way:
 @dataclass(frozen=True)
 class Region:
     edges: frozenset[int]
-    gates: frozenset[int]
+    gates: Counter[int]
     ways: list[Way]
     fixed_inner: int = 0
 
@@ -65,7 +66,7 @@ class Regions:
                 require(len(self.stack) >= 2, "a join lacks a half")
                 self.stack[-2:] = [self.join(*self.stack[-2:])]
             elif number == 1:
-                gates = frozenset([stream.vertex(self.graph)])
+                gates = Counter({stream.vertex(self.graph): 0})
                 self.stack.append(Region(frozenset(), gates, [Way(0, frozenset())]))
             else:
                 self.stack.append(self.edge(number - 2))
@@ -76,13 +77,15 @@ class Regions:
         self.taken.add(e)
         edges, ends = frozenset([e]), frozenset(graph.ends[e])
         without = Way(0, frozenset(frozenset([v]) for v in ends if graph.is_fixed(v)))
-        return Region(edges, ends, [without, Way(graph.cost(e), frozenset([ends]), edges)])
+        return Region(edges, Counter(ends), [without, Way(graph.cost(e), frozenset([ends]), edges)])
 
     def join(self, first: Region, second: Region) -> Region:
         graph = self.graph
         edges = first.edges | second.edges
-        inner = {v for v in first.gates & second.gates if edges.issuperset(graph.at[v].values())}
-        gates = (first.gates | second.gates) - inner
+        counts = {v: first.gates[v] + second.gates[v] for v in [*first.gates, *second.gates]}
+        shared = first.gates.keys() & second.gates.keys()
+        inner = {v for v in shared if counts[v] == len(graph.at[v])}
+        gates = Counter({v: count for v, count in counts.items() if v not in inner})
         fixed_inner = first.fixed_inner + second.fixed_inner + sum(map(graph.is_fixed, inner))
         require(len(gates) <= 24, "a join has too many gates")
         require(len(first.ways) * len(second.ways) <= 2**40, "a join has too many pairs")

@@ -107,7 +107,7 @@ class Reader:
                 self.prize_keywords.add(keyword)
             case "terminals" | "profitablevertices", _, [k] if keyword == section:
                 text.whole(k)
-            case "nodeweights", "nw", [weight]:
+            case "nodeweights", "nw", [weight] if self.n is not None:
                 self.weights.append(text.cost(weight))
             case "presolve", "fixed", [constant] if self.constant is None:
                 self.constant = text.value(constant)
