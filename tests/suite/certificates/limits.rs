@@ -97,7 +97,6 @@ fn a_proof_does_not_pass_for_looser_limits_or_when_it_is_changed() {
     let mut refuted = 0;
     for seed in 0..cases(1000) {
         let (problem, rng) = (small(seed), &mut Rng::new(seed));
-        let problem = if seed % 8 == 2 { Problem::draw(6, 6, rng).spanning() } else { problem };
         let write = |problem: &Problem| {
             let (instance, pipeline) = (problem.instance(), &pipelines[seed as usize % 4]);
             let solution = prove(&instance, pipeline, &options(1, seed));
@@ -115,9 +114,38 @@ fn a_proof_does_not_pass_for_looser_limits_or_when_it_is_changed() {
         }
     }
     assert!(refuted > cases(100), "{refuted}");
-    for step in ["(Enter)", "(Cuts)", "(Ascent)", "(Prune)", "(Close)"] {
+    for step in ["(Cuts)", "(Ascent)", "(Prune)", "(Close)"] {
         assert!(reasons.iter().any(|reason| reason.contains(step)), "{step}");
     }
+}
+
+#[test]
+fn a_branching_on_another_arc_proves_nothing_false() {
+    const ENTER: u64 = 13;
+    let (files, pipeline) = (Files::new(), pipeline("dual-ascent", &[], &["lagrangian"]));
+    let mut branchings = 0;
+    for seed in 0..cases(600) {
+        let rng = &mut Rng::new(seed);
+        let problem = Problem::draw(6, 6, rng).spanning();
+        let write = |problem: &Problem| {
+            let instance = problem.instance();
+            let solution = prove(&instance, &pipeline, &options(1, seed));
+            files.restate((&instance, &pipeline, &solution), &options(1, seed)).unwrap();
+            (read_numbers(&files), solution.objective)
+        };
+        let ((numbers, _), (_, optimum)) = (write(&problem), write(&problem.eased(rng)));
+        let with = |place: usize, arc: u64| {
+            write_numbers(&files, &[&numbers[..place], &[arc], &numbers[place + 1..]].concat());
+            rejection(files.verify(), || optimum, seed)
+        };
+        for place in (1..numbers.len()).filter(|&place| numbers[place - 1] == ENTER) {
+            if with(place, 1 << 20).is_some_and(|reason| reason.contains("(Enter)")) {
+                (0..30).for_each(|arc| drop(with(place, arc)));
+                branchings += 1;
+            }
+        }
+    }
+    assert!(branchings > cases(20), "{branchings}");
 }
 
 #[test]

@@ -72,9 +72,11 @@ impl Problem {
         }
     }
 
-    /// The same for a path through all vertices, which leaves only arcs to branch on.
+    /// Its graph, for a path through all vertices, which leaves only arcs to branch on.
     pub fn spanning(self) -> Self {
-        Self { required: (0..self.prizes.len()).collect(), max_degree: Some(2), ..self }
+        let (Self { edges, prizes, .. }, root) = (self, Some(0));
+        let required = (0..prizes.len()).collect();
+        Self { edges, prizes, required, root, max_degree: Some(2), ..Self::default() }
     }
 
     /// The same with one cost lower, one prize higher or the limits looser.
