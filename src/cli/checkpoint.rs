@@ -132,6 +132,12 @@ fn write_text(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         ("nodes", Some(format!("{} processed, {} open", summary.nodes, summary.open_nodes))),
         ("work", (summary.work > 0).then(effort)),
         ("left", estimate(summary)),
+        (
+            "likely",
+            interval(summary, summary.seconds_left)
+                .filter(|_| !summary.is_finished)
+                .map(|own| own.map(core_time).join(" to ")),
+        ),
     ];
     let mut lines = lines.into_iter().filter_map(|(key, value)| Some((key, value?)));
     lines.try_for_each(|(key, value)| writeln!(out, "{key:10} {value}"))
@@ -154,6 +160,8 @@ fn write_json(out: &mut dyn Write, summary: &Summary, faults: &[String]) -> io::
         "part": summary.part, "finished": summary.is_finished, "nodes": summary.nodes,
         "open_nodes": summary.open_nodes, "work": summary.work, "seconds": summary.seconds,
         "work_left": summary.work_left, "seconds_left": summary.seconds_left, "faults": faults,
+        "work_left_interval": interval(summary, summary.work_left),
+        "seconds_left_interval": interval(summary, summary.seconds_left),
     });
     let (objective, bound) = (exact(summary.objective)?, exact(summary.bound)?);
     serde_json::to_writer(&mut *out, &Report { format_version: 1, objective, bound, rest })?;
@@ -164,6 +172,10 @@ fn write_json(out: &mut dyn Write, summary: &Summary, faults: &[String]) -> io::
 pub(super) fn estimate(summary: &Summary) -> Option<String> {
     let seconds = summary.seconds_left.filter(|_| !summary.is_finished)?;
     Some(format!("about {}", core_time(seconds)))
+}
+
+fn interval(summary: &Summary, estimate: Option<f64>) -> Option<[f64; 2]> {
+    estimate.zip(summary.spread()).map(|(own, spread)| [own / spread, own * spread])
 }
 
 fn core_time(seconds: f64) -> String {

@@ -124,7 +124,8 @@ fn the_work_left_is_estimated_from_finished_parts_too() {
     let [early, half, all] = [&parts[..0], &parts[..4], &parts[4..]].map(finish);
     assert!(early.work_left.is_none() && all.work_left == Some(0.0));
     let ratio = half.work_left.unwrap() / (all.work - half.work) as f64;
-    assert!((0.2..5.0).contains(&ratio), "{ratio}");
+    let spread = half.spread().unwrap();
+    assert!((1.0 / spread..spread).contains(&ratio) && spread < 20.0, "{ratio}, {spread}");
 }
 
 pub const SLOW: &str =

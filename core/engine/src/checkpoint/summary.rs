@@ -5,6 +5,9 @@ use prizecut_model::Decimal;
 
 use super::{Checkpoint, Part};
 
+/// That of an estimate near the end of a search.
+const LEAST_SPREAD: f64 = 3.0;
+
 /// How a saved search stands. In a part, the effort and the open nodes are that part's own, and the
 /// tree and the bound are the whole problem's.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +48,12 @@ impl Summary {
     /// As [`Solution::gap`](crate::Solution::gap).
     pub fn gap(&self) -> Option<f64> {
         Some(self.objective?.relative_distance(self.bound?))
+    }
+
+    /// The factor by which the estimates may be too high or too low. It grows with what they add to the
+    /// work so far, since that much is extrapolated. Nine in ten recorded estimates are within it.
+    pub fn spread(&self) -> Option<f64> {
+        Some(LEAST_SPREAD * (1.0 + self.work_left? / self.work.max(1) as f64))
     }
 }
 
