@@ -27,11 +27,11 @@ pub use prizecut_core::{
     Account, ActivityKind, ArcId, Backend, Branch, BranchRecord, CheckpointError, Contest, Context,
     Control, Cost, Decimal, Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt,
     KnownTree, Limits, Link, MAX_EDGES, MAX_VERTICES, Moment, Objective, Options,
-    ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Relaxation, Rng, Scratch,
+    ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Relaxation, Remains, Rng, Scratch,
     SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
     Variant, VertexId, Watch, algorithms, audit, certificate, checkpoint, component, conformance,
-    constraint, generate, parallel, prelude, reduce, relaxation, solve, spanning_forest, stp,
-    tables,
+    constraint, generate, parallel, prelude, reduce, relaxation, remains, solve, spanning_forest,
+    stp, tables,
 };
 pub use prizecut_formats as formats;
 pub use prizecut_lp::{FlowNetwork, MaxFlow};

@@ -21,6 +21,7 @@ mod limits;
 mod lists;
 mod load;
 mod maps;
+mod models;
 mod network;
 mod networks;
 mod options;
@@ -30,6 +31,7 @@ mod solutions;
 
 pub use description::Description;
 pub use expression::{Condition, Expression};
+pub use models::{Model, ModelFormat, ModelOptions};
 pub use network::{Network, Origin};
 pub use options::{
     Coordinates, CostPer, DecimalMark, Delimiter, Goal, InactiveRows, InputFormat, RepeatedPrizes,

@@ -13,7 +13,7 @@ use crate::formats::{Claim, Description};
 pub(super) struct Arguments {
     #[command(flatten)]
     problem: Description,
-    /// A solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form, or dapcstp's
+    /// A solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form, dapcstp's, or one of an exported model
     #[arg(help_heading = None)]
     solution: PathBuf,
 }

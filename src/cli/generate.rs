@@ -1,6 +1,5 @@
 //! `prizecut generate`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
@@ -27,11 +26,13 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Arguments { ref kind, size, seed, ref output } = *arguments;
-    let output = output.as_ref().map(|path| OutputFile::prepare(path, &[])).transpose()?;
+    let output = output.as_ref().map(|path| OutputFile::prepare_stp(path, &[])).transpose()?;
     let shape = Shape::named(kind, size)
         .ok_or_else(|| Failure::Usage(format!("there is no kind {kind}")))?;
     let instance = generate(shape, seed)?;
     let remark = format!("prizecut generate {kind} {size} --seed {seed}");
-    let write = |out: &mut dyn Write| stp::write(&instance, &remark, out);
-    output.map_or_else(|| print(write), |file| file.write(write))
+    match output {
+        Some(file) => file.write_stp(&instance, &remark),
+        None => print(|out| stp::write(&instance, &remark, out)),
+    }
 }

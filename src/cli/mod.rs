@@ -13,6 +13,7 @@ mod config;
 mod draw;
 mod experiment;
 mod explain;
+mod export;
 mod failure;
 mod generate;
 mod inquiry;
@@ -61,6 +62,8 @@ enum Command {
     Draw(draw::Arguments),
     /// Run presolve alone, and show what each test removed
     Reduce(reduce::Arguments),
+    /// Write a mixed-integer model for another solver, as MPS or LP
+    Export(Box<export::Arguments>),
     /// List the components and their parameters
     Components(components::Arguments),
     /// Print a pipeline, fully resolved
@@ -98,6 +101,7 @@ pub fn run(registry: &Registry) -> ExitCode {
             out.write_all(&script)
         }),
         Command::Reduce(arguments) => reduce::run(&arguments, registry),
+        Command::Export(arguments) => export::run(&arguments, registry),
         Command::Components(arguments) => components::run(&arguments, registry),
         Command::Config(arguments) => config::run(&arguments, registry),
         Command::Generate(arguments) => generate::run(&arguments),

@@ -14,7 +14,7 @@ use super::progress::{History, ProgressLine};
 use super::summary;
 use crate::component::Registry;
 use crate::formats::{Answer, Description, Format, Network};
-use crate::{Instance, Reduced, stp};
+use crate::{Instance, Reduced};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Failure> {
     let start = Instant::now();
     let pipeline = arguments.method.pipeline(registry)?;
-    let prepare = |path: &PathBuf| OutputFile::prepare(path, &arguments.problem.paths());
+    let prepare = |path: &PathBuf| OutputFile::prepare_stp(path, &arguments.problem.paths());
     let output = arguments.output.as_ref().map(prepare).transpose()?;
     let network = load(&arguments.problem, &arguments.method.for_reading(start, None))?;
     let instance = &network.input.instance;
@@ -47,8 +47,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     reduced.solution.warning().inspect(|warning| warn(warning));
 
     let verdict = verdict(&reduced, instance.maximises());
-    let saved = output
-        .map_or(Ok(()), |file| file.write(|out| stp::write(&reduced.instance, &verdict, out)));
+    let saved = output.map_or(Ok(()), |file| file.write_stp(&reduced.instance, &verdict));
     print(|out| match history {
         Some(history) => write_json(out, &network, &reduced, history, start),
         None => report(out, &network, &reduced, &verdict),

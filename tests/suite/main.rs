@@ -15,6 +15,7 @@ mod columns;
 mod comparisons;
 mod conformance;
 mod exactness;
+mod exports;
 mod geojson;
 mod helpers;
 mod hubs;

@@ -18,7 +18,7 @@ pub use run::{
     SearchStatistics, Statistics,
 };
 pub use search::{Contest, NodeSelection, NodeSummary, Standing, Strategy};
-pub use solve::{Reduced, Solution, SolveError, reduce, solve};
+pub use solve::{Reduced, Remains, Solution, SolveError, reduce, remains, solve};
 pub use stage::{
     Atlas, Backend, BoundHeuristic, BoundRequest, BranchingRule, Context, Decomposition,
     ExactMethod, Hints, LocalSearch, LpBackend, LpServices, Member, PrimalHeuristic, Probe,

@@ -9,6 +9,7 @@ use prizecut_core::{Decimal, EdgeId, Input, TreeError, VertexId};
 
 use super::{Listing, dimacs, geojson, graphml, json, legible, pace, table};
 use crate::Fault;
+use crate::models::values;
 
 /// A solution from a file, not yet checked.
 #[derive(Clone, Debug)]
@@ -42,9 +43,10 @@ impl Claim {
             _ if table::has_header(&text) => table::read(&text),
             _ if starts_line("SECTION") => dimacs::read(&text),
             _ if starts_line("VALUE") => pace::read(&text),
+            _ if values::is_solution(&text) => values::read(&text, input),
             _ => Err((
                 0,
-                "this is no solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form".into(),
+                "this is no solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form, nor one of an exported model".into(),
             )),
         };
         listing

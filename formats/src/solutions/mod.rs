@@ -110,10 +110,10 @@ impl Format {
 
 /// What a solution file says: names, each with its line, or 0.
 #[derive(Default)]
-struct Listing {
+pub(crate) struct Listing {
     objective: Option<Decimal>,
-    vertices: Vec<(usize, String)>,
-    edges: Vec<(usize, [String; 2])>,
+    pub vertices: Vec<(usize, String)>,
+    pub edges: Vec<(usize, [String; 2])>,
     /// Whether the format has no way to list a vertex without an edge.
     edges_only: bool,
 }
@@ -130,7 +130,7 @@ fn legible(name: &str) -> String {
 }
 
 /// The words of each line that has any, and its number.
-fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     (1..)
         .zip(text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()))
         .filter(|line| !line.1.is_empty())

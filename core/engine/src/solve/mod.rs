@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use answer::{acyclic, panic_in};
-pub use reduced::{Reduced, reduce};
+pub use reduced::{Reduced, Remains, reduce, remains};
 pub use solution::{Solution, SolveError};
 pub use variants::{Means, Narrowed, Variants};
 

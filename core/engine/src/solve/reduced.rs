@@ -1,16 +1,16 @@
 //! Presolve on its own, for those who want the reduced instance.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use prizecut_graph::internal::{Scale, normalise, normalise_linearly};
+use prizecut_graph::internal::{Bookkeeping, Position, Scale, normalise, normalise_linearly};
 use prizecut_graph::{Cost, Graph};
-use prizecut_model::internal::{Losses, Threads};
-use prizecut_model::{Decimal, Instance, InstanceError, VertexId};
+use prizecut_model::internal::{Losses, Meaning, Threads};
+use prizecut_model::{Decimal, EdgeId, Instance, InstanceError, VertexId};
 
 use super::{Solution, SolveError, answer, presolve};
 use crate::pipeline::Pipeline;
-use crate::run::{Options, Past, Run, Setup, Units};
+use crate::run::{Options, Run, Setup, Units};
 use crate::stage::Tactic;
 
 /// What presolve leaves of an instance.
@@ -46,59 +46,95 @@ pub fn reduce(
         );
         return Err(SolveError::Unsupported(cause));
     }
-    presolved(instance, pipeline, options, Instant::now(), normalise)
+    reduce_with(instance, (pipeline, options, Instant::now()), normalise)
 }
 
-type Normaliser = fn(&Instance) -> Result<(Graph, Scale), Vec<Vec<VertexId>>>;
+/// The part of an instance that presolve cannot rule out, with its best tree. It holds an optimal one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Remains {
+    /// Ascending.
+    pub vertices: Vec<VertexId>,
+    /// Ascending.
+    pub edges: Vec<EdgeId>,
+    /// The best tree that presolve found, its bound, and its statistics.
+    pub solution: Solution,
+}
 
-fn presolved(
+/// Runs a pipeline's presolve stage, on any instance. Unlike [`reduce`] it answers in the input's own ids,
+/// so whatever presolve has merged is taken apart again.
+pub fn remains(
     original: &Instance,
     pipeline: &Pipeline,
     options: &Options,
-    start: Instant,
-    normaliser: Normaliser,
-) -> Result<Reduced, SolveError> {
+) -> Result<Remains, SolveError> {
     let instance = &*original.as_single_tree();
-    let settled = |solution| Reduced {
-        instance: Instance::default(),
-        offset: Decimal::ZERO,
-        origins: Vec::new(),
-        solution,
-    };
+    let (solution, left) =
+        presolved((original, instance), (pipeline, options, Instant::now()), normalise)?;
+    let (mut vertices, mut edges) = (solution.vertices.clone(), solution.edges.clone());
+    if let Some(all) = left.map(|(graph, _)| graph.footprint(Position::default())) {
+        let own_vertices = instance.vertices().filter(|&v| all.vertices[v]);
+        let own_edges = instance.edges().filter(|&edge| all.edges[edge]);
+        if let Some(lifting) = instance.lifting() {
+            vertices.extend(own_vertices.filter_map(|v| lifting.vertices[v]));
+            edges.extend(own_edges.filter_map(|edge| match lifting.arcs[edge] {
+                Meaning::Arc(arc) => Some(arc.edge()),
+                _ => None,
+            }));
+        } else {
+            vertices.extend(own_vertices.filter(|v| v.index() < original.vertex_count()));
+            edges.extend(own_edges.filter(|edge| edge.index() < original.edge_count()));
+        }
+    }
+    vertices.extend(edges.iter().flat_map(|&edge| original.ends(edge)));
+    let (vertices, edges) = (BTreeSet::from_iter(vertices), BTreeSet::from_iter(edges));
+    Ok(Remains { vertices: Vec::from_iter(vertices), edges: Vec::from_iter(edges), solution })
+}
+
+type Normaliser = fn(&Instance) -> Result<(Graph, Scale), Vec<Vec<VertexId>>>;
+type Means<'a> = (&'a Pipeline, &'a Options, Instant);
+
+/// The best tree, and the graph unless presolve has settled it.
+fn presolved(
+    both @ (_, instance): (&Instance, &Instance),
+    (pipeline, options, start): Means<'_>,
+    normaliser: Normaliser,
+) -> Result<(Solution, Option<(Graph, Units)>), SolveError> {
     let team = Threads::new(options.threads);
     let (mut graph, scale) = match team.run(instance.edge_count(), || normaliser(instance)) {
         Ok(normalised) => normalised,
-        Err(groups) => return Ok(settled(answer::infeasible((original, instance), groups, start))),
+        Err(groups) => return Ok((answer::infeasible(both, groups, start), None)),
     };
-    let (units, past) = (Units::new(scale, instance), Past::default());
-    let run = Run::new(Setup {
-        pipeline,
-        options,
-        units,
-        team,
-        start,
-        observer: None,
-        past,
-        solver: super::exhaust,
-    });
+    let setup = Setup::new(pipeline, options, Units::new(scale, instance));
+    let run = Run::new(setup.on(team).since(start));
     let knowledge = run.new_knowledge();
     if presolve(&run, &knowledge, &mut graph, Tactic::default(), None).is_some()
         && graph.is_closed()
     {
         run.raise_bound(Cost::INFINITE);
     }
-    let (solution, scale) =
-        (answer::conclude((original, instance), &run, &knowledge, None)?, &run.units.scale);
-    if graph.is_closed() {
-        return Ok(settled(solution));
-    } else if !scale.tiers.is_empty() {
+    let solution = answer::conclude(both, &run, &knowledge, None)?;
+    Ok((solution, (!graph.is_closed()).then(|| (graph, run.units.clone()))))
+}
+
+fn reduce_with(
+    original: &Instance,
+    means: Means<'_>,
+    normaliser: Normaliser,
+) -> Result<Reduced, SolveError> {
+    let (solution, left) = presolved((original, &original.as_single_tree()), means, normaliser)?;
+    let Some((graph, Units { scale, objectives, .. })) = left else {
+        let (instance, offset, origins) = Default::default();
+        return Ok(Reduced { instance, offset, origins, solution });
+    };
+    if !scale.tiers.is_empty() {
         // What is left of such a graph cannot be stated in the input's terms.
-        return presolved(original, pipeline, options, start, normalise_linearly);
+        return reduce_with(original, means, normalise_linearly);
     }
-    let offset = run.units.objectives.bound(&scale.loss(graph.offset()));
+    let offset = objectives.bound(&scale.loss(graph.offset()));
     let origins = graph.vertices().map(|v| graph.origin(v)).collect();
     let instance =
-        restate(&graph, scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
+        restate(&graph, &scale).map_err(|error| SolveError::Unsound(error.to_string()))?;
     Ok(Reduced { instance, offset, origins, solution })
 }
 

@@ -122,6 +122,7 @@ impl Expansion {
                 let is_reversed = entries.iter().any(|&entry| self.arcs[entry]);
                 self.vertices[removed] = true;
                 self.arcs[if is_reversed { arc.reversed() } else { arc }] = true;
+                self.arcs[arc] |= partial;
             }
             Step::Route { arc, via, parts } if self.arcs[arc] => {
                 (self.arcs[arc], self.arcs[parts[0]]) = (false, true);
