@@ -13,6 +13,7 @@ mod plan;
 mod record;
 mod report;
 mod run;
+pub mod sets;
 mod statistics;
 mod store;
 mod study;

@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     /// The kind of graph
     #[arg(value_parser = PossibleValuesParser::new(Shape::NAMES))]
     kind: String,
-    /// The side of a grid or an image, the dimension of a hypercube (hard from 7 on), or else the number of vertices
+    /// The side of a grid or an image, the dimension of a cube (hard from 7 on), or else the number of vertices
     size: usize,
     /// The seed
     #[arg(long, value_name = "N", default_value_t = 0)]

@@ -22,6 +22,7 @@ mod output;
 mod problem;
 mod progress;
 mod reduce;
+mod sets;
 mod solve;
 mod statistics;
 mod summary;
@@ -70,6 +71,9 @@ enum Command {
     Config(config::Arguments),
     /// Write a random instance
     Generate(generate::Arguments),
+    /// List and fetch public benchmark sets
+    #[command(subcommand)]
+    Sets(sets::Command),
     /// Show, split and merge saved searches
     #[command(subcommand)]
     Checkpoint(checkpoint::Command),
@@ -103,6 +107,7 @@ pub fn run(registry: &Registry) -> ExitCode {
         Command::Reduce(arguments) => reduce::run(&arguments, registry),
         Command::Export(arguments) => export::run(&arguments, registry),
         Command::Components(arguments) => components::run(&arguments, registry),
+        Command::Sets(command) => sets::run(&command),
         Command::Config(arguments) => config::run(&arguments, registry),
         Command::Generate(arguments) => generate::run(&arguments),
     };

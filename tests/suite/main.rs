@@ -30,6 +30,8 @@ mod rationals;
 mod reading;
 mod reports;
 mod scheduler;
+#[cfg(unix)]
+mod sets;
 mod solutions;
 mod splits;
 mod stored;

@@ -22,11 +22,15 @@ pub enum Shape {
     /// A square cost raster with this many cells a side, each joined to its eight neighbours. The
     /// costs form a hilly terrain. There are half as many sites as cells a side, of which one is fixed.
     Raster(usize),
+    /// A hypercube of this dimension with costs of 1, in which every other vertex is fixed. It has no
+    /// random part, and is numbered as SteinLib's `hc6u` to `hc12u` are.
+    UnitCube(usize),
 }
 
 impl Shape {
     /// The names of the shapes.
-    pub const NAMES: &[&str] = &["grid", "geometric", "hypercube", "incidence", "image", "raster"];
+    pub const NAMES: &[&str] =
+        &["grid", "geometric", "hypercube", "incidence", "image", "raster", "unit-cube"];
 
     /// The shape of that name and size.
     pub fn named(name: &str, size: usize) -> Option<Self> {
@@ -37,12 +41,13 @@ impl Shape {
             Self::Incidence,
             Self::Image,
             Self::Raster,
+            Self::UnitCube,
         ];
         Some(shapes[Self::NAMES.iter().position(|&known| known == name)?](size))
     }
 }
 
-/// A prize-collecting instance of some shape.
+/// An instance of some shape.
 pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
     let rng = &mut Rng::new(seed);
     match shape {
@@ -52,7 +57,19 @@ pub fn generate(shape: Shape, seed: u64) -> Result<Instance, InstanceError> {
         Shape::Incidence(count) => incidence(count, rng),
         Shape::Image(side) => image(side, rng),
         Shape::Raster(side) => raster(side, rng),
+        Shape::UnitCube(dimension) => unit_cube(dimension),
     }
+}
+
+fn unit_cube(dimension: usize) -> Result<Instance, InstanceError> {
+    let mut instance = Instance::new(1 << dimension.min(usize::BITS as usize - 1))?;
+    for v in 0..instance.vertex_count() {
+        for bit in (0..dimension).rev().filter(|bit| v >> bit & 1 == 0) {
+            instance.add_edge(v, v | 1 << bit, 1)?;
+        }
+        v.count_ones().is_multiple_of(2).then(|| instance.fix(v)).transpose()?;
+    }
+    Ok(instance)
 }
 
 fn between(rng: &mut Rng, low: usize, high: usize) -> i64 {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{InstanceGroup, Study};
 use crate::plan::PlannedInstance;
-use crate::{Error, digest};
+use crate::{Error, digest, sets};
 
 const ENDINGS: [&str; 4] = [".stp.gz", ".stp", ".gr.gz", ".gr"];
 /// These too are left out of an instance's name.
@@ -93,6 +93,8 @@ pub(crate) fn expand_instances(
     data: &Path,
 ) -> Result<(Vec<PlannedInstance>, Vec<String>), Error> {
     let (mut instances, mut notes, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let mut published = 0;
+    require_sets(study, data)?;
     for group in &study.instances {
         for (set, name, mut source) in sources(group, data)? {
             let name = group.name.clone().unwrap_or(name);
@@ -122,19 +124,40 @@ pub(crate) fn expand_instances(
             let (instance, hash, known) = (source.parse(&text)?, digest(text), None);
             let (vertices, edges, maximise) =
                 (instance.vertex_count(), instance.edge_count(), instance.maximises());
-            instances.push(PlannedInstance {
-                set,
-                name,
-                source,
-                hash,
-                vertices,
-                edges,
-                maximise,
-                known,
-            });
+            let mut planned =
+                PlannedInstance { set, name, source, hash, vertices, edges, maximise, known };
+            published += usize::from(sets::apply(&instance, &mut planned));
+            instances.push(planned);
         }
     }
+    let count = instances.len();
+    notes.extend(
+        (published > 0).then(|| {
+            format!("{published} of {count} instances are checked against published values")
+        }),
+    );
     Ok((instances, notes))
+}
+
+/// Says how to get the public sets that a study names, by `sets` or as the folder of a pattern, and lacks.
+fn require_sets(study: &Study, data: &Path) -> Result<(), Error> {
+    let folders = study.instances.iter().flat_map(|group| {
+        let of_patterns = group.files.iter().filter_map(|own| Some(own.split_once('/')?.0));
+        group.sets.iter().map(String::as_str).chain(of_patterns)
+    });
+    let mut lacking =
+        Vec::from_iter(BTreeSet::from_iter(folders.filter(|own| !data.join(own).exists())));
+    if !lacking.is_empty() {
+        let catalogue = sets::Catalogue::load(None)?;
+        lacking.retain(|name| catalogue.set(name).is_ok());
+    }
+    lacking.is_empty().then_some(()).ok_or_else(|| {
+        let get = format!("`prizecut sets get {} --out SETS` fetches them", lacking.join(" "));
+        Error::input(
+            data,
+            format!("some sets are not here; {get}, and `--data SETS` names their folder"),
+        )
+    })
 }
 
 /// The set, name and source of each instance of a group.

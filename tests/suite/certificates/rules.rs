@@ -114,12 +114,7 @@ fn heights() {
 
 #[test]
 fn the_counting_argument_proves_a_hypercube_without_trust() {
-    let cube = generate(Shape::Hypercube(6), 0).unwrap();
-    let mut instance = Instance::new(64).unwrap();
-    for [u, v] in cube.edges().map(|edge| cube.ends(edge)) {
-        instance.add_edge(u.index(), v.index(), 1).unwrap();
-    }
-    (0..64usize).filter(|v| v.count_ones() % 2 == 0).for_each(|v| instance.fix(v).unwrap());
+    let instance = generate(Shape::UnitCube(6), 0).unwrap();
     let verdict = Files::new().certify(&instance, &pipeline("default", &[], &[]), &options(1, 0));
     assert!(verdict.claim == Claim::Optimal("39".into()) && verdict.trusted.is_empty());
 }
