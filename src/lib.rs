@@ -26,12 +26,12 @@ pub use prizecut_core::text::ReadError;
 pub use prizecut_core::{
     Account, ActivityKind, ArcId, Backend, Branch, BranchRecord, CheckpointError, Contest, Context,
     Control, Cost, Decimal, Decision, EdgeId, Graph, Input, Instance, InstanceError, Interrupt,
-    KnownTree, Limits, Link, MAX_EDGES, MAX_VERTICES, Moment, Objective, Options,
-    ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Relaxation, Remains, Rng, Scratch,
-    SearchStatistics, Solution, SolveError, Standing, Statistics, Status, Tactic, Tree, TreeError,
-    Variant, VertexId, Watch, algorithms, audit, certificate, checkpoint, component, conformance,
-    constraint, generate, parallel, prelude, reduce, relaxation, remains, solve, spanning_forest,
-    stp, tables,
+    KnownTree, Limits, Link, MAX_EDGES, MAX_VERTICES, Moment, NodeBranch, NodeEnd, NodeRecord,
+    Objective, Options, ParseDecimalError, Phase, Probe, Progress, Proof, Reduced, Relaxation,
+    Remains, Rng, Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Status,
+    Tactic, Tree, TreeError, Variant, VertexId, Watch, algorithms, audit, certificate, checkpoint,
+    component, conformance, constraint, generate, parallel, prelude, reduce, relaxation, remains,
+    solve, spanning_forest, stp, tables,
 };
 pub use prizecut_formats as formats;
 pub use prizecut_lp::{FlowNetwork, MaxFlow};

@@ -18,10 +18,10 @@ pub use prizecut_checks::{audit, certificate, conformance};
 pub use prizecut_engine::Contest as Proof;
 pub use prizecut_engine::checkpoint::CheckpointError;
 pub use prizecut_engine::{
-    Account, ActivityKind, Backend, BranchRecord, Contest, Context, Decision, KnownTree, Options,
-    Phase, Probe, Progress, Reduced, Relaxation, Remains, Scratch, SearchStatistics, Solution,
-    SolveError, Standing, Statistics, Tactic, checkpoint, component, pipeline, reduce, register,
-    remains, solve,
+    Account, ActivityKind, Backend, BranchRecord, Contest, Context, Decision, KnownTree,
+    NodeBranch, NodeEnd, NodeRecord, Options, Phase, Probe, Progress, Reduced, Relaxation, Remains,
+    Scratch, SearchStatistics, Solution, SolveError, Standing, Statistics, Tactic, checkpoint,
+    component, pipeline, reduce, register, remains, solve,
 };
 pub use prizecut_graph::{
     Branch, Cost, Graph, Limits, Link, Moment, Tree, algorithms, relaxation, spanning_forest,

@@ -1,6 +1,7 @@
 //! A study's results side by side: what contradicts what, and how variants compare.
 
 use crate::contradictions::{contradictions, discredited};
+use crate::measure::NODE_SHIFT;
 use crate::plan::Run;
 use crate::record::Record;
 use crate::statistics::{bootstrap_interval, holm, mean, shifted_geometric_mean, wilcoxon};
@@ -50,6 +51,7 @@ pub(crate) struct Comparison {
     /// The least and greatest ratio of a single repeat.
     pub spread: Option<[f64; 2]>,
     pub work_ratio: Option<f64>,
+    pub node_ratio: Option<f64>,
 }
 
 impl Comparison {
@@ -121,6 +123,16 @@ impl<'a> Results<'a> {
 
     pub fn mean_seconds<'r>(&self, records: impl Iterator<Item = &'r Record>) -> Option<f64> {
         shifted_geometric_mean(records.map(|record| self.seconds(record)), self.plan.shift)
+    }
+
+    /// The variant that is the fastest on an instance, or else leaves the least gap.
+    pub fn best_variant(&self, instance: usize) -> Option<usize> {
+        let standing = |v| {
+            let gap = mean(self.of(v, instance).map(Record::gap))?;
+            Some((self.mean_seconds(self.of(v, instance))?, gap, v))
+        };
+        let all = (0..self.records.len()).filter_map(standing);
+        all.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|best| best.2)
     }
 
     pub fn tally(&self) -> Tally {
@@ -208,6 +220,9 @@ impl<'a> Results<'a> {
         };
         let score = |record: &Record| measure.score(record, self.plan);
         let work = |record: &Record| record.work().filter(|_| record.is_solved()).map(f64::ln_1p);
+        let nodes = |record: &Record| {
+            record.nodes().filter(|_| record.is_solved()).map(|own| (own + NODE_SHIFT).ln())
+        };
         let differences = by_instance(&score);
         let mut by_repeat: Vec<f64> = repeats
             .clone()
@@ -226,6 +241,7 @@ impl<'a> Results<'a> {
                 None
             },
             work_ratio: mean(by_instance(&work)).map(f64::exp),
+            node_ratio: mean(by_instance(&nodes)).map(f64::exp),
         })
     }
 }

@@ -7,6 +7,7 @@
 mod analysis;
 mod build;
 mod contradictions;
+mod features;
 mod known;
 mod measure;
 mod plan;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Plan;
 use crate::record::Record;
 
+pub(crate) const NODE_SHIFT: f64 = 10.0;
 pub(crate) const WORK_SHIFT: f64 = 1000.0;
 /// The share of the shift of times that is added to a primal-dual integral.
 const INTEGRAL_SHIFT: f64 = 0.01;

@@ -58,6 +58,8 @@ pub(crate) struct PlannedInstance {
     pub maximise: bool,
     /// The least and the most that the optimum can be.
     pub known: Option<[Option<f64>; 2]>,
+    #[serde(default)]
+    pub features: BTreeMap<String, f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -113,6 +113,10 @@ impl Record {
         if self.is_solved() { 0.0 } else { gap(self.answer.objective, bound) }
     }
 
+    pub fn nodes(&self) -> Option<f64> {
+        self.answer.nodes.map(|own| own as f64)
+    }
+
     /// The work of all components. An outside solver has none, nor has a run that is wrong.
     pub fn work(&self) -> Option<f64> {
         self.answer

@@ -27,6 +27,7 @@ mod networks;
 mod options;
 mod pictures;
 mod reports;
+mod searches;
 mod solutions;
 
 pub use description::Description;
@@ -41,6 +42,7 @@ pub use options::{
 pub use pictures::chart;
 pub use pictures::draw;
 pub use reports::{Report, ReportFormat};
+pub use searches::{NodeLog, SearchPage};
 pub use solutions::{Answer, Claim, Format, read_solution};
 
 use prizecut_core::InstanceError;

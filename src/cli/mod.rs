@@ -29,6 +29,7 @@ mod summary;
 mod sweep;
 mod trace;
 mod tune;
+mod views;
 
 use std::io::Write;
 use std::process::ExitCode;

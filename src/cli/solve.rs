@@ -12,6 +12,7 @@ use super::problem::load;
 use super::progress::{History, ProgressLine};
 use super::summary;
 use super::trace::Timeline;
+use super::views::{self, Views};
 use crate::Status;
 use crate::component::Registry;
 use crate::formats::{Answer, Description, Format, read_solution};
@@ -66,13 +67,25 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Running")]
     trace: Option<PathBuf>,
     #[command(flatten)]
+    views: views::Arguments,
+    #[command(flatten)]
     spread: Spread,
 }
 
 impl Arguments {
     /// The files that it reads or writes besides the problem's and the proof.
     fn other_files(&self) -> Vec<&PathBuf> {
-        [&self.output, &self.start, &self.checkpoint, &self.trace].into_iter().flatten().collect()
+        [
+            &self.output,
+            &self.start,
+            &self.checkpoint,
+            &self.trace,
+            &self.views.node_log,
+            &self.views.report,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     /// The folder in which a proof is saved as it goes.
@@ -103,6 +116,15 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     };
     let trace =
         arguments.trace.as_ref().map(prepare).transpose()?.map(|file| (file, Timeline::install()));
+    // A view must not take the place of another file of this command.
+    let is_taken =
+        |view: &&PathBuf| arguments.other_files().iter().filter(|own| own == &view).count() > 1;
+    if let Some(path) =
+        arguments.views.node_log.iter().chain(&arguments.views.report).find(is_taken)
+    {
+        return Err(Failure::Usage(format!("{} is named for two purposes", path.display())));
+    }
+    let mut views = Views::prepare(&arguments.views, &arguments.problem.paths())?;
     let network =
         load(&arguments.problem, &arguments.method.for_reading(start, arguments.memory_limit))?;
     let formats: Vec<Format> = output.iter().map(|output| output.1).chain(printed).collect();
@@ -131,6 +153,7 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     let (instance, setup) = (&network.input.instance, arguments.spread.setup());
     let progress = setup.is_none().then(|| ProgressLine::attach(&mut options, ""));
     let history = arguments.history.then(|| History::attach(&mut options));
+    views.attach(&mut options);
     let result = match &setup {
         Some(setup) => super::cluster::solve((instance, &pipeline, &options), setup),
         None => crate::solve(instance, &pipeline, &options).map_err(Failure::from),
@@ -148,6 +171,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
             "note: this is part {number} of {count}; `checkpoint merge` gives the result of all"
         ));
     }
+    let title = arguments.problem.file.file_name().unwrap_or_default().to_string_lossy();
+    let threads = if arguments.views.report.is_some() { options.thread_count() } else { 0 };
+    let viewed = views.write(&title, &network, solution, threads);
     let mut rest = options.clone();
     (rest.time_limit, rest.observer) = (arguments.method.time_left(start), None);
     let proof = proof.filter(|_| result.is_ok());
@@ -197,5 +223,5 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
         file.write(|out| timeline.write(out, solution, options.thread_count()))
     });
     result?;
-    saved.and(traced).and(unproved)
+    saved.and(traced).and(viewed).and(unproved)
 }

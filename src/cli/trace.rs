@@ -95,20 +95,20 @@ impl Timeline {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Of {
+pub(super) enum Of {
     Thread,
     Process,
 }
 
 #[cfg(unix)]
-fn processor_time(of: Of) -> Duration {
+pub(super) fn processor_time(of: Of) -> Duration {
     use rustix::time::{ClockId, clock_gettime};
     let clock = if of == Of::Thread { ClockId::ThreadCPUTime } else { ClockId::ProcessCPUTime };
     clock_gettime(clock).try_into().unwrap_or_default()
 }
 
 #[cfg(not(unix))]
-fn processor_time(_: Of) -> Duration {
+pub(super) fn processor_time(_: Of) -> Duration {
     Duration::ZERO
 }
 

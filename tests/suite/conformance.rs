@@ -127,6 +127,27 @@ impl prizecut::component::ExactMethod for Impatient {
     }
 }
 
+component! {
+    /// Says that the first two edges at some vertex exclude each other.
+    struct Quarrelsome("quarrelsome") {}
+}
+
+impl ReductionTest for Quarrelsome {
+    fn reduce(&mut self, graph: &mut Graph, _: &mut Context<'_>) {
+        let pair = graph.vertices().find_map(|v| graph.links(v).first_chunk().copied());
+        pair.inspect(|[a, b]| graph.add_conflict(a.edge(), b.edge()));
+    }
+}
+
+#[test]
+fn a_false_conflict_is_caught() {
+    let mut registry = prizecut::registry();
+    registry.add_reduction::<Quarrelsome>();
+    let pipeline = prizecut::Pipeline::load(&registry, "paper").unwrap();
+    let failure = prizecut::conformance::check(&pipeline, "quarrelsome", &Default::default());
+    assert!(failure.unwrap_err().to_string().contains("said to be in conflict"));
+}
+
 #[test]
 fn an_exact_method_that_closes_without_a_proof_is_caught() {
     let mut registry = prizecut::registry();

@@ -43,4 +43,5 @@ mod tuning;
 mod two_readers;
 mod untidy;
 mod variants;
+mod views;
 mod workbooks;

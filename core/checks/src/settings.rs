@@ -8,7 +8,7 @@ use prizecut_engine::pipeline::Pipeline;
 /// Those of some options that apply to a run which must go to its end, and is not saved.
 pub(crate) fn to_the_end(options: &Options) -> Options {
     let mut own = options.clone();
-    (own.start, own.checkpoint) = (None, None);
+    (own.start, own.checkpoint, own.on_node) = (None, None, None);
     (own.node_limit, own.open_limit, own.gap_limit) = (None, None, 0.0);
     own
 }

@@ -14,8 +14,8 @@ mod stage;
 mod standard;
 
 pub use run::{
-    Account, ActivityKind, BranchRecord, Decision, KnownTree, Options, Phase, Progress,
-    SearchStatistics, Statistics,
+    Account, ActivityKind, BranchRecord, Decision, KnownTree, NodeBranch, NodeEnd, NodeRecord,
+    Options, Phase, Progress, SearchStatistics, Statistics,
 };
 pub use search::{Contest, NodeSelection, NodeSummary, Standing, Strategy};
 pub use solve::{Reduced, Remains, Solution, SolveError, reduce, remains, solve};

@@ -1,4 +1,4 @@
-//! prizecut with one more component of each kind. Each file is also on its trait's page.
+//! prizecut with one more component of each kind. Each but the reduction is also on its trait's page.
 
 mod backend;
 mod bound;
@@ -6,6 +6,7 @@ mod branching;
 mod decomposition;
 mod exact;
 mod heuristic;
+mod reduction;
 mod selection;
 mod separator;
 mod strategy;
@@ -15,6 +16,7 @@ use prizecut::component::Registry;
 fn registry() -> Registry {
     let mut registry = prizecut::registry();
     registry
+        .add_reduction::<reduction::PathReplacement>()
         .add_bound::<bound::Entries>()
         .add_heuristic::<heuristic::Sample>()
         .add_backend::<backend::Subgradient>()
@@ -34,6 +36,7 @@ fn main() -> std::process::ExitCode {
 #[cfg(test)]
 mod tests {
     use prizecut::conformance::{Effort, check, optimum, small_instance};
+    use prizecut::generate::{Shape, generate};
     use prizecut::{Pipeline, solve};
 
     use super::registry;
@@ -49,9 +52,30 @@ mod tests {
             check(&pipeline, entry.name, &effort).unwrap();
         }
         for kind in standard.entries().iter().map(|entry| entry.kind) {
-            let is_shown = own.iter().any(|entry| entry.kind == kind);
-            assert!(is_shown || kind == prizecut::component::Kind::Reduction, "{kind}");
+            assert!(own.iter().any(|entry| entry.kind == kind), "{kind}");
         }
+    }
+
+    /// `extended` relies on the conflicts, and a search repeats the edits on its copies of the graph.
+    #[test]
+    fn path_replacement_keeps_the_optimum_of_larger_instances() {
+        let standard = Pipeline::load(&registry(), "default").unwrap();
+        let mut own = Pipeline::load(&registry(), "dual-ascent").unwrap();
+        for stage in ["presolve", "search"] {
+            own.set(&format!("{stage}.reductions=degree,path-replacement,extended,reduced-cost"))
+                .unwrap();
+        }
+        let mut calls = 0;
+        for seed in 0..60 {
+            let instance =
+                generate([Shape::Grid(12), Shape::Geometric(120)][seed as usize % 2], seed)
+                    .unwrap();
+            let [found, expected] =
+                [&own, &standard].map(|own| solve(&instance, own, &Default::default()).unwrap());
+            assert_eq!(found.objective, expected.objective, "seed {seed}");
+            calls += found.components["path-replacement"].calls;
+        }
+        assert!(calls > 60);
     }
 
     #[test]

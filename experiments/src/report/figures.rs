@@ -4,11 +4,10 @@ use super::tables::component_totals;
 use super::threads::Family;
 use crate::analysis::{Comparison, Results};
 use crate::record::Record;
-use prizecut_formats::chart::{Axis, COLOURS, Chart, GREY};
+use prizecut_formats::chart::{Axis, COLOURS, Chart, GREY, Pen};
 
 pub(super) const WIDE: [f64; 2] = [440.0, 250.0];
 const SQUARE: [f64; 2] = [260.0, 260.0];
-const DASHED: &str = " stroke-dasharray=\"5 4\"";
 /// Bounds over time are drawn for so many of the slowest instances.
 const SLOWEST: usize = 4;
 
@@ -16,10 +15,11 @@ pub(super) struct Figure {
     /// Part of its file's name.
     pub name: String,
     pub svg: String,
+    pub latex: String,
 }
 
 pub(super) fn figure(name: impl Into<String>, chart: Chart<'_>) -> Figure {
-    Figure { name: name.into(), svg: chart.finish() }
+    Figure { name: name.into(), latex: super::latex::figure(&chart), svg: chart.finish() }
 }
 
 /// The variants that get a line and its colour: the base, and those that differ most from it.
@@ -39,11 +39,11 @@ pub(super) fn effects(results: &Results<'_>, comparisons: &[Comparison]) -> Vec<
     let names: Vec<&str> =
         sorted.iter().map(|own| results.plan.variants[own.variant].name.as_str()).collect();
     let mut chart = Chart::with_rows("Effect on solving time", axis, &names);
-    chart.line(&[[1.0, f64::MIN], [1.0, f64::MAX]], COLOURS[0], "");
+    chart.line(&[[1.0, f64::MIN], [1.0, f64::MAX]], COLOURS[0], Pen::THIN);
     for (row, own) in sorted.iter().enumerate() {
         let colour =
             if own.is_finding() { COLOURS[1 + usize::from(own.ratio > 1.0)] } else { GREY };
-        chart.line(&interval(own).map(|x| [x, -(row as f64)]), colour, " stroke-width=\"2\"");
+        chart.line(&interval(own).map(|x| [x, -(row as f64)]), colour, Pen::SOLID);
         chart.dot([own.ratio, -(row as f64)], colour, &format!("{}: {:.2}", names[row], own.ratio));
     }
     for (name, colour) in
@@ -97,7 +97,7 @@ pub(super) fn distributions(results: &Results<'_>, shown: &[(usize, &'static str
             chart.steps(
                 &curve.first().map(|&x| [x, 0.0]).into_iter().chain(points).collect::<Vec<_>>(),
                 colour,
-                "",
+                false,
             );
         }
         shown
@@ -132,7 +132,7 @@ pub(super) fn scatters(results: &Results<'_>, shown: &[(usize, &'static str)]) -
             axis("base, seconds"),
             axis("variant, seconds"),
         );
-        chart.line(&[[0.0; 2], [f64::MAX; 2]], GREY, DASHED);
+        chart.line(&[[0.0; 2], [f64::MAX; 2]], GREY, Pen::DASHED);
         points.iter().for_each(|&(point, i)| chart.dot(point, colour, &plan.instances[i].name));
         figure(format!("scatter-{variant}"), chart)
     };
@@ -182,9 +182,9 @@ pub(super) fn bounds(results: &Results<'_>, shown: &[(usize, &'static str)]) -> 
             chart.steps(
                 &history.clone().filter_map(|p| Some([p.0, p.1?])).collect::<Vec<_>>(),
                 colour,
-                "",
+                false,
             );
-            chart.steps(&history.map(|p| [p.0, p.2]).collect::<Vec<_>>(), colour, DASHED);
+            chart.steps(&history.map(|p| [p.0, p.2]).collect::<Vec<_>>(), colour, true);
         }
         (!runs.is_empty()).then(|| figure(format!("bounds-{i}"), chart))
     };
@@ -207,10 +207,10 @@ pub(super) fn speed_up(results: &Results<'_>) -> Vec<Figure> {
         Axis::over("threads", values(), false),
         Axis::over("speed-up", values(), false),
     );
-    chart.line(&[[f64::MIN; 2], [f64::MAX; 2]], GREY, DASHED);
+    chart.line(&[[f64::MIN; 2], [f64::MAX; 2]], GREY, Pen::DASHED);
     chart.name("ideal", GREY);
     for ((name, points), colour) in lines.iter().zip(COLOURS) {
-        chart.line(points, colour, " stroke-width=\"1.7\"");
+        chart.line(points, colour, Pen::SOLID);
         points.iter().for_each(|&point| chart.dot(point, colour, &format!("{:.2}", point[1])));
         chart.name(name, colour);
     }
@@ -221,17 +221,8 @@ pub(super) fn components(results: &Results<'_>) -> Vec<Figure> {
     let totals = component_totals(results, 0);
     let seconds: Vec<f64> =
         totals.iter().map(|total| total.1.get("seconds").copied().unwrap_or(0.0)).collect();
-    let shares: Vec<f64> =
-        seconds.iter().map(|own| 100.0 * own / seconds.iter().sum::<f64>()).collect();
-    let axis =
-        Axis::over("% of the time in components", shares.iter().copied().chain([0.0]), false);
-    let mut chart = Chart::with_rows(
-        "Time by component",
-        axis,
-        &totals.iter().map(|total| total.0).collect::<Vec<_>>(),
-    );
-    for (row, &share) in shares.iter().enumerate() {
-        chart.line(&[0.0, share].map(|x| [x, -(row as f64)]), COLOURS[1], " stroke-width=\"11\"");
-    }
+    let shares = seconds.iter().map(|own| 100.0 * own / seconds.iter().sum::<f64>());
+    let bars = Vec::from_iter(totals.iter().map(|total| total.0).zip(shares));
+    let chart = Chart::of_bars("Time by component", "% of the time in components", &bars);
     if totals.is_empty() { Vec::new() } else { vec![figure("components", chart)] }
 }

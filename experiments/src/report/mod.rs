@@ -1,6 +1,7 @@
 //! One self-contained page, and its tables and figures as CSV, LaTeX and SVG.
 
 mod figures;
+mod latex;
 mod page;
 mod reductions;
 mod table;
@@ -13,6 +14,9 @@ use std::path::PathBuf;
 use crate::analysis::Results;
 use crate::tune::Summary;
 use crate::{Error, Measure, Store, Tally};
+
+/// A longer table does not fit a page.
+const PAGE_ROWS: usize = 40;
 
 /// Writes the folder's `report/`, on whatever results there are. Returns the page, and the tally.
 pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
@@ -45,7 +49,16 @@ pub fn report(store: &Store) -> Result<(PathBuf, Tally), Error> {
     }
     for figure in sections.iter().flat_map(|section| &section.figures) {
         store.folder.write(&format!("report/figure-{}.svg", figure.name), figure.svg.as_bytes())?;
+        store
+            .folder
+            .write(&format!("report/figure-{}.tex", figure.name), figure.latex.as_bytes())?;
     }
+    let files = sections.iter().flat_map(|section| {
+        let short = section.tables.iter().filter(|table| table.rows.len() <= PAGE_ROWS);
+        let figures = section.figures.iter().map(|own| format!("figure-{}", own.name));
+        figures.chain(short.map(|own| format!("table-{}", own.name)))
+    });
+    store.folder.write("report/all.tex", latex::document(&Vec::from_iter(files)).as_bytes())?;
     let page = store.folder.write(
         "report/index.html",
         page::render(&results, &tally, verdict, &sections).as_bytes(),

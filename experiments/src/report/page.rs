@@ -19,7 +19,7 @@ pub(super) struct Section {
 /// Whether a report writes files with such a name, besides its page.
 pub(super) fn is_ours(name: &str) -> bool {
     (name.starts_with("table-") && (name.ends_with(".csv") || name.ends_with(".tex")))
-        || (name.starts_with("figure-") && name.ends_with(".svg"))
+        || (name.starts_with("figure-") && (name.ends_with(".svg") || name.ends_with(".tex")))
 }
 
 pub(super) fn render(
@@ -118,7 +118,7 @@ pub(super) fn render(
     let _ = write!(
         html,
         "<p class=note>Line and scatter plots show the base and the variants that differ most from it. \
-         Every table and figure is also a CSV, LaTeX or SVG file beside this page.</p>\n<script>\n{}</script>\n",
+         Every table and figure is also a LaTeX file, and a CSV or SVG file, beside this page.</p>\n<script>\n{}</script>\n",
         include_str!("page.js")
     );
     html

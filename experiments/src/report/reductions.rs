@@ -208,7 +208,7 @@ fn course(results: &Results<'_>) -> Option<Figure> {
             });
             Some([time, mean(shares)?])
         };
-        chart.steps(&Vec::from_iter((0..=MOMENTS).filter_map(point)), colour, "");
+        chart.steps(&Vec::from_iter((0..=MOMENTS).filter_map(point)), colour, false);
     }
     shown.iter().for_each(|&(v, colour)| chart.name(&plan.variants[v].name, colour));
     Some(figure("sizes", chart))

@@ -116,7 +116,7 @@ impl Table {
         let line = |cells: Vec<&str>| {
             cells
                 .iter()
-                .map(|cell| format!("{{{}}}", escape_latex(cell)))
+                .map(|cell| format!("{{{}}}", super::latex::escape(cell)))
                 .collect::<Vec<_>>()
                 .join(" & ")
         };
@@ -132,20 +132,4 @@ impl Table {
         }
         latex + "\\bottomrule\n\\end{tabular}\n"
     }
-}
-
-fn escape_latex(text: &str) -> String {
-    let escape = |c: char| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '–' => "--".into(),
-        _ if c.is_control() => " ".into(),
-        _ => c.into(),
-    };
-    text.chars().map(escape).collect()
 }

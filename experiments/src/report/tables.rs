@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::table::{Cell, Table};
 use crate::analysis::{Comparison, Results};
-use crate::measure::WORK_SHIFT;
+use crate::features::FEATURES;
+use crate::measure::{NODE_SHIFT, WORK_SHIFT};
 use crate::plan::with_all_sets;
 use crate::record::Record;
 use crate::statistics::{mean, shifted_geometric_mean};
 
-const NODE_SHIFT: f64 = 10.0;
+const VIRTUAL_BEST: &str = "(virtual best)";
 
 pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> Table {
     let solved = |variant| results.of_variant(variant).filter(|record| record.is_solved()).count();
@@ -32,6 +33,7 @@ pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> 
             Cell::fixed(own.work_ratio, 2),
             Cell::Number(difference, format!("{difference:+}").replace("+0", "0")),
             Cell::count(own.instances),
+            Cell::fixed(own.node_ratio, 2),
         ];
         [&start[..], &range(own.interval), &[p], &range(own.spread), &end].concat()
     };
@@ -47,12 +49,13 @@ pub(super) fn comparisons(results: &Results<'_>, comparisons: &[Comparison]) -> 
         "work ratio",
         "more solved",
         "instances",
+        "node ratio",
     ];
     let note = format!(
         "A ratio is the geometric mean over instances of the variant's time over the base's, each shifted by {} s; \
          below 1 is faster. The interval is a bootstrap over instances, and p is Wilcoxon's signed-rank test with \
          Holm's correction. \"Repeats\" is the range of the ratio over single seeds and permutations. A verdict needs \
-         p < 0.05, and both ranges on one side of 1. Work is compared on the runs that both solved.",
+         p < 0.05, and both ranges on one side of 1. Work, and nodes shifted by {NODE_SHIFT}, are compared on the runs that both solved.",
         results.plan.shift
     );
     Table::new("comparisons", &columns, comparisons.iter().map(row).collect(), note)
@@ -109,21 +112,22 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
     let (plan, sets) = (results.plan, with_all_sets(results.plan));
     let mut rows = Vec::new();
     for (set, instances) in &sets {
-        for (v, variant) in plan.variants.iter().enumerate() {
-            let records: Vec<&Record> = instances.iter().flat_map(|&i| results.of(v, i)).collect();
+        let variants =
+            plan.variants.iter().enumerate().map(|(v, own)| (Some(v), own.name.as_str()));
+        for (v, name) in variants.chain((plan.variants.len() > 1).then_some((None, VIRTUAL_BEST))) {
+            let chosen =
+                instances.iter().filter_map(|&i| Some((v.or_else(|| results.best_variant(i))?, i)));
+            let records: Vec<&Record> = chosen.flat_map(|(v, i)| results.of(v, i)).collect();
             let each = || records.iter().copied();
             rows.push(vec![
                 Cell::text(*set),
-                Cell::text(&variant.name),
+                Cell::text(name),
                 Cell::count(records.len()),
                 Cell::count(each().filter(|record| record.is_solved()).count()),
                 Cell::fixed(results.mean_seconds(each()), 3),
                 Cell::fixed(each().map(|record| results.seconds(record)).reduce(f64::max), 3),
                 Cell::rounded(mean(each().map(|record| 100.0 * record.gap()))),
-                Cell::rounded(shifted_geometric_mean(
-                    each().filter_map(|r| Some(r.answer.nodes? as f64)),
-                    NODE_SHIFT,
-                )),
+                Cell::rounded(shifted_geometric_mean(each().filter_map(Record::nodes), NODE_SHIFT)),
                 Cell::rounded(shifted_geometric_mean(each().filter_map(Record::work), WORK_SHIFT)),
                 Cell::rounded(mean(
                     each().filter_map(|record| record.primal_dual_integral(plan.limits.seconds)),
@@ -145,7 +149,8 @@ pub(super) fn sets(results: &Results<'_>) -> Table {
     ];
     let note = format!(
         "Time, nodes and work are geometric means, shifted by {} s, {NODE_SHIFT} and {WORK_SHIFT}. A run that is unsolved, or wrong, counts \
-         as the limit of {} s. The gap and the primal-dual integral (the gap summed over time, in seconds) are plain means.",
+         as the limit of {} s. The gap and the primal-dual integral (the gap summed over time, in seconds) are plain means. \
+         The virtual best takes, for each instance, the variant that was the fastest on it; noise alone makes that look better than any.",
         plan.shift, plan.limits.seconds
     );
     Table::new("sets", &columns, rows, note)
@@ -250,10 +255,24 @@ pub(super) fn instances(results: &Results<'_>) -> Table {
                 cell => cell,
             }
         }));
+        for runs in (0..plan.variants.len()).map(|v| results.of(v, i)) {
+            let objectives =
+                runs.clone().filter(|run| !run.is_wrong()).filter_map(|run| run.answer.objective);
+            row.extend([
+                Cell::exact(objectives.reduce(better)),
+                Cell::rounded(mean(runs.clone().map(|run| 100.0 * run.gap()))),
+                Cell::fixed(
+                    shifted_geometric_mean(runs.filter_map(Record::nodes), NODE_SHIFT)
+                        .map(f64::round),
+                    0,
+                ),
+            ]);
+        }
         row
     };
     let columns = ["set", "instance", "vertices", "edges", "best tree", "best bound"];
-    let note = "Seconds by variant, as the shifted geometric mean over repeats; * if some repeat was not solved. Click a heading to sort.";
+    let note = "Seconds by variant, as the shifted geometric mean over repeats; * if some repeat was not solved. \
+        Then, for each variant, its best objective, its mean gap and its nodes. Click a heading to sort.";
     let mut table = Table::new(
         "instances",
         &columns,
@@ -261,6 +280,10 @@ pub(super) fn instances(results: &Results<'_>) -> Table {
         note,
     );
     table.columns.extend(plan.variants.iter().map(|variant| variant.name.clone()));
+    let details = plan.variants.iter().flat_map(|own| {
+        ["objective", "gap %", "nodes"].map(|what| format!("{}: {what}", own.name))
+    });
+    table.columns.extend(details);
     table
 }
 
@@ -276,7 +299,7 @@ pub(super) fn runs(results: &Results<'_>) -> Table {
             answer.objective,
             answer.bound,
             Some(record.gap()),
-            answer.nodes.map(|n| n as f64),
+            record.nodes(),
             record.work(),
         ];
         let setup = [
@@ -289,6 +312,8 @@ pub(super) fn runs(results: &Results<'_>) -> Table {
             &setup,
             &numbers.map(Cell::exact),
             &[&record.host, &record.cpu, &record.build].map(Cell::text),
+            &[run.instance.vertices, run.instance.edges].map(Cell::count),
+            &FEATURES.map(|name| Cell::exact(run.instance.features.get(name).copied())),
         ]
         .concat()
     });
@@ -309,6 +334,8 @@ pub(super) fn runs(results: &Results<'_>) -> Table {
         "host",
         "cpu",
         "build",
+        "vertices",
+        "edges",
     ];
-    Table::new("runs", &columns, rows.collect(), "")
+    Table::new("runs", &[&columns[..], &FEATURES].concat(), rows.collect(), "")
 }

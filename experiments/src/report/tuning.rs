@@ -49,6 +49,6 @@ pub(super) fn section(results: &Results<'_>, summary: &Summary) -> Section {
     let y =
         Axis::over("cost over the base's", points.iter().map(|point| point[1]).chain([0.0]), false);
     let mut chart = Chart::new("The best so far, as training saw it", WIDE, x, y);
-    chart.steps(&points, COLOURS[1], "");
+    chart.steps(&points, COLOURS[1], false);
     Section { title: "Tuning", figures: vec![figure("tuning", chart)], tables: vec![table] }
 }

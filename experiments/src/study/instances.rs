@@ -10,6 +10,7 @@ use prizecut_formats::{Description, InputFormat, Network};
 use serde::{Deserialize, Serialize};
 
 use super::{InstanceGroup, Study};
+use crate::features::features;
 use crate::plan::PlannedInstance;
 use crate::{Error, digest, sets};
 
@@ -124,8 +125,17 @@ pub(crate) fn expand_instances(
             let (instance, hash, known) = (source.parse(&text)?, digest(text), None);
             let (vertices, edges, maximise) =
                 (instance.vertex_count(), instance.edge_count(), instance.maximises());
-            let mut planned =
-                PlannedInstance { set, name, source, hash, vertices, edges, maximise, known };
+            let mut planned = PlannedInstance {
+                set,
+                name,
+                source,
+                hash,
+                vertices,
+                edges,
+                maximise,
+                known,
+                features: features(&instance),
+            };
             published += usize::from(sets::apply(&instance, &mut planned));
             instances.push(planned);
         }

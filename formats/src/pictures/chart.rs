@@ -9,6 +9,7 @@ pub const COLOURS: [&str; 7] =
     ["#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 /// For what stands in the background.
 pub const GREY: &str = "#8a8f98";
+const GRID: &str = "#e6e8eb";
 const LINE: f64 = 19.0;
 const CHARACTER: f64 = 6.6;
 const MAX_LABEL: usize = 42;
@@ -26,13 +27,45 @@ pub fn three_digits(value: f64) -> String {
     }
 }
 
+/// How a line is drawn.
+#[derive(Clone, Copy)]
+pub struct Pen {
+    /// In pixels.
+    pub width: f64,
+    /// Whether it has gaps.
+    pub is_dashed: bool,
+}
+
+impl Pen {
+    /// For what guides the eye.
+    pub const THIN: Self = Self { width: 1.0, is_dashed: false };
+    /// The same with gaps.
+    pub const DASHED: Self = Self { width: 1.0, is_dashed: true };
+    /// For a series.
+    pub const SOLID: Self = Self { width: 1.7, is_dashed: false };
+    /// For a bar in a row.
+    pub const BAR: Self = Self { width: 11.0, is_dashed: false };
+}
+
+/// A line, or without a pen a dot, in the axes' values.
+pub struct Mark {
+    /// They lie within the axes.
+    pub points: Vec<[f64; 2]>,
+    /// As `#rrggbb`.
+    pub colour: String,
+    /// That of a line.
+    pub pen: Option<Pen>,
+}
+
 /// A titled range of values.
 #[derive(Clone, Copy)]
 pub struct Axis<'a> {
-    title: &'a str,
+    /// What it measures.
+    pub title: &'a str,
     low: f64,
     high: f64,
-    logarithmic: bool,
+    /// Whether equal ratios are equally far apart.
+    pub logarithmic: bool,
 }
 
 impl<'a> Axis<'a> {
@@ -58,16 +91,24 @@ impl<'a> Axis<'a> {
         Self { low: axis.low - margin, high: axis.high + margin, ..axis }
     }
 
+    /// The value at a position from 0 to 1.
+    pub fn value(&self, share: f64) -> f64 {
+        let own = self.low + share * (self.high - self.low);
+        if self.logarithmic { 10f64.powf(own) } else { own }
+    }
+
     fn warp(&self, value: f64) -> f64 {
         if self.logarithmic { value.log10() } else { value }
     }
 
     /// The position of a value, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
-        ((self.warp(value) - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        let share = (self.warp(value) - self.low) / (self.high - self.low);
+        if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
     }
 
-    fn ticks(&self) -> Vec<(f64, String)> {
+    /// Round values, each with its label.
+    pub fn ticks(&self) -> Vec<(f64, String)> {
         let span = self.high - self.low;
         if self.logarithmic && span > 0.7 {
             let factors: &[f64] = if span > 2.2 { &[1.0] } else { &[1.0, 2.0, 5.0] };
@@ -103,12 +144,22 @@ impl<'a> Axis<'a> {
 
 /// A plot area with a horizontal axis, and either a vertical one or named rows.
 pub struct Chart<'a> {
-    x: Axis<'a>,
-    y: Axis<'a>,
+    /// What it shows.
+    pub title: String,
+    /// The horizontal axis.
+    pub x: Axis<'a>,
+    /// The vertical one.
+    pub y: Axis<'a>,
+    /// The names of its rows, if it has any.
+    pub rows: Vec<String>,
+    /// That of the plot area, in pixels.
+    pub size: [f64; 2],
+    /// What has been drawn in it.
+    pub marks: Vec<Mark>,
+    /// Names and colours.
+    pub legend: Vec<(String, &'static str)>,
     left: f64,
-    size: [f64; 2],
     body: String,
-    legend: Vec<(String, &'static str)>,
 }
 
 const TOP: f64 = 30.0;
@@ -120,7 +171,7 @@ impl<'a> Chart<'a> {
         let widest = ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0);
         let mut chart = Self::frame(title, size, 30.0 + CHARACTER * widest as f64, x, y);
         for (value, label) in ticks {
-            chart.line(&[[f64::MIN, value], [f64::MAX, value]], "#e6e8eb", "");
+            chart.stroke(&[[f64::MIN, value], [f64::MAX, value]], GRID, Pen::THIN);
             chart.label([chart.left - 6.0, chart.at([0.0, value])[1] + 4.0], "end", "", &label);
         }
         let middle = TOP + size[1] / 2.0;
@@ -147,16 +198,18 @@ impl<'a> Chart<'a> {
         for (i, row) in rows.iter().enumerate() {
             chart.label([chart.left - 8.0, chart.at([0.0, -(i as f64)])[1] + 4.0], "end", "", row);
         }
+        chart.rows = rows.iter().map(|&row| row.into()).collect();
         chart
     }
 
     fn frame(title: &str, size: [f64; 2], left: f64, x: Axis<'a>, y: Axis<'a>) -> Self {
-        let mut chart = Self { x, y, left, size, body: String::new(), legend: Vec::new() };
+        let (rows, marks, legend, body) = Default::default();
+        let mut chart = Self { title: title.into(), x, y, rows, size, marks, legend, left, body };
         chart.label([left, 18.0], "start", " font-weight=\"600\" font-size=\"13\"", title);
         let bottom = TOP + size[1];
         let mut taken = f64::MIN;
         for (value, label) in x.ticks() {
-            chart.line(&[[value, f64::MIN], [value, f64::MAX]], "#e6e8eb", "");
+            chart.stroke(&[[value, f64::MIN], [value, f64::MAX]], GRID, Pen::THIN);
             // On a logarithmic axis the last labels may run into each other.
             let (middle, half) = (chart.at([value, 0.0])[0], CHARACTER * label.len() as f64 / 2.0);
             if middle - half > taken {
@@ -175,13 +228,15 @@ impl<'a> Chart<'a> {
 
     /// Values beyond an axis, or outside a logarithm's range, lie on the edge.
     fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let share = |axis: &Axis<'_>, value| {
-            Some(axis.share(value)).filter(|share| !share.is_nan()).unwrap_or(0.0)
-        };
-        [
-            self.left + self.size[0] * share(&self.x, x),
-            TOP + self.size[1] * (1.0 - share(&self.y, y)),
-        ]
+        [self.left + self.size[0] * self.x.share(x), TOP + self.size[1] * (1.0 - self.y.share(y))]
+    }
+
+    fn note(&mut self, points: &[[f64; 2]], colour: &str, pen: Option<Pen>) {
+        let within =
+            |&[x, y]: &[f64; 2]| [self.x.value(self.x.share(x)), self.y.value(self.y.share(y))];
+        let mut points = Vec::from_iter(points.iter().map(within));
+        points.dedup();
+        self.marks.push(Mark { points, colour: colour.into(), pen });
     }
 
     fn label(&mut self, [x, y]: [f64; 2], anchor: &str, attributes: &str, text: &str) {
@@ -198,8 +253,14 @@ impl<'a> Chart<'a> {
         );
     }
 
-    /// Straight from point to point. `attributes` are SVG's, each after a space.
-    pub fn line(&mut self, points: &[[f64; 2]], colour: &str, attributes: &str) {
+    /// Straight from point to point.
+    pub fn line(&mut self, points: &[[f64; 2]], colour: &str, pen: Pen) {
+        self.note(points, colour, Some(pen));
+        self.stroke(points, colour, pen);
+    }
+
+    fn stroke(&mut self, points: &[[f64; 2]], colour: &str, Pen { width, is_dashed }: Pen) {
+        let dashes = if is_dashed { " stroke-dasharray=\"5 4\"" } else { "" };
         let mut points: Vec<String> = points
             .iter()
             .map(|&point| self.at(point))
@@ -208,25 +269,36 @@ impl<'a> Chart<'a> {
         points.dedup();
         let _ = write!(
             self.body,
-            "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\"{attributes}/>",
+            "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes}/>",
             points.join(" ")
         );
     }
 
     /// A line that holds each value until the next point.
-    pub fn steps(&mut self, points: &[[f64; 2]], colour: &str, attributes: &str) {
+    pub fn steps(&mut self, points: &[[f64; 2]], colour: &str, is_dashed: bool) {
         let corners = points.windows(2).flat_map(|pair| [[pair[1][0], pair[0][1]], pair[1]]);
         let points: Vec<[f64; 2]> = points.first().copied().into_iter().chain(corners).collect();
-        self.line(&points, colour, &format!(" stroke-width=\"1.7\"{attributes}"));
+        self.line(&points, colour, Pen { is_dashed, ..Pen::SOLID });
     }
 
     /// A point with a tooltip.
     pub fn dot(&mut self, point: [f64; 2], colour: &str, tooltip: &str) {
+        self.note(&[point], colour, None);
         let ([x, y], tooltip) = (self.at(point), escape_xml(tooltip));
         let _ = write!(
             self.body,
             "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{colour}\" fill-opacity=\"0.8\"><title>{tooltip}</title></circle>"
         );
+    }
+
+    /// A bar for each named value, in this order.
+    pub fn of_bars(title: &str, unit: &'a str, bars: &[(&str, f64)]) -> Self {
+        let axis = Axis::over(unit, bars.iter().map(|bar| bar.1).chain([0.0]), false);
+        let mut chart = Self::with_rows(title, axis, &Vec::from_iter(bars.iter().map(|bar| bar.0)));
+        for (row, bar) in bars.iter().enumerate() {
+            chart.line(&[0.0, bar.1].map(|x| [x, -(row as f64)]), COLOURS[1], Pen::BAR);
+        }
+        chart
     }
 
     /// Adds to the legend.

@@ -2,7 +2,7 @@
 
 use prizecut_analysis::{Parameter, Piece, Sweep};
 
-use super::chart::{Axis, COLOURS, Chart, GREY};
+use super::chart::{Axis, COLOURS, Chart, GREY, Pen};
 use crate::network::short;
 
 pub(crate) fn curve(sweep: &Sweep, picked: Option<usize>) -> String {
@@ -18,7 +18,7 @@ pub(crate) fn curve(sweep: &Sweep, picked: Option<usize>) -> String {
         _ => ("The best trees as the prizes are scaled", "factor", "Cost"),
     };
     let mut chart = Chart::new(title, [560.0, 340.0], axis(cost, 0), axis("Prize collected", 1));
-    chart.line(&points, GREY, " stroke-dasharray=\"4 3\"");
+    chart.line(&points, GREY, Pen::DASHED);
     let kinds = [("proved", COLOURS[1]), ("not proved", COLOURS[5]), ("picked", COLOURS[0])];
     for (kind, (name, colour)) in kinds.into_iter().enumerate() {
         let is_of_kind = |&(i, piece): &(usize, &Piece)| {

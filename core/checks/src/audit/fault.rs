@@ -83,7 +83,11 @@ impl Act {
             Edit::Arc(ArcEdit::Delete(arc)) => {
                 Self::DeleteArc([graph.tail(arc), graph.head(arc)].map(|v| graph.origin(v)))
             }
-            Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => return None,
+            Edit::Arc(_)
+            | Edit::Freeze(_)
+            | Edit::Compact
+            | Edit::AddPath(_)
+            | Edit::Conflict(_) => return None,
         })
     }
 

@@ -257,9 +257,7 @@ impl Ledger {
                 self.begin(Step::Contract).index(edge.index()).index(graph.merger(edge)[0].index())
             }
             Edit::Arc(ArcEdit::Delete(arc)) => self.begin(Step::Shut).index(arc_number(graph, arc)),
-            Edit::ContractPathEnd(_) | Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => {
-                unreachable!("a proof has no such step")
-            }
+            _ => unreachable!("a proof has no such step"),
         }
     }
 }

@@ -56,6 +56,7 @@ impl<'a> Prover<'a> {
                 scale: scale.clone(),
                 objectives: self.objectives.clone(),
                 variant: first.variant(),
+                lifting: None,
             };
             let setup = Setup::new(self.pipeline, self.options, units).on(Arc::clone(&self.team));
             let run = Run::new(setup.since(self.start).watched_by(&recorder));

@@ -20,7 +20,11 @@ pub(super) fn write(bytes: &mut Bytes, edit: &Edit) {
         Edit::Arc(ArcEdit::Delete(arc)) => bytes.index(5).index(arc.index()),
         Edit::Compact => bytes.index(6).index(0),
         // A later run starts without the LP that the graph was frozen for, and a proof has no other.
-        Edit::Freeze(_) | Edit::Arc(_) | Edit::ContractPathEnd(_) => bytes,
+        Edit::Freeze(_)
+        | Edit::Arc(_)
+        | Edit::ContractPathEnd(_)
+        | Edit::AddPath(_)
+        | Edit::Conflict(_) => bytes,
     };
 }
 

@@ -176,7 +176,14 @@ impl<'a> Trial<'a> {
     fn expect_trees_expand(&mut self) -> Result<(), String> {
         let graph = &self.graph;
         let remaining = if graph.is_closed() { Vec::new() } else { trees(graph, &mut self.rng) };
+        let least =
+            remaining.iter().map(|tree| tree.cost).min().filter(|&own| own < graph.cutoff());
         for tree in remaining {
+            let clashes =
+                |(i, &edge)| tree.edges[..i].iter().any(|&own| graph.are_in_conflict(own, edge));
+            if Some(tree.cost) == least && tree.edges.iter().enumerate().any(clashes) {
+                return Err("an optimal tree has two edges that are said to be in conflict".into());
+            }
             self.expect_valid(&KnownTree::new(
                 tree.cost,
                 &graph.expand(&tree.vertices, &tree.edges),

@@ -16,6 +16,8 @@ pub(crate) struct Effort {
     pub nodes: CachePadded<AtomicU64>,
     pub work: CachePadded<AtomicU64>,
     pub open_nodes: CachePadded<AtomicUsize>,
+    /// The searches that this run has begun.
+    pub searches: AtomicU64,
     /// How the nodes of the present search have fared. It outlasts the search, for a merge to use.
     pub forecast: CachePadded<Mutex<Forecast>>,
     pub search: CachePadded<Mutex<SearchStatistics>>,
@@ -30,6 +32,7 @@ impl Effort {
             nodes: CachePadded::new(past.nodes.into()),
             work: CachePadded::new(past.work.into()),
             open_nodes: CachePadded::default(),
+            searches: AtomicU64::default(),
             forecast: CachePadded::new(past.forecast.into()),
             search: CachePadded::default(),
             nodes_before: past.nodes,

@@ -7,6 +7,7 @@ mod effort;
 mod forecast;
 mod knowledge;
 mod nested;
+mod node_log;
 mod observer;
 mod options;
 mod plan;
@@ -24,6 +25,7 @@ use std::sync::{Arc, Mutex};
 pub use account::{Account, ActivityKind};
 pub use decision::Decision;
 pub use knowledge::{BranchRecord, Knowledge};
+pub use node_log::{NodeBranch, NodeEnd, NodeRecord};
 pub use observer::{Activity, Bookmark, Call, Needs, Observer, Reception, SolvedPart, Token};
 pub use options::{Options, Phase, Progress};
 pub use plan::{LeftOut, StageKind};
@@ -72,6 +74,8 @@ pub struct Run<'a> {
     pub team: Arc<Threads>,
     /// Its stop signal.
     pub control: Control,
+    /// Whether it is part of the work of another.
+    pub(crate) is_inner: bool,
     score: Score,
     waits: Mutex<Waits>,
     workshop: Workshop,
@@ -91,6 +95,7 @@ impl<'a> Run<'a> {
                 units.variant,
             ),
             observers: Observers::new(observer),
+            is_inner: false,
             score: Score::new(past.ceiling),
             effort: Effort::new(start, past),
             units,

@@ -48,6 +48,7 @@ impl Run<'_> {
                 maximise: false,
             },
             variant: if graph.is_directed() { Variant::Directed } else { Variant::Plain },
+            lifting: None,
         };
         let setup = Setup {
             pipeline: self.pipeline,
@@ -63,7 +64,7 @@ impl Run<'_> {
             past: Past::default(),
             solver: self.solver,
         };
-        let run = Run { control: self.control.child(), ..Run::new(setup) };
+        let run = Run { control: self.control.child(), is_inner: true, ..Run::new(setup) };
         let result = action(&run, graph);
         if let Some(stop @ Stop::Panic { .. }) = run.stop_reason() {
             self.halt(stop.clone());

@@ -9,7 +9,10 @@ use std::time::{Duration, Instant};
 use prizecut_model::internal::{Switchboard, thread_count};
 use prizecut_model::{Control, Decimal, EdgeId, Interrupt, VertexId};
 
+use super::NodeRecord;
+
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
+type OnNode = Arc<dyn Fn(&NodeRecord) + Send + Sync>;
 type OnWarning = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// The settings of one solve that are not part of the method. Start from the default.
@@ -47,6 +50,9 @@ pub struct Options {
     pub observer: Option<Observer>,
     /// Called at once with what has gone wrong without ending the solve, such as a periodic save.
     pub on_warning: Option<OnWarning>,
+    /// Called when a node of the search ends, by the thread that has processed it. A node whose
+    /// inherited bound rules it out is never processed.
+    pub on_node: Option<OnNode>,
 }
 
 impl Default for Options {
@@ -66,6 +72,7 @@ impl Default for Options {
             interrupt: Interrupt::default(),
             observer: None,
             on_warning: None,
+            on_node: None,
         }
     }
 }

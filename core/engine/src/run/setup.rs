@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use prizecut_graph::Cost;
 use prizecut_graph::internal::Scale;
-use prizecut_model::internal::{Losses, Objectives, Threads};
+use prizecut_model::internal::{Lifting, Losses, Objectives, Threads};
 use prizecut_model::{Decimal, Instance, Variant};
 
 use super::{Forecast, Observer, Options, Solver};
@@ -52,12 +52,19 @@ pub struct Units {
     pub objectives: Objectives,
     /// What kind of graph has them.
     pub variant: Variant,
+    /// What its vertices stand for, if they are not the input's.
+    pub lifting: Option<Arc<Lifting>>,
 }
 
 impl Units {
     /// For a graph that was made of an instance.
     pub fn new(scale: Scale, instance: &Instance) -> Self {
-        Self { scale, objectives: instance.objectives(), variant: instance.variant() }
+        Self {
+            scale,
+            objectives: instance.objectives(),
+            variant: instance.variant(),
+            lifting: instance.lifting().cloned(),
+        }
     }
 
     /// What a cost of the whole problem stands for.

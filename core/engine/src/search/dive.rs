@@ -7,9 +7,10 @@ use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::lock;
 
 use super::node::Step;
+use super::record::Outset;
 use super::{Node, Search};
 use crate::run::{Activity, Finding, Forecast, Knowledge, SearchStatistics, StageKind, Toolbox};
-use crate::stage::{Context, NodeState, Stage};
+use crate::stage::{Context, NodeState, Stage, Whereabouts};
 
 /// Where a worker keeps what it learns.
 pub(super) struct Desk<'a> {
@@ -68,6 +69,8 @@ impl Search<'_> {
         (context.worker, context.outbox) = (desk.worker, desk.outbox.take());
         context.may_share = self.run.threads() > 1 && !self.run.options.deterministic;
         context.state = NodeState { tactic: self.root_state.tactic, ..node.state.clone() };
+        context.whereabouts = Some(Whereabouts::of(self.number, id, Some(parent)));
+        let outset = Outset::of(&context);
 
         match node.steps[..] {
             [Step::Decide(decision)] => {
@@ -97,6 +100,9 @@ impl Search<'_> {
         if let Some(own) = level(node.state.lower, depth).filter(|_| is_typical) {
             let children = decision.and_then(|_| level(context.state.lower, depth + 1));
             lock(&self.run.effort.forecast).record(own, children, context.work);
+        }
+        if let Some(outset) = outset {
+            outset.record(&mut context, &graph, node.path.last_decision(), decision.is_some());
         }
         desk.outbox = context.outbox.take();
         desk.work += context.work;

@@ -15,6 +15,7 @@ mod frontier;
 mod node;
 mod persevere;
 mod pool;
+mod record;
 mod traits;
 mod workers;
 
@@ -38,12 +39,13 @@ use prizecut_graph::{Cost, Graph};
 use prizecut_model::internal::{CachePadded, Stop, Switchboard, lock};
 use prizecut_model::{Status, VertexId};
 
-use crate::run::{Activity, Forecast, Knowledge, Phase, Run, StageKind, Toolbox, waits};
-use crate::stage::{Context, NodeState, Stage};
+use crate::run::{Activity, Bookmark, Forecast, Knowledge, Phase, Run, StageKind, Toolbox, waits};
+use crate::stage::{Context, NodeState, Stage, Whereabouts};
 use backlog::Waiting;
 use fixings::Fixings;
 use node::Node;
 use pool::Pool;
+use record::Outset;
 use workers::Idling;
 
 const MANY_NODES: usize = 10_000;
@@ -72,6 +74,8 @@ impl std::ops::Deref for Search<'_> {
 
 /// All that is a search's own. What changes at every node lies on cache lines of its own.
 struct Nodes {
+    /// Which of the run's searches it is, from 1.
+    number: u64,
     /// The graph that the paths of all nodes start from.
     root: Snapshot,
     root_state: NodeState,
@@ -116,23 +120,14 @@ impl<'a> Search<'a> {
                 return None;
             }
             run.effort.nodes.fetch_add(1, Relaxed);
-            let is_whole = graph.is_rooted() || !run.plan.shortcuts.confinement;
-            let parts = if is_whole { Vec::new() } else { components(graph) };
-            let mut bookmark = None;
-            let steps: Vec<Step> = if parts.len() > 1 {
-                parts.into_iter().map(Step::Confine).collect()
-            } else {
-                match is_tightened {
-                    true => Stage::new(&mut context).glance(graph),
-                    false => context.subsolver().tighten(graph),
-                }
-                if context.should_stop() || !run.grants_copies(ROOT_COPIES, graph) {
-                    return None;
-                }
-                let decision = Stage::new(&mut context).choose_branch(graph)?;
-                bookmark = run.observers.leave(run, graph, Some(decision));
-                [decision.opposite(), decision].map(Step::Decide).into()
-            };
+            let number = run.effort.searches.fetch_add(1, Relaxed) + 1;
+            context.whereabouts = Some(Whereabouts::of(number, 0, None));
+            let outset = Outset::of(&context);
+            let branching = Self::branch_root(graph, &mut context, is_tightened);
+            outset
+                .into_iter()
+                .for_each(|own| own.record(&mut context, graph, None, branching.is_some()));
+            let (steps, bookmark) = branching?;
             let dual = run
                 .plan
                 .shortcuts
@@ -152,6 +147,30 @@ impl<'a> Search<'a> {
         })?
     }
 
+    /// The steps to the root's children, and where an observer has left it.
+    fn branch_root(
+        graph: &mut Graph,
+        context: &mut Context<'_>,
+        is_tightened: bool,
+    ) -> Option<(Vec<Step>, Option<Bookmark>)> {
+        let run = context.run;
+        let is_whole = graph.is_rooted() || !run.plan.shortcuts.confinement;
+        let parts = if is_whole { Vec::new() } else { components(graph) };
+        if parts.len() > 1 {
+            return Some((parts.into_iter().map(Step::Confine).collect(), None));
+        }
+        match is_tightened {
+            true => Stage::new(context).glance(graph),
+            false => context.subsolver().tighten(graph),
+        }
+        if context.should_stop() || !run.grants_copies(ROOT_COPIES, graph) {
+            return None;
+        }
+        let decision = Stage::new(context).choose_branch(graph)?;
+        let bookmark = run.observers.leave(run, graph, Some(decision));
+        Some(([decision.opposite(), decision].map(Step::Decide).into(), bookmark))
+    }
+
     /// Takes up the open nodes of a checkpoint. `None` only if a component panics.
     fn resume(
         setting @ (run, knowledge, _): Setting<'a>,
@@ -163,6 +182,7 @@ impl<'a> Search<'a> {
             let mut context =
                 Context::new(run, toolbox, knowledge, StageKind::Search, seed).at_root();
             context.state.tactic = open.tactic;
+            run.effort.searches.fetch_add(1, Relaxed);
             context.synchronise(graph);
             if open.is_committed && run.nodes_left(run.effort.nodes.load(Relaxed)) > 0 {
                 Stage::new(&mut context).warm_up(graph);
@@ -190,6 +210,7 @@ impl<'a> Search<'a> {
         let root = Snapshot::new(graph);
         let places = if run.options.deterministic { run.plan.search.batch } else { run.threads() };
         let nodes = Nodes {
+            number: run.effort.searches.load(Relaxed),
             root,
             least: AtomicI64::new(root_state.lower.ticks()).into(),
             root_state,

@@ -250,8 +250,8 @@ impl<'a> Stage<'_, 'a> {
         }
         self.reached = self.reached.max(Some(dual.lower.min(Cost::INFINITE)));
         context.synchronise(graph);
-        if !context.is_nested() {
-            context.toolbox.statistics[slot].closed += u64::from(!was_closed && graph.is_closed());
+        if !context.is_nested() && !was_closed && graph.is_closed() {
+            context.note_closing(slot);
         }
         if dual.freeze && !graph.is_frozen() {
             graph.set_frozen(true);

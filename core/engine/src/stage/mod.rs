@@ -33,6 +33,7 @@ pub use traits::{
     LpBackend, PrimalHeuristic, ReductionTest, Separator, Start,
 };
 
+pub(crate) use context::Whereabouts;
 pub(crate) use errands::{Errands, Job, Report};
 pub(crate) use node_state::NodeState;
 

@@ -100,7 +100,9 @@ impl Stage<'_, '_> {
             statistics.vertices_removed += before[0] - after[0];
             statistics.edges_removed += before[1] - after[1];
             statistics.vertices_fixed += (after[2] - before[2]).max(0);
-            statistics.closed += u64::from(after[3] > before[3] && !graph.is_district());
+            if after[3] > before[3] && !graph.is_district() {
+                self.context.note_closing(slot);
+            }
         }
         before != after
     }

@@ -229,6 +229,11 @@ pub trait Separator: Send {
 /// Chooses the vertex that one child fixes and the other deletes. Any free vertex is right.
 ///
 /// It runs on every variant of the problem. Under limits it may also choose [an arc](Decision::on_arc).
+///
+/// The LP point is in `context.hints().dual()`, and **often there is none**. Dual ascent has reduced costs but
+/// no point, and `default` searches on dual ascent alone until a later bound proves better. There is none
+/// either where the node's last bound was stopped early, or where no bound is listed. To have a point at nearly every
+/// node, list only `lp` or `first-order` in `search.bounds`. A rule needs a choice for the rest, if only `None`.
 #[cfg_attr(doc, doc = example!("outside/src/branching.rs"))]
 pub trait BranchingRule: Send {
     /// The decision of the child to visit first. With `None`, or a vertex that is not free, the

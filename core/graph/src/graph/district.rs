@@ -71,6 +71,8 @@ impl District {
                 Edit::Replace(v, ref pairs) => {
                     Edit::Replace(self.vertices[v], pairs.iter().map(|own| own.map(arc)).collect())
                 }
+                Edit::AddPath(ref path) => Edit::AddPath(path.iter().copied().map(arc).collect()),
+                Edit::Conflict(pair) => Edit::Conflict(pair.map(|edge| self.edges[edge])),
                 Edit::Arc(_) | Edit::Freeze(_) | Edit::Compact => {
                     unreachable!("a district is undirected, and keeps its ids")
                 }

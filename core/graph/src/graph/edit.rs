@@ -1,5 +1,7 @@
 //! The edits open to reduction tests. Each keeps the offset and the history.
 
+use std::collections::BTreeSet;
+
 use prizecut_model::{ArcId, EdgeId, VertexId};
 
 use super::history::Step;
@@ -144,6 +146,55 @@ impl Graph {
             self.history.push(Step::Replace { vertex: v, edge, parts });
         }
         self.remove_vertex(v);
+    }
+
+    /// Joins the ends of a path by an edge that stands for it, and costs its edges. That is always right,
+    /// and lets a test delete an edge of the path. Returns the new edge, or one between those ends that
+    /// costs no more.
+    ///
+    /// Returns `None` and does nothing if the arcs are no path without a repeated vertex, if the graph is
+    /// frozen or directed, if both ends are on a district's border, or while a proof is written.
+    pub fn add_path(&mut self, path: &[ArcId]) -> Option<EdgeId> {
+        let (&first, rest) = path.split_first()?;
+        path.iter()
+            .all(|arc| arc.edge().index() < self.edge_slots() && self.has_edge(arc.edge()))
+            .then_some(())?;
+        let (start, end) = (self.tail(first), self.head(path[path.len() - 1]));
+        let vertices = BTreeSet::from_iter(path.iter().map(|&arc| self.head(arc)).chain([start]));
+        let add = |sum: Cost, arc: &ArcId| {
+            Some(sum + self.cost(arc.edge())).filter(|&own| own <= Cost::LIMIT)
+        };
+        let cost = path.iter().try_fold(Cost::ZERO, add)?;
+        if vertices.len() <= path.len()
+            || path.windows(2).any(|pair| self.head(pair[0]) != self.tail(pair[1]))
+            || self.frozen
+            || self.is_directed()
+            || self.wants_witnesses()
+            || (self.is_border(start) && self.is_border(end))
+        {
+            return None;
+        }
+        let parallel = self.parallel_edge(start, end);
+        if parallel.is_some_and(|edge| self.cost(edge) <= cost) {
+            return parallel;
+        }
+        self.note(|| Edit::AddPath(path.into()));
+        self.shape += 1;
+        parallel.into_iter().for_each(|edge| self.remove_edge(edge));
+        // The history knows paths of two parts, so each beginning of this one gets an id.
+        let mut edge = first.edge();
+        for (place, &arc) in (1..).zip(rest) {
+            let parts = [edge, arc.edge()];
+            edge = if place < rest.len() {
+                self.spend_edge_id()
+            } else {
+                self.insert_edge(start, end, cost)
+            };
+            self.history.push(Step::Replace { vertex: self.tail(arc), edge, parts });
+        }
+        self.remember(edge);
+        self.mark_path(edge, path);
+        Some(edge)
     }
 
     /// Sets whether only deleting and fixing take effect.

@@ -18,6 +18,12 @@ impl Graph {
         edge
     }
 
+    /// The id of a new edge that is gone already.
+    pub(super) fn spend_edge_id(&mut self) -> EdgeId {
+        self.edges.push(EdgeRecord { ends: [VertexId::NONE; 2], slots: [0; 2] });
+        EdgeId::new(self.edges.len() - 1)
+    }
+
     #[inline]
     pub(super) fn remove_edge(&mut self, edge: EdgeId) {
         for arc in edge.arcs() {

@@ -14,6 +14,7 @@ pub use lp::{Backend, LpServices};
 pub use subsolver::{Probe, Relaxation, Subsolver};
 pub use tasks::{Member, Scratch, Tasks};
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -44,6 +45,14 @@ pub(crate) enum Scope {
     Probe,
     /// It is a problem of its own, whose trees only its maker can use.
     Subproblem,
+}
+
+/// Which node of which search a context belongs to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Whereabouts {
+    pub search: u64,
+    pub id: u64,
+    pub parent: Option<u64>,
 }
 
 /// What a component may ask of the solver.
@@ -87,6 +96,10 @@ pub struct Context<'a> {
     /// Whether a strategy has set that for one component.
     pub(crate) is_dealt: bool,
     pub(crate) last_visit: u32,
+    pub(crate) whereabouts: Option<Whereabouts>,
+    /// For the node's record: the component that has closed its graph, and what components have added.
+    pub(crate) closer: Option<&'static str>,
+    pub(crate) features: Vec<(Cow<'static, str>, f64)>,
     /// The slots of the components that are being called, here and in the contexts around this one.
     callers: Vec<usize>,
 }
@@ -120,6 +133,9 @@ impl<'a> Context<'a> {
             work_limit: u64::MAX,
             is_dealt: false,
             last_visit: 0,
+            whereabouts: None,
+            closer: None,
+            features: Vec::new(),
             callers: Vec::new(),
         }
     }
@@ -187,6 +203,44 @@ impl<'a> Context<'a> {
     /// Whether this graph is part of a component's own work: a subproblem or a probe.
     pub fn is_nested(&self) -> bool {
         matches!(self.scope, Scope::Probe | Scope::Subproblem)
+    }
+
+    /// Whether this graph [is nested](Self::is_nested), or belongs to a whole search that a component has
+    /// started for itself, as `lagrangian` does. Its bounds are then not the problem's.
+    pub fn is_subproblem(&self) -> bool {
+        self.is_nested() || self.run.is_inner
+    }
+
+    /// The id of the node of the search that this graph is, or is nested in. It is that of the node's
+    /// [record](crate::NodeRecord), and follows from the branchings above it and the number of its search.
+    ///
+    /// `None` in presolve, in the root's turns beside the search, and within a component's own search.
+    pub fn node_id(&self) -> Option<u64> {
+        self.whereabouts.filter(|_| !self.run.is_inner).map(|own| own.id)
+    }
+
+    /// The id of that node's parent, if it has one.
+    pub fn parent_id(&self) -> Option<u64> {
+        self.whereabouts.filter(|_| !self.run.is_inner)?.parent
+    }
+
+    /// Whether a feature that is added now will be recorded.
+    pub fn wants_features(&self) -> bool {
+        self.run.options.on_node.is_some() && self.whereabouts.is_some() && !self.is_subproblem()
+    }
+
+    /// Adds a number to the node's [record](crate::NodeRecord), and so a column to `--node-log`, in which
+    /// the last of a name stands. It does nothing unless [that is wanted](Self::wants_features).
+    pub fn add_feature(&mut self, name: impl Into<Cow<'static, str>>, value: f64) {
+        if self.wants_features() {
+            self.features.push((name.into(), value));
+        }
+    }
+
+    /// Notes that the component in a slot has closed the graph.
+    pub(crate) fn note_closing(&mut self, slot: usize) {
+        self.toolbox.statistics[slot].closed += 1;
+        self.closer.get_or_insert(self.run.pipeline.entries()[slot].name);
     }
 
     /// The best lower bound on this graph so far.

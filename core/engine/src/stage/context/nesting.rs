@@ -23,6 +23,7 @@ impl Context<'_> {
         let mut inner = Context::new(self.run, self.toolbox, &knowledge, stage, seed);
         (inner.scope, inner.may_share) = (Scope::Subproblem, self.may_share);
         inner.callers.clone_from(&self.callers);
+        inner.whereabouts = self.whereabouts;
         inner.synchronise(&mut problem);
         solve(&mut problem, &mut inner);
         inner.synchronise(&mut problem);
@@ -55,14 +56,21 @@ impl Context<'_> {
         let seeds: Vec<u64> = (0..count).map(|_| self.rng.bits()).collect();
         let Self { run, knowledge, stage, scope, worker, may_share, ref state, ref dual, .. } =
             *self;
-        let callers = self.callers.clone();
+        let (callers, whereabouts) = (self.callers.clone(), self.whereabouts);
         let attempt = |toolbox: &mut _, i: usize| {
             let mut inner = Context::new(run, toolbox, knowledge, stage, seeds[i]);
             inner.scope = scope.max_nesting(Scope::Node);
             (inner.state, inner.dual) = (state.clone(), dual.clone());
             (inner.worker, inner.outbox) = (worker, Some(Vec::new()));
             (inner.may_share, inner.callers) = (may_share, callers.clone());
-            (task(&mut inner, i), inner.outbox.unwrap_or_default(), inner.work, inner.charged.0)
+            inner.whereabouts = whereabouts;
+            let result = task(&mut inner, i);
+            (
+                result,
+                (inner.outbox.unwrap_or_default(), inner.features),
+                inner.work,
+                inner.charged.0,
+            )
         };
         let start = std::time::Instant::now();
         let outcomes: Vec<_> = if self.tasks().would_share(count, work) {
@@ -75,10 +83,13 @@ impl Context<'_> {
         self.charged.1 += start.elapsed();
 
         let mut results = Vec::with_capacity(count);
-        for (result, findings, work, charged) in outcomes.into_iter().map_while(|outcome| outcome) {
+        for (result, (findings, features), work, charged) in
+            outcomes.into_iter().map_while(|outcome| outcome)
+        {
             self.work += work;
             self.charged.0 += charged;
             findings.into_iter().for_each(|finding: Finding| self.publish(finding));
+            self.features.extend(features);
             results.push(result);
         }
         results
