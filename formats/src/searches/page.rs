@@ -64,7 +64,7 @@ impl SearchPage {
             (
                 "sizes",
                 self.sizes()
-                    + &bars("Edges removed, in presolve and at all nodes", "edges", |own| {
+                    + &bars("Edges removed", "in presolve and at all nodes", |own| {
                         own.edges_removed as f64
                     }),
             ),

@@ -63,21 +63,19 @@ function layOut() {
     last[node] = slots;
     low[node] = high[node] = heightOf(node);
   }
-  heights = [Infinity, -Infinity];
   for (const node of order.reverse()) {
-    heights = [Math.min(heights[0], low[node]), Math.max(heights[1], high[node])];
     const parent = nodes.parent[node];
     if (parent < 0) continue;
     last[parent] = Math.max(last[parent], last[node]);
     low[parent] = Math.min(low[parent], low[node]);
     high[parent] = Math.max(high[parent], high[node]);
   }
-  if (heights[0] === heights[1]) heights[1] += 1;
 }
 
 const plotWidth = () => canvas.clientWidth - MARGIN.left - MARGIN.right;
 const across = (slot) => MARGIN.left + ((slot - view[0]) / (view[1] - view[0])) * plotWidth();
 const middle = (node) => (first[node] + last[node]) / 2;
+const isInView = (node) => middle(node) >= view[0] && middle(node) <= view[1];
 const down = (height) =>
   MARGIN.top + ((height - heights[0]) / (heights[1] - heights[0])) * (canvas.clientHeight - MARGIN.top - MARGIN.bottom);
 
@@ -96,7 +94,26 @@ function drawScale() {
   }
 }
 
+/** The nodes with a slot in view, and their children. Sets the heights to what of them can be seen. */
+function survey() {
+  const [found, open] = [[], [...tops]];
+  heights = [Infinity, -Infinity];
+  while (open.length > 0) {
+    const node = open.pop();
+    const width = across(last[node]) - across(first[node]);
+    const [isNarrow, isShown] = [width < LEAST_WIDTH, isInView(node)];
+    found.push({ node, width, isNarrow, isShown });
+    const [top, bottom] = isNarrow ? [low[node], high[node]] : [heightOf(node), heightOf(node)];
+    if (isShown) heights = [Math.min(heights[0], top), Math.max(heights[1], bottom)];
+    if (isNarrow || isFolded[node] || last[node] <= view[0] || first[node] >= view[1]) continue;
+    for (const child of children[node]) open.push(child);
+  }
+  if (heights[0] === heights[1]) heights[1] += 1;
+  return found;
+}
+
 function draw() {
+  const found = survey();
   const ratio = window.devicePixelRatio || 1;
   [canvas.width, canvas.height] = [canvas.clientWidth * ratio, canvas.clientHeight * ratio];
   pen.scale(ratio, ratio);
@@ -104,23 +121,18 @@ function draw() {
   pen.beginPath();
   pen.rect(MARGIN.left - 6, 0, canvas.clientWidth, canvas.clientHeight);
   pen.clip();
-  const [lines, open] = [new Path2D(), [...tops]];
+  const lines = new Path2D();
   drawn = [];
-  while (open.length > 0) {
-    const node = open.pop();
+  for (const { node, width, isNarrow, isShown } of found) {
     const [x, y, parent] = [across(middle(node)), down(heightOf(node)), nodes.parent[node]];
-    if (parent >= 0) {
+    if (parent >= 0 && (isShown || isInView(parent))) {
       lines.moveTo(across(middle(parent)), down(heightOf(parent)));
       lines.lineTo(x, y);
     }
-    if (last[node] <= view[0] || first[node] >= view[1]) continue;
-    const width = across(last[node]) - across(first[node]);
-    drawn.push({ node, x, y, width });
-    if (width < LEAST_WIDTH) {
+    if (isShown) drawn.push({ node, x, y, width });
+    if (isShown && isNarrow) {
       lines.moveTo(x, down(low[node]));
       lines.lineTo(x, down(high[node]));
-    } else if (!isFolded[node]) {
-      for (const child of children[node]) open.push(child);
     }
   }
   Object.assign(pen, { strokeStyle: "#8a8f98", lineWidth: 0.8 });
@@ -174,8 +186,7 @@ function select(node) {
   const rows = Object.entries(facts).filter((fact) => fact[1] !== "");
   element("details").replaceChildren(...rows.flatMap(([name, text]) => [cell("dt", name), cell("dd", text)]));
   const span = view[1] - view[0];
-  const isShown = middle(node) >= view[0] && middle(node) <= view[1];
-  show(isShown ? view[0] : middle(node) - span / 2, span);
+  show(isInView(node) ? view[0] : middle(node) - span / 2, span);
 }
 
 /** The node stays where it is on the screen, as far as it can. */

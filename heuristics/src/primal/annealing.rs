@@ -21,6 +21,10 @@ component! {
         hot: f64 = 0.16, in 1e-6..=100.0;
         /// The last.
         cold: f64 = 0.03, in 1e-6..=100.0;
+        /// The first is at least this share of the unit of cost. That matters where costs are small whole numbers.
+        least_hot: f64 = 0.25, in 0.0..=100.0;
+        /// The same for the last: any colder, and no move for the worse is ever made.
+        least_cold: f64 = 0.1, in 0.0..=100.0;
         /// The chance that a vertex which is not taken in is then tried in place of another.
         swaps: f64 = 0.3, in 0.0..=1.0;
         /// The tree becomes a minimum spanning tree again after so many sweeps over the vertices.
@@ -62,6 +66,9 @@ impl PrimalHeuristic for Annealing {
         let start = rejoined_best(graph, &mut self.paths, context)?;
         let edges: Cost = start.edges().iter().map(|&edge| graph.cost(edge)).sum();
         let typical = edges.scaled(1.0 / start.edges().len().max(1) as f64).max(graph.unit());
+        let unit = graph.unit().as_f64() / typical.as_f64();
+        let (hot, cold) =
+            (self.hot.max(self.least_hot * unit), self.cold.max(self.least_cold * unit));
         let mut free = self.movable(graph, &start, context);
         let allowances: Vec<f32> =
             (0..QUANTILES).map(|i| -((i as f32 + 0.5) / QUANTILES as f32).ln()).collect();
@@ -87,8 +94,7 @@ impl PrimalHeuristic for Annealing {
                 if progress >= 1.0 || control.should_stop() {
                     break 'run;
                 }
-                let temperature =
-                    (f64::from(TYPICAL) * self.hot * (self.cold / self.hot).powf(progress)) as f32;
+                let temperature = (f64::from(TYPICAL) * hot * (cold / hot).powf(progress)) as f32;
                 for &v in batch {
                     let bits = rng.bits();
                     let allowance = (temperature * allowances[bits as usize % QUANTILES]) as i64;
