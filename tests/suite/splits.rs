@@ -125,7 +125,7 @@ fn the_work_left_is_estimated_from_finished_parts_too() {
     assert!(early.work_left.is_none() && all.work_left == Some(0.0));
     let ratio = half.work_left.unwrap() / (all.work - half.work) as f64;
     let spread = half.spread().unwrap();
-    assert!((1.0 / spread..spread).contains(&ratio) && spread < 20.0, "{ratio}, {spread}");
+    assert!((1.0 / spread..spread).contains(&ratio) && spread < 25.0, "{ratio}, {spread}");
 }
 
 pub const SLOW: &str =

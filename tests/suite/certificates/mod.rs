@@ -466,3 +466,18 @@ fn a_study_reports_what_was_verified() {
     let table = std::fs::read_to_string(folder.path("out/report/table-proofs.csv")).unwrap();
     assert!(table.lines().nth(1).unwrap().starts_with("grid,base,8,8,0,0,0,"), "{table}");
 }
+
+/// `generate unit-cube` numbers its vertices and edges as SteinLib does.
+#[test]
+fn the_recorded_proofs_and_trees_of_the_unit_hypercubes_hold() {
+    for (dimension, optimum) in [(9, 292), (10, 575)] {
+        let (files, record) = (Files::new(), format!("records/puc/hc{dimension}u"));
+        let instance = files.instance.display();
+        output(&mut command(&format!("generate unit-cube {dimension} -o {instance}")));
+        let verdict = verify(&files.instance, &PathBuf::from(format!("{record}.proof"))).unwrap();
+        assert_eq!(proved(&verdict.claim), Some(Some(f64::from(optimum))));
+        assert!(verdict.trusted.is_empty());
+        let checked = output(&mut command(&format!("check {instance} {record}.ost")));
+        assert!(checked.contains(&optimum.to_string()), "{checked}");
+    }
+}

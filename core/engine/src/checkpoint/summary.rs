@@ -6,7 +6,7 @@ use prizecut_model::Decimal;
 use super::{Checkpoint, Part};
 
 /// That of an estimate near the end of a search.
-const LEAST_SPREAD: f64 = 3.0;
+const LEAST_SPREAD: f64 = 4.0;
 
 /// How a saved search stands. In a part, the effort and the open nodes are that part's own, and the
 /// tree and the bound are the whole problem's.
