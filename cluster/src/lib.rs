@@ -6,6 +6,7 @@
 mod attempts;
 mod folder;
 pub mod platform;
+mod program;
 pub mod search;
 pub mod slurm;
 
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 pub use attempts::{Attempts, Review};
 pub use folder::{Folder, digest};
 use prizecut_core::Interrupt;
+pub use program::{set_this_program, this_program};
 
 /// Why the work cannot go on.
 #[derive(Debug, thiserror::Error)]

@@ -11,7 +11,8 @@
 //! what an instance was called on before.
 
 pub use prizecut_engine::declare::{
-    Component, Domain, Entry, FromValue, Kind, Parameter, Registry, Role, Support, Timing, Value,
+    Component, Declaration, Domain, Entry, FromValue, Kind, Parameter, Registry, Role, Support,
+    Timing, Value,
 };
 pub use prizecut_engine::{
     Atlas, BoundHeuristic, BoundRequest, BranchingRule, Decomposition, ExactMethod, Hints,

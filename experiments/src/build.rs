@@ -18,8 +18,7 @@ pub struct Build {
 impl Build {
     /// The running program, which has this version and was built from this commit.
     pub fn current(version: &str, commit: Option<&str>) -> Result<Self, Error> {
-        let executable =
-            std::env::current_exe().map_err(|error| Error::System(error.to_string()))?;
+        let executable = prizecut_cluster::this_program()?;
         let hash = hash_file(&executable)?;
         Ok(Self { executable, hash, version: version.into(), commit: commit.map(String::from) })
     }

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use prizecut_core::Rng;
 use prizecut_core::component::Registry;
+use prizecut_core::pipeline::Pipeline;
 use prizecut_formats::Format;
 use serde::{Deserialize, Serialize};
 
+use crate::build::hash_file;
 use crate::study::{
     Limits, Patterns, SlurmSettings, Source, Study, expand_instances, expand_variants,
 };
@@ -81,6 +83,28 @@ pub(crate) struct Variant {
     pub named: BTreeSet<String>,
     #[serde(default)]
     pub removed: BTreeSet<String>,
+    /// The files that its components read, with the hashes of their contents.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub files: BTreeMap<PathBuf, String>,
+}
+
+impl Variant {
+    /// The same with another pipeline.
+    pub fn running(self, pipeline: &Pipeline) -> Result<Self, Error> {
+        let hashed = |path: &Path| Ok((path.into(), hash_file(path)?));
+        let files = pipeline.files().map(hashed).collect::<Result<_, Error>>()?;
+        Ok(Self { solver: Solver::Pipeline(pipeline.to_toml()), files, ..self })
+    }
+
+    /// Fails if a file that its components read is no longer what the plan has hashed.
+    pub fn check_files(&self) -> Result<(), Error> {
+        self.files.iter().try_for_each(|(path, hash)| match hash_file(path)? == *hash {
+            true => Ok(()),
+            false => {
+                Err(Error::input(path, "it has changed during the study; run the command again"))
+            }
+        })
+    }
 }
 
 /// The component that a variant is about.
@@ -213,6 +237,7 @@ impl Plan {
             Solver::Pipeline(toml) => {
                 let tasks = [(variant.certifies, "proof"), (self.presolve_only, "presolve")];
                 let words = [self.build_of(variant).hash.as_str(), toml].into_iter();
+                let words = words.chain(variant.files.values().map(String::as_str));
                 words.chain(tasks.iter().filter(|task| task.0).map(|task| task.1)).collect()
             }
             Solver::Outside { hash, arguments, patterns, .. } => {

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _display, _native
+from ._pipeline import Config, pipeline
 from ._problem import Problem, labels
 from ._reports import Explanation, Piece, Ranked, Ranking, Source, Sweep, Tree
-from ._solve import Config, assembled, pipeline, prepared, running
+from ._solve import assembled, prepared, running
 
 Fields = dict[str, Any]
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _native
+from . import _arrays, _constraints, _native
 
 Path = str | os.PathLike[str]
 
@@ -58,6 +58,7 @@ class Problem:
     max_degree: int | Mapping[int, int] | None = None
     leaves: Iterable[int] = ()
     groups: Iterable[Iterable[int]] = ()
+    constraints: Iterable[_constraints.Constraint] = ()
     names: Sequence[str] | None = None
     offset: float = 0
     summary: str = ""
@@ -124,6 +125,7 @@ def _limits(problem: Problem, count: int, edge_count: int) -> dict[str, Any]:
         degrees=[*zip(_vertices("max_degree", own, count), degrees, strict=True)],
         leaves=_vertices("leaves", problem.leaves, count),
         groups=groups,
+        constraints=[*map(_constraints.declaration, problem.constraints)],
     )
 
 

@@ -1,23 +1,35 @@
 """Solving one problem or many."""
 
 import dataclasses
-import functools
 import operator
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _native
+from . import _constraints, _native
+from ._constraints import Constraint
+from ._pipeline import Config, pipeline
 from ._problem import Problem, instance
 from ._result import Result, result
 
-Config = str | os.PathLike[str]
 
-_BUILT_IN = ("default", "paper", "dual-ascent", "clarabel", "heuristic")
-_built_in = functools.cache(_native.Pipeline)
+class ComponentError(RuntimeError):
+    """A solve has failed, as when a component raises an exception. That is then the `__cause__`.
+
+    Attributes:
+        results: For each problem, the best tree and the bound up to then, or None without any.
+    """
+
+    def __init__(self, message: str, results: Iterable[Result | None] = ()) -> None:
+        super().__init__(message)
+        self.results = list(results)
+
+    @property
+    def result(self) -> Result | None:
+        """That of the first problem, which for `solve` is the only one."""
+        return next(iter(self.results), None)
 
 
 def solve(
@@ -44,6 +56,7 @@ def solve(
     max_degree: int | Mapping[int, int] | None = None,
     leaves: Iterable[int] = (),
     groups: Iterable[Iterable[int]] = (),
+    constraints: Iterable[Constraint] = (),
     config: Config = "default",
     threads: int | None = None,
     time_limit: float | None = None,
@@ -76,13 +89,15 @@ def solve(
         max_degree: The most edges at each vertex, or a mapping from some vertices to theirs.
         leaves: Vertices that the tree must not pass through.
         groups: Sets of vertices, of each of which the tree needs a member.
-        config: The name of a built-in pipeline, or the path of a pipeline file.
+        constraints: Limits of your own.
+        config: The name of a built-in pipeline, the path of a pipeline file, or a `Pipeline`.
         threads: The most threads to keep busy. By default, the cores that the process may use.
         time_limit: Seconds after which the best tree so far is returned.
         seed: Seeds all random choices.
 
     Raises:
         ValueError: For bad input, with the index at fault.
+        ComponentError: If a component or a constraint raises an exception. It has the best tree.
     """
     problem = assembled(
         edges,
@@ -107,6 +122,7 @@ def solve(
         max_degree=max_degree,
         leaves=leaves,
         groups=groups,
+        constraints=constraints,
     )
     return _run([prepared(problem)], config, threads, time_limit, seed)[0]
 
@@ -142,6 +158,7 @@ def assembled(
     excluded: Iterable[int] = (),
     leaves: Iterable[int] = (),
     groups: Iterable[Iterable[int]] = (),
+    constraints: Iterable[Constraint] = (),
     maximise: bool = False,
     **fields: Any,
 ) -> Problem:
@@ -160,6 +177,7 @@ def assembled(
         excluded=[*problem.excluded, *excluded],
         leaves=[*problem.leaves, *leaves],
         groups=[*problem.groups, *groups],
+        constraints=[*problem.constraints, *constraints],
         maximise=problem.maximise or maximise,
         **{name: value for name, value in fields.items() if value is not None},
     )
@@ -175,14 +193,9 @@ def prepared(problem: Problem) -> tuple[Problem, _native.Instance]:
         tree_roots=roots,
         leaves=list(problem.leaves),
         groups=[*map(list, problem.groups)],
+        constraints=list(problem.constraints),
     )
     return problem, instance(problem)
-
-
-def pipeline(config: Config) -> _native.Pipeline:
-    name = os.fspath(config)
-    # A file is read each time, since it may have changed.
-    return _built_in(name) if name in _BUILT_IN else _native.Pipeline(name)
 
 
 def running(
@@ -206,9 +219,25 @@ def _run(
     seed: int,
 ) -> list[Result]:
     means = running(threads, time_limit, seed)
-    solutions = _native.solve([own for _, own in instances], pipeline(config), means)
-    results = [result(found, own[0]) for found, own in zip(solutions, instances, strict=True)]
+    outcomes = _native.solve([own for _, own in instances], pipeline(config), means)
+    pairs = zip(outcomes, instances, strict=True)
+    every = [result(best, problem) if best else None for (best, _), (problem, _) in pairs]
+    if faults := [fault for _, fault in outcomes if fault is not None]:
+        raise _failure(faults[0], every)
+    results = [own for own in every if own is not None]
     for found in results:
         if found.warning:
             warnings.warn(found.warning, RuntimeWarning, stacklevel=3)
     return results
+
+
+def _failure(message: str, results: list[Result | None]) -> ComponentError:
+    """The solver's message has the traceback as text, and names the component that was running."""
+    cause = _native.cause_of(message)
+    if cause is not None:
+        culprit, is_named, _ = message.partition(" panicked: ")
+        is_component = is_named and _constraints.__file__ not in message
+        message = f"{culprit if is_component else 'a constraint'} raised {cause!r}"
+    error = ComponentError(message, results)
+    error.__cause__ = cause
+    return error

@@ -16,10 +16,11 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
+use crate::components::Pipeline;
 use crate::files::{Labels, network, refused, write_answer};
 use crate::invalid;
 use crate::problem::{Instance, decimal, to_bytes};
-use crate::run::{Pipeline, Running, interruptible, options};
+use crate::run::{Running, interruptible, options};
 
 /// Told apart by their keys.
 #[derive(FromPyObject)]

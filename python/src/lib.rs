@@ -4,6 +4,7 @@
 //! interface, which differs between its versions.
 
 mod analysis;
+mod components;
 mod files;
 mod limits;
 mod problem;
@@ -21,11 +22,13 @@ mod _native {
     #[pymodule_export]
     use super::analysis::{Analysis, analyse};
     #[pymodule_export]
+    use super::components::{Call, Pipeline, cause_of, check, check_constraint, command_line};
+    #[pymodule_export]
     use super::files::{draw, read, write};
     #[pymodule_export]
     use super::problem::Instance;
     #[pymodule_export]
-    use super::run::{Pipeline, Solution, solve};
+    use super::run::{Solution, solve};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,4 +1,4 @@
-//! Directions, the objective and the standard constraints: from keywords, and back into them.
+//! Directions, the objective and the constraints: from keywords, and back into them.
 
 use prizecut::constraint::{
     Constraint, Groups, Leaves, MaxCost, MaxDegree, MaxHops, MaxVertices, MinPrize, MinVertices,
@@ -7,6 +7,7 @@ use prizecut::{Decimal, Instance, Objective, VertexId};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
+use crate::components::Foreign;
 use crate::invalid;
 use crate::problem::decimal;
 
@@ -29,16 +30,17 @@ pub struct Limits {
     degrees: Vec<(usize, usize)>,
     leaves: Vec<usize>,
     groups: Vec<Vec<usize>>,
+    constraints: Vec<Foreign>,
 }
 
 #[derive(FromPyObject)]
-enum Amount {
+pub enum Amount {
     Whole(i64),
     Real(f64),
 }
 
 impl Amount {
-    fn exact(self, name: &str) -> PyResult<Decimal> {
+    pub fn exact(self, name: &str) -> PyResult<Decimal> {
         match self {
             Self::Whole(value) => Ok(value.into()),
             Self::Real(value) => decimal(name, value),
@@ -77,6 +79,7 @@ impl Limits {
         if !self.groups.is_empty() {
             instance.constrain(Groups(self.groups.into_iter().map(ids).collect()));
         }
+        self.constraints.into_iter().for_each(|own| instance.constrain(own));
         Ok(())
     }
 }

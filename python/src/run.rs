@@ -1,30 +1,20 @@
 //! Solving, without the interpreter lock and with an eye on Ctrl-C.
 
 use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
 use prizecut::{Decimal, Options};
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::components::{Pipeline, message_of};
 use crate::invalid;
 use crate::problem::{Instance, to_bytes};
 
 const SIGNAL_POLL: Duration = Duration::from_millis(50);
-
-#[pyclass(frozen)]
-pub struct Pipeline(pub prizecut::Pipeline);
-
-#[pymethods]
-impl Pipeline {
-    #[new]
-    fn new(name_or_path: &str) -> PyResult<Self> {
-        prizecut::pipeline(name_or_path).map(Self).map_err(invalid)
-    }
-}
 
 #[pyclass(frozen)]
 pub struct Solution(prizecut::Solution, usize);
@@ -76,7 +66,7 @@ pub fn options((threads, time_limit, seed): Running) -> Options {
 }
 
 /// Does `work` on so many threads, and `meanwhile` now and then on this one. An error of that, or
-/// Ctrl-C, raises the options' interrupt.
+/// Ctrl-C, raises the options' interrupt, and reaches the components that are running Python code.
 pub fn interruptible(
     py: Python<'_>,
     workers: usize,
@@ -89,8 +79,9 @@ pub fn interruptible(
             // Nothing is sent: the channel closes when the last worker is done.
             let (alive, done) = mpsc::channel::<()>();
             let mut outcome = std::iter::repeat_n(alive, workers).try_for_each(|alive| {
-                let worker =
-                    std::thread::Builder::new().spawn_scoped(scope, move || (work(), drop(alive)));
+                // Known to the interpreter throughout, the thread calls Python components sooner.
+                let work = move || (Python::attach(|py| py.detach(work)), drop(alive));
+                let worker = std::thread::Builder::new().spawn_scoped(scope, work);
                 worker.map(drop).map_err(PyErr::from)
             });
             while outcome.is_ok()
@@ -98,20 +89,30 @@ pub fn interruptible(
             {
                 outcome = Python::attach(|py| py.check_signals().and_then(|()| meanwhile(py)));
             }
-            outcome.inspect_err(|_| options.interrupt.raise())
+            if outcome.is_err() {
+                options.interrupt.raise();
+                while done.recv_timeout(SIGNAL_POLL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    let _ = Python::attach(|py| {
+                        py.import("prizecut._components")?.call_method0("interrupt").map(drop)
+                    });
+                }
+            }
+            outcome
         })
     })
 }
 
 /// One instance gets all the threads; several get one each. No thread outlives the call, so a
 /// process can fork before or after it.
+///
+/// Each instance has its best tree, if there is one, and why its solve has failed, if it has.
 #[pyfunction]
 pub fn solve(
     py: Python<'_>,
     instances: Vec<Py<Instance>>,
     pipeline: &Pipeline,
     running: Running,
-) -> PyResult<Vec<Solution>> {
+) -> PyResult<Vec<(Option<Solution>, Option<String>)>> {
     let mut options = options(running);
     let mut workers = 1;
     if instances.len() > 1 {
@@ -125,18 +126,18 @@ pub fn solve(
             Some(next.fetch_add(1, Relaxed)).and_then(|i| Some((i, instances.get(i)?)))
             && !options.interrupt.is_raised()
         {
-            let _ = results[i].set(prizecut::solve(&instance.get().0, &pipeline.0, &options));
+            // A constraint is also asked where the solver catches nothing.
+            let solve = || prizecut::solve(&instance.get().0, &pipeline.0, &options);
+            let _ = results[i].set(match catch_unwind(AssertUnwindSafe(solve)) {
+                Ok(Ok(found)) => (Some(found), None),
+                Ok(Err(error)) => (error.best().cloned(), Some(error.to_string())),
+                Err(payload) => (None, Some(message_of(&*payload))),
+            });
         }
     };
 
     interruptible(py, workers, work, &options, &|_| Ok(()))?;
     let threads = options.thread_count();
     let solutions = results.into_iter().filter_map(OnceLock::into_inner);
-    solutions
-        .map(|result| {
-            result
-                .map(|found| Solution(found, threads))
-                .map_err(|error| PyRuntimeError::new_err(error.to_string()))
-        })
-        .collect()
+    Ok(solutions.map(|(best, fault)| (best.map(|own| Solution(own, threads)), fault)).collect())
 }

@@ -29,7 +29,10 @@ def drawn(seed, folder):
 
     edges = [(names[u], names[v], rng.randrange(4 * most) / 4) for u, v in pairs]
     words = [table("edges.tsv", [("from", "to", "cost"), *edges])]
-    words += ["--prizes", table("prizes.tsv", [("name", "prize"), *zip(names, prizes, strict=True)])]
+    words += [
+        "--prizes",
+        table("prizes.tsv", [("name", "prize"), *zip(names, prizes, strict=True)]),
+    ]
     last = [name for name in names if name.startswith("v")]
     root = ["--root", last[0]]
     words += rng.choice([root, root, [], [], ["--tree-cost", most]])

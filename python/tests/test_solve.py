@@ -200,7 +200,7 @@ def test_read(tmp_path):
         prizecut.read(tmp_path / "missing")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/python-components.md"])
 def test_the_manuals_examples_print_what_they_show(page, capsys):
     code = "".join(re.findall(r"```python\n(.*?)```", (REPOSITORY / page).read_text(), re.DOTALL))
     shown = re.findall(r"^print.*  # (.*)", code, re.MULTILINE)

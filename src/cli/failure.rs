@@ -1,7 +1,5 @@
 //! Why a subcommand reports no result.
 
-use std::process::ExitCode;
-
 use crate::{CheckpointError, InstanceError, PipelineError, ReadError, SolveError};
 
 #[derive(Debug, thiserror::Error)]
@@ -60,7 +58,7 @@ impl Failure {
         if let Self::Solve(error) = self { error.best() } else { None }
     }
 
-    pub fn exit_code(&self) -> ExitCode {
+    pub fn exit_code(&self) -> u8 {
         let bad_input = match self {
             Self::Solve(error) => {
                 matches!(
@@ -71,7 +69,7 @@ impl Failure {
                 )
             }
             Self::Study(error) => matches!(error, prizecut_experiments::Error::Input(_)),
-            Self::Inconclusive(_) => return ExitCode::from(3),
+            Self::Inconclusive(_) => return 3,
             Self::Output(_) | Self::Refuted(_) | Self::Unfinished(_) => false,
             Self::Read(_)
             | Self::Format(_)
@@ -80,6 +78,6 @@ impl Failure {
             | Self::Checkpoint(_)
             | Self::Usage(_) => true,
         };
-        ExitCode::from(if bad_input { 2 } else { 1 })
+        if bad_input { 2 } else { 1 }
     }
 }

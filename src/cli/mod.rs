@@ -31,7 +31,9 @@ mod trace;
 mod tune;
 mod views;
 
+use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -90,7 +92,26 @@ enum Command {
 /// The exit status is 0 if a result was reported, 2 for bad input or usage, 3 for an audit that was
 /// stopped before it had found a fault, and 1 for anything else.
 pub fn run(registry: &Registry) -> ExitCode {
-    let outcome = match CommandLine::parse().command {
+    carry_out(CommandLine::parse(), registry).into()
+}
+
+/// As [`run`], inside a program of another language, and so with the exit status as a number.
+///
+/// `arguments` begin with the subcommand. `launcher` is an executable file that starts the same program
+/// with other arguments. Studies and cluster searches keep a copy of it, and tell builds apart by its contents.
+pub fn run_hosted(registry: &Registry, launcher: &Path, arguments: Vec<OsString>) -> u8 {
+    prizecut_cluster::set_this_program(launcher.into());
+    match CommandLine::try_parse_from(std::iter::once("prizecut".into()).chain(arguments)) {
+        Ok(line) => carry_out(line, registry),
+        Err(error) => {
+            let _ = error.print();
+            if error.use_stderr() { 2 } else { 0 }
+        }
+    }
+}
+
+fn carry_out(line: CommandLine, registry: &Registry) -> u8 {
+    let outcome = match line.command {
         Command::Solve(arguments) => solve::run(&arguments, registry),
         Command::Sweep(arguments) => sweep::run(&arguments, registry),
         Command::Best(arguments) => best::run(&arguments, registry),
@@ -117,6 +138,6 @@ pub fn run(registry: &Registry) -> ExitCode {
             let _ = writeln!(std::io::stderr(), "error: {failure}");
             failure.exit_code()
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }

@@ -77,6 +77,9 @@ pub(super) fn run(arguments: &Arguments, registry: &Registry) -> Result<(), Fail
     print(|out| {
         writeln!(out, "verdict    {}", tuned.verdict)?;
         tuned.changes.iter().try_for_each(|change| writeln!(out, "change     {change}"))?;
+        if let Some(file) = &tuned.unsupported {
+            writeln!(out, "kept       the base; what training has found is in {}", file.display())?;
+        }
         writeln!(
             out,
             "pipeline   {}\nreport     {}",

@@ -76,6 +76,19 @@ fn what_changes_nothing_is_no_better_than_the_base() {
 }
 
 #[test]
+fn what_the_test_half_is_too_small_to_support_is_not_recommended() {
+    let (folder, study) = (Folder::new(), format!("{STUDY}{ATTEMPTS}").replace("= 150", "= 60"));
+    let printed =
+        output(&mut experiment("tune", &folder, &study.replace("count = 16", "count = 4")));
+    assert!(
+        printed.contains("too few for a finding") && !printed.contains("\nchange "),
+        "{printed}"
+    );
+    let has_the_bases = |name| read(&folder, name).contains("node_attempts = 40\n");
+    assert!(has_the_bases("out/tuned.toml") && !has_the_bases("out/unsupported.toml"));
+}
+
+#[test]
 fn a_budget_without_room_for_a_race_is_named() {
     let study = format!("{STUDY}{ATTEMPTS}").replace("runs = 150", "runs = 17");
     assert!(

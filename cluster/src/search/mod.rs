@@ -156,7 +156,7 @@ fn prepare(
     Ok(Orders {
         instance: keep("instances", "stp", &text)?,
         pipeline: keep("pipelines", "toml", pipeline.to_toml().as_bytes())?,
-        build: folder.keep_executable(&std::env::current_exe().map_err(system)?)?,
+        build: folder.keep_executable(&crate::this_program()?)?,
         threads: options.threads.map_or(1, usize::from),
         seed: options.seed,
         memory_limit: options.memory_limit,

@@ -39,6 +39,7 @@ pub(super) fn execute(store: &Store, run: Run<'_>, interrupt: &Interrupt) -> Res
         return store.note_loss(run.key, &cause);
     };
 
+    run.variant.check_files()?;
     let answer = match &run.variant.solver {
         Solver::Pipeline(_) => read_own(&finished.stdout, &instance),
         Solver::Outside { patterns, .. } => {

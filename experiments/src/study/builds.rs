@@ -50,6 +50,7 @@ pub(super) fn other_build(
             subject: None,
             named: Default::default(),
             removed: Default::default(),
+            files: Default::default(),
         },
         group,
     ))

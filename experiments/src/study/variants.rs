@@ -1,6 +1,6 @@
 //! A study's variants: the base, and what each `[[variants]]` makes of it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use prizecut_core::component::{Registry, Value};
@@ -26,7 +26,7 @@ pub(crate) struct Base {
 impl Base {
     pub fn of(study: &Study, registry: &Registry, folder: &Path) -> Result<Self, Error> {
         let name = pipeline_name(study.base.as_deref().unwrap_or("default"), folder);
-        let original = Pipeline::load(registry, &name)?;
+        let original = Pipeline::load(registry, &name)?.in_folder(folder);
         let mut pipeline = original.clone();
         study.set.iter().try_for_each(|assignment| pipeline.set(assignment))?;
         Ok(Self { without: members(&pipeline, &study.without)?, name, original, pipeline })
@@ -80,17 +80,18 @@ impl Draft {
     }
 
     fn variant(&self) -> Result<Variant, Error> {
-        let solver = Solver::Pipeline(self.resolved()?.to_toml());
-        Ok(Variant {
+        let variant = Variant {
             name: self.labels.join(", "),
-            solver,
+            solver: Solver::Pipeline(String::new()),
             threads: self.threads,
             certifies: self.certifies,
             build: None,
             subject: self.subject.clone(),
             named: self.named.clone(),
             removed: self.removed.clone(),
-        })
+            files: BTreeMap::new(),
+        };
+        variant.running(&self.resolved()?)
     }
 }
 
@@ -106,7 +107,9 @@ pub(crate) fn expand_variants(
     registry: &Registry,
     folder: &Path,
 ) -> Result<Vec<Variant>, Error> {
-    let load = |name: &str| Pipeline::load(registry, &pipeline_name(name, folder));
+    let load = |name: &str| {
+        Pipeline::load(registry, &pipeline_name(name, folder)).map(|own| own.in_folder(folder))
+    };
     let Base { pipeline, without, .. } = Base::of(study, registry, folder)?;
     let (threads, certifies) = (study.threads.unwrap_or(1), study.certificates);
     let (named, removed) = Default::default();
@@ -327,6 +330,7 @@ fn outside(group: &VariantGroup, threads: usize, folder: &Path) -> Result<Vec<Va
             subject: None,
             named: BTreeSet::new(),
             removed: BTreeSet::new(),
+            files: BTreeMap::new(),
         },
         group,
     ))

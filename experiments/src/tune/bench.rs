@@ -7,11 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::space::{Changes, Space};
 use crate::contradictions::contradictions;
-use crate::plan::{Pick, Solver, Variant};
+use crate::plan::{Pick, Variant};
 use crate::record::Record;
 use crate::{Error, Measure, Plan, Store};
 
 /// A challenger is stopped at so many times the best configuration's time, plus so many seconds.
+/// That is not so if work is measured, since the clock would then decide a score.
 const CAP: (f64, f64) = (2.0, 0.03);
 
 /// An instance and a repeat, by their places in the plan.
@@ -74,8 +75,7 @@ impl<'a, 'r> Bench<'a, 'r> {
     }
 
     pub fn variant(&self, name: String, changes: &Changes) -> Result<Variant, Error> {
-        let solver = Solver::Pipeline(self.space.pipeline(changes)?.to_toml());
-        Ok(Variant { name, solver, ..self.study.variants[0].clone() })
+        Variant { name, ..self.study.variants[0].clone() }.running(&self.space.pipeline(changes)?)
     }
 
     /// Runs the best configuration to the study's limit, and then its challengers until they have lost.
@@ -94,6 +94,7 @@ impl<'a, 'r> Bench<'a, 'r> {
         for &problem in problems {
             let seconds = self.outcome(best, problem).map_or(limit, |own| own.seconds);
             let cap = ((1000.0 * (CAP.0 * seconds + CAP.1)).round() / 1000.0).min(limit);
+            let cap = if self.measure == Measure::Work { limit } else { cap };
             let missing =
                 (0..challengers.len()).filter(|&i| self.outcome(challengers[i], problem).is_none());
             runs.extend(missing.map(|i| (i, problem, cap)));

@@ -16,12 +16,16 @@ pub use bench::Runner;
 pub use export::Exported;
 pub(crate) use summary::Summary;
 
+use crate::analysis::Results;
 use crate::plan::by_set;
 use crate::study::{Base, Study, TuneSettings};
 use crate::{Build, Error, Plan, Store, Tally, report};
 use bench::{Bench, Problem, label};
 use race::{Budget, Race};
 use space::{Changes, Space};
+
+const TUNED: &str = "tuned.toml";
+const UNSUPPORTED: &str = "unsupported.toml";
 
 /// A study that is to be tuned.
 #[derive(Clone, Debug)]
@@ -38,11 +42,13 @@ pub struct Tuning {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Tuned {
-    /// The pipeline file.
+    /// The pipeline file. It is the base, unless the test half shows that training has found a better one.
     pub pipeline: PathBuf,
     /// Its changes, as `KEY=VALUE`.
     pub changes: Vec<String>,
-    /// How it fares on the test half, in a sentence.
+    /// The file of what training has found, if the test half does not support that.
+    pub unsupported: Option<PathBuf>,
+    /// How what training has found fares on the test half, in a sentence.
     pub verdict: String,
     /// The report's page.
     pub page: PathBuf,
@@ -167,11 +173,22 @@ impl Tuning {
         };
         summary.save(store)?;
 
-        let verdict = summary.verdict(&crate::analysis::Results::load(store)?);
-        let text = self.space.pipeline_file(&best, &verdict)?;
-        let (pipeline, (page, tally)) =
-            (store.folder.write("tuned.toml", text.as_bytes())?, report(store)?);
-        Ok(Tuned { pipeline, changes: summary.changes, verdict, page, tally })
+        let results = Results::load(store)?;
+        let (verdict, is_supported) = (summary.verdict(&results), summary.is_supported(&results));
+        let write = |name: &str, changes: &Changes, remark: &str| {
+            let text = self.space.pipeline_file(changes, remark)?;
+            Ok::<_, Error>(store.folder.write(name, text.as_bytes())?)
+        };
+        let _ = std::fs::remove_file(store.folder.path(UNSUPPORTED));
+        let (pipeline, changes, unsupported) = if is_supported || best.is_empty() {
+            (write(TUNED, &best, &verdict)?, summary.changes, None)
+        } else {
+            let remark = format!("The base, since what training has found is {verdict}");
+            let base = write(TUNED, &Changes::new(), &remark)?;
+            (base, Vec::new(), Some(write(UNSUPPORTED, &best, &verdict)?))
+        };
+        let (page, tally) = report(store)?;
+        Ok(Tuned { pipeline, changes, unsupported, verdict, page, tally })
     }
 }
 

@@ -40,6 +40,12 @@ impl Summary {
         Ok(store.folder.read_json(FILE)?.filter(fits))
     }
 
+    /// Whether the test half shows that the changes help.
+    pub fn is_supported(&self, results: &Results<'_>) -> bool {
+        let test = results.compare([1, 0], self.objective);
+        !self.changes.is_empty() && test.is_some_and(|test| test.is_finding() && test.ratio < 1.0)
+    }
+
     pub fn verdict(&self, results: &Results<'_>) -> String {
         let test = results.compare([1, 0], self.objective).filter(|_| !self.changes.is_empty());
         if self.configurations < 2 {

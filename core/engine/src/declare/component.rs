@@ -23,10 +23,41 @@ pub trait Component: Send + Sized + 'static {
     }
 }
 
+/// What a [`Component`] says of itself, as a value. It is for one that is not known until the program
+/// runs, such as a class of another language. See [`Registry::add_declared`](super::Registry::add_declared).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// The name in pipelines.
+    pub name: &'static str,
+    /// What it does, in one sentence.
+    pub description: &'static str,
+    /// Its parameters.
+    pub parameters: Vec<Parameter>,
+    /// What it supports.
+    pub support: Support,
+}
+
+impl Declaration {
+    /// One without parameters, which declares no support.
+    pub fn new(name: &'static str, description: &'static str) -> Self {
+        Self { name, description, parameters: Vec::new(), support: Support::UNDECLARED }
+    }
+
+    pub(crate) fn of<T: Component>() -> Self {
+        Self {
+            parameters: T::parameters(),
+            support: T::SUPPORT,
+            ..Self::new(T::NAME, T::DESCRIPTION)
+        }
+    }
+}
+
 /// Declares a struct as a [`Component`].
 ///
 /// The doc comments become the descriptions. A parameter is a `usize`, `f64`, `bool` or `String`
-/// with a default and its valid values. `try` may add those that a tuner is to choose from.
+/// with a default and its valid values; those of a `String` are a list, `Domain::Text` or `Domain::File`.
+/// `try` may add those that a tuner is to choose from.
 /// Scratch fields start as their `Default`. `supports` sets fields of [`Support`].
 ///
 /// ```

@@ -1,5 +1,16 @@
 //! What each trait's definition is accompanied by.
 
+use super::{Kind, Profile};
+
+/// The trait object of a kind of component, such as `dyn ReductionTest`.
+pub trait Interface: Send + 'static {
+    /// That kind.
+    const KIND: Kind;
+
+    /// How it wants to be called.
+    fn profile(&self) -> Profile;
+}
+
 /// A file of `examples/` as the example of a trait.
 #[cfg(doc)]
 macro_rules! example {
@@ -19,19 +30,23 @@ macro_rules! registers {
         impl $crate::declare::Registry {$(
             #[doc = concat!("Adds a [`", stringify!($trait), "`].")]
             pub fn $add<T: $crate::declare::Component + $trait>(&mut self) -> &mut Self {
-                self.add::<T>(
-                    $crate::declare::Kind::$kind,
-                    |values| Box::new(Box::new(T::configured(values)) as Box<dyn $trait>),
-                    |values| {
-                        let _own = T::configured(values);
-                        $crate::declare::Profile {
-                            $($($field: _own.$field(),)*)?
-                            ..$crate::declare::Profile::PLAIN
-                        }
-                    },
-                )
+                let declaration = $crate::declare::Declaration::of::<T>();
+                let make: fn(&[$crate::declare::Value]) -> Box<dyn $trait> =
+                    |values| Box::new(T::configured(values));
+                self.add_declared(declaration, make)
             }
         )*}
+
+        $(impl $crate::declare::kind::Interface for dyn $trait {
+            const KIND: $crate::declare::Kind = $crate::declare::Kind::$kind;
+
+            fn profile(&self) -> $crate::declare::Profile {
+                $crate::declare::Profile {
+                    $($($field: self.$field(),)*)?
+                    ..$crate::declare::Profile::PLAIN
+                }
+            }
+        })*
     };
 }
 

@@ -6,7 +6,7 @@ mod parameter;
 pub(crate) mod profile;
 mod registry;
 
-pub use component::Component;
+pub use component::{Component, Declaration};
 pub use parameter::{Domain, FromValue, Parameter, Value};
 pub use profile::{Role, Support, Timing};
 pub use registry::{Entry, Kind, Registry};

@@ -50,7 +50,7 @@ pub enum Value {
     Real(f64),
     /// On or off.
     Switch(bool),
-    /// A choice, or a component.
+    /// A choice, a component, a text or a path.
     Name(String),
     /// A list of components.
     Names(Vec<String>),
@@ -74,6 +74,11 @@ pub enum Domain {
     Components(Kind),
     /// A list of components or groups to be switched off.
     Removable,
+    /// Any text.
+    Text,
+    /// The path of a file to be read, or the empty text for none. A pipeline makes it absolute, from
+    /// the folder of the file that states it. A study counts the contents as part of the pipeline.
+    File,
 }
 
 /// A type that parameters can have.
@@ -156,6 +161,8 @@ impl fmt::Display for Domain {
             Self::Component(kind) => write!(f, "the name of one {kind}"),
             Self::Components(kind) => write!(f, "a list of {kind} names"),
             Self::Removable => f.write_str("a list of component names"),
+            Self::Text => f.write_str("a text"),
+            Self::File => f.write_str("the path of a file"),
         }
     }
 }

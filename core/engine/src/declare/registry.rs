@@ -2,10 +2,13 @@
 
 use std::any::Any;
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use prizecut_model::Variant;
 
-use super::{Component, Parameter, Profile, Support, Value};
+use super::kind::Interface;
+use super::{Declaration, Parameter, Profile, Support, Value};
 
 /// A registered component.
 #[derive(Clone, Debug)]
@@ -21,9 +24,35 @@ pub struct Entry {
     pub parameters: Vec<Parameter>,
     /// What it supports.
     pub support: Support,
-    /// Makes a `Box<dyn Trait>`, boxed once more.
-    pub(crate) create: fn(&[Value]) -> Box<dyn Any + Send>,
-    pub(crate) profile: fn(&[Value]) -> Profile,
+    pub(crate) factory: Arc<dyn Factory>,
+}
+
+/// Makes the instances of a component.
+pub(crate) trait Factory: Send + Sync + RefUnwindSafe {
+    /// A `Box<dyn Trait>`, boxed once more.
+    fn create(&self, values: &[Value]) -> Box<dyn Any + Send>;
+
+    fn profile(&self, values: &[Value]) -> Profile;
+}
+
+impl<K, F> Factory for F
+where
+    K: Interface + ?Sized,
+    F: Fn(&[Value]) -> Box<K> + Send + Sync + RefUnwindSafe,
+{
+    fn create(&self, values: &[Value]) -> Box<dyn Any + Send> {
+        Box::new(self(values))
+    }
+
+    fn profile(&self, values: &[Value]) -> Profile {
+        self(values).profile()
+    }
+}
+
+impl fmt::Debug for dyn Factory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Factory")
+    }
 }
 
 /// Components and pipelines by name. Adding one under a name that is taken replaces the old one.
@@ -83,16 +112,25 @@ impl Entry {
 }
 
 impl Registry {
-    /// The traits' own files call this, since a registry knows none of them.
-    pub(crate) fn add<T: Component>(
+    /// Adds a component that has no type of its own. `K` is the trait of its kind, such as
+    /// `dyn ReductionTest`, and `make` gets a valid value for each parameter.
+    ///
+    /// `make` is called often, also just to ask for a timing or a role. So it must be quick and cannot
+    /// fail: leave the loading of a file to the component's first call.
+    pub fn add_declared<K: Interface + ?Sized>(
         &mut self,
-        kind: Kind,
-        create: fn(&[Value]) -> Box<dyn Any + Send>,
-        profile: fn(&[Value]) -> Profile,
+        declaration: Declaration,
+        make: impl Fn(&[Value]) -> Box<K> + Send + Sync + RefUnwindSafe + 'static,
     ) -> &mut Self {
-        let (name, description, parameters) = (T::NAME, T::DESCRIPTION, T::parameters());
-        let entry =
-            Entry { name, kind, description, parameters, support: T::SUPPORT, create, profile };
+        let Declaration { name, description, parameters, support } = declaration;
+        let entry = Entry {
+            name,
+            kind: K::KIND,
+            description,
+            parameters,
+            support,
+            factory: Arc::new(make),
+        };
         match self.position(name) {
             Some(position) => self.entries[position] = entry,
             None => self.entries.push(entry),

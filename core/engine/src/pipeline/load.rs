@@ -34,6 +34,12 @@ impl Pipeline {
         self.assign_text(assignment).map_err(|error| error.in_flag("--set", assignment))
     }
 
+    /// The same pipeline, in which [`set`](Self::set) finds files from a folder, and not from the working directory.
+    #[must_use]
+    pub fn in_folder(self, folder: &Path) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
     /// The components that a setting, as [`set`](Self::set) takes it, chooses or configures.
     pub fn named_by(&self, assignment: &str) -> Vec<&'static str> {
         let Some((key, text)) = assignment.split_once('=') else { return Vec::new() };
@@ -62,10 +68,15 @@ impl Pipeline {
                 let names = names.filter(|name| !name.trim().is_empty());
                 toml::Value::Array(names.map(quoted).collect()).to_string()
             }
+            Domain::Text | Domain::File
+                if !DeValue::parse(text).is_ok_and(|own| own.get_ref().is_str()) =>
+            {
+                toml::Value::from(text).to_string()
+            }
             _ if DeValue::parse(text).is_ok() => text.to_owned(),
             _ => quoted(text).to_string(),
         };
-        self.assign(key, &DeValue::parse(&text).map_err(syntax)?)
+        self.assign(key, &DeValue::parse(&text).map_err(syntax)?, &self.folder.clone())
     }
 
     fn include(&mut self, name: &str, folder: &Path, depth: usize) -> Result<(), PipelineError> {
@@ -106,7 +117,7 @@ impl Pipeline {
             let name = word(&base, "`extends` must be the name or path of a pipeline")?;
             self.include(name, folder, depth + 1).map_err(|error| error.at(base.span()))?;
         }
-        self.apply_table("", &table)?;
+        self.apply_table("", &table, folder)?;
         if let Some(without) = without {
             let expected = "`without` must be a list of component names";
             let items = without.get_ref().as_array();
@@ -118,15 +129,20 @@ impl Pipeline {
         Ok(())
     }
 
-    fn apply_table(&mut self, prefix: &str, table: &DeTable<'_>) -> Result<(), PipelineError> {
+    fn apply_table(
+        &mut self,
+        prefix: &str,
+        table: &DeTable<'_>,
+        folder: &Path,
+    ) -> Result<(), PipelineError> {
         for (name, value) in table.iter() {
             let key = format!("{prefix}{}", name.get_ref());
             match value.get_ref().as_table() {
                 Some(inner) if self.find(&key).is_none() => {
                     self.check_section(&key).map_err(|error| error.at(name.span()))?;
-                    self.apply_table(&format!("{key}."), inner)?;
+                    self.apply_table(&format!("{key}."), inner, folder)?;
                 }
-                _ => self.assign(&key, value).map_err(|error| error.at(name.span()))?,
+                _ => self.assign(&key, value, folder).map_err(|error| error.at(name.span()))?,
             }
         }
         Ok(())
@@ -147,11 +163,16 @@ impl Pipeline {
         })
     }
 
-    fn assign(&mut self, key: &str, given: &Spanned<DeValue<'_>>) -> Result<(), PipelineError> {
+    fn assign(
+        &mut self,
+        key: &str,
+        given: &Spanned<DeValue<'_>>,
+        folder: &Path,
+    ) -> Result<(), PipelineError> {
         let (section, index) = self.locate(key)?;
         let section = &mut self.sections[section];
         section.values[index] =
-            validate::value(&self.registry, key, &section.parameters[index].domain, given)?;
+            validate::value(&self.registry, key, &section.parameters[index].domain, given, folder)?;
         if let Some([old, new]) = alias(key).map(|alias| alias.switches)
             && self.settings::<Search>("search").strategy == old
         {

@@ -6,6 +6,7 @@ mod settings;
 mod validate;
 
 use std::fmt::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use error::PipelineError;
@@ -45,6 +46,8 @@ pub struct Pipeline {
     registry: Arc<Registry>,
     /// The engine's sections, then one for each entry of the registry.
     sections: Vec<Section>,
+    /// Where the relative paths of single settings start.
+    folder: PathBuf,
 }
 
 impl Pipeline {
@@ -64,7 +67,7 @@ impl Pipeline {
         sections.extend(registry.entries().iter().map(|entry| {
             Section::new(format!("components.{}", entry.name), entry.parameters.clone())
         }));
-        Self { registry: Arc::new(registry.clone()), sections }
+        Self { registry: Arc::new(registry.clone()), sections, folder: PathBuf::new() }
     }
 
     /// The sections that configure the engine, as opposed to single components.
@@ -147,6 +150,18 @@ impl Pipeline {
         })
     }
 
+    /// The files that its components are to read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let is_used = |own: &&Section| {
+            own.name.strip_prefix("components.").is_some_and(|name| self.uses(name))
+        };
+        let pairs = self.sections.iter().filter(is_used).flat_map(Section::pairs);
+        pairs.filter_map(|(parameter, value)| match (&parameter.domain, value) {
+            (Domain::File, Value::Name(path)) if !path.is_empty() => Some(Path::new(path)),
+            _ => None,
+        })
+    }
+
     fn write_toml(&self, is_wanted: impl Fn(&str) -> bool) -> String {
         let mut text = format!("format_version = {FORMAT_VERSION}\n");
         for section in self.sections.iter().filter(|section| !section.values.is_empty()) {
@@ -171,12 +186,12 @@ impl Pipeline {
 
     /// A new instance of a component, as `Box<dyn Trait>`.
     pub(crate) fn create<T: 'static>(&self, slot: usize) -> Box<T> {
-        let instance = (self.entries()[slot].create)(self.values(slot));
+        let instance = self.entries()[slot].factory.create(self.values(slot));
         instance.downcast().expect("slots are looked up by kind")
     }
 
     pub(crate) fn profile(&self, slot: usize) -> Profile {
-        (self.entries()[slot].profile)(self.values(slot))
+        self.entries()[slot].factory.profile(self.values(slot))
     }
 
     fn values(&self, slot: usize) -> &[Value] {

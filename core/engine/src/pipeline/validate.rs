@@ -1,5 +1,7 @@
 //! Checks TOML values and component names against what a parameter allows.
 
+use std::path::Path;
+
 use toml::Spanned;
 use toml::de::DeValue;
 
@@ -19,12 +21,13 @@ const GROUPS: [Group; 7] = [
     ("unwitnessed", |entry| entry.support.witnesses == Some(false)),
 ];
 
-/// The value of `key`, if it lies in the domain.
+/// The value of `key`, if it lies in the domain. A relative path starts at `folder`.
 pub(super) fn value(
     registry: &Registry,
     key: &str,
     domain: &Domain,
     given: &Spanned<DeValue<'_>>,
+    folder: &Path,
 ) -> Result<Value, PipelineError> {
     let invalid = || PipelineError::new(format!("`{key}` must be {domain}")).at(given.span());
     let value = match (domain, given.get_ref()) {
@@ -37,6 +40,10 @@ pub(super) fn value(
             }
             Some(Value::Name(word.to_string()))
         }
+        (Domain::File, DeValue::String(path)) if !path.is_empty() => Some(Value::Name(
+            file(&folder.join(path.as_ref())).map_err(|error| error.at(given.span()))?,
+        )),
+        (Domain::Text | Domain::File, DeValue::String(text)) => Some(Value::Name(text.to_string())),
         (Domain::Component(kind), DeValue::String(name)) => {
             component(registry, name, *kind).map_err(|error| error.at(given.span()))?;
             Some(Value::Name(name.to_string()))
@@ -66,6 +73,14 @@ pub(super) fn value(
         };
         invalid().with_help(format!("the nearest valid value is {nearest}"))
     })
+}
+
+/// The absolute path of a file that exists.
+fn file(path: &Path) -> Result<String, PipelineError> {
+    let fault = |cause: &str| PipelineError::new(format!("{}: {cause}", path.display()));
+    let whole = std::path::absolute(path).ok().filter(|own| own.is_file());
+    let whole = whole.ok_or_else(|| fault("there is no such file"))?;
+    whole.into_os_string().into_string().map_err(|_| fault("its whole path is not UTF-8"))
 }
 
 pub(super) fn count(raw: &DeValue<'_>) -> Option<usize> {
