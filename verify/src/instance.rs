@@ -109,10 +109,11 @@ impl<'a> Instance<'a> {
                 ("", "eof", _) => break,
                 ("", "33d32945" | "stp", _) => Ok(()),
                 ("", "section", [name, ..]) => own.open(name).map(|name| section = name),
-                ("", ..) => {
-                    Err(format!("expected `SECTION`; for other input than STP, {RESTATED}"))
+                ("", ..) => Err(format!("expected `SECTION`; for other formats, {RESTATED}")),
+                (_, "end", _) => {
+                    section.clear();
+                    Ok(())
                 }
-                (_, "end", _) => Ok(std::mem::take(&mut section)).map(drop),
                 (section, keyword, _) => own.read_line(section, keyword, values, text.len()),
             };
             read.map_err(|reason| format!("line {number}: {reason}"))?;

@@ -88,14 +88,15 @@ pub fn solve(
     remark: &dyn Fn(&str),
     observer: &dyn Fn(&Standing<'_>),
 ) -> Result<Solution, Error> {
-    drive(task, setup, (remark, observer), |driver| driver.run(setup.jobs))
+    drive(task, setup, remark, observer, |driver| driver.run(setup.jobs))
 }
 
 /// Takes the folder, and lets `action` direct its jobs.
 fn drive<R>(
     (instance, pipeline, options): (&Instance, &Pipeline, &Options),
     setup: &Setup,
-    (remark, observer): (&dyn Fn(&str), &dyn Fn(&Standing<'_>)),
+    remark: &dyn Fn(&str),
+    observer: &dyn Fn(&Standing<'_>),
     action: impl FnOnce(Driver<'_>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     let (start, listener) = (Instant::now(), Listener { interrupt: &options.interrupt, remark });

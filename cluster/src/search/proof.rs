@@ -28,7 +28,7 @@ pub fn prove(
     setup: &Setup,
     remark: &dyn Fn(&str),
 ) -> Result<PathBuf, Error> {
-    drive(task, setup, (remark, &|_| {}), |mut driver| {
+    drive(task, setup, remark, &|_| {}, |mut driver| {
         let path = driver.folder.path(DRAFT);
         if let Some(draft) = Draft::of((task.0, solution), is_restated, &path).map_err(failure)? {
             driver.prove(&draft, setup.jobs)?;
@@ -105,7 +105,7 @@ pub(super) fn run_share(
     pipeline: &Pipeline,
     options: &Options,
 ) -> Result<(), Error> {
-    let shares: Option<Shares> = folder.read_json(&round.branches())?;
+    let shares: Option<Shares> = folder.read_json(round.branches())?;
     let own =
         shares.as_ref().and_then(|own| own.parts.get(part - 1)).map_or(&[][..], Vec::as_slice);
     Draft::open(&folder.path(DRAFT))

@@ -1,5 +1,6 @@
 //! What the engine and the checks need besides. It may change in any release.
 
+pub use crate::graph::inequalities::multipliers::{Priced, Terms};
 pub use crate::graph::{
     ArcEdit, District, Edit, Expansion, PLACES, Position, Relaxed, Rows, Scribe, Snapshot,
     StoredGraph,
@@ -7,7 +8,6 @@ pub use crate::graph::{
 pub use crate::normalise::{
     Scale, Tier, normalise, normalise_for_variants, normalise_linearly, subdivision,
 };
-pub use crate::relaxation::multipliers::{Priced, Terms};
 
 use std::sync::Arc;
 

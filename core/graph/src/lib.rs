@@ -13,6 +13,6 @@ mod normalise;
 mod tree;
 
 pub use cost::Cost;
+pub use graph::inequalities::multipliers::Multipliers;
 pub use graph::{Cases, Graph, Justified, Limits, Link, Moment, Region, Walk, Witness};
-pub use relaxation::multipliers::Multipliers;
 pub use tree::{Branch, Tree, spanning_forest};

@@ -11,6 +11,7 @@ mod conflicts;
 mod district;
 mod edit;
 mod history;
+pub(crate) mod inequalities;
 mod journal;
 mod limits;
 mod prices;

@@ -4,8 +4,8 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::inequalities::Derivation;
 use super::{Edit, Graph, Witness};
-use crate::relaxation::Derivation;
 
 /// Whoever is told of all that happens to one graph while it is open. A graph that has one
 /// [wants witnesses](Graph::wants_witnesses).
