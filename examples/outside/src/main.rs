@@ -65,7 +65,8 @@ mod tests {
             own.set(&format!("{stage}.reductions=degree,path-replacement,extended,reduced-cost"))
                 .unwrap();
         }
-        let mut calls = 0;
+        own.set("presolve.bound_first=false").unwrap();
+        let mut removed = 0;
         for seed in 0..60 {
             let instance =
                 generate([Shape::Grid(12), Shape::Geometric(120)][seed as usize % 2], seed)
@@ -73,9 +74,9 @@ mod tests {
             let [found, expected] =
                 [&own, &standard].map(|own| solve(&instance, own, &Default::default()).unwrap());
             assert_eq!(found.objective, expected.objective, "seed {seed}");
-            calls += found.components["path-replacement"].calls;
+            removed += found.components["path-replacement"].edges_removed;
         }
-        assert!(calls > 60);
+        assert!(removed > 60, "{removed}");
     }
 
     #[test]

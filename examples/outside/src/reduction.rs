@@ -106,7 +106,7 @@ mod tests {
     /// Only 0-2-3-5 is a shortest path through 2-3.
     #[test]
     fn one_path_takes_the_place_of_an_edge() {
-        let sketch = "0-2:2 1-2:2 2-3:2 3-4:2 3-5:2 0-1:3 4-5:3 0-4:5 1-4:2 1-5:5 0! 1! 4! 5!";
+        let sketch = "0-2:2 1-2:2 2-3:2 3-4:2 3-5:2 0-1:2 4-5:3 0-4:5 1-4:2 1-5:5 0! 1! 4! 5!";
         let left = after::<PathReplacement>(sketch);
         assert!(left.contains("0-5:6") && !left.contains("2-3"), "{left}");
     }
