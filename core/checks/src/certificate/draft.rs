@@ -150,7 +150,7 @@ impl Draft {
         let end = |&Branch(name, includes): &Branch| -> Option<End> {
             Some((lock(&book.shelf).pages.iter().position(|page| page.name == name)?, includes))
         };
-        let mut prover = Prover::new(&pipeline, &own, Objectives::default(), Instant::now());
+        let mut prover = Prover::new(&pipeline, &own, Objectives::default(), Instant::now(), None);
         let Question { graph, guide, .. } = &self.question;
         prover.advance((graph, guide), &book, branches.iter().filter_map(end).collect())?;
         book.check().map_err(|error| CertificateError::draft(&self.folder, error))

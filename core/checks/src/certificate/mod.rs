@@ -176,7 +176,7 @@ pub fn write_with(
     let mut problem = Problem::new(instance, solution, restated.is_some())?;
     let draft = draft.filter(|_| draft::is_worth_it(&problem, solution));
     let pipeline = &draft.map_or_else(|| pipeline.clone(), |_| draft::depth_first(pipeline));
-    let mut prover = Prover::new(pipeline, options, problem.objectives(), start);
+    let mut prover = Prover::new(pipeline, options, problem.objectives(), start, Some(solution));
 
     let mut shown = None;
     if problem.tree.is_some() || problem.direction.is_some() {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use prizecut_engine::internal::{Run, Setup, Units, exhaust};
 use prizecut_engine::pipeline::Pipeline;
-use prizecut_engine::{KnownTree, Options};
+use prizecut_engine::{KnownTree, Options, Solution};
 use prizecut_graph::Cost;
 use prizecut_model::internal::{Objectives, Stop, Threads};
 
@@ -23,6 +23,8 @@ pub(super) struct Prover<'a> {
     /// The time limit counts from here.
     start: Instant,
     team: Arc<Threads>,
+    /// The solve that is being proved, if it is at hand.
+    solution: Option<&'a Solution>,
     /// The pipeline's components that took no part, and why.
     pub left_out: Vec<(String, String)>,
     /// Whether a limit or an interrupt has ended a run.
@@ -35,9 +37,19 @@ impl<'a> Prover<'a> {
         options: &'a Options,
         objectives: Objectives,
         start: Instant,
+        solution: Option<&'a Solution>,
     ) -> Self {
         let team = Threads::new(options.threads);
-        Self { pipeline, options, objectives, start, team, left_out: Vec::new(), is_stopped: false }
+        Self {
+            pipeline,
+            options,
+            objectives,
+            start,
+            team,
+            solution,
+            left_out: Vec::new(),
+            is_stopped: false,
+        }
     }
 
     /// Goes on wherever the book is open below some ends, each in a run of its own. `guide` has the
@@ -59,6 +71,7 @@ impl<'a> Prover<'a> {
                 lifting: None,
             };
             let setup = Setup::new(self.pipeline, self.options, units).on(Arc::clone(&self.team));
+            let setup = self.solution.into_iter().fold(setup, Setup::after);
             let run = Run::new(setup.since(self.start).watched_by(&recorder));
             let (knowledge, mut graph) =
                 (run.new_knowledge(), run.team.run(first.size(), || first.graph()));

@@ -259,7 +259,7 @@ impl Stored {
         Some(Resumed {
             scale,
             bound,
-            past: Past { nodes, work, seconds, forecast, ceiling },
+            past: Past { nodes, work, seconds, forecast, ceiling, ..Past::default() },
             best,
             root,
             open,

@@ -20,6 +20,7 @@ mod tree_pool;
 pub(crate) mod waits;
 mod workshop;
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 pub use account::{Account, ActivityKind};
@@ -76,6 +77,8 @@ pub struct Run<'a> {
     pub control: Control,
     /// Whether it is part of the work of another.
     pub(crate) is_inner: bool,
+    /// See [`Past::closed`].
+    pub(crate) closed_before: BTreeMap<&'static str, u64>,
     score: Score,
     waits: Mutex<Waits>,
     workshop: Workshop,
@@ -96,6 +99,7 @@ impl<'a> Run<'a> {
             ),
             observers: Observers::new(observer),
             is_inner: false,
+            closed_before: past.closed.clone(),
             score: Score::new(past.ceiling),
             effort: Effort::new(start, past),
             units,

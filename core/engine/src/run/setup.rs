@@ -1,5 +1,6 @@
 //! All that is settled before a run begins.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,6 +10,7 @@ use prizecut_model::internal::{Lifting, Losses, Objectives, Threads};
 use prizecut_model::{Decimal, Instance, Variant};
 
 use super::{Forecast, Observer, Options, Solver};
+use crate::Solution;
 use crate::pipeline::Pipeline;
 
 /// What a run is made from.
@@ -34,6 +36,13 @@ impl<'a> Setup<'a> {
     #[must_use]
     pub fn on(self, team: Arc<Threads>) -> Self {
         Self { team, ..self }
+    }
+
+    /// Goes by how an earlier solve of the same problem went.
+    #[must_use]
+    pub fn after(mut self, solution: &Solution) -> Self {
+        self.past.closed = solution.components.iter().map(|own| (*own.0, own.1.closed)).collect();
+        self
     }
 
     /// Adds an observer to the trace.
@@ -73,7 +82,7 @@ impl Units {
     }
 }
 
-/// What the runs behind a checkpoint have done.
+/// What earlier runs have done: those behind a checkpoint, or the solve that is being proved.
 pub(crate) struct Past {
     pub nodes: u64,
     pub work: u64,
@@ -82,11 +91,13 @@ pub(crate) struct Past {
     pub forecast: Forecast,
     /// The most that this run can prove, if other nodes are searched elsewhere.
     pub ceiling: Cost,
+    /// The nodes that each component closed in a finished solve.
+    pub closed: BTreeMap<&'static str, u64>,
 }
 
 impl Default for Past {
     fn default() -> Self {
-        let forecast = Forecast::default();
-        Self { nodes: 0, work: 0, seconds: 0.0, forecast, ceiling: Cost::INFINITE }
+        let (forecast, closed) = Default::default();
+        Self { nodes: 0, work: 0, seconds: 0.0, forecast, ceiling: Cost::INFINITE, closed }
     }
 }

@@ -121,6 +121,15 @@ impl Contest<'_> {
         self.run.with_toolbox(|toolbox| toolbox.ask(self.run.pipeline, slot, quote))?
     }
 
+    /// The place of the bound that closed the most nodes when this problem was solved before, if it was.
+    pub(crate) fn last_winner(&self) -> Option<usize> {
+        let bounds = self.books.accounts.iter().enumerate();
+        let bounds = bounds.filter(|own| own.1.kind == ActivityKind::Bound);
+        let closed =
+            |(place, own): (usize, &Account)| Some((*self.run.closed_before.get(own.name)?, place));
+        bounds.filter_map(closed).max().filter(|own| own.0 > 0).map(|own| own.1)
+    }
+
     /// Branches on a copy of the root, with the bound at a place among the accounts. Any earlier
     /// search is given up.
     pub fn search_on(&mut self, bound: usize) {

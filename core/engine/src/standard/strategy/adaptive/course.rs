@@ -70,6 +70,11 @@ impl Course {
     /// taken to be as cheap as the first.
     pub fn leader(&self, contest: &Contest<'_>) -> usize {
         let (accounts, present) = (contest.accounts(), self.bound.unwrap_or(FIRST_BOUND));
+        // A search that knows the best tree closes nodes even on a bound that is too weak.
+        let is_tried = |&own: &usize| own != FIRST_BOUND && accounts[own].bound.is_some();
+        if let Some(winner) = contest.last_winner().filter(is_tried) {
+            return winner;
+        }
         let score = |place: usize| {
             let account = &accounts[place];
             let own = if self.unmeasured.contains(&place) { 0 } else { account.node_work };
