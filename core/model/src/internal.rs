@@ -15,7 +15,7 @@ pub use crate::parallel::crew::Crew;
 pub use crate::parallel::errands::Courier;
 pub use crate::parallel::sharing::{beside, lock, width};
 pub use crate::parallel::team::Member;
-pub use crate::parallel::threads::{Threads, at_most, thread_count};
+pub use crate::parallel::threads::{Threads, at_most, host_threads, thread_count};
 pub use crate::text::rows::{CellType, is_comment, rows_by};
 pub use crate::text::source::{beginning, decode, most_expanded};
 pub use crate::text::words::{first_few, plain_spelling};

@@ -16,6 +16,7 @@ use crate::problem::to_bytes;
 type Inequality = (Vec<(usize, Amount)>, Vec<(usize, Amount)>, Amount);
 
 fn function(own: &Bound<'_, PyAny>) -> PyResult<AssertUnwindSafe<Py<PyAny>>> {
+    super::raised::expect_calls();
     Ok(AssertUnwindSafe(own.clone().unbind()))
 }
 

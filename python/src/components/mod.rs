@@ -24,6 +24,9 @@ use declaration::Class;
 
 fn registry(classes: Vec<Class>) -> PyResult<Registry> {
     let mut registry = prizecut::registry();
+    if !classes.is_empty() {
+        raised::expect_calls();
+    }
     classes.into_iter().try_for_each(|class| class.register(&mut registry))?;
     Ok(registry)
 }

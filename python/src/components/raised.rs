@@ -17,6 +17,12 @@ fn raised() -> MutexGuard<'static, VecDeque<(String, PyErr)>> {
     RAISED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Makes the solver's threads known to the interpreter for as long as they live. Otherwise it maps
+/// and unmaps a stack in every call.
+pub(super) fn expect_calls() {
+    prizecut_model::internal::host_threads(|life| Python::attach(|py| py.detach(life)));
+}
+
 /// Runs Python code for the solver, from any thread.
 pub(super) fn in_python<R>(code: impl FnOnce(Python<'_>) -> PyResult<R>) -> R {
     let outcome = Python::attach(|py| {

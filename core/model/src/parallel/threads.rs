@@ -22,6 +22,23 @@ thread_local! {
     static LENT: RefCell<Option<Arc<Threads>>> = const { RefCell::new(None) };
 }
 
+/// Runs the whole life of a thread, which it is given.
+type Host = fn(Box<dyn FnOnce() + Send>);
+
+static HOST: OnceLock<Host> = OnceLock::new();
+
+/// Lets every thread that is started from now on live inside a function. An interpreter that the
+/// threads call can then keep its state for each. Only the first host counts.
+pub fn host_threads(host: Host) {
+    HOST.get_or_init(|| host);
+}
+
+fn spawn(thread: rayon::ThreadBuilder) -> std::io::Result<()> {
+    let host = HOST.get().copied().unwrap_or(|life| life());
+    let builder = std::thread::Builder::new().name(format!("worker-{}", thread.index()));
+    builder.spawn(move || host(Box::new(|| thread.run()))).map(drop)
+}
+
 /// The threads of a run, counted and started when first needed.
 pub struct Threads {
     wanted: Option<NonZeroUsize>,
@@ -63,7 +80,7 @@ impl Threads {
     /// `None` if there is one thread, or the system grants no more.
     pub(super) fn started(&self) -> Option<&Pool> {
         let start = || {
-            let builder = rayon::ThreadPoolBuilder::new().thread_name(|i| format!("worker-{i}"));
+            let builder = rayon::ThreadPoolBuilder::new().spawn_handler(spawn);
             let threads = builder.num_threads(self.count()).build().ok()?;
             let (seats, placement) = (Seats::new(self.count()), Placement::of(&threads));
             let is_oversubscribed = self.wanted.is_some() && self.count() > thread_count(None);
