@@ -18,7 +18,7 @@ pub(super) enum Command {
         #[arg(long)]
         json: bool,
         #[command(flatten)]
-        list: List,
+        list: Source,
     },
     /// Fetch sets with git and verify them; a second run takes up what is missing
     Get {
@@ -29,7 +29,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
         #[command(flatten)]
-        list: List,
+        list: Source,
     },
     /// Make an instance from another, as the derived sets are made
     #[command(group = clap::ArgGroup::new("change").required(true).multiple(true))]
@@ -55,7 +55,7 @@ pub(super) enum Command {
 }
 
 #[derive(clap::Args)]
-pub(super) struct List {
+pub(super) struct Source {
     /// A list of sets of your own, in place of ours
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
