@@ -26,8 +26,15 @@ def _arguments(settings: Settings) -> list[str]:
     return list(maturin.get_maturin_pep517_args(settings))
 
 
+def _features(settings: Settings) -> list[str]:
+    """Those of the arguments that choose features, for cargo."""
+    words = " ".join(_arguments(settings)).replace("--features ", "--features=").split()
+    return [own for own in words if own.startswith(("--no-default-features", "--features="))]
+
+
 def _has_highs(settings: Settings) -> bool:
-    return "--no-default-features" not in _arguments(settings)
+    features = _features(settings)
+    return "--no-default-features" not in features or "highs" in " ".join(features)
 
 
 def _output(*command: str | Path, folder: Path | None = None) -> str:
@@ -66,8 +73,8 @@ def _unpacked(folder: Path) -> Path:
 
 def _add_licences(contents: Path, settings: Settings) -> None:
     [info] = contents.glob("*.dist-info")
-    has_highs, has_zig = _has_highs(settings), "--zig" in _arguments(settings)
-    names = licences.write(info / "licenses", _workspace(), has_highs=has_highs, has_zig=has_zig)
+    features, has_zig = _features(settings), "--zig" in _arguments(settings)
+    names = licences.write(info / "licenses", _workspace(), features=features, has_zig=has_zig)
     first, rest = (info / "METADATA").read_text(encoding="utf-8").split("\n", 1)
     lines = [first, *(f"License-File: {name}" for name in names), rest]
     (info / "METADATA").write_text("\n".join(lines), encoding="utf-8")

@@ -18,9 +18,8 @@ def _output(*command: str, folder: Path) -> str:
     return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def _linked_crates(workspace: Path, has_highs: bool) -> list[dict[str, Any]]:
+def _linked_crates(workspace: Path, features: list[str]) -> list[dict[str, Any]]:
     """Cargo's description of each. Build scripts and macros leave nothing of theirs in a binary."""
-    features = [] if has_highs else ["--no-default-features"]
     packages = ["--package=prizecut", "--package=prizecut-python", "--edges=normal,no-proc-macro"]
     tree = _output("cargo", "tree", *packages, "--prefix=none", *features, folder=workspace)
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
@@ -38,13 +37,13 @@ def _files(folder: Path) -> list[Path]:
     return sorted(path for path in named if path.is_file() and path.suffix != ".rs")
 
 
-def _sections(workspace: Path, has_highs: bool, has_zig: bool) -> Iterator[tuple[str, str]]:
+def _sections(workspace: Path, features: list[str], has_zig: bool) -> Iterator[tuple[str, str]]:
     """A title and a text for each licence."""
 
     def read(path: Path) -> str:
         return path.read_text(encoding="utf-8", errors="replace")
 
-    for crate in _linked_crates(workspace, has_highs):
+    for crate in _linked_crates(workspace, features):
         folder, name = Path(crate["manifest_path"]).parent, f"{crate['name']} {crate['version']}"
         files = _files(folder)
         yield from ((f"{name}: {path.relative_to(folder)}", read(path)) for path in files)
@@ -70,10 +69,10 @@ def _sections(workspace: Path, has_highs: bool, has_zig: bool) -> Iterator[tuple
             yield f"LLVM's {library}", read(folder / "lib" / library / "LICENSE.TXT")
 
 
-def write(folder: Path, workspace: Path, *, has_highs: bool, has_zig: bool) -> list[str]:
+def write(folder: Path, workspace: Path, *, features: list[str], has_zig: bool) -> list[str]:
     """Writes our licences and those of the others to a folder, and returns the files' names."""
     titles: dict[str, list[str]] = {}
-    for title, text in _sections(workspace, has_highs, has_zig):
+    for title, text in _sections(workspace, features, has_zig):
         titles.setdefault(text.strip(), []).append(title)
     rule = "=" * 80
     parts = ("\n".join([rule, *names, rule, "", text, "", ""]) for text, names in titles.items())

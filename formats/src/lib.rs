@@ -17,6 +17,7 @@
 mod description;
 mod expression;
 mod groups;
+mod layers;
 mod limits;
 mod lists;
 mod load;
@@ -29,6 +30,7 @@ mod pictures;
 mod reports;
 mod searches;
 mod solutions;
+mod systems;
 
 pub use description::Description;
 pub use expression::{Condition, Expression};

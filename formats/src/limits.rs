@@ -95,6 +95,7 @@ impl Description {
             equal_prize: None,
             repeated_prizes: None,
             degree_column: None,
+            demand: None,
             hub_penalty: None,
             leaf_file: None,
             groups: None,

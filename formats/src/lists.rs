@@ -33,7 +33,15 @@ impl List {
         skips_inactive: Option<bool>,
         warnings: &mut Vec<String>,
     ) -> Result<Self, ReadError> {
-        let file = Opened::new(path)?;
+        Self::of(Opened::new(path)?, sheet, skips_inactive, warnings)
+    }
+
+    pub fn of(
+        file: Opened,
+        sheet: Option<&str>,
+        skips_inactive: Option<bool>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, ReadError> {
         let path = file.name.clone();
         let contents = file.into_table(
             Wanted { kind: Kind::Names, sheet, skips_hidden: skips_inactive },

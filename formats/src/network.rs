@@ -8,6 +8,7 @@ use prizecut_model::internal::tables::Usage;
 use serde::{Deserialize, Serialize};
 
 use crate::maps::Map;
+use crate::systems::System;
 use crate::{Condition, Expression, InputFormat, counted};
 
 /// The summary names so many unused columns.
@@ -36,6 +37,8 @@ pub struct Origin {
     /// The other columns of the edges and of the vertices, if they are to be kept.
     pub(crate) kept: Option<[Columns; 2]>,
     pub(crate) map: Option<Map>,
+    /// That of the coordinates, if it is known.
+    pub(crate) system: Option<System>,
 }
 
 /// Headings, and cells by edge or by vertex. Those at the end may be lacking.
@@ -110,7 +113,9 @@ impl TableReading {
             names => format!(" by {}", list(names)),
         };
         text += &format!("; {noun}");
-        if let Some(column) = &self.value_column {
+        if let (None, Some(formula)) = (&self.value_column, &self.conversion) {
+            text += &format!(" = {formula},");
+        } else if let Some(column) = &self.value_column {
             let column = list(std::slice::from_ref(column));
             text += &match &self.conversion {
                 Some(conversion) => format!(" = {conversion} of {column},"),
@@ -201,7 +206,8 @@ impl Network {
         let (reading, mut lines) = (self.reading(), Vec::new());
         let size =
             format!("{} on {}", reading.edges, counted(reading.vertices, ["vertex", "vertices"]));
-        if let Some(Map { summary: [streets, points], .. }) = map {
+        if let Some(Map { summary: [streets, points], notes, .. }) = map {
+            lines.extend(notes.iter().cloned());
             lines.push(format!("streets    {streets}"));
             lines.push(format!("points     {points},{}", in_words(reading.prize_range)));
             lines.push(format!("edges      {size}; cost{}", in_words(reading.cost_range)));

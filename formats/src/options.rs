@@ -27,8 +27,20 @@ pub enum InputFormat {
     Adjlist,
     /// A table in an Excel workbook (.xlsx)
     Xlsx,
-    /// Streets as lines, and perhaps customers as points (.geojson)
+    /// Streets as lines, and perhaps customers as points (.geojson, .geojsonl)
     Geojson,
+    /// The same in layers (.gpkg)
+    #[serde(alias = "gpkg")]
+    #[cfg_attr(feature = "clap", value(alias = "gpkg"))]
+    Geopackage,
+    /// The same as shapefiles (.shp, .zip)
+    Shapefile,
+}
+
+impl InputFormat {
+    pub(crate) fn has_shapes(self) -> bool {
+        matches!(self, Self::Geojson | Self::Geopackage | Self::Shapefile)
+    }
 }
 
 /// What is optimised.

@@ -67,7 +67,7 @@ class Analysis:
     def write_tree(self, place: int, path: _Path, format: str | None) -> str | None: ...
 
 def read(
-    files: tuple[_Path, _Path | None], lists: list[list[_Path]], options: list[tuple[str, str]]
+    files: list[_Path | None], lists: list[list[_Path]], options: list[tuple[str, str]]
 ) -> dict[str, Any]: ...
 def write(
     path: _Path, format: str | None, instance: Instance, labels: _Labels, found: Any

@@ -3,16 +3,21 @@
 import json
 import numbers
 import os
+import re
+import tempfile
 import warnings
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _constraints, _native
+from . import _arrays, _constraints, _frames, _native
+
+if TYPE_CHECKING:
+    import geopandas
 
 Path = str | os.PathLike[str]
 
@@ -156,10 +161,31 @@ def _paths(files: Path | Iterable[Path] | None) -> list[Path]:
     return [files] if isinstance(files, str | os.PathLike) else list(files)
 
 
+def _read(layers: dict[str, Any], lists: list[list[Path]], options: list[tuple[str, str]]) -> Any:
+    """In messages, a GeoDataFrame is called by its key."""
+    frames = {key: own for key, own in layers.items() if _frames.is_frame(own)}
+    if not frames:
+        return _native.read([*layers.values()], lists, options)
+    with tempfile.TemporaryDirectory() as folder:
+        files = {key: _frames.write(own, os.path.join(folder, key)) for key, own in frames.items()}
+
+        def plain(message: str) -> str:
+            return re.sub(re.escape(folder + os.sep) + r"([a-z]+)(:1\b)?", r"\1", message)
+
+        try:
+            fields = _native.read([*(layers | files).values()], lists, options)
+        except ValueError as error:
+            raise ValueError(plain(str(error))) from None
+    return fields | dict(
+        summary=plain(fields["summary"]), warnings=[*map(plain, fields["warnings"])]
+    )
+
+
 def read(
-    path: Path,
-    prizes: Path | None = None,
+    path: "Path | geopandas.GeoDataFrame",
+    prizes: "Path | geopandas.GeoDataFrame | None" = None,
     *,
+    plants: "Path | geopandas.GeoDataFrame | None" = None,
     require_file: Path | Iterable[Path] | None = None,
     exclude_file: Path | Iterable[Path] | None = None,
     tree_root_file: Path | Iterable[Path] | None = None,
@@ -171,20 +197,26 @@ def read(
     `convert_costs="1 - x"`, and `--root A --root B` is `root=["A", "B"]`. Vertex `k` of an STP file
     gets the index `k - 1`. Oddities such as loops give a warning.
 
+    A map's streets, customers and plants may each be a GeoDataFrame. `plant` takes `(x, y)` and
+    `(x, y, cost)`, and a Shapely point is a place for it, `root`, `require` and `tree_root`.
+
     Raises:
         ValueError: For bad or ambiguous input, with the keyword that settles it.
     """
     lists = [_paths(files) for files in (require_file, exclude_file, tree_root_file)]
-    for file in [path, prizes, *(file for files in lists for file in files)]:
-        if file is not None:
+    layers = dict(streets=path, prizes=prizes, plants=plants)
+    for file in [*layers.values(), *(file for files in lists for file in files)]:
+        if file is not None and not _frames.is_frame(file):
             os.stat(file)  # Its error has the file's name.
     for key, x in options.items():
         if isinstance(x, float) and not np.isfinite(x):
             raise ValueError(f"{key} must be finite, not {x}")
+        options[key] = _frames.plants(x) if key == "plant" else _frames.place(x)
     given = [(key, json.dumps(x, default=_plain)) for key, x in options.items() if x is not None]
-    fields = _native.read((path, prizes), lists, given)
+    fields = _read(layers, lists, given)
     for warning in fields["warnings"]:
-        warnings.warn(f"{os.fspath(path)}: {warning}", stacklevel=2)
+        origin = "" if _frames.is_frame(path) else f"{os.fspath(path)}: "
+        warnings.warn(origin + warning, stacklevel=2)
     costs, prize_values, vertex_costs = (
         np.frombuffer(fields[key], np.float64).copy() for key in ("costs", "prizes", "vertex_costs")
     )

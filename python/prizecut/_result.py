@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import json
+import os
+import tempfile
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _display, _native
+from . import _display, _frames, _native
 from ._problem import Path, Problem, instance, labels
 
 if TYPE_CHECKING:
+    import geopandas
     import pandas
 
 
@@ -65,8 +68,8 @@ class Result:
 
         Args:
             path: The file, which is written whole or not at all.
-            format: "json", "dimacs", "pace", "csv", "tsv", "graphml" or "geojson". By default, the
-                one that the file's name ends in.
+            format: "json", "dimacs", "pace", "csv", "tsv", "graphml", "geojson" or "geopackage". By
+                default, the one that the file's name ends in.
         """
         problem = self._solved()
         if omission := _native.write(path, format, instance(problem), labels(problem), self):
@@ -75,6 +78,21 @@ class Result:
     def to_pandas(self, part: str = "edges") -> pandas.DataFrame:
         """A table of the tree's "edges" or its "vertices", indexed by their indices."""
         return _display.frame(self._columns(part))
+
+    def to_geopandas(self, part: str = "pipes") -> geopandas.GeoDataFrame:
+        """The "pipes" or the "points" of a tree on a map, with the columns that a file has."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.write(path := os.path.join(folder, "tree.geojson"))
+            return _frames.read(path, part)
+
+    @cached_property
+    def network(self) -> dict[str, Any] | None:
+        """On a map: the tree's length and cost, and the customers and demand that it serves."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.write(path := os.path.join(folder, "tree.json"))
+            with open(path, encoding="utf-8") as file:
+                totals: dict[str, Any] | None = json.load(file).get("network")
+        return totals
 
     def _solved(self) -> Problem:
         if self._problem is None:

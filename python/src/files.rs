@@ -20,12 +20,12 @@ pub fn refused(error: Error) -> PyErr {
     invalid(Description::in_keys(&error.to_string()))
 }
 
-/// The problem in a network, a prize table, and lists of required vertices, excluded ones and
+/// The problem in a network, its prizes, its plants, and lists of required vertices, excluded ones and
 /// roots. `options` has the other keys of a description, with their values as JSON.
 #[pyfunction]
 pub fn read<'py>(
     py: Python<'py>,
-    files: (PathBuf, Option<PathBuf>),
+    files: [Option<PathBuf>; 3],
     lists: [Vec<PathBuf>; 3],
     options: Vec<(String, String)>,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -41,7 +41,9 @@ pub fn read<'py>(
         parse(option).map_err(|error| invalid(format!("{}: {error}", option[0].0)))?;
     }
     let mut description = parse(&options).map_err(invalid)?;
-    (description.file, description.prizes) = files;
+    let [network, prizes, plants] = files;
+    (description.file, description.prizes, description.plants) =
+        (network.unwrap_or_default(), prizes, plants);
     let [required, excluded, roots] = lists;
     description.require_files.extend(required);
     description.exclude_files.extend(excluded);

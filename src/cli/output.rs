@@ -12,8 +12,8 @@ use crate::formats::{Format, ModelFormat};
 use crate::{Instance, stp};
 
 /// Those of files that we read or write, besides solutions and models.
-const OTHER_ENDINGS: [&str; 9] =
-    ["sif", "xlsx", "edgelist", "adjlist", "svg", "html", "toml", "pdf", "zip"];
+const OTHER_ENDINGS: [&str; 10] =
+    ["shp", "sif", "xlsx", "edgelist", "adjlist", "svg", "html", "toml", "pdf", "zip"];
 
 /// Prints a result. A reader that has gone away, as `head` does, is no error.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {

@@ -33,6 +33,8 @@ pub(super) fn write(
         let (vertices, edges) = (solution.vertices.len(), solution.edges.len());
         writeln!(out, "\n{}", shape(&input.instance, vertices, edges))?;
         write_totals(out, input, solution)?;
+        let outcome = network.outcome(&solution.vertices, &solution.edges);
+        outcome.iter().try_for_each(|line| writeln!(out, "{line}"))?;
     } else if let Some(bound) = solution.bound {
         writeln!(out, "tree       none: the run ended before it had one\nbound      {bound}")?;
     } else {

@@ -7,24 +7,24 @@ use serde_json::{Value, json as object};
 use crate::cli::{Folder, command, json, output};
 use crate::helpers::damaged;
 
-fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
+pub fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
     object!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}})
 }
 
-fn street(coordinates: Value) -> Value {
+pub fn street(coordinates: Value) -> Value {
     feature("LineString", coordinates, Value::Null)
 }
 
-fn customer(name: &str, point: [f64; 2], prize: i32) -> Value {
+pub fn customer(name: &str, point: [f64; 2], prize: i32) -> Value {
     feature("Point", object!(point), object!({"name": name, "prize": prize}))
 }
 
-fn collection(features: &[Value]) -> Value {
+pub fn collection(features: &[Value]) -> Value {
     object!({"type": "FeatureCollection", "features": features})
 }
 
 /// `options` are the keys of a description.
-fn load(map: &Value, mut options: Value) -> Result<Network, String> {
+pub fn load(map: &Value, mut options: Value) -> Result<Network, String> {
     let folder = Folder::new();
     options["file"] = folder.write("map.json", &map.to_string()).into();
     serde_json::from_value::<Description>(options)
@@ -33,22 +33,22 @@ fn load(map: &Value, mut options: Value) -> Result<Network, String> {
         .map_err(|error| error.to_string())
 }
 
-fn plane(features: &[Value], mut options: Value) -> Network {
+pub fn plane(features: &[Value], mut options: Value) -> Network {
     options["coordinates"] = "plane".into();
     load(&collection(features), options).unwrap()
 }
 
-fn costs(network: &Network) -> Vec<f64> {
+pub fn costs(network: &Network) -> Vec<f64> {
     let instance = &network.input.instance;
     instance.edges().map(|edge| instance.cost(edge).to_f64()).collect()
 }
 
-fn objective(network: &Network) -> Option<Decimal> {
+pub fn objective(network: &Network) -> Option<Decimal> {
     let pipeline = prizecut::pipeline("default").unwrap();
     prizecut::solve(&network.input.instance, &pipeline, &Default::default()).unwrap().objective
 }
 
-fn warns(network: &Network, words: &str) -> bool {
+pub fn warns(network: &Network, words: &str) -> bool {
     network.input.warnings.iter().any(|warning| warning.contains(words))
 }
 
@@ -251,7 +251,11 @@ fn a_doubtful_map_is_refused_with_its_cause() {
     let (road, house) = (street(object!([[0, 0], [0.001, 0]])), customer("a", [0.0, 0.0001], 1));
     let point = |properties| feature("Point", object!([0, 0]), properties);
     for (other, options, cause) in [
-        (feature("Polygon", object!([]), Value::Null), object!({}), "feature 3: it is a `Polygon`"),
+        (
+            feature("MultiPoint", object!([[0, 0], [0, 1e-4]]), Value::Null),
+            object!({}),
+            "feature 3: it has several points",
+        ),
         (object!({"type": "Feature", "geometry": null}), object!({}), "it has no geometry"),
         (street(object!([[0], [1]])), object!({}), "a position needs two numbers"),
         (
@@ -259,14 +263,14 @@ fn a_doubtful_map_is_refused_with_its_cause() {
             object!({}),
             "no longitude and latitude in that order",
         ),
-        (point(object!({"name": "b"})), object!({}), "`b` has no prize, and is not required"),
-        (point(object!({"prize": "1,5"})), object!({}), "its `prize`, `1,5`, is not a number"),
+        (point(object!({"name": "b"})), object!({}), "feature 3: the prize is missing"),
+        (point(object!({"prize": "1,500"})), object!({}), "`1,500` may have decimals or thousands"),
         (
             road.clone(),
             object!({"prize_column": "heat"}),
-            "no point has the property `heat`; they have [`name`, `prize`]",
+            "the property `heat`, which no feature has; they have [`name`, `prize`]",
         ),
-        (road.clone(), object!({"cost_column": "eur"}), "no street has the property `eur`"),
+        (road.clone(), object!({"cost_column": "eur"}), "the cost needs the property `eur`"),
         (
             road.clone(),
             object!({"attach_within": 1}),
@@ -278,7 +282,7 @@ fn a_doubtful_map_is_refused_with_its_cause() {
         (
             road.clone(),
             object!({"prizes": "examples/prizes.csv"}),
-            "the prizes must be GeoJSON points",
+            "a table needs columns of coordinates",
         ),
     ] {
         let message =
@@ -287,11 +291,11 @@ fn a_doubtful_map_is_refused_with_its_cause() {
     }
     let mut projected = collection(&[street(object!([[5e5, 5e6], [5e5, 6e6]]))]);
     assert!(warns(&load(&projected, object!({})).unwrap(), "too large for longitude and latitude"));
-    projected["crs"] = "EPSG:25832".into();
+    projected["crs"] = "EPSG:1".into();
     let message =
         load(&projected, object!({"prizes": "examples/town/buildings.geojson"})).unwrap_err();
     assert!(
-        message.contains("its coordinate system is `4326`, but that of the streets is `25832`")
+        message.contains("that of the streets is `EPSG:1`, but the system `EPSG:1` is not known")
     );
     let small = load(&collection(&[street(object!([[0, 0], [50, 0]]))]), object!({})).unwrap();
     assert!(warns(&small, "say --coordinates plane if they are metres"));
@@ -335,7 +339,8 @@ fn every_spelling_of_mercator_is_measured_on_the_ground() {
     }
     assert_eq!(length("urn:ogc:def:crs:EPSG::3395", 8362698.549), (558.0, false));
     assert_eq!(length("EPSG:32633+5773", 6e6), (1113.195, false));
-    assert_eq!(length("EPSG:4087", 6e6), (1113.195, true));
+    assert_eq!(length("EPSG:4087", 6679169.448), (558.0, false));
+    assert_eq!(length("ESRI:54099", 6e6), (1113.195, true));
 }
 
 #[test]

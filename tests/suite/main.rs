@@ -25,6 +25,7 @@ mod networks;
 mod numbers;
 mod parallel;
 mod pipelines;
+mod planning;
 mod problems;
 mod rationals;
 mod reading;

@@ -30,7 +30,9 @@ use crate::{
 /// The steps of [`tables::read`](crate::tables::read), for the readers of other formats.
 pub mod tables {
     pub use crate::tables::columns::headings::{Heading, has_usual_headings, is_name_heading};
-    pub use crate::tables::edges::{Conversion, Joined, Rules, join};
+    pub use crate::tables::conversion::{Cell, Conversion, Failure, Operand};
+    pub use crate::tables::edges::{Joined, Rules, join};
+    pub use crate::tables::features::{Reading, Values, read_values};
     pub use crate::tables::numbers::is_missing;
     pub use crate::tables::prizes::{award, listed_names, prized_names};
     pub use crate::tables::records::{UNCALCULATED, Usage};

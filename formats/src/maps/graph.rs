@@ -4,16 +4,18 @@ use std::collections::{HashMap, HashSet};
 
 use prizecut_core::{Decimal, Input, Instance, VertexId};
 
-use super::document::Point;
-use super::features::{Features, fault};
-use super::pricing::converted;
+use super::files::Layers;
+use super::pricing::{Pricing, rounded_length, shares};
+use super::roads::Street;
+use super::sites::Site;
+use super::space::Space;
 use super::streets::{Key, Line, key};
-use super::values::{rounded_length, shares};
-use super::{Map, Stretch, junction_name};
-use crate::{Description, Error, Network, Origin};
+use super::{Stretch, junction_name};
+use crate::Error;
+use crate::layers::Point;
 
 #[derive(Default)]
-struct Builder {
+pub(super) struct Builder {
     instance: Instance,
     names: Vec<String>,
     taken: HashSet<String>,
@@ -61,11 +63,7 @@ impl Builder {
 }
 
 /// By street: its lines, cut at the junctions.
-fn stretches<'a>(
-    lines: &'a [Line],
-    feet: &[Option<Point>],
-    streets: usize,
-) -> Vec<Vec<&'a [Point]>> {
+fn stretches<'a>(lines: &'a [Line], feet: &[Vec<Point>], streets: usize) -> Vec<Vec<&'a [Point]>> {
     let mut uses: HashMap<Key, usize> = HashMap::new();
     for &point in lines.iter().flat_map(|line| &line.points).chain(feet.iter().flatten()) {
         *uses.entry(key(point)).or_default() += 1;
@@ -81,60 +79,85 @@ fn stretches<'a>(
     stretches
 }
 
-/// `feet` has the point of the lines at which each customer is attached.
-pub(super) fn build(
-    features: Features,
-    description: &Description,
-    lines: &[Line],
-    feet: &[Option<Point>],
-    summary: [String; 2],
-) -> Result<Network, Error> {
-    let Features { paths, crs, space, pricing, streets, customers } = features;
-    let (mut builder, formula) = (Builder::default(), description.convert_costs.as_ref());
-    for customer in &customers {
-        let v = builder.vertex(customer.name.clone(), customer.point)?;
-        builder.instance.set_prize(v, customer.prize)?;
-    }
-    // A formula sees the whole street, so that attaching customers leaves its cost as it is.
-    for (place, (street, parts)) in
-        streets.iter().zip(stretches(lines, feet, streets.len())).enumerate()
-    {
-        if parts.is_empty() {
-            continue;
+impl Builder {
+    /// The sites must come first.
+    pub fn add_sites(&mut self, sites: &[Site]) -> Result<(), Error> {
+        for site in sites {
+            let v = self.vertex(site.name.clone(), site.point)?;
+            self.instance.set_prize(v, site.prize)?;
+            if site.cost != Decimal::ZERO {
+                self.instance.set_vertex_cost(v, site.cost)?;
+            }
         }
-        let lengths: Vec<Decimal> =
-            parts.iter().map(|part| rounded_length(space.length(part))).collect();
-        let whole = pricing.cost(street, lengths.iter().copied().sum());
-        let whole = whole.map_err(|cause| fault(&paths[0], street.line, &street.record, cause))?;
-        for ((part, length), cost) in parts.into_iter().zip(&lengths).zip(shares(whole, &lengths)) {
-            let stretch =
-                Stretch { street: Some(place), points: part.into(), length: length.to_f64() };
-            let from = builder.junction(part[0])?;
-            builder.edge(from, stretch, cost, street.line)?;
-        }
-    }
-    for (v, (customer, foot)) in customers.iter().zip(feet).enumerate() {
-        let Some(points) = foot.map(|foot| vec![customer.point, foot]) else { continue };
-        let length = rounded_length(space.length(&points));
-        let cost = match (&description.attach_cost, description.edge_cost) {
-            (None, Some(cost)) => Ok(cost),
-            (own, _) => converted(own.as_ref().or(formula), length),
-        };
-        let cost =
-            cost.map_err(|cause| fault(&paths[1], customer.line, &customer.record, cause))?;
-        builder.edge(
-            v,
-            Stretch { street: None, points, length: length.to_f64() },
-            cost,
-            customer.line,
-        )?;
+        Ok(())
     }
 
-    let Builder { instance, names, coordinates, stretches, lines, .. } = builder;
-    let mut input = Input::default();
-    (input.instance, input.names, input.coordinates) = (instance, Some(names), coordinates);
-    let streets = streets.into_iter().map(|street| street.record).collect();
-    let customers = customers.into_iter().map(|customer| customer.record).collect();
-    let map = Some(Map { crs, space, streets, customers, stretches, summary });
-    Ok(Network { input, origin: Origin { lines, map, ..Origin::default() } })
+    /// `feet` has the points of the lines at which something is attached.
+    pub fn add_streets(
+        &mut self,
+        (streets, layers): (&[Street], &Layers),
+        (lines, feet): (&[Line], &[Vec<Point>]),
+        (space, pricing): (Space<'_>, &Pricing<'_>),
+    ) -> Result<(), Error> {
+        let all = streets.iter().zip(stretches(lines, feet, streets.len())).enumerate();
+        for (place, (street, parts)) in all.filter(|own| !own.1.1.is_empty()) {
+            let lengths =
+                Vec::from_iter(parts.iter().map(|part| rounded_length(space.length(part))));
+            // A formula sees the whole street, so that attaching customers leaves its cost as it is.
+            let whole = pricing.of_street(&street.values, lengths.iter().copied().sum());
+            let whole = whole
+                .map_err(|cause| layers[0].1.source.fault(street.line, &street.record, cause))?;
+            for ((part, length), cost) in
+                parts.into_iter().zip(&lengths).zip(shares(whole, &lengths))
+            {
+                let stretch =
+                    Stretch { street: Some(place), points: part.into(), length: length.to_f64() };
+                let from = self.junction(part[0])?;
+                self.edge(from, stretch, cost, street.line)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `feet` has those of each site.
+    pub fn add_connections(
+        &mut self,
+        (sites, layers): (&[Site], &Layers),
+        feet: &[Vec<Point>],
+        (space, pricing): (Space<'_>, &Pricing<'_>),
+    ) -> Result<(), Error> {
+        for (v, (site, feet)) in sites.iter().zip(feet).enumerate() {
+            for points in feet.iter().map(|&foot| vec![site.point, foot]) {
+                let length = rounded_length(space.length(&points));
+                let cost = pricing.of_connection(&site.cells, length).ok_or_else(|| {
+                    let cause = "the streets' costs follow from their properties, so say what a connection \
+                        of the length x costs: --attach-cost '50 * x', or 0";
+                    Error::Usage(cause.into())
+                })?;
+                let cost = cost.map_err(|cause| match site.layer {
+                    Some(layer) => layers[layer]
+                        .1
+                        .source
+                        .fault(site.line, &site.record, format!("for its connection, {cause}"))
+                        .into(),
+                    None => Error::Usage(format!("for the connection of `{}`, {cause}", site.name)),
+                })?;
+                self.edge(
+                    v,
+                    Stretch { street: None, points, length: length.to_f64() },
+                    cost,
+                    site.line,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// With the stretch and the line of each edge.
+    pub fn finish(self) -> (Input, Vec<Stretch>, Vec<usize>) {
+        let mut input = Input::default();
+        (input.instance, input.names, input.coordinates) =
+            (self.instance, Some(self.names), self.coordinates);
+        (input, self.stretches, self.lines)
+    }
 }

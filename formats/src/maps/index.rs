@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::document::Point;
+use crate::layers::Point;
 
 const LEAF: usize = 8;
 /// The steps that the searches may take: so many, and so many more for each segment and each point.

@@ -6,9 +6,9 @@
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::document::Point;
 use super::index::{Crowded, Index};
 use super::space::Space;
+use crate::layers::Point;
 
 /// Points closer than this are the same but for rounding.
 pub(super) const TOUCHING: f64 = 0.001;
@@ -60,14 +60,14 @@ impl Gap {
     }
 }
 
-pub(super) struct Streets {
-    space: Space,
+pub(super) struct Streets<'a> {
+    space: Space<'a>,
     lines: Vec<Line>,
     index: Index<Segment>,
 }
 
-impl Streets {
-    pub fn new(space: Space, lines: Vec<Line>) -> Self {
+impl<'a> Streets<'a> {
+    pub fn new(space: Space<'a>, lines: Vec<Line>) -> Self {
         let segments = lines.iter().enumerate().flat_map(|(line, own)| {
             own.points.windows(2).enumerate().map(move |(i, pair)| ([pair[0], pair[1]], (line, i)))
         });
@@ -251,24 +251,48 @@ impl Streets {
         Ok(self.with_points(feet))
     }
 
-    /// The lines, and for each point the nearest on them, if that is within a distance.
+    /// Up to so many feet within a distance of a point, the nearest first, and each on another street.
+    /// One is no use if it is only the way to a nearer one, or on a copy of its street.
+    fn nearest(&self, from: Point, count: usize, radius: f64) -> Result<Vec<Foot>, Crowded> {
+        let (mut chosen, mut passed) = (Vec::<Foot>::new(), HashSet::new());
+        for foot in self.around(from, radius)? {
+            let street = |own: &Foot| self.lines[own.segment.0].street;
+            let is_like = |own: &Foot| {
+                street(own) == street(&foot)
+                    || self.distance(own.point, foot.point) <= 2.0 * TOUCHING
+            };
+            if !passed.contains(&key(foot.point)) && !chosen.iter().any(is_like) {
+                chosen.push(foot);
+            }
+            if chosen.len() == count {
+                break;
+            }
+            passed.extend(self.ends(foot.segment).map(key));
+        }
+        Ok(chosen)
+    }
+
+    /// The lines, and for each point so many of the [nearest](Self::nearest) on them.
     pub fn attach(
         self,
-        points: &[Point],
+        points: &[(Point, usize)],
         limit: f64,
-    ) -> Result<(Vec<Line>, Vec<Option<Point>>), Crowded> {
-        let nearest = |&point: &Point| {
-            let wider = |&radius: &f64| (radius < limit).then(|| limit.min(WIDENING * radius));
-            let mut radii =
-                std::iter::successors(Some(FIRST_RADIUS.min(limit).max(TOUCHING)), wider);
-            let within = |radius| self.around(point, radius).map(|feet| feet.first().copied());
-            radii.find_map(|radius| within(radius).transpose()).transpose()
+    ) -> Result<(Vec<Line>, Vec<Vec<Point>>), Crowded> {
+        let nearest = |&(point, count): &(Point, usize)| {
+            let mut radius = FIRST_RADIUS.min(limit).max(TOUCHING);
+            loop {
+                let feet = self.nearest(point, count, radius)?;
+                if feet.len() == count || radius >= limit {
+                    return Ok(feet);
+                }
+                radius = limit.min(WIDENING * radius);
+            }
         };
-        // A far point looks at many streets, but keeps only one.
+        // A far point looks at many streets, but keeps only a few.
         self.index.allow(FAR_SEARCH * points.len());
-        let feet: Vec<Option<Foot>> = points.iter().map(nearest).collect::<Result<_, _>>()?;
-        let places = feet.iter().map(|foot| foot.map(|foot| foot.point)).collect();
-        self.index.allow(points.len());
+        let feet: Vec<Vec<Foot>> = points.iter().map(nearest).collect::<Result<_, _>>()?;
+        let places = feet.iter().map(|feet| feet.iter().map(|foot| foot.point).collect()).collect();
+        self.index.allow(feet.iter().map(Vec::len).sum());
         let feet = self.on_all_copies(feet.into_iter().flatten())?;
         Ok((insert(self.lines, feet), places))
     }

@@ -1,127 +1,197 @@
-//! The costs of streets, and the names and prizes of customers.
-
-use std::collections::{BTreeSet, HashMap};
+//! Hands features' properties to the table reader, so that their values are read as a table's are.
 
 use prizecut_core::Decimal;
-use prizecut_core::text::quoted;
-use prizecut_model::internal::first_few;
-use prizecut_model::internal::tables::is_missing;
+use prizecut_core::tables::Layout;
+use prizecut_core::text::{ReadError, Row, quoted};
+use prizecut_model::internal::tables::{
+    Cell, Conversion, Failure, Operand, Reading, Rules, Switch, Table, Values, read_values,
+};
+use prizecut_model::internal::{CellType, TypedCells};
 
-use super::document::Record;
-use crate::counted;
+use crate::Description;
+use crate::layers::{Feature, Headings, Source};
 
-/// A piece of a street costs its share to so many digits of the whole street's cost.
-const SHARE_DIGITS: i32 = 9;
+/// A property that is named like a measure gets a warning if it differs by more than this share.
+const LIKE: f64 = 0.01;
 
-/// A length to a thousandth of its unit.
-pub(super) fn rounded_length(length: f64) -> Decimal {
-    format!("{length:.3}").parse().unwrap_or_default()
+/// What a formula's `x` is.
+#[derive(Clone, Copy)]
+pub(super) enum X<'a> {
+    /// With the option that chooses it.
+    Property(&'a str, &'a str),
+    /// The first measure.
+    Measure,
+    Constant(Decimal),
+    Unused,
 }
 
-/// A cost in parts that are in proportion to some lengths, and add up to it exactly.
-pub(super) fn shares(cost: Decimal, lengths: &[Decimal]) -> Vec<Decimal> {
-    let whole = lengths.iter().copied().sum::<Decimal>().to_f64().max(f64::MIN_POSITIVE);
-    let (digits, exponent) = cost.digits_and_exponent();
-    let place = exponent + digits.checked_ilog10().unwrap_or(0) as i32 + 1 - SHARE_DIGITS;
-    let count = digits as f64 * libm::pow(10.0, f64::from(exponent - place));
-    // Rounded down but for the float's own error, so that the rest is not negative.
-    let share = |length: &Decimal| (count * (length.to_f64() / whole) + 1e-6).floor();
-    let shares = lengths.iter().map(|length| format!("{}e{place}", share(length)).parse());
-    let mut shares: Vec<Decimal> = shares.map(Result::unwrap_or_default).collect();
-    if let Some(longest) = (0..lengths.len()).max_by_key(|&i| lengths[i]) {
-        shares[longest] = Decimal::ZERO;
-        shares[longest] = shares.iter().map(|&share| -share).chain([cost]).sum();
-    }
-    shares
+/// A name that formulas have for something measured on a feature.
+pub(super) type Measure<'a> = (&'a str, &'a dyn Fn(&Feature) -> Option<Decimal>);
+
+/// What is to be read of each feature.
+pub(super) struct Question<'a> {
+    pub noun: &'static str,
+    pub x: X<'a>,
+    pub operands: &'a [Operand],
+    pub measures: &'a [Measure<'a>],
+    /// As [`Conversion::apply`].
+    #[allow(clippy::type_complexity)]
+    pub apply: &'a dyn Fn(Option<Decimal>, &[Cell]) -> Result<Option<Decimal>, Failure>,
+    /// As [`Reading::is_exempt`].
+    pub is_exempt: &'a dyn Fn(usize) -> bool,
+    /// Whether features may be left out: those that are switched off, or lack a value.
+    pub selects: bool,
 }
 
-/// A property as a number; `None` if it is absent, null, blank, `NA` or the like.
-pub(super) fn number(record: &Record, property: &str) -> Result<Option<Decimal>, String> {
-    let refused =
-        |text: &str, error| format!("its {}, {}, {error}", quoted(property), quoted(text));
-    record
-        .get(property)
-        .filter(|text| !is_missing(text))
-        .map(|text| text.parse().map_err(|error| refused(&text, error)))
-        .transpose()
+/// Whether an operand stands for the measure of a name.
+pub(super) fn is_measure(operand: &Operand, name: &str) -> bool {
+    !operand.is_quoted && operand.name.eq_ignore_ascii_case(name)
 }
 
-/// The names of the properties, in the order in which they turn up.
-pub(super) fn headings<'a>(records: impl Iterator<Item = &'a Record>) -> Vec<String> {
-    let mut seen = BTreeSet::new();
-    let names = records.flat_map(|record| &record.properties).map(|property| &property.0);
-    names.filter(|name| seen.insert(*name)).cloned().collect()
+enum Column<'a> {
+    Property(&'a str),
+    Measure(Measure<'a>),
+    Constant(Decimal),
 }
 
-/// Why a property cannot be used, if no record has a value for it.
-pub(super) fn lacking(
-    records: &[&Record],
-    noun: &str,
-    property: &str,
-    flag: &str,
-) -> Option<String> {
-    (!records.is_empty() && records.iter().all(|record| record.get(property).is_none())).then(
-        || {
-            let known: Vec<String> =
-                headings(records.iter().copied()).iter().take(20).map(quoted).collect();
-            format!(
-                "no {noun} has the property {}; they have [{}]. See {flag}",
-                quoted(property),
-                known.join(", ")
-            )
-        },
-    )
-}
-
-/// A name for each customer: from the property if one is given, or else from its `name` or its id.
-/// One that has none is `point-7`, and a repeated name gets such a number too.
-pub(super) fn names(
-    records: &[&Record],
-    property: Option<&str>,
-    warnings: &mut Vec<String>,
-) -> Vec<String> {
-    let given = |record: &Record| match property {
-        Some(property) => record.get(property),
-        None => record.get("name").or_else(|| record.get("id")).or_else(|| record.id.clone()),
-    };
-    let given: Vec<Option<String>> = records.iter().map(|record| given(record)).collect();
-    let mut uses: HashMap<&String, usize> = HashMap::new();
-    given.iter().flatten().for_each(|name| *uses.entry(name).or_default() += 1);
-    let repeated: BTreeSet<&String> =
-        uses.iter().filter(|own| *own.1 > 1).map(|own| *own.0).collect();
-    if !repeated.is_empty() {
-        warnings.push(format!(
-            "{} shared by several points, which get their features' numbers added: {}; see --name-column",
-            counted(repeated.len(), ["name is", "names are"]),
-            first_few(&Vec::from_iter(&repeated))
-        ));
-    }
-    let name = |(place, record): (usize, &&Record)| match &given[place] {
-        Some(name) if uses[name] == 1 => name.clone(),
-        other => {
-            let mut name = format!("{}-{}", other.as_deref().unwrap_or("point"), record.number);
-            while uses.contains_key(&name) {
-                name.push('_');
+impl Question<'_> {
+    /// The places and the values of the features that count.
+    pub fn ask(
+        &self,
+        (source, features): (&Source, &[Feature]),
+        description: &Description,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(usize, Values)>, ReadError> {
+        let columns = self.columns(source, features, description)?;
+        let cell = |feature: &Feature, column: &Column<'_>| match column {
+            Column::Property(name) => {
+                let is_number = feature
+                    .record
+                    .json(name)
+                    .is_some_and(|own| own.starts_with(|c: char| c.is_ascii_digit() || c == '-'));
+                let kind = if is_number && source.delimiter.is_none() {
+                    CellType::Number
+                } else {
+                    CellType::Text
+                };
+                (feature.record.get(name).unwrap_or_default().into_owned(), kind)
             }
-            name
-        }
-    };
-    records.iter().enumerate().map(name).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shares_add_up_and_keep_a_price_by_the_metre() {
-        let numbers = |texts: &[&str]| {
-            Vec::from_iter(texts.iter().map(|text| text.parse::<Decimal>().unwrap()))
+            Column::Measure(own) => {
+                (own.1(feature).map(|x| x.to_string()).unwrap_or_default(), CellType::Number)
+            }
+            Column::Constant(value) => (value.to_string(), CellType::Number),
         };
-        let thirds = numbers(&["33.333333", "33.333333", "33.333334"]);
-        assert_eq!(shares(100.into(), &numbers(&["1", "1", "1"])), thirds);
-        let by_the_metre = shares("148148.04".parse().unwrap(), &numbers(&["0.567", "1234"]));
-        assert_eq!(by_the_metre, numbers(&["68.04", "148080"]));
-        assert_eq!(shares(5.into(), &numbers(&["0", "0"])), numbers(&["0", "5"]));
+        let row = |(place, own): (usize, &Feature)| {
+            let cells = [(place.to_string(), CellType::Text)]
+                .into_iter()
+                .chain(columns.iter().map(|c| cell(own, c)));
+            Row::typed(if source.is_table { own.line } else { own.record.number }, cells)
+        };
+        let title = |column: &Column<'_>| match column {
+            Column::Property(name) | Column::Measure((name, _)) => (*name).to_owned(),
+            Column::Constant(_) => self.noun.into(),
+        };
+        let headings = ["feature".into()].into_iter().chain(columns.iter().map(title)).collect();
+        let lines = (!source.is_table).then(|| {
+            let mut lines = vec![0; features.last().map_or(0, |own| own.record.number)];
+            features.iter().for_each(|own| lines[own.record.number - 1] = own.line);
+            lines
+        });
+        let mut layout = Layout::default();
+        layout.decimal_comma = description.layouts()[0].decimal_comma;
+        let rows = features.iter().enumerate().map(row).collect();
+        let table = Table::of_features(
+            (headings, rows),
+            (&source.label(), &layout),
+            source.delimiter,
+            lines,
+        )?;
+
+        let Self { noun, operands, apply, is_exempt, selects, .. } = *self;
+        let conversion = Conversion {
+            apply,
+            operands,
+            changes_values: true,
+            needs_value: !matches!(self.x, X::Unused),
+        };
+        let rules = Rules {
+            skip_missing: description.skip_missing && selects,
+            skip_inactive: description.skips_inactive(),
+            ..Rules::default()
+        };
+        warnings.extend(self.measures.iter().filter_map(|own| self.doubt(*own, source, features)));
+        read_values(&table, Reading { noun, conversion, is_exempt }, &rules, warnings)
+    }
+
+    /// Those of the value, the operands, and the properties that may switch features off.
+    fn columns<'s>(
+        &'s self,
+        source: &'s Source,
+        features: &[Feature],
+        description: &Description,
+    ) -> Result<Vec<Column<'s>>, ReadError> {
+        let is_needed = !(0..features.len()).all(self.is_exempt);
+        let lacking = |name: &str, remedy: &str| {
+            let known = Headings::of(features.iter().map(|own| &own.record)).listed();
+            source.error(format!("the {} needs the property {}, which no feature has; they have {known}. See {remedy}", self.noun, quoted(name)))
+        };
+        let mut columns = Vec::from_iter(match self.x {
+            X::Property(name, flag)
+                if is_needed && features.iter().all(|own| own.record.get(name).is_none()) =>
+            {
+                return Err(lacking(name, flag));
+            }
+            X::Property(name, _) => Some(Column::Property(name)),
+            X::Measure => Some(Column::Measure(self.measures[0])),
+            X::Constant(value) => Some(Column::Constant(value)),
+            X::Unused => None,
+        });
+        for operand in self.operands {
+            columns.push(match self.measures.iter().find(|own| is_measure(operand, own.0)) {
+                Some(measure) => Column::Measure(*measure),
+                None if is_needed && !source.headings.has(&operand.name) => {
+                    return Err(lacking(&operand.name, "the formula"));
+                }
+                None => Column::Property(&operand.name),
+            });
+        }
+        let is_operand =
+            |name: &str| self.operands.iter().any(|own| own.name.eq_ignore_ascii_case(name));
+        let mut seen = std::collections::HashSet::new();
+        let switches = source
+            .headings
+            .iter()
+            .filter(|_| self.selects && description.skips_inactive() != Some(false));
+        let switches = switches.filter(|name| Switch::headed(name).is_some() && !is_operand(name));
+        columns.extend(
+            switches
+                .filter(|name| seen.insert(name.to_lowercase()))
+                .take(100)
+                .map(Column::Property),
+        );
+        Ok(columns)
+    }
+
+    /// A warning if a formula names a measure, and a property of that name says otherwise.
+    fn doubt(
+        &self,
+        (name, measure): Measure<'_>,
+        source: &Source,
+        features: &[Feature],
+    ) -> Option<String> {
+        self.operands.iter().find(|own| is_measure(own, name) && source.headings.has(name))?;
+        let both =
+            |own: &Feature| Some([own.record.get(name)?.parse().ok()?, measure(own)?.to_f64()]);
+        let sums = features
+            .iter()
+            .filter_map(both)
+            .fold([0.0; 2], |sum, [a, b]: [f64; 2]| [sum[0] + (a - b).abs(), sum[1] + b]);
+        (sums[0] > LIKE * sums[1]).then(|| {
+            format!(
+                "in the formula, `{name}` is measured on the map. The property of that name differs by \
+                 {:.0}%; to use that, put its name in double quotes",
+                100.0 * sums[0] / sums[1]
+            )
+        })
     }
 }

@@ -20,6 +20,7 @@ use prizecut_model::internal::{decode, is_comment};
 pub(crate) use workbook::Wanted;
 
 use crate::network::Columns;
+use crate::systems::System;
 use crate::{Description, InputFormat};
 
 /// So much of a file is read to tell its format, unless less is enough.
@@ -31,6 +32,9 @@ pub(crate) struct Opened {
     pub name: PathBuf,
     /// From the first byte on.
     pub source: Box<dyn Read + Send>,
+    /// Whether it can be opened again by its name.
+    #[cfg_attr(not(feature = "gis"), expect(dead_code))]
+    pub is_regular: bool,
     beginning: Vec<u8>,
 }
 
@@ -49,6 +53,7 @@ pub(crate) struct Tabulated {
     /// Both empty, or in the order of `vertices`.
     pub attributes: Columns,
     pub coordinates: Vec<Option<[f64; 2]>>,
+    pub system: Option<System>,
 }
 
 /// What the other files and the flags say of the network's vertices.
@@ -98,7 +103,12 @@ impl Opened {
         }
         beginning.truncate(length);
         let source = Box::new(Cursor::new(beginning.clone()).chain(source));
-        Ok(Self { name: name.into(), source, beginning })
+        Ok(Self {
+            name: name.into(),
+            source,
+            is_regular: name == path && path.is_file(),
+            beginning,
+        })
     }
 
     /// The format of a description's network.
@@ -110,13 +120,38 @@ impl Opened {
         }
     }
 
+    /// Its format, if that has shapes.
+    pub fn format_of_shapes(&self) -> Result<Option<InputFormat>, ReadError> {
+        recognise::shapes(&self.beginning, &self.name).map_err(|e| ReadError::new(&self.name, 0, e))
+    }
+
+    /// The table of edges in a file of the format `Table` or `Xlsx`.
+    pub fn into_edges(
+        self,
+        format: InputFormat,
+        description: &Description,
+        warnings: &mut Vec<String>,
+    ) -> Result<Table, ReadError> {
+        let (path, sheet) = (self.name.clone(), description.edge_sheet.as_deref());
+        let contents = match format {
+            InputFormat::Xlsx => self.into_sheet(
+                Wanted { kind: Kind::Edges, sheet, skips_hidden: description.skips_inactive() },
+                warnings,
+            )?,
+            _ => Contents::Text(self.into_text(false, warnings)?),
+        };
+        contents.into_table(&path, Kind::Edges, &description.layouts()[0])
+    }
+
     /// The text of a table, or a sheet of a workbook.
     pub fn into_table(
         self,
         wanted: Wanted<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<Contents, ReadError> {
-        match recognise::table(&self.beginning).map_err(|e| ReadError::new(&self.name, 0, e))? {
+        match recognise::table(&self.beginning, &self.name)
+            .map_err(|e| ReadError::new(&self.name, 0, e))?
+        {
             InputFormat::Xlsx => self.into_sheet(wanted, warnings),
             _ => self.into_text(false, warnings).map(Contents::Text),
         }
@@ -159,12 +194,12 @@ impl Contents {
 
 impl From<Table> for Tabulated {
     fn from(edges: Table) -> Self {
-        let (vertices, prizes, attributes, coordinates) = Default::default();
-        Self { edges, vertices, prizes, attributes, coordinates }
+        let (vertices, prizes, attributes, coordinates, system) = Default::default();
+        Self { edges, vertices, prizes, attributes, coordinates, system }
     }
 }
 
-/// Reads a network that is neither STP nor a map, and returns the format that it turned out to have.
+/// Reads a network that is not STP, a table or a map, and returns the format that it turned out to have.
 pub(crate) fn tabulate(
     file: Opened,
     mut format: InputFormat,
@@ -175,12 +210,6 @@ pub(crate) fn tabulate(
 ) -> Result<(InputFormat, Tabulated), ReadError> {
     let path = &file.name.clone();
     let located = |(line, cause)| ReadError::new(path, line, cause);
-    if format == InputFormat::Xlsx {
-        let (sheet, skips_hidden) =
-            (description.edge_sheet.as_deref(), description.skips_inactive());
-        let sheet = file.into_sheet(Wanted { kind: Kind::Edges, sheet, skips_hidden }, warnings)?;
-        return Ok((format, sheet.into_table(path, Kind::Edges, &layout)?.into()));
-    }
     let text = file.into_text(format == InputFormat::Graphml, warnings)?;
     if format == InputFormat::Sif && description.input_format.is_none() {
         format = sif::or_table(&text, &layout, mentions).map_err(located)?;

@@ -11,7 +11,9 @@ use prizecut_model::internal::tables::{Kind, Switch, Table};
 use super::Tabulated;
 use super::edge_list::{Attribute, EdgeList};
 use super::graphml::{Document, Element};
+use crate::expression::Change;
 use crate::network::Columns;
+use crate::systems::System;
 use crate::{Description, Fault};
 
 /// Attributes in which programs keep the names that users know, when they make up the ids.
@@ -26,7 +28,7 @@ pub(super) fn tabulate(
     expected: &[String],
     warnings: &mut Vec<String>,
 ) -> Result<Tabulated, ReadError> {
-    let (Document { nodes, edges, size, .. }, located) =
+    let (Document { nodes, edges, size, graph }, located) =
         (document, |(line, cause)| ReadError::new(path, line, cause));
     // The nodes' attributes are laid out as those of edges are, after two cells.
     let mut table = EdgeList::new(size);
@@ -91,20 +93,43 @@ pub(super) fn tabulate(
         }
     }
     let alike = ["score", "weight", "value", "profit", "demand"].into_iter().find_map(column);
-    if let Some(i) = alike.filter(|_| prize.is_none() && description.prizes.is_none()) {
+    if let Some(i) = alike.filter(|_| {
+        prize.is_none() && description.prizes.is_none() && description.convert_prizes.is_none()
+    }) {
         let name = quoted(&table.attributes[i - 2]);
         warnings.push(format!("the nodes' attribute {name} is not used; see --prize-column"));
     }
     let prize = prize.filter(|_| description.prizes.is_none());
-    let prizes = prize.map(|prize| {
-        let prized = table.rows.iter().filter(|row| !row.cell(prize).is_empty());
-        let rows =
-            prized.map(|row| Row::typed(row.line, [naming, prize].map(|i| row.typed_cell(i))));
-        let mut layout = layout.clone();
-        let headings = vec!["node".to_owned(), table.attributes[prize - 2].clone()];
+    // The prizes' table has the names, any `x`, and the attributes that a formula names.
+    let change = Change::new(description.convert_prizes.as_ref(), description.keep_prizes.as_ref());
+    let operands = change.operands.iter().filter(|_| description.prizes.is_none());
+    let operands = operands
+        .map(|own| column(&own.name).ok_or_else(|| located((0, lacking(&own.name, &table)))));
+    let x = prize.filter(|_| change.needs_x());
+    let mut used: Vec<usize> = x.map(Ok).into_iter().chain(operands).collect::<Result<_, _>>()?;
+    used.dedup();
+    let prizes = (!used.is_empty() && (x.is_some() || !change.needs_x())).then(|| {
+        let has_value = |row: &&Row| {
+            x.as_ref()
+                .map_or(&used[..], std::slice::from_ref)
+                .iter()
+                .any(|&i| !row.cell(i).is_empty())
+        };
+        let row = |row: &Row| {
+            Row::typed(row.line, [naming].iter().chain(&used).map(|&i| row.typed_cell(i)))
+        };
+        let titles = used.iter().map(|&i| table.attributes[i - 2].clone());
+        let (headings, mut layout) =
+            (Vec::from_iter(["node".to_owned()].into_iter().chain(titles)), layout.clone());
         (layout.name_column, layout.prize_column) =
-            (Some(headings[0].clone()), Some(headings[1].clone()));
-        Table::of_rows(Some(headings), rows.collect(), path, Kind::Prizes, &layout)
+            (Some(headings[0].clone()), x.map(|_| headings[1].clone()));
+        Table::of_rows(
+            Some(headings),
+            table.rows.iter().filter(has_value).map(row).collect(),
+            path,
+            Kind::Prizes,
+            &layout,
+        )
     });
 
     let position = |row: &Row| {
@@ -127,6 +152,8 @@ pub(super) fn tabulate(
         prizes: prizes.transpose()?,
         attributes,
         coordinates,
+        // As OSMnx writes it.
+        system: graph.get("crs").filter(|own| !own.is_empty()).map(System::new),
         ..list.tabulate(path, layout)?
     })
 }

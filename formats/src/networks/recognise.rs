@@ -1,5 +1,7 @@
 //! Tells a file's format by its contents and its name, also where we do not read that format.
 
+use std::path::Path;
+
 use prizecut_core::tables::is_table;
 use prizecut_model::internal::beginning;
 
@@ -8,10 +10,14 @@ use crate::{Description, InputFormat};
 
 const UNPACK: &str = "unpack it, or use gzip";
 const EXPORT: &str = "export it as GraphML or as a table";
-const CONVERT: &str = "export it as GeoJSON, for example with GDAL's ogr2ogr";
+const CONVERT: &str = "export it as a GeoPackage or GeoJSON, for example with GDAL's ogr2ogr";
+
+const DATABASE: &[u8] = b"SQLite format 3";
+const SHAPES: &[u8] = b"\0\0\x27\x0a";
+const GEOJSON_ENDINGS: [&str; 4] = ["geojson", "geojsonl", "geojsons", "geojsonseq"];
 
 /// The first bytes of formats that we do not read, their names, and what to do.
-const SIGNATURES: [(&[u8], &str, &str); 20] = [
+const SIGNATURES: [(&[u8], &str, &str); 21] = [
     (
         b"\xd0\xcf\x11\xe0",
         "an old Excel workbook (.xls) or a protected one",
@@ -25,8 +31,9 @@ const SIGNATURES: [(&[u8], &str, &str); 20] = [
     (b"PAR1\x15", "Parquet", EXPORT),
     (b"ARROW1\0", "Arrow or Feather", EXPORT),
     (b"\x89HDF", "HDF5", EXPORT),
-    (b"SQLite format 3", "a GeoPackage or another SQLite database", CONVERT),
-    (b"\0\0\x27\x0a", "a shapefile", CONVERT),
+    (DATABASE, "a compressed GeoPackage", "unpack it"),
+    (SHAPES, "a compressed shapefile", "unpack it, or use zip"),
+    (b"fgb\x03", "FlatGeobuf", CONVERT),
     (b"\x93NUMPY", "a NumPy array", EXPORT),
     (b"\x80\x04", "a Python pickle", EXPORT),
     (b"\x80\x05", "a Python pickle", EXPORT),
@@ -56,10 +63,47 @@ fn refusal(name: &str, remedy: &str) -> String {
     format!("this is {name}, which is not read: {remedy}")
 }
 
+/// In lower case, and before any `.gz`.
+fn ending(path: &Path) -> String {
+    let name = path.to_string_lossy().to_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1).into()
+}
+
+/// The format of a file that has shapes, if it is one; or why it is not read.
+pub(super) fn shapes(bytes: &[u8], path: &Path) -> Result<Option<InputFormat>, String> {
+    let (ending, has) = (ending(path), |part: &[u8]| {
+        bytes.windows(part.len()).any(|own| own.eq_ignore_ascii_case(part))
+    });
+    let is_archive = || {
+        !has(b"[Content_Types].xml")
+            && (["zip", "shz"].contains(&&*ending) || has(b".shp") || has(b".dbf"))
+    };
+    Ok(match ending.as_str() {
+        _ if bytes.starts_with(DATABASE) => Some(InputFormat::Geopackage),
+        _ if bytes.starts_with(SHAPES) || (bytes.starts_with(b"PK\x03\x04") && is_archive()) => {
+            Some(InputFormat::Shapefile)
+        }
+        "dbf" | "prj" | "cpg" => {
+            return Err("this is a part of a shapefile: give its .shp file".into());
+        }
+        "gpkg" | "shp" if by_signature(bytes)?.is_err() => {
+            return Err(format!(
+                "it does not begin as a .{ending} file does, so it is damaged or something else"
+            ));
+        }
+        _ => match by_signature(bytes)? {
+            Ok(format) => Some(format).filter(|own| own.has_shapes()),
+            Err(_) => GEOJSON_ENDINGS.contains(&&*ending).then_some(InputFormat::Geojson),
+        },
+    })
+}
+
 /// The format of a network, or why it is not read.
 pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFormat, String> {
-    let name = description.file.to_string_lossy().to_lowercase();
-    let ending = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |parts| parts.1);
+    if let Some(format) = shapes(bytes, &description.file)? {
+        return Ok(format);
+    }
+    let ending = &*ending(&description.file);
     let text = match by_signature(bytes)? {
         Ok(format) => return Ok(format),
         Err(text) => text,
@@ -71,7 +115,6 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
     let is_of_networkx = text.lines().take(3).any(|line| line.starts_with("# GMT"));
     Ok(match ending {
         "stp" | "gr" => InputFormat::Stp,
-        "geojson" => InputFormat::Geojson,
         _ if is_stp(&text) && !is_named_table => InputFormat::Stp,
         "lgl" => return Err(refusal("LGL", EXPORT)),
         "adjlist" => InputFormat::Adjlist,
@@ -79,21 +122,35 @@ pub(super) fn network(bytes: &[u8], description: &Description) -> Result<InputFo
         _ if networkx::has_dictionaries(&text) => InputFormat::Edgelist,
         "sif" => InputFormat::Sif,
         "txt" | "edgelist" | "edges" | "el" | "ncol" => InputFormat::Table,
-        _ if is_named_table || has_names || description.has_table_options() => InputFormat::Table,
+        _ if is_named_table
+            || has_names
+            || description.has_table_options()
+            || description.line_columns.is_some() =>
+        {
+            InputFormat::Table
+        }
         _ => InputFormat::Stp,
     })
 }
 
 /// The format of a table or a list, or why it is not read.
-pub(super) fn table(bytes: &[u8]) -> Result<InputFormat, String> {
+pub(super) fn table(bytes: &[u8], path: &Path) -> Result<InputFormat, String> {
+    if shapes(bytes, path)?
+        .is_some_and(|own| own != InputFormat::Shapefile || !bytes.starts_with(b"PK"))
+    {
+        return Err(
+            "this is a map's layer, where a table is expected. It can hold customers, plants \
+            and required points, if the network is a map too"
+                .into(),
+        );
+    }
     match by_signature(bytes)? {
         Ok(InputFormat::Graphml) => {
             Err("this is GraphML, where a table is expected; to take the prizes from the \
             network's nodes, see --prize-column"
                 .into())
         }
-        Ok(InputFormat::Geojson) => Err("this is GeoJSON, where a table is expected; its points can be the prizes only if the network is GeoJSON too".into()),
-found => Ok(found.unwrap_or(InputFormat::Table)),
+        found => Ok(found.unwrap_or(InputFormat::Table)),
     }
 }
 
@@ -124,7 +181,8 @@ fn by_signature(bytes: &[u8]) -> Result<Result<InputFormat, String>, String> {
 /// The collection's own `type` may come only after its features.
 fn is_geojson(text: &str) -> bool {
     let signs = ["\"FeatureCollection\"", "\"Feature\"", "\"coordinates\""];
-    text.trim_start().starts_with('{') && signs.iter().any(|sign| text.contains(sign))
+    text.trim_start().trim_start_matches('\x1e').starts_with('{')
+        && signs.iter().any(|sign| text.contains(sign))
 }
 
 fn root_element(text: &str) -> Option<&str> {

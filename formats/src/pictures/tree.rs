@@ -7,8 +7,8 @@ use prizecut_core::text::escape_xml;
 
 use prizecut_core::{Decimal, EdgeId, Input, VertexId};
 
-use crate::maps::Map;
-use crate::maps::document::Point;
+use crate::layers::Point;
+use crate::maps::{Map, supply};
 use crate::{Network, counted};
 
 const MARGIN: f64 = 30.0;
@@ -40,7 +40,7 @@ impl Frame {
             let widen = |[low, high]: [f64; 2], p: &Point| [low.min(p[axis]), high.max(p[axis])];
             points.clone().fold([f64::MAX, f64::MIN], widen)
         });
-        let units = map.map_or([1.0; 2], |map| map.space.scale([left, (bottom + top) / 2.0]));
+        let units = map.map_or([1.0; 2], |map| map.scale);
         let size = [(right - left) * units[0], (top - bottom) * units[1]];
         let zoom = MAP_SIZE / size[0].max(size[1]);
         let [scale, size] = [units, size].map(|pair| pair.map(|length| length * zoom));
@@ -123,8 +123,12 @@ impl Picture<'_> {
         )?;
         writeln!(
             out,
-            "<text x=\"{MARGIN}\" y=\"42\" fill=\"#5b616b\">Blue: has a prize, by area. Red: required. {}</text>",
-            if self.streets.is_some() { "Grey: left out." } else { "White: connects others." }
+            "<text x=\"{MARGIN}\" y=\"42\" fill=\"#5b616b\">Blue: has a prize, by area. Red: required{}</text>",
+            if self.streets.is_some() {
+                ", or a plant. Grey: left out."
+            } else {
+                ". White: connects others."
+            }
         )?;
         writeln!(out, "<g transform=\"translate({left:.1} {top})\">")?;
         if backdrop {
@@ -197,23 +201,28 @@ impl Picture<'_> {
     ) -> io::Result<()> {
         let instance = &self.input.instance;
         let prize = |v| instance.prize(v).to_f64().max(0.0);
+        let plants = self.streets.map_or(Vec::new(), |_| supply::plants(instance));
+        let is_marked = |v| instance.is_fixed(v) || plants.binary_search(&v).is_ok();
         let largest = instance.vertices().map(prize).fold(f64::MIN_POSITIVE, f64::max);
         let size = if self.vertices.len() <= MAX_LABELLED { 1.0 } else { 0.5 };
         let mut inside = vec![false; instance.vertex_count()];
         self.vertices.iter().for_each(|&v| inside[v] = true);
-        for v in instance.vertices().filter(|&v| inside[v] || (backdrop && prize(v) > 0.0)) {
-            let is_junction = self.streets.is_some_and(|map| v.index() >= map.customers.len());
-            let Some([x, y]) = positions[v].filter(|_| !is_junction || instance.is_fixed(v)) else {
+        for v in instance
+            .vertices()
+            .filter(|&v| inside[v] || (backdrop && (prize(v) > 0.0 || is_marked(v))))
+        {
+            let is_junction = self.streets.is_some_and(|map| v.index() >= map.sites.len());
+            let Some([x, y]) = positions[v].filter(|_| !is_junction || is_marked(v)) else {
                 continue;
             };
-            let (fill, stroke) = match (inside[v], instance.is_fixed(v), prize(v) > 0.0) {
+            let (fill, stroke) = match (inside[v], is_marked(v), prize(v) > 0.0) {
                 (false, ..) => ("#c4c8ce", "none"),
                 (_, true, _) => ("#d55e00", "none"),
                 (.., true) => (BLUE, "none"),
                 _ => ("white", "#444"),
             };
-            let radius = size
-                * if instance.is_fixed(v) { 6.0 } else { (9.0 + 40.0 * prize(v) / largest).sqrt() };
+            let radius =
+                size * if is_marked(v) { 6.0 } else { (9.0 + 40.0 * prize(v) / largest).sqrt() };
             let name = escape_xml(&self.input.name(v));
             writeln!(
                 out,

@@ -52,6 +52,7 @@ impl ReportFormat {
         Self::JSON,
         Self::Like(Format::Graphml),
         Self::Like(Format::Geojson),
+        Self::Like(Format::Geopackage),
     ];
 
     fn ending(self) -> &'static str {

@@ -7,9 +7,10 @@ use std::path::Path;
 use prizecut_core::text::{ReadError, quoted, read_to_string};
 use prizecut_core::{Decimal, EdgeId, Input, TreeError, VertexId};
 
-use super::{Listing, dimacs, geojson, graphml, json, legible, pace, table};
-use crate::Fault;
+use super::{Listing, dimacs, geojson, geopackage, graphml, json, legible, pace, table};
 use crate::models::values;
+use crate::networks::Opened;
+use crate::{Fault, InputFormat};
 
 /// A solution from a file, not yet checked.
 #[derive(Clone, Debug)]
@@ -26,6 +27,15 @@ pub struct Claim {
 impl Claim {
     /// Reads any of the formats, told by their contents.
     pub fn read(path: &Path, input: &Input) -> Result<Self, ReadError> {
+        let resolved = |listing: Result<Listing, Fault>| {
+            let claim = listing.and_then(|listing| Self::resolve(listing, input));
+            claim.map_err(|(line, cause)| ReadError::new(path, line, cause))
+        };
+        let is_package =
+            |file: Opened| matches!(file.format_of_shapes(), Ok(Some(InputFormat::Geopackage)));
+        if path.is_file() && Opened::new(path).is_ok_and(is_package) {
+            return resolved(geopackage::read(path));
+        }
         let text = read_to_string(path)?;
         let starts_line = |word: &str| {
             text.lines().any(|line| {
@@ -46,12 +56,10 @@ impl Claim {
             _ if values::is_solution(&text) => values::read(&text, input),
             _ => Err((
                 0,
-                "this is no solution in JSON, DIMACS, PACE, CSV, GraphML or GeoJSON form, nor one of an exported model".into(),
+                "this is no solution in JSON, DIMACS, PACE, CSV, GraphML, GeoJSON or GeoPackage form, nor one of an exported model".into(),
             )),
         };
-        listing
-            .and_then(|listing| Self::resolve(listing, input))
-            .map_err(|(line, cause)| ReadError::new(path, line, cause))
+        resolved(listing)
     }
 
     fn resolve(listing: Listing, input: &Input) -> Result<Self, Fault> {

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::{Answer, Listing};
+use crate::maps::supply::Totals;
 use crate::network::Reading;
 use crate::{Fault, Network};
 
@@ -57,6 +58,8 @@ struct Report<'a> {
     seconds: f64,
     warnings: Vec<&'a String>,
     input: Reading<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network: Option<Totals>,
     components: &'a Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "<[String]>::is_empty")]
     left_out: &'a [String],
@@ -74,6 +77,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
     let name = |v| Name::of(input, v);
     let names = |vertices: &Vec<VertexId>| vertices.iter().copied().map(name).collect();
     let edge_lines = answer.edges.iter().map(|edge| lines.get(edge.index()).copied());
+    let map = network.origin.map.as_ref().filter(|_| answer.objective.is_some());
     let report = Report {
         format_version: FORMAT_VERSION,
         status: &answer.status,
@@ -90,6 +94,7 @@ pub(super) fn write(out: &mut dyn Write, network: &Network, answer: &Answer) -> 
         seconds: answer.seconds,
         warnings: input.warnings.iter().chain(&answer.warning).collect(),
         input: network.reading(),
+        network: map.map(|own| Totals::of(own, input, (&answer.vertices, &answer.edges))),
         components: &answer.components,
         left_out: &answer.left_out,
         search: &answer.search,

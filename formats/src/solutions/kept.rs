@@ -63,3 +63,11 @@ pub(super) fn is_number(cell: &str) -> bool {
         && !is_long_id
         && cell.parse::<f64>().is_ok_and(f64::is_finite)
 }
+
+/// A cell as a value of JSON.
+pub(crate) fn as_json(cell: &str) -> String {
+    match is_number(cell) && serde_json::from_str::<f64>(cell).is_ok() {
+        true => cell.into(),
+        false => serde_json::Value::from(cell).to_string(),
+    }
+}

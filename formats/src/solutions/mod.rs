@@ -3,10 +3,12 @@
 mod answer;
 mod claim;
 mod dimacs;
+mod features;
 mod geojson;
+mod geopackage;
 mod graphml;
 pub(crate) mod json;
-mod kept;
+pub(crate) mod kept;
 mod pace;
 mod table;
 
@@ -20,6 +22,7 @@ use serde::{Deserialize, Serialize};
 pub use answer::Answer;
 pub use claim::{Claim, read_solution};
 
+use crate::layers::gis;
 use crate::{Error, Fault, Network};
 
 /// The format of a solution.
@@ -42,10 +45,14 @@ pub enum Format {
     Graphml,
     /// For a map, with the input's properties (.geojson)
     Geojson,
+    /// The same as a GeoPackage, with layers of pipes and of points (.gpkg)
+    #[serde(alias = "gpkg")]
+    #[cfg_attr(feature = "clap", value(alias = "gpkg"))]
+    Geopackage,
 }
 
 /// The endings of file names. A format's first is its usual one.
-const ENDINGS: [(&str, Format); 10] = [
+const ENDINGS: [(&str, Format); 11] = [
     ("json", Format::Json),
     ("sol", Format::Dimacs),
     ("dimacs", Format::Dimacs),
@@ -56,6 +63,7 @@ const ENDINGS: [(&str, Format); 10] = [
     ("tsv", Format::Tsv),
     ("graphml", Format::Graphml),
     ("geojson", Format::Geojson),
+    ("gpkg", Format::Geopackage),
 ];
 
 impl Format {
@@ -65,7 +73,7 @@ impl Format {
         let found = ENDINGS.iter().find(|entry| ending.eq_ignore_ascii_case(entry.0));
         found.map(|entry| entry.1).ok_or_else(|| {
             Error::Usage(format!(
-                "{}: end the name in .json, .sol, .ost, .csv, .tsv, .graphml or .geojson, or give the format",
+                "{}: end the name in .json, .sol, .ost, .csv, .tsv, .graphml, .geojson or .gpkg, or give the format",
                 path.display()
             ))
         })
@@ -84,7 +92,8 @@ impl Format {
                 "this format cannot hold the name {}; use JSON, CSV or GraphML",
                 quoted(name)
             ))),
-            (Self::Geojson, _) => geojson::check(input),
+            (Self::Geojson, _) => features::check(input),
+            (Self::Geopackage, _) => gis::check().map_err(Error::Usage).and(features::check(input)),
             _ => Ok(()),
         }
     }
@@ -104,6 +113,7 @@ impl Format {
             Self::Tsv => table::write(out, network, answer, b'\t'),
             Self::Graphml => graphml::write(out, network, answer),
             Self::Geojson => geojson::write(out, network, answer),
+            Self::Geopackage => geopackage::write(out, network, answer),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::columns::{self, Column};
+use super::conversion::Conversion;
 use super::direction::Directions;
 use super::names::Names;
 use super::prizes;
@@ -12,16 +13,7 @@ use super::shapes;
 use super::table::Table;
 use super::ways::{Way, Ways, are_reversed};
 use crate::text::{ReadError, plain_spelling};
-use crate::{Decimal, Input, InstanceError};
-
-/// What is done to each value of a column.
-#[derive(Clone, Copy)]
-pub struct Conversion<'a> {
-    /// The value to use, or `None` to leave the row out. An error completes "the cost `7` …".
-    pub apply: &'a dyn Fn(Decimal) -> Result<Option<Decimal>, String>,
-    /// Whether it is more than a threshold.
-    pub changes_values: bool,
-}
+use crate::{Input, InstanceError};
 
 /// What the user has said beyond the layout. The flags of the same names explain them.
 #[derive(Clone, Copy, Default)]
@@ -76,25 +68,29 @@ fn read(
     input: &mut Input,
 ) -> Result<Usage, ReadError> {
     let (columns, instance) = (table.columns(), &mut input.instance);
-    let mut choice = columns::of_edges(table, &columns, expected, rules.costs.is_some())
+    let mut choice = columns::of_edges(table, &columns, expected, rules.costs)
         .map_err(|cause| table.doubt(cause))?;
     let headings = [0, 1].map(|end| &columns[choice.names[end]].heading);
     if rules.directed && table.layout.end_columns == [None, None] && are_reversed(headings) {
         choice.names.reverse();
     }
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
+    records.find_operands(rules.costs)?;
     let (unused, value) = (Vec::from_iter(records.unused()), choice.value.map(|own| &columns[own]));
     let ways = rules.directed.then(|| Ways::new(&unused, value, table.is_two_way));
     let doubted = unused.iter().copied().filter(|_| !rules.undirected && !rules.directed);
     let mut directions = Directions::new(doubted, choice.value);
     let (mut lines, mut kept) = (Vec::new(), Vec::new());
-    let conversion = rules.costs.filter(|_| !ways.as_ref().is_some_and(Ways::has_two_costs));
+    // Two costs are converted by their ways.
+    let as_given = |own| Conversion { apply: &|x, _| Ok(x), changes_values: false, ..own };
+    let has_two_costs = ways.as_ref().is_some_and(Ways::has_two_costs);
+    let conversion = rules.costs.map(|own| if has_two_costs { as_given(own) } else { own });
     let mut usage = records.read(rules, conversion, |record| {
         let [u, v] = record.names;
         let (u, v) = (names.enter(u, instance)?, names.enter(v, instance)?);
         let cost = record.value.or(table.layout.edge_cost).unwrap_or_default();
         let plain = ways.is_none().then_some(Way { is_reversed: false, is_one_way: false, cost });
-        let own = ways.as_ref().map(|ways| ways.of(record.row, cost, rules.costs)).transpose()?;
+        let own = ways.as_ref().map(|ways| ways.of(&record, cost, rules.costs)).transpose()?;
         for Way { is_reversed, is_one_way, cost } in own.into_iter().flatten().chain(plain) {
             let [tail, head] = if is_reversed { [v, u] } else { [u, v] };
             let edge = instance.add_edge(tail, head, cost).map_err(|error| match error {

@@ -5,8 +5,10 @@
 //! more formats.
 
 pub(crate) mod columns;
+pub(crate) mod conversion;
 mod direction;
 pub(crate) mod edges;
+pub(crate) mod features;
 mod header;
 mod names;
 pub(crate) mod numbers;

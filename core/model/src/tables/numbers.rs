@@ -1,6 +1,6 @@
 //! Numbers in cells, with either decimal mark and perhaps with their thousands grouped.
 
-use crate::text::quoted;
+use crate::text::{CellType, Row, quoted};
 use crate::{Decimal, ParseDecimalError};
 
 /// The value of a cell, given the decimal mark.
@@ -27,6 +27,11 @@ pub(super) fn parse(cell: &str, comma: bool) -> Result<Decimal, ParseDecimalErro
         return Err(ParseDecimalError::Syntax);
     }
     (groups.concat() + &fraction.replace(mark, ".")).parse()
+}
+
+/// The value of a row's cell, given the decimal mark of the column's text.
+pub(super) fn number(row: &Row, column: usize, comma: bool) -> Result<Decimal, ParseDecimalError> {
+    parse(row.cell(column), comma && row.type_of(column) == CellType::Text)
 }
 
 /// The value of a cell that has no column to go by: with a decimal point, or else with a decimal

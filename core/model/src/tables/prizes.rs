@@ -21,7 +21,7 @@ pub fn listed_names(
 ) -> Result<Vec<(usize, String)>, ReadError> {
     let columns = table.columns();
     let choice =
-        columns::of_vertices(table, &columns, is_vertex, false).map_err(|e| table.doubt(e))?;
+        columns::of_vertices(table, &columns, is_vertex, None).map_err(|e| table.doubt(e))?;
     let (mut records, mut names) = (Records::new(table, &columns, &choice.names, None), Vec::new());
     records.read(&Rules { skip_inactive, ..Rules::default() }, None, |record| {
         names.push((record.row.line, record.names[0].into()));
@@ -36,7 +36,7 @@ pub fn listed_names(
 pub fn prized_names(table: &Table, is_vertex: &dyn Fn(&str) -> bool) -> Vec<String> {
     let upright = shapes::upright_prizes(table, is_vertex).ok().flatten();
     let table = upright.as_ref().unwrap_or(table);
-    match columns::of_vertices(table, &table.columns(), is_vertex, false) {
+    match columns::of_vertices(table, &table.columns(), is_vertex, None) {
         Ok(choice) => table.sample.iter().map(|row| row.cell(choice.names[0]).into()).collect(),
         Err(_) => Vec::new(),
     }
@@ -53,9 +53,10 @@ pub(super) fn read(
     let table = upright.as_ref().unwrap_or(table);
     let (columns, instance) = (table.columns(), &mut input.instance);
     let network = instance.vertex_count();
-    let choice = columns::of_vertices(table, &columns, &is_vertex, rules.prizes.is_some())
+    let choice = columns::of_vertices(table, &columns, &is_vertex, rules.prizes)
         .map_err(|cause| table.doubt(cause))?;
     let mut records = Records::new(table, &columns, &choice.names, choice.value);
+    records.find_operands(rules.prizes)?;
     let (mut given, mut repeated) = (HashSet::new(), 0);
     let (mut unknown, mut kept, mut range) = (Vec::new(), Vec::new(), None);
     let usage = records.read(rules, rules.prizes, |record| {

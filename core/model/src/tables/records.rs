@@ -1,9 +1,12 @@
 //! A table's rows as names and a value, once its columns are chosen.
 
-use super::columns::Column;
+use std::fmt::Display;
+
 use super::columns::headings::has_usual_headings;
-use super::edges::{Conversion, Rules};
-use super::numbers::{is_missing, is_number, parse};
+use super::columns::{Column, named};
+use super::conversion::{Cell, Conversion, Failure, Operands};
+use super::edges::Rules;
+use super::numbers::{is_missing, is_number, number};
 use super::switches::Switch;
 use super::table::{Kind, Table};
 use crate::Decimal;
@@ -44,7 +47,11 @@ pub struct Usage {
 pub(super) struct Record<'a> {
     pub row: &'a Row,
     pub names: [&'a str; 2],
+    /// The value before its conversion, and after.
+    pub given: Option<Decimal>,
     pub value: Option<Decimal>,
+    /// Those of the conversion's operands.
+    pub cells: Vec<Cell>,
     /// The cells for [`Usage::kept`].
     pub kept: Option<Vec<String>>,
 }
@@ -55,6 +62,12 @@ pub(super) struct Records<'a> {
     columns: &'a [Column<'a>],
     names: Vec<usize>,
     value: Option<usize>,
+    /// The columns of the conversion's operands.
+    pub operands: Vec<usize>,
+    /// What messages call the value.
+    pub noun: &'static str,
+    /// Whether the row of a name counts even if it has no value, or fails the threshold.
+    pub is_exempt: &'a dyn Fn(&str) -> bool,
     /// The lines and contents of cells that belong to no column.
     strays: Vec<(usize, String)>,
     pub warnings: Vec<String>,
@@ -68,7 +81,33 @@ impl<'a> Records<'a> {
         value: Option<usize>,
     ) -> Self {
         let (names, warnings) = (names.to_vec(), table.warnings.clone());
-        Self { table, columns, names, value, strays: Vec::new(), warnings }
+        let noun = if table.kind == Kind::Edges { "cost" } else { "prize" };
+        let (operands, strays) = Default::default();
+        Self {
+            table,
+            columns,
+            names,
+            value,
+            operands,
+            noun,
+            is_exempt: &|_| false,
+            strays,
+            warnings,
+        }
+    }
+
+    /// Looks up the columns that a formula names.
+    pub fn find_operands(&mut self, conversion: Option<Conversion<'_>>) -> Result<(), ReadError> {
+        for operand in conversion.iter().flat_map(|own| own.operands) {
+            let failed = |cause| self.table.doubt(format!("in the formula, {cause}"));
+            self.operands.push(named(self.table, self.columns, &operand.name).map_err(failed)?);
+        }
+        Ok(())
+    }
+
+    /// The columns that neither this nor a formula reads.
+    fn unread(&self) -> impl Iterator<Item = &'a Column<'a>> {
+        self.unused().filter(|column| !self.operands.contains(&column.index))
     }
 
     pub fn unused(&self) -> impl Iterator<Item = &'a Column<'a>> {
@@ -80,14 +119,20 @@ impl<'a> Records<'a> {
     /// What messages call the names and the value.
     fn nouns(&self) -> ([&'static str; 2], &'static str) {
         match self.table.kind {
-            Kind::Edges => (["source", "target"], "cost"),
-            _ => (["name"; 2], "prize"),
+            Kind::Edges => (["source", "target"], self.noun),
+            _ => (["name"; 2], self.noun),
         }
     }
 
     /// The number of cells that a row may have.
     fn width(&self) -> usize {
-        let used = self.names.iter().chain(&self.value).max().map_or(0, |last| last + 1);
+        let used = self
+            .names
+            .iter()
+            .chain(&self.value)
+            .chain(&self.operands)
+            .max()
+            .map_or(0, |last| last + 1);
         match self.table.header.as_ref().filter(|header| !header.marked) {
             Some(header) => header.cells.len(),
             None => self.table.sample.iter().map(|row| row.width).min().unwrap_or(0),
@@ -100,7 +145,7 @@ impl<'a> Records<'a> {
         let (names, value) = self.nouns();
         let names = names.into_iter().zip(self.names.iter().copied());
         names
-            .chain(self.value.map(|column| (value, column)))
+            .chain(self.value.iter().chain(&self.operands).map(|&column| (value, column)))
             .find(|own| row.type_of(own.1) == wanted)
     }
 
@@ -108,7 +153,7 @@ impl<'a> Records<'a> {
     /// there are none, and a warning or an error.
     fn switches(&mut self, skip: Option<bool>) -> Result<Vec<(usize, Switch)>, ReadError> {
         let (table, mut found) = (self.table, Vec::new());
-        for column in Vec::from_iter(self.unused().filter(|_| skip != Some(false))) {
+        for column in Vec::from_iter(self.unread().filter(|_| skip != Some(false))) {
             let Some(switch) = Switch::of(column, table.kind) else { continue };
             let (mut rows, mut off, mut first) = (0, 0, None);
             table.data_rows(&[], None, |row| {
@@ -121,9 +166,16 @@ impl<'a> Records<'a> {
             })?;
             let Some((line, cell)) = first.filter(|_| switch.selects(off, rows)) else { continue };
             if skip.is_some() {
+                let (path, noun) = (table.path.display(), table.nouns()[0]);
+                let finding = format!(
+                    "{off} of {rows} {noun}s left out, which {} switches off",
+                    column.label()
+                );
+                // A table's summary has the count.
+                self.warnings.extend((noun != "row").then(|| format!("{path}: {finding}")));
                 found.push((column.index, switch));
             } else {
-                let doubt = switch.doubt(&cell, &format!("{off} of {rows} rows"));
+                let doubt = switch.doubt(&cell, &format!("{off} of {rows} {}s", table.nouns()[0]));
                 let doubt = doubt.map_err(|cause| table.error(line, cause))?;
                 self.warnings.push(table.error(line, doubt).to_string());
             }
@@ -158,7 +210,9 @@ impl<'a> Records<'a> {
         conversion: Option<Conversion<'_>>,
         mut visit: impl FnMut(Record<'_>) -> Result<(), String>,
     ) -> Result<Usage, ReadError> {
-        let (table, width, noun) = (self.table, self.width(), self.nouns().1);
+        let (table, width, noun) = (self.table, self.width(), self.noun);
+        let mut operands =
+            Operands::new(table, &self.operands, conversion.map_or(&[], |own| own.operands))?;
         let comma = self.value.map_or(Ok(false), |column| table.has_decimal_commas(column))?;
         let switches = self.switches(rules.skip_inactive)?;
         let converted = self.value.filter(|_| conversion.is_some_and(|c| c.changes_values));
@@ -183,35 +237,46 @@ impl<'a> Records<'a> {
                 }
                 strays.extend((strays.len() < MAX_STRAYS).then(|| (row.line, cell.clone())));
             }
-            if let Some(cause) = self.gap(row, rules.skip_missing) {
-                gaps.push((row.line, gaps.is_empty().then_some(cause)));
+            let names = [0, self.names.len() - 1].map(|i| row.cell(self.names[i]));
+            let (cells, is_exempt) = (operands.cells(row), (self.is_exempt)(names[0]));
+            let (mut gap, mut given, mut value) = (self.gap(row, rules.skip_missing), None, None);
+            let mut counts = gap.is_none();
+            let fault = |cause: &dyn Display| match self.value {
+                Some(column) => format!("the {noun} {} {cause}", quoted(row.cell(column))),
+                None => format!("the {noun} {cause}"),
+            };
+            if counts {
+                let read = self.value.map(|column| number(row, column, comma));
+                given = read.transpose().map_err(|error| fault(&error))?;
+                value = match conversion.map(|own| (own.apply)(given, &cells)) {
+                    Some(Err(Failure::Other(cause))) => return Err(fault(&cause)),
+                    Some(converted) => {
+                        gap = converted.as_ref().err().map(|missing| fault(missing));
+                        converted.unwrap_or_default()
+                    }
+                    None => given,
+                };
+                counts = value.is_some() || conversion.is_none();
+            }
+            if !counts && !is_exempt {
+                if gap.is_some() {
+                    gaps.push((row.line, gap.filter(|_| gaps.is_empty())));
+                }
                 usage.skipped += 1;
                 return Ok(());
             }
-            let mut value = None;
-            if let Some(column) = self.value {
-                let (cell, is_text) = (row.cell(column), row.type_of(column) == CellType::Text);
-                let fault = |cause| format!("the {noun} {} {cause}", quoted(cell));
-                let given =
-                    parse(cell, comma && is_text).map_err(|error| fault(error.to_string()))?;
-                value = conversion.map_or(Ok(Some(given)), |c| (c.apply)(given)).map_err(fault)?;
-                if value.is_none() {
-                    usage.skipped += 1;
-                    return Ok(());
-                }
-            }
-            let names = [0, self.names.len() - 1].map(|i| row.cell(self.names[i]));
             let shown = |column: usize| match row.type_of(column) {
                 CellType::Uncalculated => String::new(),
                 _ => row.cell(column).into(),
             };
-            let cells = || kept.iter().map(|column| shown(column.index)).collect();
-            visit(Record { row, names, value, kept: rules.keep_columns.then(cells) })
+            let others = || kept.iter().map(|column| shown(column.index)).collect();
+            visit(Record { row, names, given, value, cells, kept: rules.keep_columns.then(others) })
         })?;
         if rules.keep_columns {
             usage.kept_headings = kept.iter().map(|column| column.title()).collect();
         }
         self.strays = strays;
+        self.warnings.extend(operands.doubts(table));
         self.judge_gaps(&gaps, usage.rows, rules.skip_missing)?;
         Ok(usage)
     }
@@ -223,7 +288,7 @@ impl<'a> Records<'a> {
             has_header: self.table.header.is_some(),
             names: self.names.iter().map(title).collect(),
             value: self.value.as_ref().map(title),
-            unused: self.unused().map(Column::title).collect(),
+            unused: self.unread().map(Column::title).collect(),
             ..Usage::default()
         }
     }
@@ -238,13 +303,14 @@ impl<'a> Records<'a> {
         let Some((line, Some(cause))) = gaps.first() else { return Ok(()) };
         let mut lines: Vec<String> = gaps.iter().take(3).map(|gap| gap.0.to_string()).collect();
         lines.extend((gaps.len() > 3).then(|| "…".into()));
-        let noun = if gaps.len() == 1 { "line" } else { "lines" };
-        let count = format!("{} of {rows} rows ({noun} {})", gaps.len(), lines.join(", "));
+        let ([row, number], plural) = (self.table.nouns(), if gaps.len() == 1 { "" } else { "s" });
+        let count =
+            format!("{} of {rows} {row}s ({number}{plural} {})", gaps.len(), lines.join(", "));
         if gaps.len() == rows && rows > 1 {
-            return Err(self.table.error(*line, format!("{cause}, and no other row is whole")));
+            return Err(self.table.error(*line, format!("{cause}, and no other {row} is whole")));
         } else if !skip {
             let remedy = "--skip-missing goes on without";
-            return Err(self.table.error(*line, format!("{cause}; {remedy} such rows: {count}")));
+            return Err(self.table.error(*line, format!("{cause}; {remedy} such {row}s: {count}")));
         }
         let path = self.table.path.display();
         self.warnings.push(format!("{path}: {count} left out for a missing cell"));

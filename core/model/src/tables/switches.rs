@@ -36,6 +36,11 @@ fn is_among(words: &[&str], cell: &str) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
+/// Whether a cell says yes or no, if either.
+pub(super) fn truth(cell: &str) -> Option<bool> {
+    (is_among(&YES, cell) || is_among(&NO, cell)).then(|| is_among(&YES, cell))
+}
+
 /// A column or property that may say which rows count.
 #[derive(Clone, Debug)]
 pub struct Switch {
@@ -66,9 +71,8 @@ impl Switch {
     /// In a list, which has nothing to say but who is in it, any column of yes and no is a switch.
     pub(super) fn of(column: &Column<'_>, kind: Kind) -> Option<Self> {
         let headed = Self::headed(column.heading.text);
-        let is_truth = |cell: &str| is_among(&YES, cell) || is_among(&NO, cell);
         let selects = kind == Kind::Names
-            && column.names.iter().all(|cell| is_truth(cell))
+            && column.names.iter().all(|cell| truth(cell).is_some())
             && !(column.index == 0 && column.is_counter);
         if !selects || headed.as_ref().is_some_and(|own| own.is_sure) {
             return headed;

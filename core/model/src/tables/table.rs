@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::columns::Column;
+use super::columns::{Column, named};
 use super::header::Head;
-use super::numbers::{Evidence, is_number};
+use super::numbers::{Evidence, is_missing, is_number, number};
 use super::{Layout, Source, shapes};
+use crate::Decimal;
 use crate::text::{CellType, Delimiter, ReadError, Row, decode, for_each_row, quoted};
 
 /// Columns are judged by the first rows, up to so many cells.
@@ -56,6 +57,8 @@ pub struct Table {
     pub(super) sample: Vec<Row>,
     /// Vertices that it names besides those in its rows.
     pub(super) lone_names: Vec<String>,
+    /// If its rows are features, and numbered as those: the line of each, or 0.
+    feature_lines: Option<Vec<usize>>,
     /// What was odd so far.
     pub warnings: Vec<String>,
 }
@@ -96,6 +99,21 @@ impl Table {
         Self::new(Cells::Rows(rows, None), path, kind, layout, header)
     }
 
+    /// Some properties of a map's features. They come from text with a `delimiter`, or from features
+    /// that begin on some `lines`, whose numbers the rows then have for their lines.
+    pub fn of_features(
+        (headings, rows): (Vec<String>, Vec<Row>),
+        (path, layout): (&Path, &Layout),
+        delimiter: Option<char>,
+        lines: Option<Vec<usize>>,
+    ) -> Result<Self, ReadError> {
+        let (cells, header) = (Cells::Rows(rows, delimiter.map(Delimiter)), Row::new(0, headings));
+        Ok(Self {
+            feature_lines: lines,
+            ..Self::new(cells, path, Kind::Prizes, layout, Some(header))?
+        })
+    }
+
     /// The same table in another shape.
     pub(super) fn reshaped(
         &self,
@@ -127,6 +145,7 @@ impl Table {
             start: 0,
             sample: Vec::new(),
             lone_names: Vec::new(),
+            feature_lines: None,
             warnings: Vec::new(),
         };
         let (mut rows, mut size) = (Vec::new(), 0);
@@ -180,7 +199,46 @@ impl Table {
     }
 
     pub(super) fn error(&self, line: usize, cause: impl Into<String>) -> ReadError {
-        ReadError::new(&self.path, line, cause)
+        match self.feature_lines.as_ref().and_then(|lines| lines.get(line.checked_sub(1)?)) {
+            Some(&own) => {
+                ReadError::new(&self.path, own, format!("feature {line}: {}", cause.into()))
+            }
+            None => ReadError::new(&self.path, line, cause),
+        }
+    }
+
+    /// What messages call its rows, and the number of one.
+    pub(super) fn nouns(&self) -> [&'static str; 2] {
+        if self.feature_lines.is_some() { ["feature", "number"] } else { ["row", "line"] }
+    }
+
+    /// Empty if it has no header.
+    pub fn headings(&self) -> &[String] {
+        self.header.as_ref().map_or(&[], |header| &header.cells)
+    }
+
+    /// The place of a column, by its heading or its number from 1.
+    pub fn column(&self, name: &str) -> Result<usize, ReadError> {
+        named(self, &self.columns(), name).map_err(|cause| self.doubt(cause))
+    }
+
+    /// Visits the rows of data, each with its values in some columns of numbers.
+    pub fn visit(
+        &self,
+        numbers: &[usize],
+        mut visit: impl FnMut(&Row, &[Option<Decimal>]) -> Result<(), String>,
+    ) -> Result<(), ReadError> {
+        let commas = numbers.iter().map(|&column| self.has_decimal_commas(column));
+        let commas = commas.collect::<Result<Vec<_>, _>>()?;
+        self.data_rows(numbers, None, |row| {
+            let value = |(&column, &comma): (&usize, &bool)| match row.cell(column) {
+                cell if is_missing(cell) => Ok(None),
+                cell => number(row, column, comma)
+                    .map(Some)
+                    .map_err(|e| format!("{} {e}", quoted(cell))),
+            };
+            visit(row, &numbers.iter().zip(&commas).map(value).collect::<Result<Vec<_>, _>>()?)
+        })
     }
 
     /// An error about the columns.

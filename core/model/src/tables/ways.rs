@@ -2,8 +2,9 @@
 
 use super::columns::Column;
 use super::columns::headings::Heading;
-use super::edges::Conversion;
+use super::conversion::Conversion;
 use super::numbers::{is_missing, lone_number};
+use super::records::Record;
 use crate::Decimal;
 use crate::text::{Row, quoted};
 
@@ -122,7 +123,7 @@ impl<'a> Ways<'a> {
     /// The edges of a row.
     pub fn of(
         &self,
-        row: &Row,
+        &Record { row, ref cells, .. }: &Record<'_>,
         cost: Decimal,
         conversion: Option<Conversion<'_>>,
     ) -> Result<Vec<Way>, String> {
@@ -140,7 +141,9 @@ impl<'a> Ways<'a> {
             costs[1] =
                 back.filter(|own| !own.is_negative()).map(|own| if is_alike { own } else { cost });
             for cost in costs.iter_mut().filter(|_| is_alike) {
-                let convert = |own| conversion.map_or(Ok(Some(own)), |change| (change.apply)(own));
+                let convert = |own| {
+                    conversion.map_or(Ok(Some(own)), |change| (change.apply)(Some(own), cells))
+                };
                 let open = cost.filter(|own| !own.is_negative());
                 *cost = open.map_or(Ok(None), |own| {
                     convert(own).map_err(|cause| format!("the cost `{own}` {cause}"))

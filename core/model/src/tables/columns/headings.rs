@@ -106,6 +106,16 @@ impl<'a> Heading<'a> {
         Self { text, simplified: words.concat(), words }
     }
 
+    /// In lower case.
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
+    /// Whether the two may head the ends of an edge.
+    pub fn may_pair_with(&self, other: &Self) -> bool {
+        self.pairing(other).is_some()
+    }
+
     /// Whether it has one of the words of a list.
     pub fn has_any(&self, list: &str) -> bool {
         self.words.iter().any(|word| rank(list, word).is_some())
@@ -200,7 +210,7 @@ impl<'a> Heading<'a> {
     }
 
     /// Whether it is a cost with at most a currency, as opposed to `cost_per_m` or `cost_class`.
-    pub(crate) fn is_price(&self) -> bool {
+    pub fn is_price(&self) -> bool {
         self.mentions_price() && self.has_only(&[PRICE_WORDS, CURRENCIES])
     }
 

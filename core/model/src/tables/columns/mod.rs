@@ -16,6 +16,7 @@ use std::collections::HashSet;
 pub(super) use profile::Column;
 pub(super) use value::{doubt_of_costs, doubt_of_prizes};
 
+use super::conversion::Conversion;
 use super::table::{Kind, Table};
 use crate::text::quoted;
 use headings::Heading;
@@ -32,7 +33,7 @@ pub(super) fn of_edges(
     table: &Table,
     columns: &[Column<'_>],
     expected: &HashSet<Cow<'_, str>>,
-    is_converted: bool,
+    conversion: Option<Conversion<'_>>,
 ) -> Result<Choice, String> {
     let layout = &table.layout;
     let [source, target] = &layout.end_columns;
@@ -42,13 +43,13 @@ pub(super) fn of_edges(
         ("--cost-column", &layout.cost_column),
     ];
     let [source, target, cost] = chosen(table, columns, flags)?;
-    let has_cost = layout.edge_cost.is_none();
+    let has_cost = layout.edge_cost.is_none() && conversion.is_none_or(|own| own.needs_value);
     let free: Vec<&Column<'_>> = columns.iter().filter(|c| Some(c.index) != cost).collect();
     let names = ends::choose(&free, [source, target], has_cost && cost.is_none(), expected)?;
     let mut choice =
         Choice { names: names.into(), value: cost.filter(|_| has_cost), doubt: Vec::new() };
     if has_cost && cost.is_none() {
-        value::choose(Kind::Edges, columns, is_converted, &mut choice)?;
+        value::choose(Kind::Edges, columns, conversion.is_some(), &mut choice)?;
     }
     Ok(choice)
 }
@@ -58,12 +59,14 @@ pub(super) fn of_vertices(
     table: &Table,
     columns: &[Column<'_>],
     is_vertex: &dyn Fn(&str) -> bool,
-    is_converted: bool,
+    conversion: Option<Conversion<'_>>,
 ) -> Result<Choice, String> {
     let layout = &table.layout;
     let flags = [("--name-column", &layout.name_column), ("--prize-column", &layout.prize_column)];
     let [name, prize] = chosen(table, columns, flags)?;
-    let needs_value = table.kind == Kind::Prizes && prize.is_none();
+    let needs_value = table.kind == Kind::Prizes
+        && prize.is_none()
+        && conversion.is_none_or(|own| own.needs_value);
     let free: Vec<&Column<'_>> = columns.iter().filter(|c| Some(c.index) != prize).collect();
     let (name, doubt) = match name {
         Some(name) => (name, None),
@@ -71,7 +74,7 @@ pub(super) fn of_vertices(
     };
     let mut choice = Choice { names: vec![name], value: prize, doubt: Vec::from_iter(doubt) };
     if needs_value {
-        value::choose(Kind::Prizes, columns, is_converted, &mut choice)?;
+        value::choose(Kind::Prizes, columns, conversion.is_some(), &mut choice)?;
     }
     Ok(choice)
 }
@@ -93,7 +96,7 @@ fn chosen<const N: usize>(
     Ok(found)
 }
 
-fn named(table: &Table, columns: &[Column<'_>], name: &str) -> Result<usize, String> {
+pub(super) fn named(table: &Table, columns: &[Column<'_>], name: &str) -> Result<usize, String> {
     let (number, like) = (name.parse::<usize>().ok(), Heading::new(name).simplified);
     (columns.iter().position(|column| table.header.is_some() && column.heading.text == name))
         .or_else(|| number?.checked_sub(1).filter(|&index| index < columns.len()))

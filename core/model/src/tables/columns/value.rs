@@ -108,7 +108,7 @@ pub(in super::super) fn doubt_of_costs(
     if heading.rate().is_some() {
         Some(format!(
             "{label} is taken as an edge's whole cost. If it is a price for each unit of length, \
-             multiply it by the lengths first. If not, --convert-costs x confirms it"
+             multiply it by their column, as in --convert-costs 'x * length'. If not, --convert-costs x confirms it"
         ))
     } else if is_plain || most == Decimal::ZERO {
         None

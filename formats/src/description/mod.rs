@@ -1,5 +1,8 @@
 //! The one description of a problem. Each field is a flag, a study's key and a Python keyword.
 
+mod check;
+
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use prizecut_core::Decimal;
@@ -10,7 +13,7 @@ use crate::options::{
     self, Coordinates, CostPer, DecimalMark, Delimiter, Goal, InactiveRows, InputFormat,
     RepeatedPrizes,
 };
-use crate::{Condition, Error, Expression};
+use crate::{Condition, Expression};
 
 /// Which files hold a problem, how to read them, and what is asked of the tree.
 ///
@@ -20,10 +23,10 @@ use crate::{Condition, Error, Expression};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Description {
-    /// The network: an STP file, a table of edges, SIF, GraphML, a NetworkX list, a workbook or GeoJSON streets; plain or gzipped. - is standard input
+    /// The network: an STP file, a table of edges, SIF, GraphML, a NetworkX list, a workbook, or streets as GeoJSON, a GeoPackage or a shapefile; plain or gzipped. - is standard input
     pub file: PathBuf,
 
-    /// A table of names and prizes; or, for a map, GeoJSON points
+    /// A table of names and prizes; or, for a map, points or outlines, or a table with coordinates
     #[cfg_attr(feature = "clap", arg(long, value_name = "TABLE", help_heading = "Problem"))]
     pub prizes: Option<PathBuf>,
     /// Take --prizes for a list of names, and give each this prize
@@ -184,7 +187,7 @@ pub struct Description {
     #[cfg_attr(feature = "clap", arg(long, value_name = "COST", value_parser = options::parse_number, help_heading = "Values"))]
     #[serde(with = "options::number")]
     pub edge_cost: Option<Decimal>,
-    /// Make each edge's value x a cost: '1 - x', '1 - x/1000', '-log(x)', '1/x', '2.5 * x'
+    /// Make each edge's value x, or its other columns, a cost: '1 - x', '-log(x)', 'length * cost_per_m', 'if(existing, 0, 500 * x)'
     #[cfg_attr(
         feature = "clap",
         arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Values")
@@ -196,7 +199,7 @@ pub struct Description {
         arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Values")
     )]
     pub convert_prizes: Option<Expression>,
-    /// Read only the edges whose value x, before any conversion, passes: 'x >= 700'
+    /// Read only the edges whose value x, before any conversion, passes: 'x >= 700', 'highway != "motorway"'
     #[cfg_attr(
         feature = "clap",
         arg(long, value_name = "CONDITION", allow_hyphen_values = true, help_heading = "Values")
@@ -297,7 +300,7 @@ pub struct Description {
     #[cfg_attr(feature = "clap", arg(long, help_heading = "Tables"))]
     pub keep_columns: bool,
 
-    /// What the streets' --cost-column is the cost of, if its name does not tell
+    /// What the streets' --cost-column or formula is the cost of, if its name does not tell
     #[cfg_attr(feature = "clap", arg(long, value_name = "UNIT", help_heading = "Maps"))]
     pub cost_per: Option<CostPer>,
     /// Attach each point to the nearest street, if that is within this distance [default: 100]
@@ -320,6 +323,69 @@ pub struct Description {
     /// What the coordinates are, if the map does not tell
     #[cfg_attr(feature = "clap", arg(long, value_name = "KIND", help_heading = "Maps"))]
     pub coordinates: Option<Coordinates>,
+    /// The system of the files that have lost theirs: a code such as EPSG:25832, WKT or a PROJ string
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SYSTEM", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub crs: Option<String>,
+    /// The streets' system, whatever their file says
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SYSTEM", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub street_crs: Option<String>,
+    /// The same for the customers
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SYSTEM", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub prize_crs: Option<String>,
+    /// The same for the plants
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SYSTEM", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub plant_crs: Option<String>,
+    /// The streets' layer in a GeoPackage, or their shapefile in an archive
+    #[cfg_attr(feature = "clap", arg(long, value_name = "LAYER", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub layer: Option<String>,
+    /// The customers' layer in --prizes, or else beside the streets
+    #[cfg_attr(feature = "clap", arg(long, value_name = "LAYER", help_heading = "Maps"))]
+    #[serde(deserialize_with = "options::word")]
+    pub prize_layer: Option<String>,
+    /// An edge table's columns of coordinates, or its column of WKT
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X1,Y1,X2,Y2", help_heading = "Maps"))]
+    pub line_columns: Option<String>,
+    /// The same for a table of customers or plants
+    #[cfg_attr(feature = "clap", arg(long, value_name = "X,Y", help_heading = "Maps"))]
+    pub point_columns: Option<String>,
+    /// Let each customer and plant choose among connections to so many streets [default: 1]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", help_heading = "Maps"))]
+    pub connections: Option<NonZeroUsize>,
+    /// Let the network pass through a customer that has several connections
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Maps"))]
+    pub pass_through: bool,
+    /// A customer's demand, which the pipes add up [default: the property demand, or else the prize's x]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Maps")
+    )]
+    pub demand: Option<Expression>,
+
+    /// Points, outlines or a table of plants. Of several, the best are opened
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Plants"))]
+    pub plants: Option<PathBuf>,
+    /// Their layer in that file, or else beside the streets
+    #[cfg_attr(feature = "clap", arg(long, value_name = "LAYER", help_heading = "Plants"))]
+    #[serde(deserialize_with = "options::word")]
+    pub plant_layer: Option<String>,
+    /// A plant at a place, perhaps with its cost; may be repeated
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "X,Y[,COST]", allow_hyphen_values = true, help_heading = "Plants")
+    )]
+    #[serde(deserialize_with = "options::words")]
+    pub plant: Vec<String>,
+    /// What it costs to open a plant [default: the property cost, or else 0]
+    #[cfg_attr(
+        feature = "clap",
+        arg(long, value_name = "FORMULA", allow_hyphen_values = true, help_heading = "Plants")
+    )]
+    pub plant_cost: Option<Expression>,
 }
 
 impl Description {
@@ -331,8 +397,9 @@ impl Description {
     /// The files that it reads.
     pub fn paths(&self) -> Vec<&Path> {
         let lists = self.list_files().into_iter().flatten();
-        let others =
-            [&self.prizes, &self.leaf_file, &self.groups].into_iter().filter_map(Option::as_deref);
+        let others = [&self.prizes, &self.plants, &self.leaf_file, &self.groups]
+            .into_iter()
+            .filter_map(Option::as_deref);
         others.chain(lists).chain([&*self.file]).collect()
     }
 
@@ -360,6 +427,7 @@ impl Description {
     pub fn below(mut self, folder: &Path) -> Self {
         let others = [
             &mut self.prizes,
+            &mut self.plants,
             &mut self.leaf_file,
             &mut self.groups,
             &mut self.require_file,
@@ -382,103 +450,6 @@ impl Description {
         keys.into_iter().fold(message.into(), |message, key| {
             message.replace(&format!("--{}", key.replace('_', "-")), &format!("`{key}`"))
         })
-    }
-
-    /// Refuses options that contradict each other, or lack what they apply to.
-    pub(crate) fn check(&self, format: InputFormat) -> Result<(), Error> {
-        let (is_map, distances) =
-            (format == InputFormat::Geojson, [self.attach_within, self.join_within]);
-        let has_map_options = distances != [None; 2]
-            || self.attach_cost.is_some()
-            || self.join_crossings
-            || self.cost_per.is_some()
-            || self.coordinates.is_some();
-        let has_roots = !self.tree_root.is_empty() || !self.list_files()[2].is_empty();
-        let has_costs = self.cost_column.is_some() || self.convert_costs.is_some();
-        let has_prizes = self.prize_column.is_some() || self.convert_prizes.is_some();
-        let reads_prizes = self.name_column.is_some() || self.prize_sheet.is_some();
-        let faults = [
-            (self.directed && self.undirected, "--directed and --undirected contradict each other"),
-            (
-                self.directed && is_map,
-                "--directed does not apply to a map, whose streets are used both ways",
-            ),
-            (
-                self.maximise && self.objective == Some(Goal::Cost),
-                "--maximise reports prizes less costs, which --objective cost does not count",
-            ),
-            (
-                has_roots && self.tree_cost.is_none(),
-                "roots of trees need --tree-cost, which may be 0",
-            ),
-            (
-                self.edge_cost.is_some() && (has_costs || self.keep_edges.is_some()),
-                "--edge-cost reads no column of costs. For one cost above a threshold, use \
-                 --keep-edges with --convert-costs 1",
-            ),
-            (
-                self.equal_prize.is_some() && (has_prizes || self.keep_prizes.is_some()),
-                "--equal-prize reads no column of prizes. For one prize above a threshold, use \
-                 --keep-prizes with --convert-prizes 1",
-            ),
-            (
-                !is_map && self.prizes.is_none() && (reads_prizes || self.equal_prize.is_some()),
-                "an option for the prize table needs --prizes",
-            ),
-            (
-                self.repeated_prizes.is_some() && (is_map || self.equal_prize.is_some()),
-                "--repeated-prizes applies only to a table with a column of prizes",
-            ),
-            (
-                self.cost_per.is_some() && self.cost_column.is_none(),
-                "--cost-per needs --cost-column",
-            ),
-            (has_map_options && !is_map, "the options for maps apply only to GeoJSON streets"),
-            (is_map && self.has_layout(), "the options for a table's layout do not apply to a map"),
-            (
-                distances.iter().flatten().any(|x| x.is_negative()),
-                "a distance on the map cannot be negative",
-            ),
-            (
-                [self.hub_penalty, self.hub_edge_penalty].iter().flatten().any(|x| x.is_negative()),
-                "a penalty on hubs cannot be negative",
-            ),
-        ];
-        faults
-            .iter()
-            .find(|fault| fault.0)
-            .map_or(Ok(()), |fault| Err(Error::Usage(fault.1.into())))
-    }
-
-    /// Whether it has an option that an STP file has no use for.
-    pub(crate) fn has_table_options(&self) -> bool {
-        let values = [self.equal_prize, self.edge_cost].iter().any(Option::is_some)
-            || [&self.convert_costs, &self.convert_prizes].iter().any(|own| own.is_some())
-            || [&self.keep_edges, &self.keep_prizes].iter().any(|own| own.is_some());
-        let columns =
-            [&self.cost_column, &self.name_column, &self.prize_column, &self.degree_column];
-        let switches = [self.skip_missing, self.keep_isolated, self.exact_names, self.keep_columns];
-        self.prizes.is_some()
-            || self.repeated_prizes.is_some()
-            || values
-            || columns.iter().any(|own| own.is_some())
-            || switches.contains(&true)
-            || self.has_layout()
-    }
-
-    /// Whether it says how a table is laid out, beyond the columns of names and values.
-    pub(crate) fn has_layout(&self) -> bool {
-        let texts = [
-            &self.source_column,
-            &self.target_column,
-            &self.node_name,
-            &self.edge_sheet,
-            &self.prize_sheet,
-        ];
-        let of_cells = |own: &Layout| {
-            own.delimiter.is_some() || [own.header, own.comments, own.decimal_comma] != [None; 3]
-        };
-        texts.iter().any(|text| text.is_some()) || self.layouts().iter().any(of_cells)
     }
 
     /// The layouts of the edge table and of the prize table.
