@@ -167,15 +167,14 @@ impl Description {
         }
         let path = file.name.clone();
         let mut edges = file.into_edges(format, self, warnings)?;
-        let is_named = self.source_column.is_some() || self.target_column.is_some();
         let geometry =
             match Geometry::of(&edges, 2, ("--line-columns", self.line_columns.as_deref())) {
                 Err(cause) if self.line_columns.is_some() => {
                     return Err(ReadError::new(path, 0, cause).into());
                 }
-                found => found.ok().filter(|own| {
-                    self.has_map_options() || !(is_named || own.has_named_ends(&edges))
-                }),
+                found => {
+                    found.ok().filter(|own| files::means_map(self, own.has_named_ends(&edges)))
+                }
             };
         self.check(geometry.is_some(), false)?;
         let Some(geometry) = geometry else { return Ok(Edges::Table(edges.into())) };

@@ -1,4 +1,4 @@
-"""GeoDataFrames in and out. Either way they travel as GeoJSON, which the solver reads and writes."""
+"""GeoDataFrames in and out. Either way they travel as GeoJSON."""
 
 from __future__ import annotations
 

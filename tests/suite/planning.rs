@@ -195,8 +195,11 @@ fn a_sequence_and_a_table_of_lines_are_maps() {
         assert_eq!(value(&network.unwrap()), expected, "{text}");
     }
     // With names for its ends, it is the table that it always was.
-    let named = [("edges.csv", "from,to,x1,y1,x2,y2,cost\na,b,0,0,30,40,7\n".into())];
-    assert_eq!(value(&load_files(&named, object!({"require": "a,b"})).unwrap()), 7.0);
+    for ends in ["from,to", "town,neighbour"] {
+        let text = format!("{ends},x1,y1,x2,y2,cost\na,b,0,0,30,40,7\nb,c,30,40,5,6,1\n");
+        let network = load_files(&[("edges.csv", text)], object!({"require": "a,b"}));
+        assert_eq!(value(&network.unwrap()), 7.0);
+    }
 }
 
 #[test]

@@ -125,6 +125,16 @@ fn the_solutions_and_the_study_of_a_map_open() {
 }
 
 #[test]
+fn solutions_with_loads_open() {
+    let problem = "tests/stored/5/map.geojson --root plant --exclude hut --hub-penalty 1";
+    for solution in ["tree.geojson"].into_iter().chain(cfg!(feature = "gis").then_some("tree.gpkg"))
+    {
+        let verdict = output(&mut command(&format!("check {problem} tests/stored/8/{solution}")));
+        assert!(verdict.contains("objective  89\n"), "{verdict}");
+    }
+}
+
+#[test]
 fn checkpoints_with_arcs_and_limits_resume() {
     for (name, optimum) in [("instance", 268), ("directed", 222)] {
         let (_folder, checkpoint) = copied("tests/stored/6", &format!("{name}.checkpoint"));

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use prizecut_core::text::ReadError;
-use prizecut_model::internal::tables::Kind;
+use prizecut_model::internal::tables::{Kind, Table};
 
+use super::plants::coordinates;
 use crate::layers::table::{self, Geometry};
 use crate::layers::{Layer, Request, refuse_title};
 use crate::networks::{Opened, Wanted};
@@ -92,6 +93,43 @@ pub(super) fn has_customers(layers: &Layers) -> bool {
     layers.iter().any(|own| own.0 == Purpose::Customers)
 }
 
+/// Whether a table of edges that has coordinates is meant as a map. It is not if the other files
+/// and the options speak of vertices by name.
+pub(crate) fn means_map(description: &Description, has_named_ends: bool) -> bool {
+    let has_shapes = |path: &Path| {
+        path.is_file()
+            && Opened::new(path).is_ok_and(|own| matches!(own.format_of_shapes(), Ok(Some(_))))
+    };
+    let files =
+        [description.list_files().concat(), Vec::from_iter(description.prizes.as_deref())].concat();
+    if description.has_map_options() || files.iter().copied().any(has_shapes) {
+        return true;
+    } else if has_named_ends
+        || description.source_column.is_some()
+        || description.target_column.is_some()
+    {
+        return false;
+    }
+    let request = Request { has_lines: false, title: None, flag: "", taken: &[] };
+    match description.prizes.as_deref() {
+        // A pipe can be read only once.
+        Some(path) if !path.is_file() => true,
+        Some(path) => Opened::new(path)
+            .and_then(|file| {
+                read_table(file, Purpose::Customers, request, description, &mut Vec::new())
+            })
+            .is_ok(),
+        None => {
+            let mut names = [&description.root, &description.require, &description.tree_root]
+                .into_iter()
+                .flatten();
+            files.is_empty()
+                && description.groups.is_none()
+                && names.all(|own| coordinates(own).is_some())
+        }
+    }
+}
+
 /// From a file that has shapes, or from a table.
 fn read_any(
     path: &Path,
@@ -104,6 +142,17 @@ fn read_any(
     if let Some(format) = file.format_of_shapes()? {
         return Layer::read(file, format, request, warnings);
     }
+    let (table, geometry) = read_table(file, purpose, request, description, warnings)?;
+    table::read(&table, &geometry, path)
+}
+
+fn read_table(
+    file: Opened,
+    purpose: Purpose,
+    request: Request<'_>,
+    description: &Description,
+    warnings: &mut Vec<String>,
+) -> Result<(Table, Geometry), ReadError> {
     let (path, [_, layout]) = (file.name.clone(), description.layouts());
     let sheet = if purpose == Purpose::Plants {
         request.title
@@ -120,5 +169,5 @@ fn read_any(
     // The option may be meant for the other table.
     let geometry = columns(description.point_columns.as_deref())
         .or_else(|cause| if purpose == Purpose::Plants { columns(None) } else { Err(cause) });
-    table::read(&own, &geometry.map_err(|cause| ReadError::new(&path, 0, cause))?, &path)
+    Ok((own, geometry.map_err(|cause| ReadError::new(&path, 0, cause))?))
 }
