@@ -166,10 +166,10 @@ impl Description {
             return self.check(false, false).map(|()| Edges::Unread(file));
         }
         let path = file.name.clone();
-        let mut edges = file.into_edges(format, self, warnings)?;
+        let mut edges = table::headed(file.into_edges(format, self, warnings)?)?;
         let geometry =
             match Geometry::of(&edges, 2, ("--line-columns", self.line_columns.as_deref())) {
-                Err(cause) if self.line_columns.is_some() => {
+                Err(cause) if self.has_map_options() => {
                     return Err(ReadError::new(path, 0, cause).into());
                 }
                 found => {

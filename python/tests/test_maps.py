@@ -68,10 +68,12 @@ def test_lengths_and_places_are_those_of_proj(code, ending, tmp_path):
 def test_every_format_that_gdal_writes_gives_one_problem(ending, town, solved, tmp_path):
     paths = [tmp_path / f"{name}.{ending.replace('zip', 'shp')}" for name in ("streets", "homes")]
     options = dict(OPTIONS)
+    writing = dict(driver="GeoJSONSeq") if "json" in ending else {}
     if ending == "gpkg":
-        paths[1] = paths[0]
+        # Both in one file, which does not say which has the lines.
+        paths[1], writing = paths[0], dict(geometry_type="Unknown")
     for frame, path, name in zip(town, paths, ("streets", "homes"), strict=True):
-        frame.to_file(path, layer=name, driver="GeoJSONSeq" if "json" in ending else None)
+        frame.to_file(path, layer=name, **writing)
     if ending == "zip":
         files, paths = [*tmp_path.iterdir()], [tmp_path / "town.zip"] * 2
         with zipfile.ZipFile(paths[0], "w", zipfile.ZIP_DEFLATED) as archive:

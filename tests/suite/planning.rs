@@ -101,7 +101,7 @@ fn customers_in_another_system_are_reprojected() {
     // On the central meridian of UTM zone 32, 49° north is 5,427,455.78 m from the equator.
     let road = [street(object!([[499900, 5427435.78], [500100, 5427435.78]]))];
     let (streets, lost) = (in_system("EPSG:25832+7837", &road), collection(&road).to_string());
-    let homes = "name;Lon;Lat;prize\nhome;9,0;49,0;1,5\n";
+    let homes = "\u{feff}\u{feff}prize;Lon;Lat\n1,5;9,0;49,0\n";
     let connection = |files: &[(&str, String)], mut options: Value| {
         options["prizes"] = files[1].0.into();
         load_files(files, options).map(|network| (costs(&network)[2] * 10.0).round() / 10.0)
@@ -165,6 +165,32 @@ fn an_export_from_openstreetmap_has_its_strays_counted() {
 }
 
 #[test]
+fn layers_from_gdals_reader_of_openstreetmap_have_their_other_tags() {
+    let ring = |x: i32| object!([[[x, 4], [x + 4, 4], [x + 4, 8], [x, 8], [x, 4]]]);
+    let lines = [
+        line(object!([[0, 0], [100, 0]]), object!({"highway": "service"})),
+        line(object!([[0, 0], [0, -9]]), object!({"highway": null})),
+    ];
+    let tags = r#""note"=>"a \"b\",\"c\"","building:levels"=>"3""#;
+    let areas = [
+        feature("Polygon", ring(8), object!({"building": "yes", "other_tags": tags})),
+        feature("Polygon", ring(28), object!({"building": null, "landuse": "grass"})),
+    ];
+    let files = [
+        ("lines.geojson", collection(&lines).to_string()),
+        ("areas.geojson", collection(&areas).to_string()),
+    ];
+    let options = object!({"prizes": "areas.geojson", "coordinates": "plane", "keep_edges": "highway != 'motorway'",
+        "convert_prizes": "area * coalesce(building:levels, 1)"});
+    let network = load_files(&files, options).unwrap();
+    let instance = &network.input.instance;
+    assert_eq!(instance.vertices().map(|v| instance.prize(v).to_f64()).sum::<f64>(), 48.0);
+    assert!(
+        warns(&network, "1 area among the buildings") && warns(&network, "1 line has no `highway`")
+    );
+}
+
+#[test]
 fn a_sequence_and_a_table_of_lines_are_maps() {
     let features = [
         street(object!([[0, 0], [30, 40]])),
@@ -185,7 +211,7 @@ fn a_sequence_and_a_table_of_lines_are_maps() {
     ];
     tables.extend(
         cfg!(feature = "gis")
-            .then_some(("id,geometry\n1,\"LINESTRING (0 0, 30 0, 30 40)\"\n", 70.0)),
+            .then_some(("road,geometry\nMain,\"LINESTRING (0 0, 30 0, 30 40)\"\n", 70.0)),
     );
     for (text, expected) in tables {
         let network = load_files(

@@ -413,6 +413,25 @@ impl Description {
         lists.map(|(one, more)| one.iter().chain(more).map(PathBuf::as_path).collect())
     }
 
+    /// The names of the properties that its options for a map mention.
+    pub(crate) fn properties(&self) -> impl Iterator<Item = &str> {
+        let formulas = [
+            &self.convert_costs,
+            &self.convert_prizes,
+            &self.attach_cost,
+            &self.plant_cost,
+            &self.demand,
+        ];
+        let formulas = formulas.into_iter().flatten().flat_map(Expression::operands);
+        let conditions = [&self.keep_edges, &self.keep_prizes]
+            .into_iter()
+            .flatten()
+            .flat_map(Condition::operands);
+        let columns =
+            [&self.cost_column, &self.prize_column, &self.name_column].into_iter().flatten();
+        formulas.chain(conditions).map(|own| &own.name).chain(columns).map(String::as_str)
+    }
+
     /// Whether rows that are switched off are left out, if it says.
     pub(crate) fn skips_inactive(&self) -> Option<bool> {
         self.inactive_rows.map(|own| own == InactiveRows::Skip)

@@ -66,6 +66,10 @@ impl Expression {
 }
 
 impl Condition {
+    pub(crate) fn operands(&self) -> &[Operand] {
+        &self.0.operands
+    }
+
     pub(crate) fn has_x(&self) -> bool {
         self.0.has_x
     }

@@ -6,6 +6,7 @@ pub(crate) mod gis;
 mod record;
 mod shape;
 pub(crate) mod table;
+mod tags;
 
 use std::path::{Path, PathBuf};
 

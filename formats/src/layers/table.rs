@@ -42,6 +42,23 @@ fn pairs(headings: &[Heading<'_>], axes: [&str; 2]) -> Vec<usize> {
     (0..headings.len()).filter_map(pair).flatten().collect()
 }
 
+fn heads_wkt(heading: &Heading<'_>) -> bool {
+    GEOMETRIES.split(' ').any(|word| word == heading.simplified)
+}
+
+fn is_wkt(cell: &str) -> bool {
+    cell.ends_with(')') && cell.starts_with(char::is_alphabetic)
+}
+
+/// Finds the header of a table with WKT, in which no column of numbers shows it.
+pub(crate) fn headed(table: Table) -> Result<Table, ReadError> {
+    let before_wkt = || table.words().take(MAX_COLUMNS).take_while(|cell| !is_wkt(cell));
+    let is_missed = table.headings().is_empty()
+        && table.words().any(is_wkt)
+        && before_wkt().any(|cell| heads_wkt(&Heading::new(cell)));
+    if is_missed { table.with_header() } else { Ok(table) }
+}
+
 impl Geometry {
     /// The columns that an option names, or else those that the headings do, for so many points in a
     /// row; or why there are none.
@@ -65,11 +82,9 @@ impl Geometry {
                 _ => Err(format!("{flag} needs columns as in `{example}`, or one of WKT")),
             };
         }
-        let is_wkt = |own: &Heading<'_>| GEOMETRIES.split(' ').any(|word| word == own.simplified);
-        let has_wkt =
-            table.words().any(|cell| cell.ends_with(')') && cell.starts_with(char::is_alphabetic));
+        let has_wkt = table.words().any(is_wkt);
         match (
-            headings.iter().position(is_wkt).filter(|_| has_wkt),
+            headings.iter().position(heads_wkt).filter(|_| has_wkt),
             found.iter().position(|own| own.len() == 2 * count),
         ) {
             (Some(column), _) => Ok(Self::Wkt(column)),

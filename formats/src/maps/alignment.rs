@@ -105,14 +105,19 @@ pub(super) fn align(
             }
             None if is_plane => return Ok(None),
             _ => {
-                let cause = "it has no system, and its coordinates are no longitude and latitude in that order: see --crs";
-                return Err(source.error(cause).into());
+                return Err(source
+                    .error(format!("it has no system, and {}: see --crs", reach.misfit()))
+                    .into());
             }
         };
     }
     let systems = Vec::from_iter(systems.into_iter().flatten());
     let target = (&systems[0], points(&layers[0].1).next().unwrap_or_default());
-    for ((purpose, layer), system) in layers.iter_mut().zip(&systems).skip(1) {
+    for (((purpose, layer), system), reach) in layers.iter_mut().zip(&systems).zip(reaches).skip(1)
+    {
+        if !is_plane && !reach.fits_degrees() && has_angles(system) {
+            return Err(layer.source.error(reach.misfit()).into());
+        }
         if reproject(layer, system, target, option(*purpose, description).0, warnings)? {
             notes.push(format!(
                 "{} from {system}",

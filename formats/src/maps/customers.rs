@@ -103,7 +103,7 @@ impl Reader<'_> {
         };
         let is_stray = |own: &mut Feature| match own.shape {
             Shape::Lines(_) => has_buildings && own.shape.enclosed().is_none(),
-            Shape::Area(_) if !is_shared => false,
+            Shape::Area(_) if !is_shared && (!has_buildings || is_tagged(own, "building")) => false,
             _ => {
                 (is_area(own) || (is_osm && (is_shared || has_buildings)))
                     && !has_value(own)
@@ -124,6 +124,9 @@ impl Reader<'_> {
         let place = if self.layer == 0 { "streets" } else { "buildings" };
         warnings.extend(left_out(&strays, &format!("among the {place} left out, having no prize")));
         self.check_shapes(&mut features)?;
+        if features.is_empty() && self.layer > 0 {
+            warnings.push(format!("{} has no customers", self.source.label().display()));
+        }
 
         let given =
             Vec::from_iter(features.iter().map(|own| (self.name(&own.record), own.record.number)));

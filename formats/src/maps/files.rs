@@ -160,7 +160,11 @@ fn read_table(
         description.prize_sheet.as_deref().or(request.title)
     };
     let wanted = Wanted { kind: Kind::Prizes, sheet, skips_hidden: description.skips_inactive() };
-    let mut own = file.into_table(wanted, warnings)?.into_table(&path, Kind::Names, &layout)?;
+    let mut own = table::headed(file.into_table(wanted, warnings)?.into_table(
+        &path,
+        Kind::Names,
+        &layout,
+    )?)?;
     if own.delimiter().is_some() {
         refuse_title(&path, request)?;
     }

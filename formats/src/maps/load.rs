@@ -40,6 +40,8 @@ pub(crate) fn load(
 ) -> Result<(Network, Parts), Error> {
     let (mut warnings, mut reprojected) = (Vec::new(), Vec::new());
     read_points(&mut layers, description, &mut warnings)?;
+    let tags = Vec::from_iter(description.properties().chain(["area", "building"]));
+    layers.iter_mut().for_each(|own| own.1.unpack_tags(&tags));
     layers
         .iter_mut()
         .try_for_each(|own| roads::drop_shapeless(&mut own.1, description, &mut warnings))?;
@@ -189,7 +191,7 @@ fn settle_places(
                 return Err(Error::Usage(format!(
                     "the place {} is more than {limit} {} from every street. Give x or the longitude \
                      first; see also --attach-within",
-                    junction_name(site.point),
+                    site.record.id.as_deref().unwrap_or(&site.name),
                     space.unit()
                 )));
             }

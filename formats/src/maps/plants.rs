@@ -9,7 +9,7 @@ use super::sites::{Reader, Role, Site, counting, names, own_name};
 use super::space::{Reach, Space};
 use super::values::{Question, X};
 use crate::expression::Change;
-use crate::layers::{Feature, Point};
+use crate::layers::{Feature, Point, Record};
 use crate::systems::{Reprojection, System};
 use crate::{Description, Error, Expression};
 
@@ -124,6 +124,7 @@ impl Locator<'_> {
                 cost => Ok(Site {
                     point: self.locate(given),
                     name: format!("plant-{number}"),
+                    record: Record { id: Some(junction_name(given)), ..Record::default() },
                     role: Role::Plant,
                     cost,
                     ..Site::default()

@@ -89,13 +89,6 @@ pub(super) fn read(
     warnings.extend(
         doubt_of_degrees(&features, space, description).into_iter().chain(pricing.doubt(source)),
     );
-    let others = features.iter().filter(|own| own.record.get("highway").is_none()).count();
-    if (1..features.len()).contains(&others) && description.keep_edges.is_none() {
-        let lines = counted(others, ["line has", "lines have"]);
-        warnings.push(format!(
-            "{lines} no `highway`, and may be no street; --keep-edges highway leaves such lines out"
-        ));
-    }
     let change = Change::new(description.convert_costs.as_ref(), description.keep_edges.as_ref());
     let x = match (&pricing.property, description.edge_cost) {
         (Some(name), _) => X::Property(name, "--cost-column"),
@@ -136,6 +129,13 @@ pub(super) fn read(
         Some(Street { line, record, lines, values })
     };
     let mut streets = Vec::from_iter(features.into_iter().enumerate().filter_map(street));
+    let others = streets.iter().filter(|own| own.record.get("highway").is_none()).count();
+    if (1..streets.len()).contains(&others) {
+        let lines = counted(others, ["line has", "lines have"]);
+        warnings.push(format!(
+            "{lines} no `highway`, and may be no street; --keep-edges highway leaves such lines out"
+        ));
+    }
     drop_copies(&mut streets, space, pricing);
     if streets.is_empty() {
         Err(source.error("no street is left; see --keep-edges"))

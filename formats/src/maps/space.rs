@@ -43,6 +43,14 @@ impl Reach {
         self.0[0] <= 180.0 && self.0[1] <= 90.0
     }
 
+    /// Why they cannot be degrees.
+    pub fn misfit(self) -> String {
+        let [x, y] = self.0;
+        format!(
+            "the coordinates reach {x} and {y}, which are no longitude and latitude in that order"
+        )
+    }
+
     /// Whether they are no degrees in any order or convention.
     pub fn is_large(self) -> bool {
         self.0[0].max(self.0[1]) > 360.0
@@ -77,11 +85,9 @@ impl<'a> Space<'a> {
                 return Ok((Self::Plane, Some(warning.into())));
             }
             (Some(Coordinates::Degrees), _) | (None, None) => {
-                let Reach([x, y]) = reach;
-                return Err(format!(
-                    "the coordinates reach {x} and {y}, which are no longitude and latitude in \
-                     that order; if they are metres or the like, say --coordinates plane"
-                ));
+                return Err(
+                    reach.misfit() + "; if they are metres or the like, say --coordinates plane"
+                );
             }
             (None, Some(system))
                 if reach.fits_degrees() && !projection.is_some_and(Globe::is_mercator) =>

@@ -12,7 +12,7 @@ use crate::Description;
 use crate::layers::{Feature, Headings, Source};
 
 /// A property that is named like a measure gets a warning if it differs by more than this share.
-const LIKE: f64 = 0.01;
+const LIKE: f64 = 0.05;
 
 /// What a formula's `x` is.
 #[derive(Clone, Copy)]
@@ -182,15 +182,13 @@ impl Question<'_> {
         self.operands.iter().find(|own| is_measure(own, name) && source.headings.has(name))?;
         let both =
             |own: &Feature| Some([own.record.get(name)?.parse().ok()?, measure(own)?.to_f64()]);
-        let sums = features
-            .iter()
-            .filter_map(both)
-            .fold([0.0; 2], |sum, [a, b]: [f64; 2]| [sum[0] + (a - b).abs(), sum[1] + b]);
-        (sums[0] > LIKE * sums[1]).then(|| {
+        let differs = |&[own, measured]: &[f64; 2]| (own - measured).abs() > LIKE * measured;
+        let count = features.iter().filter_map(both).filter(differs).count();
+        (count > 0).then(|| {
             format!(
-                "in the formula, `{name}` is measured on the map. The property of that name differs by \
-                 {:.0}%; to use that, put its name in double quotes",
-                100.0 * sums[0] / sums[1]
+                "in the formula, `{name}` is measured on the map. The property of that name differs in \
+                 {count} of {} features; to use that, put its name in double quotes",
+                features.len()
             )
         })
     }

@@ -87,6 +87,9 @@ impl Opened {
     pub fn new(path: &Path) -> Result<Self, ReadError> {
         let (name, mut source): (&Path, Box<dyn Read + Send>) = match path == Path::new("-") {
             true => (Path::new("standard input"), Box::new(std::io::stdin())),
+            false if path.is_dir() => {
+                return Err(ReadError::new(path, 0, "cannot read the file: it is a folder"));
+            }
             false => (path, Box::new(File::open(path).map_err(|e| unreadable(path, &e))?)),
         };
         let (mut beginning, mut length) = (vec![0; BEGINNING], 0);

@@ -45,7 +45,7 @@ const SIGNATURES: [(&[u8], &str, &str); 21] = [
     (b"%%MatrixMarket", "Matrix Market", EXPORT),
 ];
 /// Root elements of XML.
-const ELEMENTS: [(&str, &str); 11] = [
+const ELEMENTS: [(&str, &str); 12] = [
     ("gexf", "GEXF"),
     ("graph", "XGMML"),
     ("osm", "OpenStreetMap XML"),
@@ -54,10 +54,14 @@ const ELEMENTS: [(&str, &str); 11] = [
     ("rdf:RDF", "BioPAX or other RDF"),
     ("entrySet", "PSI-MI XML"),
     ("kml", "KML"),
+    ("ogr:FeatureCollection", "GML for maps"),
     ("html", "HTML"),
     ("svg", "SVG"),
     ("Workbook", "an XML spreadsheet"),
 ];
+
+/// Those of the formats with names that hold maps.
+const MAPS: [&str; 4] = ["OpenStreetMap XML", "KML", "GML for maps", "DXF"];
 
 fn refusal(name: &str, remedy: &str) -> String {
     format!("this is {name}, which is not read: {remedy}")
@@ -165,7 +169,7 @@ fn by_signature(bytes: &[u8]) -> Result<Result<InputFormat, String>, String> {
     } else if plain.get(257..262) == Some(b"ustar") && plain.contains(&0) {
         return Err(refusal("a tar archive", UNPACK));
     } else if plain.get(6..15) == Some(b"OSMHeader") {
-        return Err(refusal("OpenStreetMap PBF", EXPORT));
+        return Err(refusal("OpenStreetMap PBF", CONVERT));
     }
     let text = String::from_utf8_lossy(&plain).into_owned();
     let name = match root_element(&text) {
@@ -175,7 +179,8 @@ fn by_signature(bytes: &[u8]) -> Result<Result<InputFormat, String>, String> {
         None => by_first_lines(&text),
     };
     let name = name.or(text.trim_start().starts_with("<?xml").then_some("XML of an unknown kind"));
-    name.map_or(Ok(Err(text)), |name| Err(refusal(name, EXPORT)))
+    let remedy = |name| if MAPS.contains(&name) { CONVERT } else { EXPORT };
+    name.map_or(Ok(Err(text)), |name| Err(refusal(name, remedy(name))))
 }
 
 /// The collection's own `type` may come only after its features.
@@ -216,6 +221,7 @@ fn by_first_lines(text: &str) -> Option<&'static str> {
         }
         ["*vertices" | "*network", ..] => "Pajek",
         ["leda.graph", ..] => "LEDA",
+        ["0", "section"] => "DXF",
         ["(tlp", ..] => "Tulip",
         _ if starts(&["dln=", "dl,n="]) => "UCINET DL",
         _ if starts(&["nodedef>"]) => "GDF",

@@ -212,6 +212,12 @@ impl Table {
         if self.feature_lines.is_some() { ["feature", "number"] } else { ["row", "line"] }
     }
 
+    /// The same table, with its first row for a header.
+    pub fn with_header(mut self) -> Result<Self, ReadError> {
+        self.layout.header.get_or_insert(true);
+        Self::new(self.cells, &self.path, self.kind, &self.layout, None)
+    }
+
     /// Empty if it has no header.
     pub fn headings(&self) -> &[String] {
         self.header.as_ref().map_or(&[], |header| &header.cells)

@@ -160,6 +160,10 @@ pub fn decode(
         }
     }
     Ok(match String::from_utf8(bytes) {
+        // A file that was saved twice may have a second byte-order mark.
+        Ok(text) if text.starts_with('\u{feff}') => {
+            (text.trim_start_matches('\u{feff}').into(), None)
+        }
         Ok(text) => (text, None),
         Err(error) => (
             WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into(),

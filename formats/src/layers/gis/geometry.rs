@@ -170,6 +170,8 @@ pub(super) fn read_blob(mut bytes: &[u8]) -> Result<Shape, String> {
 pub(crate) fn read_wkt(text: &str) -> Result<Shape, String> {
     if crate::systems::nesting(text) > MAX_NESTING {
         return Err("its geometry is nested too deeply".into());
+    } else if ["CIRCULAR", "CURVE", "SURFACE"].iter().any(|word| text.contains(word)) {
+        return Err("curves are not read from WKT: save the layer as a GeoPackage".into());
     }
     collected(|collector| geozero::wkt::read_wkt(&mut text.as_bytes(), collector))
 }

@@ -119,6 +119,28 @@ fn system(database: &Connection, id: i64) -> Result<Option<System>, Failed> {
     })
 }
 
+/// For a layer that may have any shapes: whether its first ones are all lines, or none are.
+fn begins_with_lines(
+    database: &Connection,
+    title: &str,
+    geometry: &str,
+) -> rusqlite::Result<Option<bool>> {
+    let query = format!(
+        "SELECT layer.{} FROM {} AS layer LIMIT 100",
+        identifier(geometry),
+        identifier(title)
+    );
+    let (mut statement, mut seen) = (database.prepare(&query)?, [false; 2]);
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        match read_blob(row.get_ref(0)?.as_bytes().unwrap_or_default()) {
+            Ok(Shape::Missing) | Err(_) => {}
+            Ok(shape) => seen[usize::from(matches!(shape, Shape::Lines(_)))] = true,
+        }
+    }
+    Ok((seen[0] != seen[1]).then_some(seen[1]))
+}
+
 fn from_path(path: &Path, request: Request<'_>) -> Result<Layer, Failed> {
     let (database, most) = open(path)?;
     if !database.table_exists(None, "gpkg_geometry_columns")? {
@@ -128,10 +150,13 @@ fn from_path(path: &Path, request: Request<'_>) -> Result<Layer, Failed> {
     let mut statement = database.prepare(query)?;
     let tables = statement.query_map([], |row| row.try_into())?;
     let tables: Vec<(String, String, String, i64)> = tables.collect::<Result<_, _>>()?;
-    let has_lines = |kind: &str| {
-        (!kind.starts_with("GEOM")).then(|| kind.ends_with("STRING") || kind.ends_with("CURVE"))
+    let has_lines = |(title, geometry, kind, _): &(String, String, String, i64)| match kind
+        .starts_with("GEOM")
+    {
+        true => begins_with_lines(&database, title, geometry).ok().flatten(),
+        false => Some(kind.ends_with("STRING") || kind.ends_with("CURVE")),
     };
-    let entries = Vec::from_iter(tables.iter().map(|own| (own.0.clone(), has_lines(&own.2))));
+    let entries = Vec::from_iter(tables.iter().map(|own| (own.0.clone(), has_lines(own))));
     let (place, mut source) = choose(&entries, request).map_err(Failed)?;
     let (title, geometry, _, system_id) = &tables[place];
     source.system = system(&database, *system_id)?;
