@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use prizecut_core::Input;
 use prizecut_core::tables::Layout;
 use prizecut_core::text::{ReadError, Row, quoted, rows};
+use prizecut_core::{Input, VertexId};
 use prizecut_model::internal::tables::{Kind, Table, UNCALCULATED, is_name_heading, listed_names};
 use prizecut_model::internal::{CellType, TypedCells, first_few, is_comment};
 
@@ -193,12 +193,18 @@ pub(crate) fn vertices(
     if named.is_empty() && lists.is_empty() {
         return Ok(Vec::new());
     }
-    let (input, is_map) = (&mut network.input, network.origin.map.is_some());
+    let (input, map) = (&mut network.input, network.origin.map.as_ref());
     let (by_name, mut warnings) = (input.by_name(), Vec::new());
-    // On a map, coordinates name a junction. Otherwise a comma separates names, unless it is part of one.
+    // On a map, coordinates name a vertex. Otherwise a comma separates names, unless it is part of one.
     let whole = |name: &str| match by_name(name) {
         Some(_) => Some(name.to_owned()),
-        None => junction_at(name).filter(|junction| is_map && by_name(junction).is_some()),
+        None => {
+            let (map, place) = map.zip(junction_at(name))?;
+            let alias = map.aliases.iter().find(|own| own.0 == place);
+            Some(
+                input.name(by_name(&place).or(alias.map(|own| VertexId::new(own.1)))?).into_owned(),
+            )
+        }
     };
     let parts = named.iter().flat_map(|name| match whole(name) {
         Some(name) => vec![name],

@@ -78,6 +78,51 @@ fn a_formula_prices_each_street_by_its_kind() {
 }
 
 #[test]
+fn a_price_by_the_metre_never_becomes_a_whole_cost_in_silence() {
+    let road = [line(
+        object!([[0, 0], [200, 0]]),
+        object!({"cost_per_m": 3, "price_per_": 3, "old": 0, "short": null}),
+    )];
+    let cost = |options: Value| costs(&plane(&road, options))[0];
+    assert_eq!(
+        cost(object!({"cost_column": "cost_per_m", "convert_costs": "if(length < 50, 2 * x, x)"})),
+        600.0
+    );
+    assert_eq!(cost(object!({"cost_column": "cost_per_m", "convert_costs": "x * length"})), 600.0);
+    assert_eq!(cost(object!({"convert_costs": "if(x > 100, cost_per_m, short) * x"})), 600.0);
+    for formula in ["if(old == 1, 0, 500)", "cost_per_m * (1 - old)"] {
+        assert!(
+            warns(&plane(&road, object!({"convert_costs": formula})), "multiply it by `length`"),
+            "{formula}"
+        );
+    }
+    let cut =
+        load(&collection(&road), object!({"cost_column": "price_per_", "coordinates": "plane"}));
+    assert!(cut.unwrap_err().contains("--cost-per"));
+}
+
+#[test]
+fn a_required_point_on_a_customer_is_that_customer() {
+    let point = |x: i32, properties| feature("Point", object!([x, 5]), properties);
+    let map = [
+        street(object!([[0, 0], [100, 0]])),
+        point(10, object!({"id": 1})),
+        point(90, object!({"id": 2, "prize": 7, "demand": "much"})),
+    ];
+    let files = [
+        ("map.geojson", collection(&map).to_string()),
+        ("more.geojson", collection(&[point(90, Value::Null)]).to_string()),
+        ("plants.csv", "id,x,y\n2,50,-1\n".into()),
+    ];
+    let options = object!({"coordinates": "plane", "root": "10,5", "require_file": "more.geojson"});
+    let network = load_files(&files, options).unwrap();
+    assert!(value(&network) == 90.0 && warns(&network, "`demand` is not used"));
+    let options = object!({"coordinates": "plane", "plants": "plants.csv", "require": ["10,5", "998,999"], "skip_unknown": true});
+    let network = load_files(&files, options).unwrap();
+    assert!(value(&network) == 53.0 && warns(&network, "are called `2_`"));
+}
+
+#[test]
 fn a_formula_names_the_columns_of_any_table() {
     let edges = "from;to;length;cost_per_m;road\na;b;10;1,5;main\nb;c;4;2;side\nc;d;1;;track\n";
     let files =
@@ -160,6 +205,9 @@ fn an_export_from_openstreetmap_has_its_strays_counted() {
             ["1 point and 1 area among the streets left out, having no prize"]
         );
     }
+    let network =
+        plane(&features, object!({"equal_prize": 99, "keep_prizes": "building != 'house'"}));
+    assert!(network.summary().iter().any(|line| line.starts_with("points     1,")));
     let network = plane(&features, object!({"require": ["10,0", "30,-2"]}));
     assert!(value(&network) == 22.0 && warns(&network, "1 point and 3 areas"));
 }
@@ -223,8 +271,13 @@ fn a_sequence_and_a_table_of_lines_are_maps() {
     // With names for its ends, it is the table that it always was.
     for ends in ["from,to", "town,neighbour"] {
         let text = format!("{ends},x1,y1,x2,y2,cost\na,b,0,0,30,40,7\nb,c,30,40,5,6,1\n");
-        let network = load_files(&[("edges.csv", text)], object!({"require": "a,b"}));
-        assert_eq!(value(&network.unwrap()), 7.0);
+        let nodes = ("nodes.csv", "name,x,y,prize\na,0,0,99\nc,5,6,99\n".into());
+        for (options, expected) in
+            [(object!({"require": "a,b"}), 7.0), (object!({"prizes": "nodes.csv"}), 8.0)]
+        {
+            let network = load_files(&[("edges.csv", text.clone()), nodes.clone()], options);
+            assert_eq!(value(&network.unwrap()), expected);
+        }
     }
 }
 

@@ -50,7 +50,17 @@ impl Expression {
         &self.0.operands
     }
 
-    /// Its value, given the cells of those.
+    /// Those of them that are not just in its conditions.
+    pub(crate) fn factors(&self) -> impl Iterator<Item = &Operand> + Clone {
+        self.0
+            .operands
+            .iter()
+            .enumerate()
+            .filter(|own| self.0.term.calculates_with(own.0))
+            .map(|own| own.1)
+    }
+
+    /// Its value, given the cells of all.
     pub(crate) fn at(&self, x: Option<Decimal>, cells: &[Cell]) -> Result<Decimal, Failure> {
         self.0.at(x, cells)
     }

@@ -54,6 +54,18 @@ pub(super) struct Scope<'a> {
 }
 
 impl Term {
+    /// Whether its value comes from an operand, as opposed to depending on it by a condition.
+    pub fn calculates_with(&self, operand: usize) -> bool {
+        let any = |terms: &[Self]| terms.iter().any(|own| own.calculates_with(operand));
+        match self {
+            Self::Column(own) => *own == operand,
+            Self::Unary(_, term) => term.calculates_with(operand),
+            Self::Binary(_, terms) | Self::Coalesce(terms) => any(&terms[..]),
+            Self::If(terms) => any(&terms[1..]),
+            Self::X | Self::Number(_) | Self::Truth(_) | Self::Is(..) | Self::Compare(..) => false,
+        }
+    }
+
     pub fn at(&self, row: &Scope<'_>) -> Result<Decimal, Failure> {
         let count = |holds: bool| Ok(i32::from(holds).into());
         let inexact = match self {

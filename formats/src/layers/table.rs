@@ -1,5 +1,6 @@
 //! A table whose rows are points or lines: by columns of coordinates, or by one of WKT.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use prizecut_core::text::{ReadError, Row, quoted};
@@ -20,8 +21,9 @@ const AXES: [[&str; 2]; 2] = [
     ],
 ];
 const GEOMETRIES: &str = "wkt geometry geom thegeom wktgeom geomwkt shape";
-/// The headings of a wider table are not paired up.
+/// The headings of a wider table are not paired up, and the cells of fewer are compared.
 const MAX_COLUMNS: usize = 500;
+const MAX_COMPARED: usize = 20;
 
 /// The columns that hold a row's shape.
 pub(crate) enum Geometry {
@@ -114,8 +116,19 @@ impl Geometry {
     pub fn has_named_ends(&self, table: &Table) -> bool {
         let others = table.headings().iter().take(MAX_COLUMNS).enumerate();
         let others = others.filter(|own| !self.columns().contains(&own.0));
-        let others = Vec::from_iter(others.map(|own| Heading::new(own.1)));
-        others.iter().any(|a| others.iter().any(|b| a.may_pair_with(b)))
+        let others = Vec::from_iter(others.map(|(i, own)| (i, Heading::new(own))));
+        let rows = table.sample();
+        let names = Vec::from_iter(others.iter().take(MAX_COMPARED).map(|own| {
+            (own.0, HashSet::<&str>::from_iter(rows.iter().map(|row| row.cell(own.0))))
+        }));
+        // Ends have many names, share some, and differ in each row.
+        let share = |(a, first): &(usize, HashSet<&str>), (b, second): &(usize, HashSet<&str>)| {
+            4 * second.len() >= rows.len()
+                && 4 * first.intersection(second).count() >= first.len().min(second.len())
+                && rows.iter().all(|row| row.cell(*a) != row.cell(*b))
+        };
+        others.iter().any(|a| others.iter().any(|b| a.1.may_pair_with(&b.1)))
+            || names.iter().any(|a| names.iter().any(|b| share(a, b)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use prizecut_core::Decimal;
 use prizecut_core::text::{ReadError, quoted};
 use prizecut_model::internal::first_few;
-use prizecut_model::internal::tables::{Cell, Values};
+use prizecut_model::internal::tables::{Cell, Operand, Values};
 
 use super::pricing::described;
 use super::roads::is_tagged;
@@ -74,19 +74,20 @@ impl Reader<'_> {
         let (change, is_shared) = (self.change(), self.layer == 0);
         let is_osm = OSM.iter().any(|name| self.source.headings.has(name));
         let has_buildings = features.iter().any(|own| is_area(own) && is_tagged(own, "building"));
+        let has_any = |own: &Feature, operands: &[Operand]| {
+            operands.iter().any(|it| own.record.get(&it.name).is_some())
+        };
+        let operands = change.formula.map_or(&[][..], Expression::operands);
+        let has_area = operands.iter().any(|own| is_measure(own, AREA));
         let has_value = |own: &Feature| match self.x(change.needs_x()) {
             X::Property(name, _) => own.record.get(name).is_some(),
             X::Constant(_) => {
                 is_tagged(own, "building")
-                    || !change.operands.is_empty()
+                    || has_any(own, &change.operands)
                     || !(is_area(own) || has_buildings)
             }
-            _ => change.operands.iter().any(|operand| {
-                match is_measure(operand, AREA) && is_area(own) {
-                    true => !is_osm || is_tagged(own, "building"),
-                    false => own.record.get(&operand.name).is_some(),
-                }
-            }),
+            _ if has_area && is_area(own) => !is_osm || is_tagged(own, "building"),
+            _ => has_any(own, operands) && !(has_area && has_buildings),
         };
         // Then a misspelt property is an error.
         let is_asked = self.description.prize_column.is_some() || change.formula.is_some();
@@ -213,7 +214,20 @@ impl Reader<'_> {
         let usual = || "`demand`".parse().ok().filter(|_| self.source.headings.has("demand"));
         match &self.description.demand {
             Some(formula) => ask(formula, warnings).map(Some),
-            None => Ok(usual().and_then(|formula| ask(&formula, &mut Vec::new()).ok())),
+            None => {
+                let found = usual().map(|formula| ask(&formula, &mut Vec::new())).transpose();
+                let cause = |error: &ReadError| {
+                    error.cause.split(';').next().unwrap_or_default().to_owned()
+                };
+                let doubt = |error| {
+                    format!(
+                        "the property `demand` is not used, since {}; see --demand",
+                        cause(error)
+                    )
+                };
+                warnings.extend(found.as_ref().err().map(doubt));
+                Ok(found.unwrap_or_default())
+            }
         }
     }
 }

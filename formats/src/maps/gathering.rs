@@ -1,6 +1,6 @@
 //! All the sites of a map, from its layers and from the options.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use prizecut_model::internal::{first_few, plain_spelling};
 
@@ -8,17 +8,17 @@ use super::customers::{Named, left_out};
 use super::files::{Layers, Purpose, has_customers};
 use super::plants::{Locator, coordinates};
 use super::sites::{Reader, Role, Site};
-use crate::layers::{Feature, Point};
+use super::twins::Twins;
+use crate::layers::Feature;
 use crate::{Description, Error};
-
-/// A point of another layer is the customer of its name if they are no further apart than this.
-const SAME_SITE: f64 = 1.0;
 
 pub(super) struct Gathered {
     /// The customers come first.
     pub sites: Vec<Site>,
     /// The places among them of the points from lists, with the lists' purposes.
     pub listed: Vec<(Purpose, usize)>,
+    /// The coordinates that stand for a customer, and its place.
+    pub aliases: Vec<(String, usize)>,
     /// The customers' prizes and their demands, in words.
     pub words: [String; 2],
 }
@@ -64,55 +64,61 @@ pub(super) fn gather(
             .map(|site| (Purpose::Plants, site)),
     );
 
-    let spellings: HashSet<_> = words.iter().map(|name| plain_spelling(name)).collect();
-    let places: HashMap<&str, Point> =
-        others.iter().map(|own| (&*own.1.name, own.1.point)).collect();
-    let is_at = |a: Point, b: Point| space.length(&[a, b]) <= SAME_SITE;
-    let has = |name: &str, own: &Feature| {
-        spellings.contains(&plain_spelling(name))
-            || places
-                .get(name)
-                .is_some_and(|&place| own.shape.points().any(|point| is_at(point, place)))
-    };
-    let (mut sites, words) = reader(of_customers).customers(
-        std::mem::take(&mut features[of_customers]),
-        &Named { words, has: &has },
-        warnings,
-    )?;
-
     let asked =
         [&description.root, &description.require, &description.tree_root].into_iter().flatten();
-    let asked = Vec::from_iter(asked.filter_map(|text| Some((text, coordinates(text)?))));
-    let known = sites.iter().enumerate().filter(|_| !others.is_empty() || !asked.is_empty());
-    let mut known: HashMap<String, usize> =
-        known.map(|(i, own)| (plain_spelling(&own.name).into(), i)).collect();
-    let mut listed = Vec::new();
-    for (purpose, site) in others {
-        let name = plain_spelling(&site.name).into_owned();
-        let twin = known.get(&name).copied().filter(|&i| is_at(sites[i].point, site.point));
+    let asked =
+        Vec::from_iter(asked.filter_map(|text| Some((text, locator.place(coordinates(text)?)))));
+    let twins = Twins::new(
+        Vec::from_iter(others.iter().map(|own| &own.1).chain(asked.iter().map(|own| &own.1))),
+        space,
+    );
+    let spellings: HashSet<_> = words.iter().map(|name| plain_spelling(name)).collect();
+    let has = |name: &str, own: &Feature| {
+        spellings.contains(&plain_spelling(name))
+            || own.shape.points().take(1).any(|point| twins.of(name, point).next().is_some())
+    };
+    let customers = std::mem::take(&mut features[of_customers]);
+    let (mut sites, words) =
+        reader(of_customers).customers(customers, &Named { words, has: &has }, warnings)?;
+    let mut twins = twins.among(&sites).into_iter();
+
+    let known = sites.iter().filter(|_| twins.len() > 0);
+    let mut known: HashSet<String> = known.map(|own| plain_spelling(&own.name).into()).collect();
+    let (mut listed, mut aliases, mut clashes) = (Vec::new(), Vec::new(), Vec::new());
+    for ((purpose, mut site), twin) in others.into_iter().zip(&mut twins) {
+        listed.push((purpose, twin.unwrap_or(sites.len())));
         match twin {
             Some(i) if site.role == Role::Plant => {
                 (sites[i].role, sites[i].cost) = (site.role, site.cost)
             }
             Some(_) => {}
-            None => sites.push(site),
+            None => {
+                let length = site.name.len();
+                while !known.insert(plain_spelling(&site.name).into()) {
+                    site.name.push('_');
+                }
+                clashes.extend((site.name.len() > length).then(|| site.name.clone()));
+                sites.push(site);
+            }
         }
-        listed.push((
-            purpose,
-            *known
-                .entry(name)
-                .and_modify(|own| *own = twin.unwrap_or(sites.len() - 1))
-                .or_insert(sites.len() - 1),
+    }
+    if !clashes.is_empty() {
+        warnings.push(format!(
+            "points of different layers share names, so the later ones are called {}",
+            first_few(&clashes)
         ));
     }
-    for (text, given) in asked {
-        let (site, is_known) =
-            (locator.place(given), |name: &str| known.contains_key(&*plain_spelling(name.trim())));
+    for ((text, site), twin) in asked.into_iter().zip(twins) {
+        let is_known = |name: &str| known.contains(&*plain_spelling(name.trim()));
         // A comma also separates names.
-        if !(is_known(text) || is_known(&site.name) || text.split(',').all(is_known)) {
-            known.insert(site.name.clone(), sites.len());
-            sites.push(site);
+        if is_known(text) || is_known(&site.name) || text.split(',').all(is_known) {
+            continue;
+        }
+        known.insert(site.name.clone());
+        match twin {
+            Some(i) => aliases.push((site.name, i)),
+            None => sites.push(site),
         }
     }
-    Ok(Gathered { sites, listed, words })
+    Ok(Gathered { sites, listed, aliases, words })
 }

@@ -63,7 +63,7 @@ pub(crate) fn load(
     let is_projected = |_: &&System| Reach::of([first].into_iter()).is_large();
     let locator =
         Locator { projected: system.as_ref().filter(is_projected).zip(Some(first)), space };
-    let Gathered { mut sites, listed, words: [prize, demand] } =
+    let Gathered { mut sites, listed, aliases, words: [prize, demand] } =
         gather(&mut layers, &locator, (description, named), &mut warnings)?;
 
     let crowded = |Crowded| {
@@ -91,7 +91,7 @@ pub(crate) fn load(
         .attach(&Vec::from_iter(sites.iter().map(|own| (own.point, count(own)))), limit)
         .map_err(crowded)?;
     let mut feet = all_feet.clone();
-    settle_places(&mut sites, &mut feet, (limit, space))?;
+    settle_places(&mut sites, &mut feet, description.skip_unknown, (limit, space))?;
     warnings.extend(judge_far(&sites, &feet, &layers, (limit, space))?);
 
     let mut builder = Builder::default();
@@ -152,6 +152,7 @@ pub(crate) fn load(
         has_metres: space.has_metres(),
         streets: streets.into_iter().map(|own| own.record).collect(),
         sites: sites.into_iter().map(spot).collect(),
+        aliases,
         stretches,
         summary,
         notes,
@@ -177,6 +178,7 @@ pub(crate) fn load(
 fn settle_places(
     sites: &mut Vec<Site>,
     feet: &mut Vec<Vec<Point>>,
+    skips_unknown: bool,
     (limit, space): (f64, Space<'_>),
 ) -> Result<(), Error> {
     for v in (0..sites.len()).rev() {
@@ -186,7 +188,7 @@ fn settle_places(
         let is_needless = match feet[v].first() {
             _ if site.layer.is_some() => continue,
             Some(&foot) => is_place && junction_name(foot) == site.name,
-            None if is_place && has_name() => true,
+            None if is_place && (skips_unknown || has_name()) => true,
             None => {
                 return Err(Error::Usage(format!(
                     "the place {} is more than {limit} {} from every street. Give x or the longitude \

@@ -19,6 +19,7 @@ mod sites;
 mod space;
 mod streets;
 pub(crate) mod supply;
+mod twins;
 mod values;
 
 use prizecut_core::Decimal;
@@ -41,6 +42,8 @@ pub(crate) struct Map {
     pub streets: Vec<Record>,
     /// By vertex: they come first.
     pub sites: Vec<Spot>,
+    /// The coordinates that an option gave for a site, and its vertex.
+    pub aliases: Vec<(String, usize)>,
     /// By edge.
     pub stretches: Vec<Stretch>,
     /// How the streets and the customers were read, in words; and further lines of the summary.

@@ -53,8 +53,10 @@ impl Reader<'_> {
         if features.is_empty() {
             return Err(self.source.error("it has no point to use"));
         }
+        let naming =
+            self.description.name_column.as_deref().filter(|own| self.source.headings.has(own));
         let given = Vec::from_iter(
-            features.iter().map(|own| (own_name(&own.record, None), own.record.number)),
+            features.iter().map(|own| (own_name(&own.record, naming), own.record.number)),
         );
         let names = names(&given, if role == Role::Plant { "plant" } else { "place" }, warnings);
         let mut sites = self.sites(features, role, warnings)?;

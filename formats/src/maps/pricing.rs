@@ -79,7 +79,7 @@ impl<'a> Pricing<'a> {
             description.cost_column.clone().or((prices.len() == 1).then(|| prices[0].into()));
 
         let has_length =
-            formula.is_some_and(|own| own.operands().iter().any(|own| is_measure(own, LENGTH)));
+            formula.is_some_and(|own| own.factors().any(|own| is_measure(own, LENGTH)));
         let name = property
             .as_deref()
             .filter(|_| !has_length && !formula.is_some_and(Expression::lacks_x));
@@ -103,10 +103,13 @@ impl<'a> Pricing<'a> {
     pub fn doubt(&self, streets: &Source) -> Option<String> {
         let Description { convert_costs, edge_cost, cost_per, .. } = self.description;
         let operands = convert_costs.as_ref().map_or(&[][..], Expression::operands);
-        if convert_costs.as_ref().is_some_and(Expression::lacks_x) {
-            let is_whole =
-                |own: &Operand| own.is_number && Heading::new(&own.name).rate().is_none();
-            let is_sure = cost_per.is_some() || operands.iter().any(is_whole);
+        if let Some(formula) = convert_costs.as_ref().filter(|own| own.lacks_x()) {
+            let is_length = |own: &Operand| {
+                is_measure(own, LENGTH) || Heading::new(&own.name).has_any("length len")
+            };
+            let is_whole = formula.factors().next().is_some()
+                && formula.factors().all(|own| Heading::new(&own.name).rate().is_none());
+            let is_sure = cost_per.is_some() || is_whole || formula.factors().any(is_length);
             let warning = "the formula gives the cost of a whole street, however long. For a price by the \
                 metre, multiply it by `length`; if not, --cost-per street confirms it";
             return (!is_sure).then(|| warning.into());

@@ -90,10 +90,11 @@ pub(super) fn read(
         doubt_of_degrees(&features, space, description).into_iter().chain(pricing.doubt(source)),
     );
     let change = Change::new(description.convert_costs.as_ref(), description.keep_edges.as_ref());
+    let has_condition = description.keep_edges.is_some();
     let x = match (&pricing.property, description.edge_cost) {
         (Some(name), _) => X::Property(name, "--cost-column"),
         (None, Some(cost)) => X::Constant(cost),
-        (None, None) if description.keep_edges.as_ref().is_some_and(|own| own.has_x()) => {
+        (None, None) if change.needs_x() && (has_condition || !change.operands.is_empty()) => {
             X::Measure
         }
         // The length is measured later, once the streets are joined.

@@ -114,7 +114,7 @@ pub(crate) struct Totals {
     customers_served: usize,
     demand: Digits,
     demand_served: Digits,
-    /// Those that have an edge.
+    /// Those that have an edge, or are paid for.
     plants: Vec<Name>,
 }
 
@@ -152,6 +152,9 @@ impl Totals {
             edges
                 .iter()
                 .flat_map(|&edge| instance.ends(edge))
+                .chain(
+                    vertices.iter().copied().filter(|&v| instance.vertex_cost(v) > Decimal::ZERO),
+                )
                 .filter(|v| plants.binary_search(v).is_ok()),
         );
         open.sort_unstable();

@@ -189,6 +189,11 @@ impl Table {
         }
     }
 
+    /// Its first rows of data.
+    pub fn sample(&self) -> &[Row] {
+        &self.sample
+    }
+
     /// The words in its first rows, whichever columns they are in.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         self.sample.iter().flat_map(|row| &row.cells).map(String::as_str)

@@ -228,6 +228,8 @@ impl<'a> Heading<'a> {
         match metres {
             Some((_, metres)) if is_per => Some(Some(metres)),
             _ if is_per && has_length => Some(None),
+            // A shapefile cuts its names to ten letters.
+            _ if is_per && self.mentions_price() && self.text.len() == 10 => Some(None),
             _ if self.mentions_price()
                 && (has_length || is_joined || self.has_any("unit rate specific")) =>
             {
