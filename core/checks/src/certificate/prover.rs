@@ -71,7 +71,7 @@ impl<'a> Prover<'a> {
                 lifting: None,
             };
             let setup = Setup::new(self.pipeline, self.options, units).on(Arc::clone(&self.team));
-            let setup = self.solution.into_iter().fold(setup, Setup::after);
+            let setup = self.solution.iter().map(|own| &own.components).fold(setup, Setup::after);
             let run = Run::new(setup.since(self.start).watched_by(&recorder));
             let (knowledge, mut graph) =
                 (run.new_knowledge(), run.team.run(first.size(), || first.graph()));

@@ -9,8 +9,8 @@ use prizecut_graph::internal::Scale;
 use prizecut_model::internal::{Lifting, Losses, Objectives, Threads};
 use prizecut_model::{Decimal, Instance, Variant};
 
+use super::statistics::Statistics;
 use super::{Forecast, Observer, Options, Solver};
-use crate::Solution;
 use crate::pipeline::Pipeline;
 
 /// What a run is made from.
@@ -38,10 +38,10 @@ impl<'a> Setup<'a> {
         Self { team, ..self }
     }
 
-    /// Goes by how an earlier solve of the same problem went.
+    /// Goes by the statistics of an earlier solve of the same problem.
     #[must_use]
-    pub fn after(mut self, solution: &Solution) -> Self {
-        self.past.closed = solution.components.iter().map(|own| (*own.0, own.1.closed)).collect();
+    pub fn after(mut self, components: &BTreeMap<&'static str, Statistics>) -> Self {
+        self.past.closed = components.iter().map(|own| (*own.0, own.1.closed)).collect();
         self
     }
 
