@@ -111,10 +111,15 @@ impl<'a> Change<'a> {
         self.condition.map_or(Ok(true), |own| Ok(own.0.at(x, cells)? != Decimal::ZERO))
     }
 
+    /// The value of a row that is kept.
+    pub fn convert(&self, x: Option<Decimal>, cells: &[Cell]) -> Result<Option<Decimal>, Failure> {
+        self.formula.map_or(Ok(x), |formula| formula.at(x, cells).map(Some))
+    }
+
     /// The value to use, or `None` to leave the row out.
     pub fn apply(&self, x: Option<Decimal>, cells: &[Cell]) -> Result<Option<Decimal>, Failure> {
         match self.keeps(x, cells)? {
-            true => self.formula.map_or(Ok(x), |formula| formula.at(x, cells).map(Some)),
+            true => self.convert(x, cells),
             false => Ok(None),
         }
     }

@@ -6,7 +6,7 @@ use prizecut_core::text::quoted;
 use prizecut_model::internal::tables::Operand;
 
 use super::Formula;
-use super::term::{Function, Operator, Term};
+use super::term::{Function, Operator, Term, is_equality};
 
 /// These bound the depth of the recursion, here and in a term.
 const MAX_LENGTH: usize = 2000;
@@ -213,7 +213,7 @@ impl<'a> Parser<'a> {
     }
 
     fn compare(&mut self, accepted: &'static [Ordering], a: Part<'_>, b: Part<'_>) -> Parsed {
-        let is_equality = accepted.contains(&Less) == accepted.contains(&Greater);
+        let is_equality = is_equality(accepted);
         let named = match (&a, &b) {
             _ if !is_equality => None,
             (

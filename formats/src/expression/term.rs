@@ -113,9 +113,14 @@ impl Term {
     }
 }
 
+/// Whether a comparison is `==` or `!=`, which need no order.
+pub(super) fn is_equality(accepted: &[Ordering]) -> bool {
+    accepted.contains(&Ordering::Less) == accepted.contains(&Ordering::Greater)
+}
+
 /// A missing cell equals nothing, and two columns of text may be equal.
 fn compare(accepted: &[Ordering], sides: &[Term; 2], row: &Scope<'_>) -> Result<bool, Failure> {
-    let is_equality = accepted.contains(&Ordering::Less) == accepted.contains(&Ordering::Greater);
+    let is_equality = is_equality(accepted);
     let is_equal = match (sides.each_ref().map(|side| side.at(row)), sides) {
         ([Ok(a), Ok(b)], _) => return Ok(accepted.contains(&a.cmp(&b))),
         ([Err(Failure::Missing(_)), _] | [_, Err(Failure::Missing(_))], _) if is_equality => false,

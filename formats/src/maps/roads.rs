@@ -107,7 +107,7 @@ pub(super) fn read(
     // So is the cost, of which only a missing cell matters here.
     let apply = |x: Option<_>, cells: &[Cell]| {
         let x = x.or(Some(1.into()));
-        match change.keeps(x, cells)?.then(|| change.apply(x, cells)) {
+        match change.keeps(x, cells)?.then(|| change.convert(x, cells)) {
             Some(Err(Failure::Other(_))) => Ok(x),
             other => other.unwrap_or(Ok(None)),
         }

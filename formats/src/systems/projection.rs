@@ -4,8 +4,7 @@ use proj4rs::Proj;
 use proj4rs::transform::transform;
 
 use super::{System, wkt};
-
-type Point = [f64; 2];
+use crate::layers::Point;
 
 /// WKT is parsed by recursion.
 const MAX_NESTING: usize = 20;
