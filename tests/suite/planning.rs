@@ -389,3 +389,42 @@ fn the_best_plants_are_opened_and_each_pipe_has_its_load() {
         );
     }
 }
+
+#[test]
+fn columns_of_coordinates_can_have_any_names() {
+    let files = [
+        ("edges.csv", "p,q,r,s\n0,0,100,0\n".to_owned()),
+        ("homes.csv", "across,up,prize\n20,3,99\n70,4,99\n".into()),
+    ];
+    let options = object!({"prizes": "homes.csv", "coordinates": "plane", "line_columns": "p,q,r,s", "point_columns": "across,up"});
+    assert_eq!(value(&load_files(&files, options).unwrap()), 3.0 + 50.0 + 4.0);
+}
+
+#[test]
+fn the_streets_system_can_be_corrected() {
+    let road = [street(object!([[499900, 5427435.78], [500100, 5427435.78]]))];
+    let files = [
+        ("streets.geojson", in_system("EPSG:25833", &road)),
+        ("homes.csv", "prize,lon,lat\n1,9,49\n".into()),
+    ];
+    let mut options = object!({"prizes": "homes.csv"});
+    assert!(load_files(&files, options.clone()).unwrap_err().contains("all points are more than"));
+    options["street_crs"] = 25832.into();
+    assert!((costs(&load_files(&files, options).unwrap())[2] - 20.0).abs() < 0.05);
+}
+
+#[test]
+fn a_formula_names_the_attributes_of_graphml() {
+    let text = r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+        <key id="h" for="node" attr.name="homes" attr.type="int"/>
+        <key id="e" for="node" attr.name="each" attr.type="int"/>
+        <key id="m" for="edge" attr.name="metres" attr.type="int"/>
+        <graph edgedefault="undirected">
+        <node id="a"><data key="h">3</data><data key="e">10</data></node>
+        <node id="b"><data key="h">2</data><data key="e">7</data></node>
+        <edge source="a" target="b"><data key="m">8</data></edge>
+        </graph></graphml>"#;
+    let options = object!({"convert_costs": "2 * metres", "convert_prizes": "homes * each"});
+    let network = load_files(&[("town.graphml", text.into())], options).unwrap();
+    assert_eq!((costs(&network), value(&network)), (vec![16.0], 14.0));
+}

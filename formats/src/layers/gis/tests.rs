@@ -230,3 +230,36 @@ fn a_damaged_layer_is_read_or_refused() {
         assert!((1..rounds).contains(&read.count()), "{}", files[0].0);
     }
 }
+
+#[test]
+fn customers_and_plants_come_from_the_layers_that_are_named() {
+    let feature = |points: &[[f64; 2]]| Written {
+        properties: vec![("prize".into(), "9".into())],
+        points: points.iter().map(|[x, y]| [5e5 + x, 55e5 + y]).collect(),
+    };
+    let layers = [
+        ("roads", "LINESTRING", vec![feature(&[[0.0, 0.0], [100.0, 0.0]])]),
+        ("homes", "POINT", vec![feature(&[[0.0, 3.0]])]),
+        ("shops", "POINT", vec![feature(&[[0.0, 5.0]])]),
+        ("sites", "POINT", vec![feature(&[[100.0, 7.0]])]),
+    ];
+    let (folder, mut bytes) = (tempfile::tempdir().unwrap(), Vec::new());
+    write_geopackage(&mut bytes, &System::new("25832"), &layers).unwrap();
+    let file = folder.path().join("town.gpkg");
+    std::fs::write(&file, bytes).unwrap();
+    for (customers, plants, expected) in
+        [("homes", "sites", [3.0, 7.0, 100.0]), ("sites", "shops", [5.0, 7.0, 100.0])]
+    {
+        let description = Description {
+            file: file.clone(),
+            prize_layer: Some(customers.into()),
+            plant_layer: Some(plants.into()),
+            ..Description::default()
+        };
+        let instance = description.load().unwrap().input.instance;
+        let mut costs =
+            Vec::from_iter(instance.edges().map(|edge| instance.cost(edge).to_f64().round()));
+        costs.sort_by(f64::total_cmp);
+        assert_eq!(costs, expected);
+    }
+}
